@@ -1,0 +1,49 @@
+"""Partially joint petrophysical inversion of ERT and seismic traveltimes."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pjpi_core import examples
+    from pjpi_core.case import Case
+    from pjpi_core.errors import InputError
+    from pjpi_core.inversion.schemes import SCHEMES
+    from pjpi_core.results import load_result, save_result
+    from pjpi_core.rock import ArchieGassmann, ArchieWyllie
+    from pjpi_core.survey import read_survey
+
+__all__ = [
+    "SCHEMES",
+    "ArchieGassmann",
+    "ArchieWyllie",
+    "Case",
+    "InputError",
+    "examples",
+    "load_result",
+    "read_survey",
+    "save_result",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "ArchieGassmann": "rock",
+    "ArchieWyllie": "rock",
+    "Case": "case",
+    "InputError": "errors",
+    "SCHEMES": "inversion.schemes",
+    "load_result": "results",
+    "read_survey": "survey",
+    "save_result": "results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "examples":
+        return import_module("pjpi_core.examples")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pjpi_core' has no attribute '{name}'")
+    return getattr(import_module(f"pjpi_core.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,92 @@
+"""Case files: TOML, with paths relative to the file."""
+
+from __future__ import annotations
+
+import os
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import tomli_w
+
+from pjpi_core.errors import InputError
+from pjpi_core.files import atomic_path
+from pjpi_core.survey import read_survey, write_unified
+
+if TYPE_CHECKING:
+    from pjpi_core.case import Case
+
+FORMAT_VERSION = 1
+SURVEY_SUFFIXES = {"ert": ".dat", "traveltime": ".sgt"}
+
+
+def parse(text: str) -> dict[str, Any]:
+    """The tables of a case file, with its format version checked and taken out."""
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"not valid TOML: {error}.") from error
+    version = tables.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(f"format_version = {version!r}, but this pjpi reads version {FORMAT_VERSION}. Upgrade pjpi.")
+    return tables
+
+
+def render(tables: dict[str, Any]) -> str:
+    return tomli_w.dumps({"format_version": FORMAT_VERSION, **{key: table for key, table in tables.items() if table}})
+
+
+def load(case: Case, path: Path) -> Case:
+    try:
+        tables = parse(_read_text(path))
+        files = {
+            method: tables[method].pop("file", None) for method in SURVEY_SUFFIXES if isinstance(tables.get(method), dict)
+        }
+        case.apply(tables)
+        if not files:
+            raise InputError("names no data. Add [ert] or [traveltime] with the key 'file'.")
+        for method, name in files.items():
+            if not isinstance(name, str):
+                raise InputError(f"[{method}] needs the key 'file', with the survey's path in quotes.")
+            source = path.parent / name
+            getattr(case, method).param.update(survey=read_survey(source), file=str(source.resolve()))
+        case.surveys()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return case
+
+
+def save(case: Case, path: Path) -> None:
+    tables = case.settings()
+    for method, suffix in SURVEY_SUFFIXES.items():
+        data = getattr(case, method)
+        if data.survey is None:
+            del tables[method]
+            continue
+        if data.file is not None and Path(data.file).is_absolute():
+            source = Path(data.file)
+        else:
+            source = path.with_name(f"{path.stem}-{method}{suffix}")
+            with atomic_path(source) as scratch:
+                scratch.write_text(write_unified(data.survey), encoding="utf-8")
+        tables[method] = {"file": _relative(source, path.parent), **tables[method]}
+    with atomic_path(path) as scratch:
+        scratch.write_text(render(tables), encoding="utf-8")
+
+
+def _relative(source: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(source.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another drive, on Windows
+        return source.as_posix()
+
+
+def _read_text(path: Path) -> str:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}).") from error
+    try:
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise InputError("is not a text file in UTF-8. Save the case file as UTF-8.") from error

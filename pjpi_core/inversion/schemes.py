@@ -1,0 +1,41 @@
+"""The inversion schemes: which data, where the rock law applies, and which terms."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pjpi_core.errors import InputError, suggestion
+
+BOTH = ("ert", "traveltime")
+
+
+@dataclass(frozen=True)
+class Scheme:
+    name: str
+    title: str
+    methods: tuple[str, ...]
+    law: Literal["nowhere", "everywhere", "drawn", "detected"]
+    description: str
+    cross_gradients: bool = False
+
+
+SCHEMES = {
+    scheme.name: scheme
+    for scheme in (
+        Scheme("ert", "ERT alone", ("ert",), "nowhere", "Resistivity from the ERT data."),
+        Scheme("tt", "Traveltime alone", ("traveltime",), "nowhere", "Velocity from the traveltimes."),
+        Scheme("ert-petro", "ERT with rock law", ("ert",), "everywhere", "Saturation from the ERT data."),
+        Scheme("tt-petro", "Traveltime with rock law", ("traveltime",), "everywhere", "Saturation from the traveltimes."),
+        Scheme("separate", "Separate", BOTH, "nowhere", "Resistivity and velocity, each from its own data."),
+        Scheme("jsi", "JSI", BOTH, "nowhere", "Resistivity and velocity, with edges tied by cross-gradients.", True),
+        Scheme("jpi", "JPI", BOTH, "everywhere", "One saturation image from both data sets, with the law everywhere."),
+        Scheme("pjpi", "P-JPI", BOTH, "drawn", "Saturation where the law is trusted; resistivity and velocity elsewhere."),
+        Scheme("psjpi", "PS-JPI", BOTH, "drawn", "As P-JPI, with cross-gradients in the untrusted cells.", True),
+        Scheme("pjpi-auto", "P-JPI, automatic", BOTH, "detected", "As P-JPI, with untrusted cells found from the data."),
+    )
+}  # fmt: skip
+
+
+def scheme_named(name: str) -> Scheme:
+    if name not in SCHEMES:
+        raise InputError(f"unknown scheme '{name}'. {suggestion(name, SCHEMES)}")
+    return SCHEMES[name]

@@ -1,0 +1,100 @@
+"""The meshed ground: the imaged cells, the padding around them, and the sensors' nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.mesh.layout import Layout
+from pjpi_core.mesh.mesh import Mesh, cross
+from pjpi_core.mesh.skeleton import Skeleton
+
+_LEAST_ANGLE = 25  # degrees; Triangle always finishes below 28
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """
+    Attributes
+    ----------
+    mesh : the imaged cells.
+    padded : the same nodes and cells, followed by those of the padding.
+    owner : for each padded cell, the imaged cell whose property it takes.
+    """
+
+    layout: Layout
+    mesh: Mesh
+    padded: Mesh
+    owner: Ints
+
+    def sensor_nodes(self, method: str) -> Ints:
+        """The node of each sensor in both meshes, or -1 for an unused sensor."""
+        return self.layout.point_of[method]
+
+    @property
+    def far_edges(self) -> Mask:
+        """The edges of the padded mesh at which the ground goes on."""
+        middles = self.padded.nodes[self.padded.edges].mean(axis=1)
+        return (self.padded.edge_cells[:, 1] < 0) & (self.layout.depth(middles) > 1e-3 * self.layout.spacing)
+
+
+def build_domain(layout: Layout, outlines: list[shapely.Geometry] | None = None) -> Domain:
+    """Mesh the ground with nodes at the sensors and edges along the outlines."""
+    skeleton = Skeleton(layout, outlines or [])
+    scattered = _triangulate(np.vstack([skeleton.points, skeleton.fill()]), skeleton.segments, least_angle=0)
+    whole = _triangulate(_relaxed(scattered, fixed=len(skeleton.points)), skeleton.segments, _LEAST_ANGLE)
+
+    imaged = shapely.contains_xy(layout.imaged, *whole.centres.T)
+    cells = np.vstack([whole.cells[imaged], whole.cells[~imaged]])
+    imaged_nodes = np.unique(whole.cells[imaged])  # the sensors are the first nodes, and stay so
+    order = np.concatenate([imaged_nodes, np.setdiff1d(cells, imaged_nodes)])
+    renumbered = np.empty(len(whole.nodes), dtype=int)
+    renumbered[order] = np.arange(len(order))
+    padded = Mesh(whole.nodes[order], renumbered[cells])
+    mesh = Mesh(padded.nodes[: len(imaged_nodes)], padded.cells[: imaged.sum()])
+    return Domain(layout, mesh, padded, _owners(mesh, padded))
+
+
+def _triangulate(points: Floats, segments: Ints, least_angle: float) -> Mesh:
+    import pygimli  # only here, so that reading results never loads it
+
+    origin = points[0]
+    outline = pygimli.Mesh(2)
+    nodes = [outline.createNode(x, z, 0.0) for x, z in (points - origin).tolist()]
+    for start, end in segments.tolist():
+        outline.createEdge(nodes[start], nodes[end], 1)
+    mesher = pygimli.core.TriangleWrapper(outline)
+    mesher.setSwitches(f"pzeAQq{least_angle}" if least_angle else "pzeAQ")
+    result = mesher.generate()
+    positions = np.array(result.positions())[:, :2] + origin
+    positions[: len(points)] = points
+    cells = np.array([[cell.node(corner).id() for corner in range(3)] for cell in result.cells()])
+    return Mesh(positions, cells)
+
+
+def _relaxed(mesh: Mesh, fixed: int) -> Floats:
+    """Move the free nodes towards the middle of their neighbours, without turning a cell over."""
+    ends = np.vstack([mesh.edges, mesh.edges[:, ::-1]])
+    adjacent = sparse.csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(mesh.nodes),) * 2)
+    degree = np.maximum(adjacent.sum(axis=1), 1)[:, None]
+    nodes = mesh.nodes
+    for _ in range(3):
+        moved = nodes.copy()
+        moved[fixed:] += 0.7 * (adjacent @ nodes / degree - nodes)[fixed:]
+        corners = moved[mesh.cells]
+        crushed = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) < 0.5 * mesh.areas
+        moved[mesh.cells[crushed]] = nodes[mesh.cells[crushed]]
+        nodes = moved
+    return nodes
+
+
+def _owners(mesh: Mesh, padded: Mesh) -> Ints:
+    """Padding continues the nearest cell on the rim of the imaged area."""
+    pairs = np.sort(padded.neighbours, axis=1)
+    rim = np.unique(pairs[(pairs[:, 0] < len(mesh)) & (pairs[:, 1] >= len(mesh)), 0])
+    # Sideways and straight down, so that layers go on as layers.
+    clamped = np.clip(padded.centres[len(mesh) :], mesh.nodes.min(axis=0), mesh.nodes.max(axis=0))
+    return np.concatenate([np.arange(len(mesh)), rim[KDTree(mesh.centres[rim]).query(clamped)[1]]])

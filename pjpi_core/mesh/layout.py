@@ -1,0 +1,219 @@
+"""What the surveys ask of a mesh: the ground surface, the imaged area and the cell sizes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.errors import InputError
+from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.geometry import buried, ground_surface
+
+# Metres of cell size gained per metre of distance from the sensors, from the area that they
+# enclose, and from the imaged area.
+_GROWTH_AMONG_SENSORS = 0.05
+_GROWTH_BEYOND_SENSORS = 0.11
+_GROWTH_IN_PADDING = 0.45
+_PADDING = 8.0  # times the size of the imaged area
+_DEPTH_PER_SPREAD = 1 / 3
+_SNAP = 0.1  # a station this many spacings from another sensor shares its node
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """
+    Attributes
+    ----------
+    points : (point, 2) the sensor positions that become nodes.
+    point_of : per method, the point of each sensor, or -1 for an unused sensor.
+    point_sizes : the cell size at each point, in m.
+    surface : (vertex, 2) the ground from one end of the padding to the other.
+    imaged, ground : the inverted area, and that area with its padding.
+    spacing : the typical distance between neighbouring sensors, in m.
+    """
+
+    points: Floats
+    point_of: dict[str, Ints]
+    point_sizes: Floats
+    underground: Mask
+    surface: Floats
+    imaged: shapely.Polygon
+    ground: shapely.Polygon
+    spacing: float
+    notes: tuple[str, ...]
+
+    def depth(self, points: Floats) -> Floats:
+        """Metres below the ground surface."""
+        return np.interp(points[:, 0], *self.surface.T) - points[:, 1]
+
+    def cell_size(self, points: Floats) -> Floats:
+        """The edge length wanted at each point, in m."""
+        distance, near = self._tree.query(points, k=range(1, min(6, len(self.points)) + 1))
+        geometries = shapely.points(points)
+        beyond = distance[:, 0]
+        if self.underground.any():
+            beyond = np.minimum(beyond, shapely.distance(self._hull, geometries))
+        return (
+            (self.point_sizes[near] + _GROWTH_AMONG_SENSORS * distance).min(axis=1)
+            + _GROWTH_BEYOND_SENSORS * beyond
+            + _GROWTH_IN_PADDING * shapely.distance(self.imaged.convex_hull, geometries)
+        )
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.points)
+
+    @cached_property
+    def _hull(self) -> shapely.Geometry:
+        return shapely.multipoints(self.points).convex_hull
+
+
+def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, depth: float | None = None) -> Layout:
+    """Fit one ground surface and one imaged area to all surveys. The first one defines the surface."""
+    used = {method: survey.sensors[survey.used_sensors] for method, survey in surveys.items()}
+    spacings = {method: _spacing(survey) for method, survey in surveys.items()}
+    spacing = min(spacings.values())
+    surface, placed, underground_of, notes = _common_surface(used, max(spacings.values()))
+    points, point_of, sizes, underground = _merge_sensors(surveys, placed, underground_of, spacings)
+    if cell_size is not None:
+        sizes = np.full(len(points), cell_size)
+
+    left, right, floor, ceiling = _imaged_limits(surveys, points, underground, surface, spacing, depth)
+    padding = _PADDING * max(right - left, surface[:, 1].max() - floor.min())
+    surface = _surface_through(points[~underground], surface, [left - padding, left, right, right + padding])
+    base = floor.min() - padding
+    ground = shapely.Polygon([*surface, (right + padding, base), (left - padding, base)])
+    top = surface[(surface[:, 0] >= left) & (surface[:, 0] <= right)]
+    if ceiling is not None:
+        top = np.array([[left, ceiling], [right, ceiling]])
+    imaged = shapely.Polygon([*top, (right, floor[1]), (left, floor[0])])
+    return Layout(points, point_of, sizes, underground, surface, imaged, ground, spacing, tuple(notes))
+
+
+def _spacing(survey: Survey) -> float:
+    """The median distance between neighbouring electrodes, or geophones."""
+    receivers = survey.used_sensors if survey.kind == "ert" else np.unique(survey.indices[:, 1])
+    positions = np.unique(survey.sensors[receivers if len(receivers) > 2 else survey.used_sensors], axis=0)
+    if len(positions) < 2:
+        raise InputError(f"all {survey.kind} sensors lie at one point. Check the file's coordinate columns.")
+    return float(np.median(KDTree(positions).query(positions, k=2)[0][:, 1]))
+
+
+def _common_surface(
+    used: dict[str, Floats], spacing: float
+) -> tuple[Floats, dict[str, Floats], dict[str, Mask], list[str]]:
+    """One surface for all surveys, and their sensors with those on the surface moved onto it."""
+    underground = {method: buried(sensors) for method, sensors in used.items()}
+    on_top = [method for method in used if not underground[method].all()]
+    notes: list[str] = []
+    if not on_top:
+        surface = ground_surface(np.unique(np.vstack(list(used.values())), axis=0))
+    else:
+        surface = ground_surface(used[on_top[0]])
+        for method in on_top[1:]:
+            surface = _extended(surface, ground_surface(used[method]), spacing)
+    placed = {}
+    for method, sensors in used.items():
+        height = sensors[:, 1] - np.interp(sensors[:, 0], *surface.T)
+        underground[method] = underground[method] & (height < -0.01 * spacing)
+        moved = np.where(underground[method], 0.0, height)
+        placed[method] = sensors - np.column_stack([np.zeros_like(moved), moved])
+        if np.abs(moved).max() > 0.05 * spacing:
+            notes.append(
+                f"The {method} sensors were moved up or down onto the common ground surface, "
+                f"by at most {np.abs(moved).max():.2g} m."
+            )
+    return surface, placed, underground, notes
+
+
+def _extended(surface: Floats, other: Floats, spacing: float) -> Floats:
+    """Continue a surface past its ends with the shape of another, without a step where they meet."""
+    parts = []
+    for end, beyond in ((surface[0], other[:, 0] < surface[0, 0]), (surface[-1], other[:, 0] > surface[-1, 0])):
+        step = end[1] - np.interp(end[0], *other.T)
+        fade = np.exp(-np.abs(other[beyond, 0] - end[0]) / (5 * spacing))
+        parts.append(other[beyond] + np.outer(step * fade, [0, 1]))
+    return np.vstack([parts[0], surface, parts[1]])
+
+
+def _merge_sensors(
+    surveys: dict[str, Survey], placed: dict[str, Floats], underground_of: dict[str, Mask], spacings: dict[str, float]
+) -> tuple[Floats, dict[str, Ints], Floats, Mask]:
+    """Let sensors that nearly coincide share a point, unless a reading needs them apart."""
+    points = np.empty((sum(map(len, placed.values())), 2))
+    sizes: list[float] = []
+    underground: list[bool] = []
+    point_of = {}
+    for method, survey in surveys.items():
+        spacing = spacings[method]
+        reach = spacing * (1e-3 if method == "ert" else _SNAP)
+        point_of[method] = assigned = np.full(len(survey.sensors), -1)
+        for sensor, position, below in zip(survey.used_sensors, placed[method], underground_of[method], strict=True):
+            distances = np.linalg.norm(points[: len(sizes)] - position, axis=1)
+            point = int(distances.argmin()) if sizes else -1
+            near = point >= 0 and distances[point] <= reach
+            if near and _share_a_reading(survey, sensor, np.flatnonzero(assigned == point)):
+                if distances[point] <= 1e-3 * spacing:
+                    raise InputError(
+                        f"a {method} reading uses two sensors at one place, x = {position[0]:g} m and "
+                        f"z = {position[1]:g} m. Correct their coordinates or remove sensor {sensor + 1}."
+                    )
+                near = False
+            if not near:
+                point = len(sizes)
+                points[point] = position
+                sizes.append(spacing / 2)
+                underground.append(bool(below))
+            assigned[sensor] = point
+            sizes[point] = min(sizes[point], spacing / 2)
+    return points[: len(sizes)], point_of, np.array(sizes), np.array(underground)
+
+
+def _share_a_reading(survey: Survey, sensor: int, others: Ints) -> bool:
+    return len(others) > 0 and bool(np.isin(survey.indices[(survey.indices == sensor).any(axis=1)], others).any())
+
+
+def _imaged_limits(
+    surveys: dict[str, Survey], points: Floats, underground: Mask, surface: Floats, spacing: float, depth: float | None
+) -> tuple[float, float, Floats, float | None]:
+    """Left and right edge, the height of the floor at both, and a ceiling for deep boreholes."""
+    width, height = np.ptp(points, axis=0)
+    margin = 2 * spacing
+    if underground.any():
+        holes_width, holes_height = np.ptp(points[underground], axis=0)
+        margin = max(margin, min(holes_width, holes_height) / 2, holes_height / 8)
+    left, right = points[:, 0].min() - margin, points[:, 0].max() + margin
+    ends = np.array([left, right])
+    top = np.vstack([surface, np.column_stack([ends, np.interp(ends, *surface.T)])])
+    if depth is None:
+        spread = max(_longest_spread(survey) for survey in surveys.values())
+        depth = 0.0 if underground.all() else max(_DEPTH_PER_SPREAD * min(spread, max(width, height)), 3 * spacing)
+    # The floor runs parallel to the general slope, and stays well below every dip in the surface.
+    trend = np.polynomial.Polynomial.fit(*top.T, deg=1)
+    floor = trend(ends) - max(depth, depth / 2 - (top[:, 1] - trend(top[:, 0])).min())
+    ceiling = None
+    if underground.any():
+        floor = np.minimum(floor, points[:, 1].min() - margin)
+        if underground.all() and top[:, 1].min() - points[:, 1].max() > 2 * margin:
+            ceiling = points[:, 1].max() + margin
+    return left, right, floor, ceiling
+
+
+def _longest_spread(survey: Survey) -> float:
+    x = np.where(survey.indices == REMOTE, np.nan, survey.sensors[survey.indices, 0])
+    spreads = np.nanmax(x, axis=1) - np.nanmin(x, axis=1)
+    # Arrays with a remote electrode see deeper than their spread suggests.
+    return float((spreads * (1 + 0.5 * (survey.indices == REMOTE).sum(axis=1))).max())
+
+
+def _surface_through(points: Floats, surface: Floats, extra_x: list[float]) -> Floats:
+    """The surface with a vertex at every sensor on it and at the given x."""
+    extra = np.column_stack([extra_x, np.interp(extra_x, *surface.T)])
+    if len(points) == 0:
+        between = (surface[:, 0] > extra_x[1]) & (surface[:, 0] < extra_x[2])
+        points = surface[between] if np.ptp(surface[:, 1]) > 0 else points
+    vertices = np.vstack([points, extra])
+    return vertices[np.argsort(vertices[:, 0], kind="stable")]

@@ -1,0 +1,53 @@
+"""Difference and gradient operators for values that live in cells."""
+
+import numpy as np
+from scipy import sparse
+
+from pjpi_core.arrays import Floats
+from pjpi_core.mesh.mesh import Mesh
+
+
+def differences(mesh: Mesh) -> sparse.csr_array:
+    """(neighbour pair, cell): the second cell's value less the first's."""
+    count = len(mesh.neighbours)
+    entries = (np.tile([-1.0, 1.0], count), mesh.neighbours.ravel(), np.arange(0, 2 * count + 1, 2))
+    return sparse.csr_array(entries, shape=(count, len(mesh)))
+
+
+def roughness_weights(mesh: Mesh, vertical: float = 1.0) -> Floats:
+    """Weights that make the squared differences sum to the integral of the squared gradient.
+
+    That integral has no unit in 2D and does not depend on the mesh. Vertical gradients are
+    multiplied by `vertical`.
+    """
+    ends = mesh.nodes[mesh.edges[mesh.edge_cells[:, 1] >= 0]]
+    along = ends[:, 1] - ends[:, 0]
+    length = np.linalg.norm(along, axis=1)
+    distance = np.linalg.norm(np.diff(mesh.centres[mesh.neighbours], axis=1)[:, 0], axis=1)
+    flatness = (along[:, 0] / length) ** 2  # a flat edge carries a vertical difference
+    # Interpolating the logarithm keeps slanted edges from undoing a strong anisotropy.
+    return np.sqrt(length / distance) * vertical**flatness
+
+
+def gradients(mesh: Mesh, linked: Floats) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """The x and z derivative in each cell, as a least-squares fit to the cells around it.
+
+    The fit uses neighbours and their neighbours. `linked` weighs each pair of neighbours; pairs
+    with 0 are not crossed. A cell with too few others around it gets no gradient.
+    """
+    pairs = mesh.neighbours[linked > 0]
+    adjacent = sparse.coo_array((linked[linked > 0], tuple(pairs.T)), shape=(len(mesh),) * 2)
+    adjacent = (adjacent + adjacent.T).tocsr()
+    around = (adjacent + adjacent @ adjacent).tocoo()
+    cell, other = around.row[around.row != around.col], around.col[around.row != around.col]
+    offset = mesh.centres[other] - mesh.centres[cell]
+    weighted = offset * (np.minimum(around.data[around.row != around.col], 1) / (offset**2).sum(axis=1))[:, None]
+    normal = np.zeros((len(mesh), 2, 2))
+    np.add.at(normal, cell, weighted[:, :, None] * offset[:, None, :])
+    coefficients = np.einsum("nij,nj->ni", np.linalg.pinv(normal, rtol=1e-3, hermitian=True)[cell], weighted)
+
+    def derivative(axis: int) -> sparse.csr_array:
+        matrix = sparse.csr_array((coefficients[:, axis], (cell, other)), shape=(len(mesh),) * 2)
+        return (matrix - sparse.diags_array(matrix.sum(axis=1))).tocsr()
+
+    return derivative(0), derivative(1)
