@@ -1,0 +1,111 @@
+"""What every rock law offers, and the inverses that follow from it."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+import numpy as np
+import param
+from numpy.typing import ArrayLike
+
+from pjpi_core.arrays import Floats
+from pjpi_core.errors import InputError
+
+_BISECTIONS = 54  # halves the range from 0 to 1 down to the precision of a float
+_ROUNDING = 1e-12  # a value this close to the end of the law's range, relatively, is within it
+
+
+def positive(default: float, label: str, doc: str, step: float) -> param.Number:
+    """A constant that must be above zero."""
+    return param.Number(
+        default, bounds=(0, None), inclusive_bounds=(False, True), step=step, label=label, doc=doc
+    )
+
+
+class RockLaw(param.Parameterized):
+    """Resistivity and P-wave velocity as functions of the saturation of one pore fluid.
+
+    Saturations are fractions of the pore space. All methods work on arrays of any shape.
+
+    Attributes
+    ----------
+    model : the law's name in case files.
+    fluid : the fluid whose saturation is meant, "CO2" or "water".
+    saturation_range : default bounds, within which both properties are finite and sensible.
+    """
+
+    model: ClassVar[str]
+    fluid: ClassVar[str]
+    saturation_range: ClassVar[tuple[float, float]]
+
+    porosity = param.Number(
+        0.3,
+        bounds=(0, 1),
+        inclusive_bounds=(False, False),
+        step=0.01,
+        label="Porosity φ (fraction)",
+        doc="The share of the rock's volume that is pore space.",
+    )
+
+    def resistivity(self, saturation: ArrayLike) -> Floats:
+        """In ohm m."""
+        raise NotImplementedError
+
+    def velocity(self, saturation: ArrayLike) -> Floats:
+        """In m/s."""
+        raise NotImplementedError
+
+    def resistivity_derivative(self, saturation: ArrayLike) -> Floats:
+        """With respect to saturation, in ohm m."""
+        raise NotImplementedError
+
+    def velocity_derivative(self, saturation: ArrayLike) -> Floats:
+        """With respect to saturation, in m/s."""
+        raise NotImplementedError
+
+    def saturation_from_resistivity(
+        self, resistivity: ArrayLike, bounds: tuple[float, float] = (0, 1)
+    ) -> Floats:
+        """The saturation within `bounds` that gives a resistivity in ohm m; NaN where none does."""
+        return _invert(self.resistivity, resistivity, bounds)
+
+    def saturation_from_velocity(self, velocity: ArrayLike, bounds: tuple[float, float] = (0, 1)) -> Floats:
+        """The saturation within `bounds` that gives a velocity in m/s; NaN where none does."""
+        return _invert(self.velocity, velocity, bounds)
+
+    def check(self) -> None:
+        """Raise an InputError if the constants cannot describe a rock."""
+        for key, value in self.param.values().items():
+            if isinstance(value, float) and not np.isfinite(value):
+                raise InputError(f"rock.{key}: is {value}. Give a finite number.")
+
+    def _water_saturation(self, saturation: ArrayLike) -> Floats:
+        saturation = np.asarray(saturation, dtype=float)
+        return saturation if self.fluid == "water" else 1 - saturation
+
+    @property
+    def _water_slope(self) -> float:
+        """The derivative of the water saturation with respect to the law's saturation."""
+        return 1.0 if self.fluid == "water" else -1.0
+
+    def _require_below(self, lower: str, upper: str, reason: str) -> None:
+        low, high = getattr(self, lower), getattr(self, upper)
+        if not low < high:
+            raise InputError(
+                f"rock.{lower} ({low:g}) must be below rock.{upper} ({high:g}): {reason}. "
+                "Check both values and their units."
+            )
+
+
+def _invert(law: Callable[[ArrayLike], Floats], values: ArrayLike, bounds: tuple[float, float]) -> Floats:
+    """Solve law(saturation) = values by bisection, for a positive law that is monotonic within bounds."""
+    if not 0 <= bounds[0] <= bounds[1] <= 1:
+        raise InputError(f"Saturation bounds {list(bounds)} must rise, and lie between 0 and 1.")
+    values = np.asarray(values, dtype=float)
+    first, last = law(bounds)
+    low, high = np.full(values.shape, float(bounds[0])), np.full(values.shape, float(bounds[1]))
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        too_low = (law(middle) < values) == (first < last)
+        low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
+    reached = (values >= min(first, last) * (1 - _ROUNDING)) & (values <= max(first, last) * (1 + _ROUNDING))
+    return np.where(reached, (low + high) / 2, np.nan)

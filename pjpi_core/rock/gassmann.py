@@ -1,0 +1,107 @@
+"""Gassmann's fluid substitution with Brie's mixture of water and gas."""
+
+import numpy as np
+import param
+from numpy.typing import ArrayLike
+
+from pjpi_core.arrays import Floats
+from pjpi_core.rock.base import RockLaw, positive
+
+_PASCAL_PER_GIGAPASCAL = 1e9
+
+
+class BrieGassmann(RockLaw):
+    """v = sqrt((K + 4μ/3) / density), with K from Gassmann (1951) and its fluid from Brie et al. (1995).
+
+    Gas first softens the rock and then mainly lightens it, so velocity falls to a minimum and rises again.
+    """
+
+    matrix_bulk_modulus = positive(
+        37.78, "Mineral bulk modulus Km (GPa)", "The stiffness of the grains; about 37 GPa for quartz.", 0.5
+    )
+    dry_bulk_modulus = positive(
+        3.5, "Dry rock bulk modulus Kdry (GPa)", "The stiffness of the rock's frame with empty pores.", 0.1
+    )
+    shear_modulus = positive(
+        8.1, "Shear modulus μ (GPa)", "The rock's resistance to shear, which no pore fluid changes.", 0.1
+    )
+    water_bulk_modulus = positive(
+        3.63, "Water bulk modulus Kw (GPa)", "About 2.2 GPa for fresh water, and more for brine.", 0.05
+    )
+    gas_bulk_modulus = positive(
+        0.01, "Gas bulk modulus Kg (GPa)", "The stiffness of the gas at the reservoir's pressure.", 0.005
+    )
+    matrix_density = positive(
+        2670.89, "Mineral density (kg/m³)", "The density of the grains; 2650 kg/m³ for quartz.", 10
+    )
+    water_density = positive(
+        1164.59, "Water density (kg/m³)", "1000 kg/m³ for fresh water, and up to 1250 kg/m³ for brine.", 10
+    )
+    gas_density = positive(
+        231.53, "Gas density (kg/m³)", "The density of the gas at the reservoir's pressure.", 10
+    )
+    brie_exponent = param.Number(
+        3.0,
+        bounds=(1, 100),
+        step=0.5,
+        label="Brie exponent e",
+        doc="How finely gas and water mix: 1 for large patches, about 3 in most rock, 40 for an even mix.",
+    )
+
+    def velocity(self, saturation: ArrayLike) -> Floats:
+        """In m/s."""
+        water = self._water_saturation(saturation)
+        return np.sqrt(_PASCAL_PER_GIGAPASCAL * self._wave_modulus(water)[0] / self._density(water)[0])
+
+    def velocity_derivative(self, saturation: ArrayLike) -> Floats:
+        """With respect to saturation, in m/s."""
+        water = self._water_saturation(saturation)
+        modulus, modulus_slope = self._wave_modulus(water)
+        density, density_slope = self._density(water)
+        relative_slope = (modulus_slope / modulus - density_slope / density) / 2
+        return self._water_slope * relative_slope * self.velocity(saturation)
+
+    def saturation_from_velocity(self, velocity: ArrayLike, bounds: tuple[float, float] = (0, 1)) -> Floats:
+        """The saturation within `bounds` that gives a velocity in m/s; NaN where none does.
+
+        Velocity is not monotonic in saturation. Where its minimum lies within the bounds, the answer
+        is on the branch from the lower bound to that minimum: the least gas that explains the velocity.
+        """
+        turn = self._slowest_saturation()
+        if bounds[0] < turn < bounds[1] <= 1:
+            bounds = (bounds[0], turn)
+        return super().saturation_from_velocity(velocity, bounds)
+
+    def check(self) -> None:
+        """Raise an InputError if the constants cannot describe a rock."""
+        super().check()
+        self._require_below("dry_bulk_modulus", "matrix_bulk_modulus", "pores make a rock softer")
+        self._require_below("water_bulk_modulus", "matrix_bulk_modulus", "water is softer than minerals")
+        self._require_below("gas_bulk_modulus", "water_bulk_modulus", "gas is softer than water")
+        self._require_below("gas_density", "water_density", "gas is lighter than water")
+        self._require_below("water_density", "matrix_density", "water is lighter than minerals")
+
+    def _slowest_saturation(self) -> float:
+        low, high = 0.0, 1.0
+        while high - low > 1e-9:
+            grid = np.linspace(low, high, 101)
+            slowest = int(self.velocity(grid).argmin())
+            low, high = grid[max(slowest - 1, 0)], grid[min(slowest + 1, 100)]
+        return float(grid[slowest])
+
+    def _wave_modulus(self, water: Floats) -> tuple[Floats, Floats]:
+        """K + 4μ/3 in GPa, and its derivative with respect to the water saturation."""
+        matrix, dry, exponent = self.matrix_bulk_modulus, self.dry_bulk_modulus, self.brie_exponent
+        contrast = self.water_bulk_modulus - self.gas_bulk_modulus
+        fluid = contrast * water**exponent + self.gas_bulk_modulus
+        fluid_slope = contrast * exponent * water ** (exponent - 1)
+        ratio = dry / (matrix - dry) + fluid / (self.porosity * (matrix - fluid))
+        ratio_slope = matrix * fluid_slope / (self.porosity * (matrix - fluid) ** 2)
+        bulk = matrix * ratio / (1 + ratio)
+        return bulk + 4 / 3 * self.shear_modulus, matrix * ratio_slope / (1 + ratio) ** 2
+
+    def _density(self, water: Floats) -> tuple[Floats, float]:
+        """In kg/m³, and its derivative with respect to the water saturation."""
+        dry = (1 - self.porosity) * self.matrix_density + self.porosity * self.gas_density
+        slope = self.porosity * (self.water_density - self.gas_density)
+        return dry + slope * water, slope
