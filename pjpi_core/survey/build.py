@@ -9,7 +9,7 @@ import numpy as np
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.data import REMOTE, ErtSurvey, Survey, TraveltimeSurvey
-from pjpi_core.survey.geometry import geometric_factors
+from pjpi_core.survey.geometry import buried, geometric_factors
 from pjpi_core.survey.positions import section_positions
 from pjpi_core.survey.table import ERT_ROLES, TRAVELTIME_ROLES, RawTable, ReadOptions
 
@@ -17,13 +17,14 @@ AnySurvey = TypeVar("AnySurvey", bound=Survey)
 
 _UNKNOWN = -2  # the index of a sensor that the file does not list
 _SLOWEST_GROUND = 15.0  # m/s; times in ms read as s make even the fastest rock slower than this
-_LARGEST_RELATIVE_ERROR = 0.5  # a typical error above this must be in percent
 
 
 def build_survey(table: RawTable, options: ReadOptions) -> ErtSurvey | TraveltimeSurvey:
     """The usable readings of a table."""
     table = replace(table, notes=list(table.notes))
     sensors = section_positions(table.coordinates, table.notes, options.name)
+    if count := np.count_nonzero(buried(sensors)):
+        table.notes.append(f"{count} of the {len(sensors)} sensors are taken to be in boreholes.")
     build = _traveltime_survey if "s" in table.columns else _ert_survey
     # Whatever overflows or divides by zero is dropped by name afterwards.
     with np.errstate(all="ignore"):
@@ -59,14 +60,15 @@ def _ert_survey(table: RawTable, sensors: Floats, name: str) -> ErtSurvey:
     )
     survey = _complete_errors(survey, table.notes)
     errors = survey.errors
-    if (
-        errors is not None
-        and "err" not in table.certain_units
-        and np.median(errors) > _LARGEST_RELATIVE_ERROR
-    ):
+    if errors is not None and "err" not in table.certain_units and _look_like_percent(errors):
         table.notes.append(f"The errors (median {np.median(errors):.3g}) are read as percent.")
         survey = replace(survey, errors=errors / 100)
     return survey
+
+
+def _look_like_percent(errors: Floats) -> bool:
+    """No usable survey has half its errors above 50 %, or a tenth of them above 100 %."""
+    return bool(np.median(errors) > 0.5 or np.mean(errors > 1) > 0.1)
 
 
 def _resistances(table: RawTable, factors: Floats, name: str) -> tuple[Floats, bool]:

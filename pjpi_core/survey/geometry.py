@@ -26,6 +26,12 @@ def buried(sensors: Floats) -> Mask:
         reach = np.array([np.abs(line[:, 0] - position).min() for position in x])
         depth = np.interp(x, *line.T) - z
         below = covered | (in_hole & (depth > _STEEPEST_DIP_TO_COLLAR * reach))
+        # Above an inclined hole many surface sensors head a stack, so look again with them in the line.
+        rest = np.flatnonzero(~below)
+        run, rise = np.diff(points[rest], axis=0).T
+        steep = _STEEPEST_DIP_TO_COLLAR * run
+        notches = rest[1:-1][(rise < -steep)[:-1] & (rise > steep)[1:]]
+        below[notches] = in_hole[notches]
     return below[original.ravel()]
 
 
