@@ -1,0 +1,97 @@
+"""Run one inversion and save the result."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pjpi_app.sources import CASE_HELP, load_case
+from pjpi_app.wording import METHOD_TITLES, describe_fit
+from pjpi_core.errors import InputError
+
+if TYPE_CHECKING:
+    from pjpi_core.case import Case
+
+WEIGHT_FLAGS = {
+    "tt-weight": (("tt_weight",), "weight of the traveltimes against the ERT readings"),
+    "alpha": (("alpha_ert", "alpha_tt"), "smoothing of both methods"),
+    "beta": (("beta_ert", "beta_tt"), "step damping of both methods"),
+    "delta": (("delta",), "weight of the cross-gradients"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+    parser.add_argument(
+        "--scheme",
+        required=True,
+        metavar="S",
+        help="ert, tt, ert-petro, tt-petro, separate, jsi, jpi, pjpi, psjpi or pjpi-auto",
+    )
+    parser.add_argument("--out", required=True, type=Path, metavar="RESULT.nc", help="the NetCDF to write")
+    for flag, (_, meaning) in WEIGHT_FLAGS.items():
+        parser.add_argument(
+            f"--{flag}", type=float, metavar=flag[0].upper(), help=f"{meaning}; overrides the case file"
+        )
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    check_destination(arguments.out, Path(arguments.case))
+
+    from tqdm import tqdm
+
+    from pjpi_core import SCHEMES, save_result
+
+    case = load_case(arguments.case)
+    for flag in WEIGHT_FLAGS:
+        override_weight(case, flag, getattr(arguments, flag.replace("-", "_")))
+    case.check(arguments.scheme)
+    print_readings(case, SCHEMES[arguments.scheme].methods)
+
+    layout = "{desc} {bar:20} iteration {n} of at most {total} [{elapsed}{postfix}]"
+    with tqdm(desc=arguments.scheme, total=case.solver.max_iterations, bar_format=layout) as bar:
+        for step in case.iterate(arguments.scheme):
+            bar.n = step.iteration
+            bar.set_postfix_str(f"chi2: {describe_fit(step.chi2)}")
+    result = step.result()
+    save_result(result, arguments.out)
+
+    for note in result.attrs.get("notes", "").splitlines():
+        print(f"Note: {note}")
+    print(f"chi2 after {step.iteration} iterations: {describe_fit(step.chi2)}")
+    print(step.stop_reason)
+    print(f"Saved {arguments.out}")
+
+
+def check_destination(out: Path, case_file: Path) -> None:
+    """Refuse now what would otherwise fail, or do harm, after the whole inversion."""
+    if out.is_dir():
+        raise InputError(f"{out}: is a folder. Give --out a file name, such as {out / 'result.nc'}.")
+    if not out.parent.is_dir():
+        raise InputError(f"{out}: the folder {out.parent} does not exist. Create it or change --out.")
+    if not os.access(out.parent, os.W_OK):
+        raise InputError(f"{out}: the folder {out.parent} cannot be written to. Change --out.")
+    if out.exists() and case_file.exists() and out.samefile(case_file):
+        raise InputError(f"{out}: is the case file itself. Change --out.")
+    if out.is_file() and out.suffix != ".nc":
+        raise InputError(f"{out}: exists and is not a .nc file, so it is not replaced. Change --out.")
+
+
+def override_weight(case: Case, flag: str, value: float | None) -> None:
+    if value is None:
+        return
+    keys, _ = WEIGHT_FLAGS[flag]
+    try:
+        case.apply({"weights": case.settings().get("weights", {}) | dict.fromkeys(keys, value)})
+    except InputError as error:
+        raise InputError(f"--{flag}: {error}") from error
+
+
+def print_readings(case: Case, methods: tuple[str, ...]) -> None:
+    for method, survey in case.surveys().items():
+        if method in methods:
+            print(f"{METHOD_TITLES[method]}: {len(survey)} readings on {len(survey.used_sensors)} sensors")
+            for reason, count in survey.dropped.items():
+                print(f"  dropped {count}: {reason}")

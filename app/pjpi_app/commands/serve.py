@@ -1,0 +1,106 @@
+"""Open the dashboard in a browser."""
+
+import argparse
+import os
+import secrets
+import signal
+import socket
+
+from pjpi_app.access import OPEN_FLAG, OPEN_HELP, check_access, is_loopback
+from pjpi_app.sources import CASE_HELP, example_name, load_case
+from pjpi_core.errors import InputError
+
+EVERY_INTERFACE = ("", "0.0.0.0", "::")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_session_arguments(parser)
+    parser.add_argument(
+        "--port", type=int, default=5006, metavar="N", help="default 5006; 0 picks a free one"
+    )
+    parser.add_argument("--address", default="127.0.0.1", metavar="A", help="default 127.0.0.1")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--basic-auth",
+        default=os.environ.get("PANEL_BASIC_AUTH"),
+        metavar="SECRET",
+        help="ask visitors to log in: a password, or a JSON file of user names and passwords",
+    )
+    parser.add_argument(
+        "--allow-websocket-origin",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="another name under which browsers reach the server; may be repeated",
+    )
+
+
+def add_session_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that `panel serve app --args` takes too."""
+    parser.add_argument("case", nargs="?", metavar="CASE", help=CASE_HELP)
+    parser.add_argument("--max-runs", type=int, metavar="N", help="inversions at once; further ones queue")
+    parser.add_argument(OPEN_FLAG, action="store_true", help=OPEN_HELP)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    address, port = arguments.address, arguments.port
+    check_access(
+        address,
+        authenticated=bool(arguments.basic_auth),
+        allow_unauthenticated=arguments.allow_unauthenticated,
+    )
+    if not 0 <= port <= 65535:
+        raise InputError(f"--port {port}: must be from 0 to 65535.")
+    if arguments.case and example_name(arguments.case) is None:
+        load_case(arguments.case)  # A broken case is reported here rather than in the browser.
+    listen(arguments)
+
+
+def listen(arguments: argparse.Namespace) -> None:
+    """Serve until interrupted."""
+    import panel as pn
+
+    from pjpi_app.session import open_page, prepare_server
+
+    prepare_server(arguments.max_runs)
+    address = arguments.address
+    try:
+        port = arguments.port or free_port(address)
+        hosts = browser_hosts(address)
+        server = pn.serve(
+            lambda: open_page(arguments.case),
+            title="pjpi",
+            address=address,
+            port=port,
+            websocket_origin=[f"{host}:{port}" for host in hosts if ":" not in host]
+            + arguments.allow_websocket_origin,
+            basic_auth=arguments.basic_auth,
+            cookie_secret=pn.config.cookie_secret or secrets.token_urlsafe(32),
+            show=not arguments.no_browser,
+            start=False,
+            verbose=False,
+        )
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on {address}:{arguments.port} ({error.strerror or error}). "
+            "Choose another --port or --address."
+        ) from error
+    signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
+    server.start()
+    print(f"pjpi is at http://{hosts[0]}:{port}/ (Ctrl-C ends it)", flush=True)
+    server.io_loop.start()
+
+
+def browser_hosts(address: str) -> list[str]:
+    """The names under which a browser finds a server on `address`, the likeliest first."""
+    if address in EVERY_INTERFACE:
+        return ["localhost", "127.0.0.1", socket.gethostname()]
+    if is_loopback(address):
+        return ["localhost"] if ":" in address else [address, "localhost"]
+    return [address]
+
+
+def free_port(address: str) -> int:
+    with socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET) as probe:
+        probe.bind((address, 0))
+        return int(probe.getsockname()[1])

@@ -1,0 +1,1 @@
+"""Plots that read a result Dataset and know nothing of the session."""

@@ -1,0 +1,195 @@
+"""One quantity over the section. The browser gets the mesh once, then one value per cell and update."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from bokeh import models
+from bokeh.plotting import figure
+from xarray import Dataset
+
+from pjpi_app.plots.scales import ColourScale
+from pjpi_app.plots.section import Section
+from pjpi_app.theme import INK, UNTRUSTED_GREY, style_figure
+from pjpi_core.arrays import Floats, Mask
+
+PAINT_CELLS = files(__package__).joinpath("paint_cells.js").read_text(encoding="utf-8")
+CORNER_COLUMNS = ("x0", "z0", "x1", "z1", "x2", "z2")
+# What a reading of saturation rests on, and so where it is resolved.
+RESOLVED_BY = {"saturation_from_resistivity": "resistivity", "saturation_from_velocity": "velocity"}
+
+
+def cell_values(result: Dataset, variable: str, *, blank_unresolved: bool = True) -> tuple[Floats, Mask]:
+    """The values to colour, NaN elsewhere; and the cells to paint grey, where the rock law gives no value."""
+    values = result[variable].values.astype(float)
+    resolved = f"{RESOLVED_BY.get(variable, variable)}_resolved"
+    shown = result[resolved].values.astype(bool) if blank_unresolved and resolved in result else True
+    return np.where(shown, values, np.nan), np.isnan(values) & shown
+
+
+def title_of(result: Dataset, variable: str, scale: ColourScale) -> str:
+    if not variable.startswith("saturation"):
+        return f"{scale.title} ({scale.units})"
+    fluid = result.attrs.get("fluid", "").replace("CO2", "CO₂")
+    source = {"saturation_from_resistivity": " from ρ", "saturation_from_velocity": " from v"}.get(
+        variable, ""
+    )
+    title = f"{fluid} saturation{source or ' S'}".strip()
+    return title[0].upper() + title[1:]
+
+
+class Tomogram:
+    """A Bokeh `figure` that is updated in place, so the zoom is kept. Views may add tools and glyphs to it.
+
+    In the browser, models are found by name: `{name}` is the figure, `{name}:mesh` its triangles,
+    `{name}:cells` their values and `{name}:picture` its pixels.
+    """
+
+    def __init__(self, section: Section, scale: ColourScale, name: str = "tomogram") -> None:
+        self.section, self.scale = section, scale
+        self.figure = figure(
+            name=name,
+            title=scale.title,
+            x_range=section.x_range,
+            y_range=section.z_range,
+            x_axis_label="x (m)",
+            y_axis_label="z (m)",
+            tools=[],
+            toolbar_location=None,  # Drag pans and the wheel zooms; `Section.reset` undoes both.
+            min_border_left=50,
+            min_border_right=10,
+        )
+        self.figure.grid.visible = False
+        self.figure.xaxis.ticker.desired_num_ticks = 4
+        self.figure.axis.formatter = models.BasicTickFormatter(use_scientific=False)
+        style_figure(self.figure)
+        self._corners = np.empty((0, 6))
+        self._add_tools(self._add_cells(name))
+        self._add_overlays()
+        self._bars = scale.colour_bar("horizontal"), scale.colour_bar("vertical")
+        self.figure.add_layout(self._bars[0], "below")
+        self.figure.add_layout(self._bars[1], "right")
+        self._watcher = section.param.watch(self._resize, ["frame", "side_by_side"])
+        self._resize()
+
+    def show(self, result: Dataset, variable: str, *, blank_unresolved: bool = True) -> None:
+        """Draw a cell variable of a result. The colour scale is left as it is: see `ColourScale.fit`."""
+        self.figure.title.text = title_of(result, variable, self.scale)
+        self.show_values(result, *cell_values(result, variable, blank_unresolved=blank_unresolved))
+
+    def show_values(self, result: Dataset, values: Floats, grey: Mask | None = None) -> None:
+        """Draw any values, such as a difference, on the mesh of `result`. NaN is blank."""
+        nodes = np.column_stack([result["node_x"].values, result["node_z"].values])
+        self._draw(nodes[result["cell_nodes"].values].reshape(-1, 6), values, grey)
+
+    def clear(self) -> None:
+        """Leave only the sensors and outlines."""
+        self._draw(np.empty((0, 6)), np.empty(0), None)
+
+    def show_sensors(self, electrodes: Floats | None, stations: Floats | None) -> None:
+        """Mark (sensor, 2) positions: electrodes as dots, seismic stations as triangles."""
+        for source, points in ((self._electrodes, electrodes), (self._stations, stations)):
+            x, z = ([], []) if points is None else points.T.tolist()
+            _replace(source, x=x, z=z)
+
+    def show_outlines(self, regions: Any | None) -> None:
+        """Draw the areas (dashed) and interfaces (solid) of a case's `regions`."""
+        areas = [[*p, p[0]] for p in (*regions.untrusted, *regions.trusted) if p] if regions else []
+        for source, lines in (
+            (self._areas, areas),
+            (self._interfaces, regions.interfaces if regions else []),
+        ):
+            _replace(source, xs=_coordinate(lines, 0), zs=_coordinate(lines, 1))
+
+    def detach(self) -> None:
+        """Call when the tomogram is thrown away while its section lives on."""
+        self.section.param.unwatch(self._watcher)
+        for axis in (self.section.x_range, self.section.z_range):
+            axis.js_property_callbacks = {
+                change: [c for c in callbacks if c is not self._paint]
+                for change, callbacks in axis.js_property_callbacks.items()
+            }
+
+    def _draw(self, corners: Floats, values: Floats, grey: Mask | None) -> None:
+        if not np.array_equal(corners, self._corners):
+            self._corners = corners
+            self._mesh.data = dict(zip(CORNER_COLUMNS, np.ascontiguousarray(corners.T), strict=True))
+        grey = np.zeros(len(values), dtype=bool) if grey is None else grey
+        self._cells.data = {"value": values.astype(np.float32), "grey": grey.astype(np.uint8)}
+        self._grey.visible = bool(grey.any())
+        self._resize()
+
+    def _resize(self, *events: Any) -> None:
+        self.figure.update(frame_width=self.section.frame[0], frame_height=self.section.frame[1])
+        drawn, below = len(self._corners) > 0, self.section.side_by_side
+        self._bars[0].visible, self._bars[1].visible = drawn and below, drawn and not below
+
+    def _add_cells(self, name: str) -> Any:
+        self._mesh = models.ColumnDataSource({column: [] for column in CORNER_COLUMNS}, name=f"{name}:mesh")
+        self._cells = models.ColumnDataSource({"value": [], "grey": []}, name=f"{name}:cells")
+        blank = [np.full((1, 1), np.nan, dtype=np.float32)]
+        picture = models.ColumnDataSource(
+            {"value": blank, "grey": blank, "x": [0], "y": [0], "dw": [1], "dh": [1]},
+            name=f"{name}:picture",
+            syncable=False,  # The pixels stay in the browser.
+        )
+        place = {"source": picture, "x": "x", "y": "y", "dw": "dw", "dh": "dh"}
+        grey = models.LinearColorMapper(palette=[UNTRUSTED_GREY], low=0, high=2, nan_color="rgba(0, 0, 0, 0)")
+        self._grey = self.figure.image(image="grey", color_mapper=grey, visible=False, **place)
+        image = self.figure.image(image="value", color_mapper=self.scale.mapper, **place)
+
+        self._paint = models.CustomJS(
+            args={"plot": self.figure, "mesh": self._mesh, "cells": self._cells, "picture": picture},
+            code=PAINT_CELLS,
+            module=True,
+        )
+        for model, changes in (
+            (self._mesh, ["data"]),
+            (self._cells, ["data"]),
+            (self.figure, ["inner_width", "inner_height"]),  # These are also set when the plot first appears.
+            (self.section.x_range, ["start", "end"]),
+            (self.section.z_range, ["start", "end"]),
+        ):
+            for change in changes:
+                model.js_on_change(change, self._paint)
+        return image
+
+    def _add_tools(self, image: Any) -> None:
+        value = models.CustomJSHover(
+            args={"units": self.scale.units},
+            code="return isNaN(value) ? 'none' : `${Number(value.toPrecision(4))} ${units}`",
+        )
+        hover = models.HoverTool(
+            renderers=[image],
+            tooltips=[(self.scale.title, "@value{custom}"), ("x, z", "$x{0.0}, $y{0.0} m")],
+            formatters={"@value": value},
+            visible=False,
+        )
+        pan, wheel = (
+            models.PanTool(),
+            models.WheelZoomTool(zoom_on_axis=False),
+        )  # One axis alone would distort.
+        self.figure.add_tools(pan, wheel, hover)
+        self.figure.toolbar.update(active_drag=pan, active_scroll=wheel)
+
+    def _add_overlays(self) -> None:
+        self._areas, self._interfaces = (models.ColumnDataSource({"xs": [], "zs": []}) for _ in range(2))
+        for source, dash in ((self._areas, "dashed"), (self._interfaces, "solid")):
+            self.figure.multi_line("xs", "zs", source=source, color="white", line_width=2.5, alpha=0.8)
+            self.figure.multi_line("xs", "zs", source=source, color=INK, line_width=1.2, line_dash=dash)
+        self._stations, self._electrodes = (models.ColumnDataSource({"x": [], "z": []}) for _ in range(2))
+        self.figure.scatter(
+            "x", "z", source=self._stations, marker="inverted_triangle", size=8, fill_color="white",
+            line_color=INK, line_width=0.6,
+        )  # fmt: skip
+        self.figure.scatter("x", "z", source=self._electrodes, size=3, color=INK)
+
+
+def _coordinate(lines: Sequence[Sequence[Sequence[float]]], axis: int) -> list[list[float]]:
+    return [[point[axis] for point in line] for line in lines]
+
+
+def _replace(source: Any, **columns: list[Any]) -> None:
+    if dict(source.data) != columns:
+        source.data = columns

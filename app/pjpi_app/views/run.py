@@ -1,0 +1,205 @@
+"""Watching a run: its tomograms and misfit at each iteration, live or replayed."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+import param
+from xarray import Dataset
+
+from pjpi_app.plots.convergence import Convergence
+from pjpi_app.plots.overlays import regions_of_result, sensors_of_case, sensors_of_result
+from pjpi_app.plots.scales import standard_scales
+from pjpi_app.plots.section import Extent, Section
+from pjpi_app.plots.tomogram import Tomogram, cell_values
+from pjpi_app.runs import final_chi2
+from pjpi_app.state import State
+from pjpi_app.theme import METHOD_COLOURS
+from pjpi_app.views.base import View
+from pjpi_app.views.text import Text
+from pjpi_app.wording import METHOD_TITLES, format_chi2
+from pjpi_core.results import at_iteration
+
+SIDE_WIDTH = 290
+TEXT_HEIGHT = 66  # The title above the tomograms and the key below them.
+VARIABLES = {
+    "saturation": ("saturation", "saturation_from_resistivity", "saturation_from_velocity"),
+    "resistivity": ("resistivity",),
+    "velocity": ("velocity",),
+}
+KEY = "● electrode   ▽ seismic station   ╌ drawn outline   grey: no rock law   blank: not resolved"
+
+
+class RunView(View):
+    replay = param.Integer(None, allow_None=True, doc="The iteration shown; None follows the latest.")
+    show_truth = param.Boolean(
+        label="True model", doc="Show the model that the readings were simulated from."
+    )
+    blank_unresolved = param.Boolean(
+        True, label="Hide unresolved", doc="Leave out cells that the data barely see."
+    )
+
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state, **params)
+        self.section = Section()
+        self.tomograms = {
+            quantity: Tomogram(self.section, scale, name=f"run:{quantity}")
+            for quantity, scale in standard_scales().items()
+        }
+        self._panes = {quantity: pn.pane.Bokeh(t.figure, margin=0) for quantity, t in self.tomograms.items()}
+        self._strip = pn.FlexBox(*self._panes.values(), flex_wrap="nowrap", sizing_mode="stretch_width")
+        self._title = Text(style="title", css_classes=["run-title"], margin=(6, 10))
+        self._key = Text(style="caption", styles={"white-space": "pre-wrap"})
+        self._syncing = False
+        whole = pmui.Button(
+            label="Reset zoom",
+            icon="zoom_out_map",
+            description="Scroll over a tomogram to zoom, and drag to pan.",
+            variant="text",
+            size="small",
+            margin=(2, 14),
+            on_click=self.action(self.section.reset),
+        )
+        heading = pn.Row(self._title, whole, sizing_mode="stretch_width")
+        self.layout = pn.Row(
+            pn.Column(heading, self._strip, self._key, sizing_mode="stretch_width"),
+            self._side(),
+            sizing_mode="stretch_width",
+        )
+        state.param.watch(lambda event: self.param.update(replay=None, show_truth=False), "selected")
+        self.follow(self._list_runs, "runs", "selected")
+        self.follow(self._refresh, "result", "case", own=("replay", "show_truth", "blank_unresolved", "room"))
+        self.follow(self._refresh_preview, "edited", "selected", "runs")
+
+    def _side(self) -> Any:
+        wide = {"sizing_mode": "stretch_width"}
+        self._runs = pmui.Select(label="Run shown", size="small", margin=(10, 10, 6, 10), **wide)
+        self._runs.param.watch(self._choose_run, "value")
+        self._convergence = Convergence(width=SIDE_WIDTH - 10, height=220)
+        self._chi2 = {
+            method: Text(styles={"color": colour, "font-weight": "500"}, css_classes=[f"chi2-{method}"])
+            for method, colour in METHOD_COLOURS.items()
+        }
+        self._slider = pmui.IntSlider(label="Iteration", start=0, end=1, size="small", margin=(4, 16), **wide)
+        self._slider.param.watch(self._choose_iteration, "value")
+        self._truth, resolved = (
+            pmui.Switch.from_param(self.param[name], size="small", margin=(2, 10))
+            for name in ("show_truth", "blank_unresolved")
+        )
+        self._reason = Text(css_classes=["stop-reason"], margin=(8, 10, 4, 10))
+        self._notes = Text(style="caption")
+        return pn.Column(
+            self._runs,
+            pn.Row(*self._chi2.values(), **wide),
+            self._convergence,
+            self._slider,
+            resolved,
+            self._truth,
+            self._reason,
+            self._notes,
+            width=SIDE_WIDTH,
+        )
+
+    def _sync(self, widget: Any, **values: Any) -> None:
+        """Set a widget without taking that for the user's choice."""
+        self._syncing = True
+        try:
+            widget.param.update(**values)
+        finally:
+            self._syncing = False
+
+    def _list_runs(self) -> None:
+        titles, selected = [run.title for run in self.state.runs], self.state.selected
+        self._sync(
+            self._runs, options=titles, value=selected.title if selected else None, visible=bool(titles)
+        )
+
+    def _choose_run(self, event: Any) -> None:
+        if not self._syncing:
+            self.state.selected = next((run for run in self.state.runs if run.title == event.new), None)
+
+    def _choose_iteration(self, event: Any) -> None:
+        if not self._syncing:
+            self.replay = None if event.new >= self._slider.end else event.new
+
+    def _refresh_preview(self) -> None:
+        if self.state.result is None:
+            self._refresh()
+        else:
+            self._name_picture()
+
+    def _refresh(self) -> None:
+        state, latest = self.state, self.state.result
+        truth = state.selected.true_model if state.selected else state.true_model
+        last = 0 if latest is None else int(latest.attrs["iterations"])
+        iteration = last if self.replay is None else min(self.replay, last)
+        result = latest if iteration == last else at_iteration(latest, iteration)
+
+        self._draw(truth if result is None or (self.show_truth and truth is not None) else result, truth)
+        self._name_picture()
+        self._convergence.show(latest, iteration)
+        self._sync(self._slider, end=max(last, 1), value=iteration, disabled=last == 0)
+        self._truth.visible = truth is not None and latest is not None
+        chi2 = {} if result is None else final_chi2(result)
+        for method, text in self._chi2.items():
+            text.text = f"{METHOD_TITLES[method]} χ² {format_chi2(chi2[method])}" if method in chi2 else ""
+        attrs = {} if latest is None else latest.attrs
+        self._reason.text = attrs.get("stop_reason") or ""
+        self._notes.text = attrs.get("notes", "")
+
+    def _name_picture(self) -> None:
+        state, run = self.state, self.state.selected
+        if run and run.result is not None:
+            title = "True model" if self.show_truth and run.true_model is not None else run.title
+            self._title.text = " · ".join(filter(None, [title, run.case_name]))
+        elif state.case is None:
+            self._title.text = ""
+        else:
+            what = "Sensors" if state.true_model is None else "True model"
+            self._title.text = f"{what} · {state.case_name}" + ("" if run else " · press Run to invert")
+
+    def _draw(self, model: Dataset | None, truth: Dataset | None) -> None:
+        case, latest = self.state.case, self.state.result
+        if latest is not None:
+            sensors, regions = sensors_of_result(latest), regions_of_result(latest)
+        elif case is not None:
+            sensors, regions = sensors_of_case(case), case.regions
+        else:
+            sensors, regions = (None, None), None
+        positions = [points for points in sensors if points is not None]
+
+        shown: dict[str, str | None] = {}
+        if model is not None:
+            shown = {q: v for q in VARIABLES if (v := _variable(model, q))}
+            extent = Extent.of(model if latest is None else latest)
+        elif positions:
+            shown = {"resistivity": None}
+            extent = Extent.around(np.vstack(positions), margin=0.1)
+        self._key.text = KEY if shown else ""
+        for quantity, pane in self._panes.items():
+            pane.visible = quantity in shown
+        if not shown:
+            return
+        self.section.arrange(extent, (self.room[0] - SIDE_WIDTH, self.room[1] - TEXT_HEIGHT), len(shown))
+        self._strip.flex_direction = "row" if self.section.side_by_side else "column"
+
+        for quantity, variable in shown.items():
+            tomogram = self.tomograms[quantity]
+            tomogram.show_sensors(*sensors)
+            tomogram.show_outlines(regions)
+            if model is None or variable is None:
+                tomogram.clear()
+                tomogram.figure.title.text = ""
+                continue
+            # One scale for the truth and all iterations, so that they can be compared by eye.
+            tomogram.scale.fit(
+                cell_values(reference, name, blank_unresolved=self.blank_unresolved)[0]
+                for reference in (latest, truth)
+                if reference is not None and (name := _variable(reference, quantity))
+            )
+            tomogram.show(model, variable, blank_unresolved=self.blank_unresolved)
+
+
+def _variable(model: Dataset, quantity: str) -> str | None:
+    return next((name for name in VARIABLES[quantity] if name in model), None)

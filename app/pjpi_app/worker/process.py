@@ -1,0 +1,92 @@
+"""The program that runs in the worker process. It ends when its standard input does."""
+
+import os
+import pickle
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from queue import SimpleQueue
+from typing import IO
+
+from pjpi_app.worker import messages as m
+from pjpi_core.errors import InputError
+
+Send = Callable[[m.Event], None]
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the owner to act on.
+    commands, events = take_standard_streams()
+    inbox: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=listen, args=(commands, inbox), daemon=True).start()
+    send = partial(m.write, events)
+    for module in ("pjpi_core.case", "xarray", "numba", "pygimli"):
+        import_module(module)  # While the user is still looking at the page.
+    while True:
+        try:
+            match pickle.loads(inbox.get()):  # Anything else was meant for a run that has ended since.
+                case m.Simulate(name):
+                    send(simulate(name))
+                case m.Start() as start:
+                    send(invert(start, inbox, send))
+        except InputError as error:
+            send(m.Failed(str(error)))
+        except MemoryError:
+            send(m.Failed("There is not enough memory for this run. Choose larger mesh cells."))
+        except BrokenPipeError:
+            os._exit(0)
+        except Exception as error:
+            traceback.print_exc()
+            send(m.Failed(f"The computation failed unexpectedly ({type(error).__name__}: {error})."))
+
+
+def take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the pipes to private descriptors, where nothing that a library prints can corrupt them."""
+    commands, events = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    return commands, events
+
+
+def listen(commands: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
+    for packet in m.packets(commands):
+        inbox.put(packet)
+    os._exit(0)
+
+
+def simulate(name: str) -> m.Simulated:
+    from pjpi_core import examples
+
+    return m.Simulated(name, pickle.dumps((examples.load(name).copy(), examples.true_model(name))))
+
+
+def invert(start: m.Start, inbox: SimpleQueue[bytes], send: Send) -> m.Finished:
+    """Iterate, obeying between two iterations the commands that have arrived."""
+    single_step = start.single_step
+    for step in start.case.iterate(start.scheme):
+        if step.stop_reason:
+            break
+        send(m.Progress(step.result()))
+        hold, announced = single_step, False
+        while hold or not inbox.empty():
+            if inbox.empty() and not announced:
+                send(m.Paused())
+                announced = True
+            match pickle.loads(inbox.get()):
+                case m.Pause():
+                    hold = True
+                case m.Resume(single_step):
+                    hold = announced = False
+                case m.Apply(settings):
+                    start.case.apply(settings)
+                case m.Stop():
+                    return m.Finished(step.result(stop_reason=m.STOPPED_BY_USER))
+    return m.Finished(step.result())
+
+
+if __name__ == "__main__":
+    main()
