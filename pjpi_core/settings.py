@@ -193,7 +193,7 @@ class Detection(param.Parameterized):
 
 class MeshSettings(param.Parameterized):
     cell_size = positive(
-        None, "Cell size (m)", "Edge length at the sensors; cells grow away from them. Automatic: half their spacing."
+        None, "Cell size (m)", "Edge length at the sensors; cells grow away from them. Automatic: from their spacing."
     )
     depth = positive(None, "Imaged depth (m)", "Below the surface. Automatic: from the longest spreads.")
 

@@ -1,0 +1,1 @@
+"""Unknowns, the terms of the objective, the Gauss-Newton loop, and the runs built from them."""

@@ -7,7 +7,7 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.arrays import Floats, Ints
 from pjpi_core.mesh.layout import Layout
 from pjpi_core.mesh.mesh import Mesh, cross
 from pjpi_core.mesh.skeleton import Skeleton
@@ -33,12 +33,6 @@ class Domain:
     def sensor_nodes(self, method: str) -> Ints:
         """The node of each sensor in both meshes, or -1 for an unused sensor."""
         return self.layout.point_of[method]
-
-    @property
-    def far_edges(self) -> Mask:
-        """The edges of the padded mesh at which the ground goes on."""
-        middles = self.padded.nodes[self.padded.edges].mean(axis=1)
-        return (self.padded.edge_cells[:, 1] < 0) & (self.layout.depth(middles) > 1e-3 * self.layout.spacing)
 
 
 def build_domain(layout: Layout, outlines: list[shapely.Geometry] | None = None) -> Domain:

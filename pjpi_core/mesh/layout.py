@@ -17,6 +17,7 @@ from pjpi_core.survey.geometry import buried, ground_surface
 _GROWTH_AMONG_SENSORS = 0.05
 _GROWTH_BEYOND_SENSORS = 0.11
 _GROWTH_IN_PADDING = 0.45
+_SIZE_IN_BOREHOLES, _SIZE_ON_SURFACE = 0.42, 0.28  # cell sizes at the sensors, in sensor spacings
 _PADDING = 8.0  # times the size of the imaged area
 _DEPTH_PER_SPREAD = 1 / 3
 _SNAP = 0.1  # a station this many spacings from another sensor shares its node
@@ -165,10 +166,10 @@ def _merge_sensors(
             if not near:
                 point = len(sizes)
                 points[point] = position
-                sizes.append(spacing / 2)
+                sizes.append(np.inf)
                 underground.append(bool(below))
             assigned[sensor] = point
-            sizes[point] = min(sizes[point], spacing / 2)
+            sizes[point] = min(sizes[point], spacing * (_SIZE_IN_BOREHOLES if below else _SIZE_ON_SURFACE))
     return points[: len(sizes)], point_of, np.array(sizes), np.array(underground)
 
 

@@ -55,6 +55,12 @@ class Mesh:
         """(inner edge, 2) the pairs of cells that share an edge."""
         return self.edge_cells[self.edge_cells[:, 1] >= 0]
 
+    def refined(self) -> "Mesh":
+        """Every cell cut into four, which follow one another. The nodes keep their indices."""
+        points = np.hstack([self.cells, len(self.nodes) + self.cell_edges])
+        quarters = points[:, [[0, 3, 5], [1, 4, 3], [2, 5, 4], [3, 4, 5]]]
+        return Mesh(np.vstack([self.nodes, self.nodes[self.edges].mean(axis=1)]), quarters.reshape(-1, 3))
+
     def locate(self, points: Floats) -> Ints:
         """The cell that holds each (x, z) point, or -1 outside the mesh."""
         cells, depth_inside = self._best_cells(points, 4)

@@ -43,8 +43,9 @@ def mesh_lines(regions: Regions) -> list[shapely.Geometry]:
     return [area.boundary for area in areas if not area.is_empty] + interface_lines(regions)
 
 
-def smoothing_share(mesh: Mesh, regions: Regions, trusted: Mask) -> Floats:
-    """For each pair of neighbours, the share of the smoothing that is left: 0 across a trust boundary."""
+def smoothing_share(mesh: Mesh, regions: Regions) -> Floats:
+    """For each pair of neighbours, the share of the smoothing that is left: 0 across a region's outline."""
+    trusted = trusted_at(regions, mesh.centres)
     share = np.ones(len(mesh.neighbours))
     if lines := interface_lines(regions):
         links = shapely.linestrings(mesh.centres[mesh.neighbours])

@@ -1,0 +1,6 @@
+"""The result Dataset: building, reading and saving it."""
+
+from pjpi_core.results.dataset import at_iteration, mesh_of
+from pjpi_core.results.netcdf import load_result, save_result
+
+__all__ = ["at_iteration", "load_result", "mesh_of", "save_result"]

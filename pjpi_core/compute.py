@@ -1,0 +1,73 @@
+"""Compiled kernels and the threads that run them.
+
+Kernels release the interpreter lock and are spread over one pool. BLAS runs on one thread inside
+it, so the pool's size is the whole of what a run uses.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the controller looks for it)
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+# Everything of fast maths but the assumption that no value is infinite.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first use, and keep the machine code beside the source or in the user's cache."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(**_OPTIONS)(function)
+
+
+def thread_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _limit.get() or 8)
+
+
+@contextmanager
+def threads(limit: int | None = None) -> Iterator[None]:
+    """Within this block, use at most `limit` threads, all of them the pool's."""
+    token = _limit.set(limit or _limit.get())
+    try:
+        with _blas().limit(limits=1):
+            yield
+    finally:
+        _limit.reset(token)
+
+
+def in_parallel(task: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
+    if thread_count() == 1:
+        return [task(item) for item in items]
+    return list(_pool(thread_count(), os.getpid()).map(task, items))
+
+
+def shares(count: int, per_thread: int = 1) -> list[slice]:
+    """`range(count)` in nearly equal parts for the threads."""
+    stops = np.linspace(0, count, thread_count() * per_thread + 1).astype(int).tolist()
+    return [slice(start, stop) for start, stop in pairwise(stops) if stop > start]
+
+
+@cache
+def _pool(size: int, process: int) -> ThreadPoolExecutor:
+    """One per process, because threads do not survive a fork."""
+    return ThreadPoolExecutor(size, thread_name_prefix="pjpi")
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")

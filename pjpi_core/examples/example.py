@@ -1,0 +1,29 @@
+"""The description of a synthetic survey."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from pjpi_core.arrays import Floats
+from pjpi_core.survey.data import Survey
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """
+    Attributes
+    ----------
+    design : gives the surveys by method; their values are placeholders.
+    ground : gives resistivity, velocity, saturation and trusted at (x, z) points.
+    contacts : lines along which the ground changes abruptly; the simulation's mesh follows them.
+    settings : the tables of the case file.
+    noise : by method, the relative and the absolute standard deviation.
+    """
+
+    title: str
+    description: str
+    design: Callable[[], dict[str, Survey]]
+    ground: Callable[[Floats], dict[str, Floats]]
+    contacts: list[Floats]
+    settings: dict[str, Any]
+    noise: dict[str, tuple[float, float]]

@@ -1,0 +1,86 @@
+"""The normal equations of a Gauss-Newton step, solved by conjugate gradients.
+
+The sparse terms are factored as the preconditioner. What is left is the data's part, whose few
+hundred significant directions are all that the iteration has to find, whatever the mesh.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from pjpi_core.arrays import Floats, Mask
+from pjpi_core.inversion.jacobian import DataJacobian
+from pjpi_core.inversion.terms import Evaluation
+
+_MOST_STEPS = 300
+_TOLERANCE = 0.01
+_DATA_SHARE = 0.3
+STATS = []
+
+
+@dataclass(frozen=True, eq=False)
+class NormalEquations:
+    """Half the objective's gradient, and half its Hessian as a sparse part and the data's Jacobians."""
+
+    gradient: Floats
+    sparse_part: sparse.csr_array
+    data: list[DataJacobian]
+
+    @classmethod
+    def of(cls, weighted: list[tuple[Evaluation, Floats | float]]) -> "NormalEquations":
+        gradients, rows, data = [], [], []
+        for evaluation, weight in weighted:
+            jacobian, residual = evaluation.jacobian, weight * evaluation.residual
+            if isinstance(jacobian, DataJacobian):
+                data.append(jacobian.weighted(weight))
+                gradients.append(data[-1].transposed_times(residual))
+            else:
+                rows.append(sparse.diags_array(np.broadcast_to(weight, residual.shape).astype(float)) @ jacobian)
+                gradients.append(rows[-1].T @ residual)
+        stacked = sparse.vstack(rows, format="csr")
+        return cls(np.sum(gradients, axis=0), (stacked.T @ stacked).tocsr(), data)
+
+    def times(self, vector: Floats) -> Floats:
+        return sum((jacobian.normal_times(vector) for jacobian in self.data), self.sparse_part @ vector)
+
+    def data_diagonal(self) -> Floats:
+        return np.sum([jacobian.cell_squares @ jacobian.chain.power(2) for jacobian in self.data], axis=0)
+
+    def solve(self, diagonal: Floats, start: Floats, held: Mask) -> Floats:
+        """Solve (Hessian + diagonal) step = -gradient from `start`, leaving the held unknowns as they are."""
+        free = np.flatnonzero(~held)
+        step = start.copy()
+        if len(free) == 0:
+            return step
+        approximate = self.sparse_part + sparse.diags_array(diagonal + _DATA_SHARE * self.data_diagonal())
+        preconditioner = factored(approximate.tocsr()[free][:, free])
+        residual = -(self.gradient + self.times(step) + diagonal * step)[free]
+        direction, earlier, gains = np.zeros_like(step), np.inf, []
+        total = max(-0.5 * float(step @ self.gradient), 0.0)
+        for count in range(1, _MOST_STEPS + 1):
+            smoothed = preconditioner.solve(residual)
+            size = float(residual @ smoothed)
+            if not size > 0:
+                break
+            direction[free] = smoothed + size / earlier * direction[free]
+            curved = (self.times(direction) + diagonal * direction)[free]
+            length = size / float(direction[free] @ curved)
+            step += length * direction
+            residual -= length * curved
+            earlier = size
+            gains.append(length * size)
+            total += gains[-1]
+            # Done when the later half of the steps has added next to nothing to the fall of the objective.
+            if count >= 10 and sum(gains[count // 2 :]) < _TOLERANCE * total:
+                break
+        STATS.append(count)
+        return step
+
+
+def factored(matrix: sparse.csr_array) -> SuperLU:
+    """The factors of a symmetric matrix, made definite where a patch of cells has nothing to hold it."""
+    floor = 1e-9 * np.median(matrix.diagonal()) + 1e-30
+    definite = (matrix + floor * sparse.eye_array(matrix.shape[0])).tocsc()
+    return splu(definite, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})

@@ -1,0 +1,130 @@
+"""A scheme at a site: its unknowns, its terms, and the weights of their rows."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from pjpi_core.arrays import Floats, Mask
+from pjpi_core.inversion.gauss_newton import Point
+from pjpi_core.inversion.schemes import Scheme
+from pjpi_core.inversion.site import Site
+from pjpi_core.inversion.terms import CrossGradient, Linear, Misfit, Term
+from pjpi_core.inversion.unknowns import PROPERTY_OF, Field, Unknowns
+from pjpi_core.mesh.operators import differences, gradients, roughness_weights
+from pjpi_core.mesh.regions import smoothing_share
+
+_CROSS_GRADIENT_STIFFNESS = 4.0  # automatic δ, as a multiple of the smoothing along a typical edge
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The weights of one iteration. Those by method are not yet multiplied by the TT-weight."""
+
+    data: dict[str, float]
+    alpha: dict[str, float]
+    beta: dict[str, float]
+    delta: float | None
+    vertical: float
+    automatic: frozenset[str]
+
+    def smoothing(self, methods: tuple[str, ...]) -> float:
+        """For a field that these methods share. An automatic α never outweighs the other method's."""
+        weights = {method: self.data[method] * self.alpha[method] for method in methods}
+        least = min(weights.values())
+        return float(np.linalg.norm([least if method in self.automatic else weights[method] for method in methods]))
+
+
+class Problem:
+    """Terms are keyed ("misfit", method), ("smoothing", field) and ("cross-gradient", "")."""
+
+    def __init__(self, site: Site, scheme: Scheme, trusted: Mask) -> None:
+        self.site, self.scheme, self.trusted = site, scheme, trusted
+        self.unknowns = Unknowns(len(site.mesh), self._fields(), site.case.rock)
+        self.terms: dict[Hashable, Term] = {
+            ("misfit", method): Misfit(site.surveys[method], site.forwards[method], self.unknowns)
+            for method in scheme.methods
+        }
+        self._share = smoothing_share(site.mesh, site.case.regions)
+        self._pairs: dict[str, Mask] = {}
+        for name in self.unknowns.fields:
+            self._add_smoothing(name)
+        if scheme.cross_gradients and not trusted.all():
+            self._add_cross_gradient()
+
+    def start(self, model: dict[str, Floats] | None = None) -> Point:
+        return Point.at(self.terms, self.unknowns.pack(model or self.site.start))
+
+    def model(self, x: Floats) -> dict[str, Floats]:
+        """The quantities that the scheme yields, per cell."""
+        model = {PROPERTY_OF[method]: self.unknowns.property(PROPERTY_OF[method], x) for method in self.scheme.methods}
+        if self.scheme.law != "nowhere":
+            model["saturation"] = self.unknowns.values("saturation", x)
+        return model
+
+    def chi2(self, point: Point) -> dict[str, float]:
+        return {m: float(np.mean(point.evaluations["misfit", m].residual ** 2)) for m in self.scheme.methods}
+
+    def weights(self, point: Point, tuning: Tuning) -> dict[Hashable, Floats | float]:
+        weights: dict[Hashable, Floats | float] = {("misfit", m): tuning.data[m] for m in self.scheme.methods}
+        edges = roughness_weights(self.site.mesh, tuning.vertical) * self._share
+        for name, field in self.unknowns.fields.items():
+            weights["smoothing", name] = tuning.smoothing(field.methods) * edges[self._pairs[name]]
+        if ("cross-gradient", "") in self.terms:
+            weights["cross-gradient", ""] = self.delta(point, tuning)
+        return weights
+
+    def damping(self, tuning: Tuning) -> Floats:
+        """β² multiplies the mean square of the step over the imaged area."""
+        shares = self.site.mesh.areas / self.site.mesh.areas.sum()
+        return np.concatenate(
+            [
+                sum((tuning.data[method] * tuning.beta[method]) ** 2 for method in field.methods) * shares[field.cells]
+                for field in self.unknowns.fields.values()
+            ]
+        )
+
+    def delta(self, point: Point, tuning: Tuning) -> float:
+        """As given, or so that a misaligned edge costs a fixed multiple of what its smoothing does."""
+        term = self.terms.get(("cross-gradient", ""))
+        if not isinstance(term, CrossGradient):
+            return 0.0
+        if tuning.delta is not None:
+            return tuning.delta
+        stiffness = 1.0
+        for method, operators in zip(self.scheme.methods, (term.first, term.second), strict=True):
+            squares = sum((operator @ point.x) ** 2 for operator in operators) * self.site.domain.layout.spacing**2
+            # The slope where there is structure: the median, with cells weighted by their slope.
+            order = np.argsort(squares)
+            mass = np.cumsum((np.sqrt(squares) * term.scale**2)[order])
+            typical = np.sqrt(squares[order[np.searchsorted(mass, mass[-1] / 2)]])
+            stiffness *= tuning.smoothing((method,)) / max(typical, 0.01)
+        return _CROSS_GRADIENT_STIFFNESS * float(np.sqrt(stiffness))
+
+    def _fields(self) -> dict[str, Field]:
+        bounds, limits, methods = self.site.bounds, self.site.case.step_limits, self.scheme.methods
+        layout = [("saturation", self.trusted, methods)] + [(PROPERTY_OF[m], ~self.trusted, (m,)) for m in methods]
+        return {
+            name: Field(name, np.flatnonzero(cells), bounds[name], name != "saturation", getattr(limits, name), users)
+            for name, cells, users in layout
+            if cells.any()
+        }
+
+    def _add_smoothing(self, name: str) -> None:
+        mesh = self.site.mesh
+        self._pairs[name] = np.isin(mesh.neighbours, self.unknowns.fields[name].cells).all(axis=1) & (self._share > 0)
+        matrix = (differences(mesh)[self._pairs[name]] @ self.unknowns.spread(name)).tocsr()
+        # Rays dive only where velocity rises with depth, so the start model's rise is not smoothed away.
+        target = matrix @ self.unknowns.pack(self.site.start) if name == "velocity" else 0.0
+        self.terms["smoothing", name] = Linear(matrix, target)
+
+    def _add_cross_gradient(self) -> None:
+        mesh, cells = self.site.mesh, np.flatnonzero(~self.trusted)
+        along_x, along_z = gradients(mesh, (~self.trusted[mesh.neighbours]).all(axis=1).astype(float))
+
+        def of(name: str) -> tuple[sparse.csr_array, sparse.csr_array]:
+            return along_x[cells] @ self.unknowns.spread(name), along_z[cells] @ self.unknowns.spread(name)
+
+        scale = np.sqrt(mesh.areas[cells]) * self.site.domain.layout.spacing
+        self.terms["cross-gradient", ""] = CrossGradient(of("resistivity"), of("velocity"), scale)

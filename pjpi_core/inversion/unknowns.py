@@ -1,0 +1,102 @@
+"""The unknowns, each scaled from 0 to 1 between its bounds, and the cell properties that they give."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from pjpi_core.arrays import Floats, Ints
+from pjpi_core.rock import RockLaw
+
+PROPERTY_OF = {"ert": "resistivity", "traveltime": "velocity"}
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One quantity in a set of cells.
+
+    Attributes
+    ----------
+    methods : the methods whose data depend on it.
+    step_limit : the largest change per iteration; a factor if the field is logarithmic.
+    """
+
+    name: str
+    cells: Ints
+    bounds: tuple[float, float]
+    logarithmic: bool
+    step_limit: float
+    methods: tuple[str, ...]
+
+    @property
+    def span(self) -> float:
+        lower, upper = self.bounds
+        return float(np.log(upper / lower)) if self.logarithmic else upper - lower
+
+    def scaled(self, values: Floats) -> Floats:
+        return (np.log(values / self.bounds[0]) if self.logarithmic else values - self.bounds[0]) / self.span
+
+    def values(self, scaled: Floats) -> Floats:
+        rise = scaled * self.span
+        return self.bounds[0] * np.exp(rise) if self.logarithmic else self.bounds[0] + rise
+
+
+@dataclass(frozen=True, eq=False)
+class Unknowns:
+    """All fields in one vector. A cell has either a saturation, or each method's own property."""
+
+    cell_count: int
+    fields: dict[str, Field]
+    law: RockLaw | None
+
+    @cached_property
+    def places(self) -> dict[str, Ints]:
+        """Where each field lies in the vector."""
+        stops = np.cumsum([len(field.cells) for field in self.fields.values()])
+        return dict(zip(self.fields, np.split(np.arange(stops[-1]), stops[:-1]), strict=True))
+
+    @property
+    def size(self) -> int:
+        return sum(len(field.cells) for field in self.fields.values())
+
+    @property
+    def step_limits(self) -> Floats:
+        limits = [(np.log(f.step_limit) if f.logarithmic else f.step_limit) / f.span for f in self.fields.values()]
+        return np.repeat(limits, [len(field.cells) for field in self.fields.values()])
+
+    def pack(self, values: dict[str, Floats], margin: float = 1e-3) -> Floats:
+        """The vector for the given values per cell, kept a margin inside the bounds."""
+        scaled = [field.scaled(values[name][field.cells]) for name, field in self.fields.items()]
+        return np.clip(np.concatenate(scaled), margin, 1 - margin)
+
+    def spread(self, name: str, values: Floats | float = 1.0) -> sparse.csr_array:
+        """(cell, unknown): puts a field's part of the vector into its cells, times `values`."""
+        cells = self.fields[name].cells
+        entries = np.broadcast_to(values, cells.shape)
+        return sparse.csr_array((entries, (cells, self.places[name])), shape=(self.cell_count, self.size))
+
+    def values(self, name: str, x: Floats) -> Floats:
+        """A field's values per cell, NaN outside it."""
+        values = np.full(self.cell_count, np.nan)
+        if name in self.fields:
+            values[self.fields[name].cells] = self.fields[name].values(x[self.places[name]])
+        return values
+
+    def property(self, name: str, x: Floats) -> Floats:
+        """Resistivity or velocity in every cell."""
+        values = self.values(name, x)
+        if "saturation" in self.fields:
+            cells = self.fields["saturation"].cells
+            values[cells] = getattr(self.law, name)(self.values("saturation", x)[cells])
+        return values
+
+    def log_derivative(self, name: str, x: Floats) -> sparse.csr_array:
+        """(cell, unknown): the derivative of the logarithm of `property`."""
+        parts = [self.spread(name, self.fields[name].span)] if name in self.fields else []
+        if "saturation" in self.fields:
+            field = self.fields["saturation"]
+            saturation = field.values(x[self.places["saturation"]])
+            slope = getattr(self.law, f"{name}_derivative")(saturation) / getattr(self.law, name)(saturation)
+            parts.append(self.spread("saturation", slope * field.span))
+        return sum(parts[1:], parts[0])

@@ -1,0 +1,109 @@
+"""A run's history as one xarray Dataset."""
+
+import json
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from pjpi_core import casefile
+from pjpi_core.arrays import Floats
+from pjpi_core.mesh import Mesh
+from pjpi_core.mesh.operators import gradients
+from pjpi_core.results.readings import NAMES, survey_variables
+from pjpi_core.results.record import Record
+from pjpi_core.results.variables import described
+
+FORMAT_VERSION = 1
+_REPLAYED = ("resistivity", "velocity", "saturation", "trusted", "ert_residual", "traveltime_residual")
+
+
+def mesh_of(result: xr.Dataset) -> Mesh:
+    return Mesh(np.column_stack([result.node_x, result.node_z]), result.cell_nodes.values)
+
+
+def at_iteration(result: xr.Dataset, iteration: int) -> xr.Dataset:
+    """The result with the models and residuals of an earlier iteration in place of the last ones."""
+    if iteration == result.attrs["iterations"]:
+        return result
+    names = [name for name in _REPLAYED if f"{name}_history" in result]
+    return result.assign({name: result[f"{name}_history"].isel(iteration=iteration, drop=True) for name in names})
+
+
+def section(mesh: Mesh, cells: dict[str, Floats]) -> xr.Dataset:
+    """Values per cell on their mesh."""
+    return described(xr.Dataset(_section_variables(mesh, cells), attrs={"format_version": FORMAT_VERSION}))
+
+
+def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
+    last = history[-1]
+    variables = _section_variables(last.mesh, last.cells | _derived(last))
+    dimension_of = dict.fromkeys(last.cells, "cell")
+    for method, survey in last.surveys.items():
+        variables |= survey_variables(survey)
+        for name in (f"{method}_residual", f"{method}_predicted"):
+            dimension_of[name] = NAMES[method].reading
+            variables[name] = (dimension_of[name], last.readings[name])
+    for name in last.numbers:
+        variables[name] = ("iteration", [record.numbers[name] for record in history])
+    # Iterations from before a change of the regions are shown on the last mesh.
+    older = {record.mesh for record in history} - {last.mesh}
+    cells_in: dict[Mesh, Any] = {last.mesh: slice(None)} | {mesh: mesh.nearest(last.mesh.centres) for mesh in older}
+    for name in (name for name in _REPLAYED if name in dimension_of):
+        frames = [r.cells[name][cells_in[r.mesh]] if name in r.cells else r.readings[name] for r in history]
+        stacked = np.array(frames, dtype=bool if name == "trusted" else np.float32)
+        variables[f"{name}_history"] = (("iteration", dimension_of[name]), stacked)
+
+    # The stored surveys are the prepared ones, so their preparation must not be repeated.
+    settings = {title: table for title, table in last.settings.items() if title not in NAMES}
+    attributes = {
+        "format_version": FORMAT_VERSION,
+        "scheme": last.scheme,
+        "iterations": len(history) - 1,
+        "stop_reason": stop_reason,
+        "case": casefile.render(settings),
+        "preparation": casefile.render({method: last.settings[method] for method in last.surveys}),
+        "dropped": json.dumps({method: survey.dropped for method, survey in last.surveys.items()}),
+        "notes": "\n".join(last.notes),
+        "versions": _versions(),
+    }
+    if last.law is not None:
+        attributes["fluid"] = last.law.fluid
+    return described(xr.Dataset(variables, coords={"iteration": np.arange(len(history))}, attrs=attributes))
+
+
+def _section_variables(mesh: Mesh, cells: dict[str, Floats]) -> dict[str, Any]:
+    return {
+        "node_x": ("node", mesh.nodes[:, 0]),
+        "node_z": ("node", mesh.nodes[:, 1]),
+        "cell_nodes": (("cell", "corner"), mesh.cells.astype(np.int32)),
+        **{name: ("cell", values) for name, values in cells.items()},
+    }
+
+
+def _derived(record: Record) -> dict[str, Floats]:
+    properties = {name: record.cells[name] for name in ("resistivity", "velocity") if name in record.cells}
+    derived = {}
+    if record.law is not None:
+        for name, values in properties.items():
+            read = getattr(record.law, f"saturation_from_{name}")(values, record.bounds["saturation"])
+            derived[f"saturation_from_{name}"] = np.where(record.cells["trusted"], record.cells.get("saturation", read), read)
+    if len(properties) == 2:
+        along_x, along_z = _gradients(record.mesh)
+        first, second = (np.log(values) for values in properties.values())
+        derived["cross_gradient"] = (along_x @ first) * (along_z @ second) - (along_z @ first) * (along_x @ second)
+    return derived
+
+
+@lru_cache(maxsize=2)
+def _gradients(mesh: Mesh) -> tuple[sparse.csr_array, sparse.csr_array]:
+    return gradients(mesh, np.ones(len(mesh.neighbours)))
+
+
+@cache
+def _versions() -> str:
+    return ", ".join(f"{name} {version(name)}" for name in ("pjpi", "pygimli", "numpy", "scipy", "numba"))
