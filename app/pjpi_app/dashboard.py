@@ -38,6 +38,22 @@ def view_class(step: str) -> type[View]:
     return getattr(import_module(f"pjpi_app.views.{module}"), name)
 
 
+def bind_to_session(state: State) -> None:
+    """On a server, let the worker's news reach the page, and end the worker with the session."""
+    document = pn.state.curdoc
+    if document is None or document.session_context is None:
+        return
+
+    def connect() -> None:
+        state.dispatch = document.add_next_tick_callback
+        state.dispatch(state.poll)
+        state.warm_up()
+
+    state.dispatch = None  # Panel drops changes that are made while the browser is still building the page.
+    pn.state.onload(connect)
+    document.on_session_destroyed(lambda context: state.close())
+
+
 class Dashboard(pn.viewable.Viewer):
     """The whole dashboard. It shows inline in a notebook; `page` fills a browser window.
 
@@ -51,11 +67,12 @@ class Dashboard(pn.viewable.Viewer):
     def __init__(self, source: State | Case | None = None, **params: Any) -> None:
         super().__init__(**params)
         self.state = source if isinstance(source, State) else State(source)
+        bind_to_session(self.state)
         if source is None:
             self.state.open_example(DEFAULT_EXAMPLE)
         self.views: dict[str, View] = {}
         self._window = Window(width=0, height=0, margin=0)
-        self._window.param.watch(self._share_room, "size")
+        self._window.param.watch(lambda event: pn.state.onload(self._share_room), "size")
         self._main = pn.Column(MessageBanner(self.state), sizing_mode="stretch_width")
         self._sidebar = pn.Column(CaseChooser(self.state), RunControls(self.state), width=SIDEBAR_WIDTH - 10)
         self._navigation = pmui.TabMenu(
@@ -104,6 +121,6 @@ class Dashboard(pn.viewable.Viewer):
         sizes = zip(self._window.size, PAGE_TRIM, SMALLEST_ROOM, strict=True)
         return tuple(max(int(size) - trim, smallest) for size, trim, smallest in sizes)
 
-    def _share_room(self, event: Any) -> None:
+    def _share_room(self) -> None:
         for view in self.views.values():
             view.room = self._room()

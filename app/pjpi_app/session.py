@@ -28,9 +28,6 @@ def prepare_server(max_runs: int | None) -> None:
 def open_page(source: str | None = None) -> pn.viewable.Viewable:
     """The page of one session, opened on a case file or on `example:NAME`."""
     state = State()
-    document = pn.state.curdoc
-    state.dispatch = document.add_next_tick_callback
-    document.on_session_destroyed(lambda context: state.close())
     with state.reporting():
         example = example_name(source) if source else DEFAULT_EXAMPLE
         if example:
@@ -38,7 +35,6 @@ def open_page(source: str | None = None) -> pn.viewable.Viewable:
         elif source:
             path = Path(source).resolve()
             state.open_case(Case.load(path), f"{path.parent.name}/{path.name}")
-    pn.state.onload(state.warm_up)
     return Dashboard(state).page()
 
 

@@ -19,11 +19,8 @@ APP = Path(__file__).resolve().parents[2] / "app"
 
 def check_pixels_against_cells(app, name):
     """Each pixel holds the value of the triangle that matplotlib finds under it."""
-    app.wait_for(
-        f"{name}:picture",
-        f"""(plot => model.data.x[0] === plot.x_range.start && model.data.value[0].shape[1] === plot.frame_width)
-        (model.document.get_model_by_name("{name}"))""",
-    )
+    app.page.evaluate("new Promise(painted => requestAnimationFrame(painted))")
+    assert app.model(f"{name}:picture", "model.data.x[0]") == app.model(name, "model.x_range.start")
     mesh = app.model(f"{name}:mesh", "['x0','z0','x1','z1','x2','z2'].map(c => Array.from(model.data[c]))")
     nodes, corners = np.unique(np.array(mesh).T.reshape(-1, 2), axis=0, return_inverse=True)
     left, bottom, width, height = app.model(
@@ -69,9 +66,9 @@ def test_stepping_keeps_the_zoom_and_a_killed_worker_keeps_the_run(serve, visit,
     folder.mkdir()
     server = serve(*PJPI_SERVE, write_case(folder))
     app = visit(server)
-    expect(app.text("run-title")).to_contain_text(folder.name)
     app.button("Step").click()
     expect(app.text("run-status")).to_have_text("Paused at the start model")
+    expect(app.text("run-title")).to_contain_text(folder.name)
 
     app.wait_for("run:resistivity:picture", "model.data.value[0].some(Number.isFinite)")
     whole = app.model("run:resistivity", "model.x_range.start")
@@ -83,6 +80,9 @@ def test_stepping_keeps_the_zoom_and_a_killed_worker_keeps_the_run(serve, visit,
     expect(app.text("run-status")).to_have_text("Paused at iteration 1")
     assert app.model("run:velocity", "model.x_range.start") == zoomed
     check_pixels_against_cells(app, "run:resistivity")
+
+    app.button("Reset zoom").click()
+    app.wait_for("run:velocity", f"model.x_range.start === {whole}")
 
     before = app.cell_values("run:resistivity")
     (worker,) = server.workers()

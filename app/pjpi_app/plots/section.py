@@ -10,9 +10,10 @@ from xarray import Dataset
 from pjpi_core.arrays import Floats
 
 SMALLEST_FRAME = 110
-# Pixels around the frame for title, axes and colour bar, when that is below and when it is at the right.
-TRIM_SIDE_BY_SIDE = (78, 118)
-TRIM_STACKED = (140, 82)
+# Pixels that titles, colour bars and axes take. Neighbours share the axis along which they are lined up.
+AXIS = 56
+TRIM_SIDE_BY_SIDE = (24, 118)
+TRIM_STACKED = (140, 34)
 
 
 class Extent(NamedTuple):
@@ -54,10 +55,13 @@ class Section(param.Parameterized):
         self._extent: Extent | None = None
 
     def arrange(self, extent: Extent, room: tuple[int, int], count: int) -> None:
-        """Put `count` tomograms in a row or a stack within `room` pixels, whichever shows them larger."""
+        """Put `count` tomograms in a row or a stack within `room` pixels, whichever shows them larger.
+
+        This leaves room for one shared axis: see `Tomogram.show_axes`.
+        """
         width, height = room
-        in_row = (width / count - TRIM_SIDE_BY_SIDE[0], height - TRIM_SIDE_BY_SIDE[1])
-        in_stack = (width - TRIM_STACKED[0], height / count - TRIM_STACKED[1])
+        in_row = ((width - AXIS) / count - TRIM_SIDE_BY_SIDE[0], height - TRIM_SIDE_BY_SIDE[1])
+        in_stack = (width - TRIM_STACKED[0], (height - AXIS) / count - TRIM_STACKED[1])
         self.side_by_side = _pixels_per_metre(extent, in_row) > _pixels_per_metre(extent, in_stack)
         self.fit(extent, in_row if self.side_by_side else in_stack)
 

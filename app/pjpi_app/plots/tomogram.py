@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 from xarray import Dataset
 
 from pjpi_app.plots.scales import ColourScale
-from pjpi_app.plots.section import Section
+from pjpi_app.plots.section import AXIS, Section
 from pjpi_app.theme import INK, UNTRUSTED_GREY, style_figure
 from pjpi_core.arrays import Floats, Mask
 
@@ -57,11 +57,10 @@ class Tomogram:
             y_axis_label="z (m)",
             tools=[],
             toolbar_location=None,  # Drag pans and the wheel zooms; `Section.reset` undoes both.
-            min_border_left=50,
             min_border_right=10,
         )
         self.figure.grid.visible = False
-        self.figure.xaxis.ticker.desired_num_ticks = 4
+        self.figure.axis.ticker.desired_num_ticks = 4
         self.figure.axis.formatter = models.BasicTickFormatter(use_scientific=False)
         style_figure(self.figure)
         self._corners = np.empty((0, 6))
@@ -101,6 +100,11 @@ class Tomogram:
             (self._interfaces, regions.interfaces if regions else []),
         ):
             _replace(source, xs=_coordinate(lines, 0), zs=_coordinate(lines, 1))
+
+    def show_axes(self, *, x: bool, z: bool) -> None:
+        """Hide the axes that a neighbour already shows."""
+        self.figure.xaxis.visible, self.figure.yaxis.visible = x, z
+        self.figure.min_border_left = AXIS if z else 12
 
     def detach(self) -> None:
         """Call when the tomogram is thrown away while its section lives on."""
@@ -180,7 +184,7 @@ class Tomogram:
             self.figure.multi_line("xs", "zs", source=source, color=INK, line_width=1.2, line_dash=dash)
         self._stations, self._electrodes = (models.ColumnDataSource({"x": [], "z": []}) for _ in range(2))
         self.figure.scatter(
-            "x", "z", source=self._stations, marker="inverted_triangle", size=8, fill_color="white",
+            "x", "z", source=self._stations, marker="inverted_triangle", size=7, fill_color="white",
             line_color=INK, line_width=0.6,
         )  # fmt: skip
         self.figure.scatter("x", "z", source=self._electrodes, size=3, color=INK)

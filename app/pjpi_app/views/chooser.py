@@ -31,6 +31,7 @@ class CaseChooser(View):
         if state.case is not None:
             self._opened[state.case_name] = (state.case, state.true_model)
         self._select.disabled = state.status != "idle"
+        self._select.label = "Case" if state.case else ""
         if state.status == "loading":
             self._about.text = "Simulating the example's readings…"
             return

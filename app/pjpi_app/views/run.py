@@ -33,6 +33,9 @@ KEY = "● electrode   ▽ seismic station   ╌ drawn outline   grey: no rock l
 
 class RunView(View):
     replay = param.Integer(None, allow_None=True, doc="The iteration shown; None follows the latest.")
+    focus = param.Selector(
+        default="all", objects=["all", *VARIABLES], doc="One quantity fills the room alone."
+    )
     show_truth = param.Boolean(
         label="True model", doc="Show the model that the readings were simulated from."
     )
@@ -61,7 +64,16 @@ class RunView(View):
             margin=(2, 14),
             on_click=self.action(self.section.reset),
         )
-        heading = pn.Row(self._title, whole, sizing_mode="stretch_width")
+        self._focus = pmui.RadioButtonGroup.from_param(
+            self.param.focus,
+            label="",
+            description=None,
+            options={"All": "all", **{quantity.capitalize(): quantity for quantity in VARIABLES}},
+            size="small",
+            margin=(2, 0),
+            sx={".MuiToggleButton-root": {"py": "2px", "px": 1}},
+        )
+        heading = pn.Row(self._title, self._focus, whole, sizing_mode="stretch_width")
         self.layout = pn.Row(
             pn.Column(heading, self._strip, self._key, sizing_mode="stretch_width"),
             self._side(),
@@ -69,7 +81,9 @@ class RunView(View):
         )
         state.param.watch(lambda event: self.param.update(replay=None, show_truth=False), "selected")
         self.follow(self._list_runs, "runs", "selected")
-        self.follow(self._refresh, "result", "case", own=("replay", "show_truth", "blank_unresolved", "room"))
+        self.follow(
+            self._refresh, "result", "case", own=("replay", "focus", "show_truth", "blank_unresolved", "room")
+        )
         self.follow(self._refresh_preview, "edited", "selected", "runs")
 
     def _side(self) -> Any:
@@ -145,7 +159,7 @@ class RunView(View):
         for method, text in self._chi2.items():
             text.text = f"{METHOD_TITLES[method]} χ² {format_chi2(chi2[method])}" if method in chi2 else ""
         attrs = {} if latest is None else latest.attrs
-        self._reason.text = attrs.get("stop_reason") or ""
+        self._reason.text = attrs.get("stop_reason", "") if state.selected and state.selected.finished else ""
         self._notes.text = attrs.get("notes", "")
 
     def _name_picture(self) -> None:
@@ -157,7 +171,7 @@ class RunView(View):
             self._title.text = ""
         else:
             what = "Sensors" if state.true_model is None else "True model"
-            self._title.text = f"{what} · {state.case_name}" + ("" if run else " · press Run to invert")
+            self._title.text = what + ("" if run else " · press Run to invert")
 
     def _draw(self, model: Dataset | None, truth: Dataset | None) -> None:
         case, latest = self.state.case, self.state.result
@@ -170,8 +184,13 @@ class RunView(View):
         positions = [points for points in sensors if points is not None]
 
         shown: dict[str, str | None] = {}
+        if model is None:
+            self._focus.visible = False
         if model is not None:
             shown = {q: v for q in VARIABLES if (v := _variable(model, q))}
+            self._focus.visible = len(shown) > 1
+            if self.focus in shown:
+                shown = {self.focus: shown[self.focus]}
             extent = Extent.of(model if latest is None else latest)
         elif positions:
             shown = {"resistivity": None}
@@ -182,10 +201,15 @@ class RunView(View):
         if not shown:
             return
         self.section.arrange(extent, (self.room[0] - SIDE_WIDTH, self.room[1] - TEXT_HEIGHT), len(shown))
-        self._strip.flex_direction = "row" if self.section.side_by_side else "column"
+        in_row = self.section.side_by_side
+        self._strip.param.update(
+            flex_direction="row" if in_row else "column", justify_content="center", align_items="flex-start"
+        )
+        first, last = next(iter(shown)), next(reversed(shown))
 
         for quantity, variable in shown.items():
             tomogram = self.tomograms[quantity]
+            tomogram.show_axes(x=in_row or quantity == last, z=not in_row or quantity == first)
             tomogram.show_sensors(*sensors)
             tomogram.show_outlines(regions)
             if model is None or variable is None:
@@ -199,6 +223,8 @@ class RunView(View):
                 if reference is not None and (name := _variable(reference, quantity))
             )
             tomogram.show(model, variable, blank_unresolved=self.blank_unresolved)
+            if model is not latest and model is not truth and f"{variable}_history" not in model:
+                tomogram.figure.title.text += ", last iteration"
 
 
 def _variable(model: Dataset, quantity: str) -> str | None:
