@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import k0e, k1e
 
-from pjpi_core.arrays import Floats, Ints
+from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.layout import Layout
 
@@ -27,17 +27,20 @@ def element_dofs(mesh: Mesh) -> Ints:
     return np.hstack([mesh.cells, len(mesh.nodes) + mesh.cell_edges])
 
 
+def far_edges(mesh: Mesh, layout: Layout) -> Mask:
+    """The boundary edges beyond which the ground goes on."""
+    underground = layout.depth(mesh.nodes[mesh.edges].mean(axis=1)) > 1e-3 * layout.spacing
+    return underground & (mesh.edge_cells[:, 1] < 0)
+
+
 def element_matrices(mesh: Mesh, numbers: Floats, layout: Layout) -> Floats:
     """(wavenumber, cell, 6, 6) matrices of -div grad + k² for unit conductivity.
 
     Where the ground goes on beyond the mesh, the field decays as that of a source above the sensors would.
     """
-    centre = layout.points.mean(axis=0)
-    centre[1] += layout.depth(centre[None])[0]
-    underground = layout.depth(mesh.nodes[mesh.edges].mean(axis=1)) > 1e-3 * layout.spacing
-    far_edges = underground & (mesh.edge_cells[:, 1] < 0)
+    centre = layout.above_centre
     matrices = _stiffness(mesh) + (numbers[:, None] ** 2 * mesh.areas)[:, :, None, None] * _MASS
-    for cell, side in np.argwhere(far_edges[mesh.cell_edges]):
+    for cell, side in np.argwhere(far_edges(mesh, layout)[mesh.cell_edges]):
         start, end = mesh.nodes[mesh.cells[cell, [side, (side + 1) % 3]]]
         outward = (start + end) / 2 - centre
         distance = np.linalg.norm(outward)

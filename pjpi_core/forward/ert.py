@@ -19,11 +19,8 @@ class ErtForward:
 
     def __init__(self, domain: Domain, survey: Survey) -> None:
         self._domain = domain
-        present = survey.indices != REMOTE
-        nodes, electrode_of = np.unique(domain.sensor_nodes("ert")[survey.indices[present]], return_inverse=True)
-        electrodes = np.full(survey.indices.shape, len(nodes))  # one past the last: a field that is zero
-        electrodes[present] = electrode_of
-        self._quadrupoles, self._row_of, self._sign = _distinct(electrodes)
+        nodes, electrodes = electrode_nodes(domain, survey)
+        self._quadrupoles, self._row_of, self._sign = distinct_quadrupoles(electrodes)
         self._width = -(-(len(nodes) + 1) // 32) * 32  # whole vector registers
 
         positions = domain.padded.nodes[nodes]
@@ -90,7 +87,16 @@ def _uniform_potentials(domain: Domain, nodes: Ints, numbers: Floats, weights: F
     return np.tensordot(weights, in_parallel(potentials, numbers), axes=1)
 
 
-def _distinct(electrodes: Ints) -> tuple[Ints, Ints, Floats]:
+def electrode_nodes(domain: Domain, survey: Survey) -> tuple[Ints, Ints]:
+    """The nodes that hold electrodes, and each reading's four places in that list."""
+    present = survey.indices != REMOTE
+    nodes, electrode_of = np.unique(domain.sensor_nodes("ert")[survey.indices[present]], return_inverse=True)
+    electrodes = np.full(survey.indices.shape, len(nodes))  # one past the last: a field that is zero
+    electrodes[present] = electrode_of
+    return nodes, electrodes
+
+
+def distinct_quadrupoles(electrodes: Ints) -> tuple[Ints, Ints, Floats]:
     """The quadrupoles that differ by more than polarity or reciprocity, and each reading's one and sign."""
     pairs = electrodes.reshape(-1, 2, 2)
     sign = np.where(pairs[:, :, 0] < pairs[:, :, 1], 1.0, -1.0).prod(axis=1)

@@ -50,6 +50,12 @@ class Layout:
         """Metres below the ground surface."""
         return np.interp(points[:, 0], *self.surface.T) - points[:, 1]
 
+    @property
+    def above_centre(self) -> Floats:
+        """The point of the ground surface above the middle of the sensors."""
+        x = self.points[:, 0].mean()
+        return np.array([x, np.interp(x, *self.surface.T)])
+
     def cell_size(self, points: Floats) -> Floats:
         """The edge length wanted at each point, in m."""
         distance, near = self._tree.query(points, k=range(1, min(6, len(self.points)) + 1))

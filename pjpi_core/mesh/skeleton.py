@@ -16,6 +16,7 @@ from pjpi_core.mesh.layout import Layout
 
 MAX_CELLS = 200_000
 _SNAP = 0.35  # cell sizes within which an outline moves onto an existing point
+_STUB = 0.15  # cell sizes; the shortest piece that an outline may cut off a border segment
 _FILL_RADIUS = 0.83  # gives edges of about one cell size
 
 
@@ -29,7 +30,7 @@ class Skeleton:
         self._segments: set[tuple[int, int]] = set()
         for line in shapely.get_parts(shapely.union(layout.ground.exterior, layout.imaged.exterior)):
             self._add_border(shapely.get_coordinates(line))
-        self._border = self.points[np.unique(self.segments)]
+        self._border = set(self._segments)
         drawn = shapely.union_all([shapely.intersection(outline, layout.imaged) for outline in outlines])
         lines = [part for part in shapely.get_parts(drawn) if part.geom_type == "LineString" and part.length > 0]
         if lines:
@@ -86,8 +87,28 @@ class Skeleton:
     def _snapped(self, vertices: Floats) -> list[int]:
         sizes = self.layout.cell_size(vertices)
         at_border = shapely.distance(self.layout.imaged.exterior, shapely.points(vertices)) < _SNAP * sizes
-        vertices = np.where(at_border[:, None], self._border[KDTree(self._border).query(vertices)[1]], vertices)
-        return [self._point_at(vertex, _SNAP * size) for vertex, size in zip(vertices, sizes, strict=True)]
+        return [
+            self._border_point_at(vertex, size) if on_border else self._point_at(vertex, _SNAP * size)
+            for vertex, size, on_border in zip(vertices, sizes, at_border, strict=True)
+        ]
+
+    def _border_point_at(self, position: Floats, size: float) -> int:
+        """The nearest place on the border: it splits a segment there, unless that would leave a stub."""
+        segments = sorted(self._border)
+        starts, ends = self.points[np.array(segments).T]
+        along = ends - starts
+        shares = np.clip(((position - starts) * along).sum(axis=1) / (along**2).sum(axis=1), 0, 1)
+        feet = starts + shares[:, None] * along
+        nearest = int(np.hypot(*(feet - position).T).argmin())
+        (start, end), share = segments[nearest], shares[nearest]
+        if min(share, 1 - share) * np.hypot(*along[nearest]) < _STUB * size:
+            return start if share < 0.5 else end
+        self.points = np.vstack([self.points, feet[nearest]])
+        point = len(self.points) - 1
+        for segment_set in (self._border, self._segments):
+            segment_set.remove((start, end))
+            segment_set.update([(start, point), (end, point)])
+        return point
 
     def _add_chains(self, chains: list[list[int]]) -> None:
         """Join the chains' points, by way of any point that a segment would graze, and never crossing."""
