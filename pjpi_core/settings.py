@@ -169,7 +169,9 @@ class Weights(param.Parameterized):
         doc="Higher makes the edges in resistivity and velocity more alike. Automatic: follows the smoothing.",
     )
     vertical_smoothing = positive(
-        1.0, "Vertical smoothing", "Vertical against horizontal smoothing. Below 1 favours layers."
+        None,
+        "Vertical smoothing",
+        "Smoothing across layers against along them, which follow the surface. Automatic: 1 with boreholes, else 0.4.",
     )
 
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.jacobian import DataJacobian
 from pjpi_core.mesh.domain import Domain
 
-_NOTICED = 3.0  # standard deviations
+_NOTICED = 5.0  # standard deviations
 
 
 def coverage(domain: Domain, jacobian: DataJacobian) -> Floats:
@@ -16,8 +17,12 @@ def coverage(domain: Domain, jacobian: DataJacobian) -> Floats:
 
 
 def covered(domain: Domain, cover: Floats) -> Mask:
-    """Where the data would notice a patch two sensor spacings wide. Gaps between single rays count too."""
+    """Where the data would notice a patch two spacings wider than it is far from the sensors.
+
+    Gaps between single rays count too.
+    """
     mesh = domain.mesh
     corners = sparse.csr_array((np.ones(mesh.cells.size), mesh.cells.ravel(), np.arange(len(mesh) + 1) * 3))
     around = corners @ (corners.T @ cover / corners.sum(axis=0)) / 3
-    return around * (2 * domain.layout.spacing) ** 2 > _NOTICED
+    width = 2 * domain.layout.spacing + KDTree(domain.layout.points).query(mesh.centres)[0]
+    return around * width**2 > _NOTICED

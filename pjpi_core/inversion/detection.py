@@ -3,9 +3,10 @@
 import numpy as np
 
 from pjpi_core.arrays import Floats, Mask
-from pjpi_core.inversion.gauss_newton import Point, propose
-from pjpi_core.inversion.problem import Problem, Tuning
+from pjpi_core.inversion.gauss_newton import Linearisation, Point
+from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.site import Site
+from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.mesh.regions import without_small_patches
 
 _LEAST_AREA = 20.0  # sensor spacings squared
@@ -22,7 +23,7 @@ def own_updates(problem: Problem, point: Point, tuning: Tuning) -> dict[str, Flo
     for method in problem.scheme.methods:
         others = [("misfit", other) for other in problem.scheme.methods if other != method]
         alone = {key: weight for key, weight in weights.items() if key not in others}
-        step, _ = propose(point, alone, problem.damping(tuning), unknowns.step_limits)
+        step = Linearisation(point, alone).step(problem.damping(weights, tuning), unknowns.step_limits)
         updates[method] = unknowns.values("saturation", point.x + step) - unknowns.values("saturation", point.x)
     return updates
 

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.normal_equations import NormalEquations
@@ -35,33 +36,41 @@ class Point:
         return float(sum(np.sum((weight * self.evaluations[key].residual) ** 2) for key, weight in weights.items()))
 
 
-def propose(point: Point, weights: Weights, damping: Floats, step_limits: Floats) -> tuple[Floats, float]:
-    """The step that minimises the linearised objective within the limits, and the objective's slope along it."""
-    x = point.x
-    equations = NormalEquations.of([(point.evaluations[key], weight) for key, weight in weights.items()])
-    gradient = equations.gradient
-    # The curvature of the log barrier at the bound that each unknown is pushed towards. It brakes the
-    # approach, yet lets an unknown leave a bound at full speed.
-    stiffness = damping + np.abs(gradient) / np.where(gradient > 0, x, 1 - x)
-    lowest, highest = -np.minimum(_TO_BOUND * x, step_limits), np.minimum(_TO_BOUND * (1 - x), step_limits)
-    step, held = np.zeros_like(x), np.zeros(len(x), dtype=bool)
-    for _ in range(_PASSES):
-        wanted = equations.solve(stiffness, step, held)
-        step = np.clip(wanted, lowest, highest)
-        # Unknowns that ran into a limit stay there while the others make up for them.
-        held |= step != wanted
-        if np.linalg.norm(wanted - step) <= 0.03 * np.linalg.norm(step):
-            break
-    return step, float(2 * gradient @ step)
+class Linearisation:
+    """The objective near a point, as a quadratic."""
+
+    def __init__(self, point: Point, weights: Weights) -> None:
+        self._x = x = point.x
+        self.equations = NormalEquations.of({key: (point.evaluations[key], weights[key]) for key in weights})
+        gradient = self.equations.gradient
+        # The curvature of the log barrier at the bound that each unknown is pushed towards. It brakes
+        # the approach, yet lets an unknown leave a bound at full speed.
+        self._barrier = sparse.diags_array(np.abs(gradient) / np.where(gradient > 0, x, 1 - x))
+
+    def step(self, damping: sparse.csr_array, step_limits: Floats) -> Floats:
+        """The step that minimises the quadratic plus stepᵀ damping step, within the limits."""
+        x = self._x
+        lowest, highest = -np.minimum(_TO_BOUND * x, step_limits), np.minimum(_TO_BOUND * (1 - x), step_limits)
+        step, held = np.zeros_like(x), np.zeros(len(x), dtype=bool)
+        for _ in range(_PASSES):
+            wanted = self.equations.solve(-self.equations.gradient, damping + self._barrier, step, held)
+            step = np.clip(wanted, lowest, highest)
+            # Unknowns that ran into a limit stay there while the others make up for them.
+            held |= step != wanted
+            if np.linalg.norm(wanted - step) <= 0.03 * np.linalg.norm(step):
+                break
+        return step
+
+    def response_to(self, noise: Mapping[Hashable, Floats]) -> Floats:
+        """How the minimum would move if `noise` were added to the weighted residuals of the data terms."""
+        push = np.sum([self.equations.data[key].transposed_times(values) for key, values in noise.items()], axis=0)
+        return self.equations.solve(-push, self._barrier, np.zeros_like(push), np.zeros(len(push), dtype=bool))
 
 
-def advance(
-    terms: Mapping[Hashable, Term], point: Point, weights: Weights, damping: Floats, step_limits: Floats
+def line_search(
+    terms: Mapping[Hashable, Term], point: Point, weights: Weights, step: Floats, slope: float
 ) -> tuple[Point, float]:
-    """The next point and the share of the full step that led to it; 0 if no step lowers the objective."""
-    step, slope = propose(point, weights, damping, step_limits)
-    for evaluation in point.evaluations.values():
-        evaluation.release()
+    """The next point and the share of the step that led to it; 0 if no share lowers the objective."""
     start, length = point.objective(weights), 1.0
     best, lowest, best_length = point, start, 0.0
     for _ in range(_TRIALS):

@@ -24,6 +24,10 @@ class DataJacobian:
         rows, row_of, scale = self.sensitivity.rows, self.sensitivity.row_of, self.sensitivity.scale
         return DataJacobian(Sensitivity(rows, row_of, scale * weights), self.chain)
 
+    def times(self, vector: Floats) -> Floats:
+        rows = self.sensitivity.rows
+        return self.sensitivity.scale * (rows @ (self.chain @ vector).astype(rows.dtype))[self.sensitivity.row_of]
+
     def transposed_times(self, residual: Floats) -> Floats:
         rows = self.sensitivity.rows
         merged = np.bincount(self.sensitivity.row_of, self.sensitivity.scale * residual)

@@ -4,6 +4,7 @@ The sparse terms are factored as the preconditioner. What is left is the data's 
 hundred significant directions are all that the iteration has to find, whatever the mesh.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,16 +27,16 @@ class NormalEquations:
 
     gradient: Floats
     sparse_part: sparse.csr_array
-    data: list[DataJacobian]
+    data: dict[Hashable, DataJacobian]
 
     @classmethod
-    def of(cls, weighted: list[tuple[Evaluation, Floats | float]]) -> "NormalEquations":
-        gradients, rows, data = [], [], []
-        for evaluation, weight in weighted:
+    def of(cls, weighted: dict[Hashable, tuple[Evaluation, Floats | float]]) -> "NormalEquations":
+        gradients, rows, data = [], [], {}
+        for key, (evaluation, weight) in weighted.items():
             jacobian, residual = evaluation.jacobian, weight * evaluation.residual
             if isinstance(jacobian, DataJacobian):
-                data.append(jacobian.weighted(weight))
-                gradients.append(data[-1].transposed_times(residual))
+                data[key] = jacobian.weighted(weight)
+                gradients.append(data[key].transposed_times(residual))
             else:
                 rows.append(sparse.diags_array(np.broadcast_to(weight, residual.shape).astype(float)) @ jacobian)
                 gradients.append(rows[-1].T @ residual)
@@ -43,29 +44,29 @@ class NormalEquations:
         return cls(np.sum(gradients, axis=0), (stacked.T @ stacked).tocsr(), data)
 
     def times(self, vector: Floats) -> Floats:
-        return sum((jacobian.normal_times(vector) for jacobian in self.data), self.sparse_part @ vector)
+        return sum((jacobian.normal_times(vector) for jacobian in self.data.values()), self.sparse_part @ vector)
 
     def data_diagonal(self) -> Floats:
-        return np.sum([jacobian.cell_squares @ jacobian.chain.power(2) for jacobian in self.data], axis=0)
+        return np.sum([jacobian.cell_squares @ jacobian.chain.power(2) for jacobian in self.data.values()], axis=0)
 
-    def solve(self, diagonal: Floats, start: Floats, held: Mask) -> Floats:
-        """Solve (Hessian + diagonal) step = -gradient from `start`, leaving the held unknowns as they are."""
+    def solve(self, push: Floats, stiffness: sparse.csr_array, start: Floats, held: Mask) -> Floats:
+        """Solve (Hessian + stiffness) step = push from `start`, leaving the held unknowns as they are."""
         free = np.flatnonzero(~held)
         step = start.copy()
         if len(free) == 0:
             return step
-        approximate = self.sparse_part + sparse.diags_array(diagonal + _DATA_SHARE * self.data_diagonal())
+        approximate = self.sparse_part + stiffness + sparse.diags_array(_DATA_SHARE * self.data_diagonal())
         preconditioner = factored(approximate.tocsr()[free][:, free])
-        residual = -(self.gradient + self.times(step) + diagonal * step)[free]
+        residual = (push - self.times(step) - stiffness @ step)[free]
         direction, earlier, gains = np.zeros_like(step), np.inf, []
-        total = max(-0.5 * float(step @ self.gradient), 0.0)
+        total = max(0.5 * float(step @ push), 0.0)
         for count in range(1, _MOST_STEPS + 1):
             smoothed = preconditioner.solve(residual)
             size = float(residual @ smoothed)
             if not size > 0:
                 break
             direction[free] = smoothed + size / earlier * direction[free]
-            curved = (self.times(direction) + diagonal * direction)[free]
+            curved = (self.times(direction) + stiffness @ direction)[free]
             length = size / float(direction[free] @ curved)
             step += length * direction
             residual -= length * curved

@@ -1,39 +1,22 @@
 """A scheme at a site: its unknowns, its terms, and the weights of their rows."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats, Mask
-from pjpi_core.inversion.gauss_newton import Point
+from pjpi_core.inversion.gauss_newton import Point, Weights
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.terms import CrossGradient, Linear, Misfit, Term
+from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import PROPERTY_OF, Field, Unknowns
 from pjpi_core.mesh.operators import differences, gradients, roughness_weights
 from pjpi_core.mesh.regions import smoothing_share
 
+_VERTICAL_FROM_SURFACE = 0.4  # weathering and water tables make layers, which a surface line sees poorly
 _CROSS_GRADIENT_STIFFNESS = 4.0  # automatic δ, as a multiple of the smoothing along a typical edge
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """The weights of one iteration. Those by method are not yet multiplied by the TT-weight."""
-
-    data: dict[str, float]
-    alpha: dict[str, float]
-    beta: dict[str, float]
-    delta: float | None
-    vertical: float
-    automatic: frozenset[str]
-
-    def smoothing(self, methods: tuple[str, ...]) -> float:
-        """For a field that these methods share. An automatic α never outweighs the other method's."""
-        weights = {method: self.data[method] * self.alpha[method] for method in methods}
-        least = min(weights.values())
-        return float(np.linalg.norm([least if method in self.automatic else weights[method] for method in methods]))
 
 
 class Problem:
@@ -48,6 +31,7 @@ class Problem:
         }
         self._share = smoothing_share(site.mesh, site.case.regions)
         self._pairs: dict[str, Mask] = {}
+        self._differences: dict[str, sparse.csr_array] = {}
         for name in self.unknowns.fields:
             self._add_smoothing(name)
         if scheme.cross_gradients and not trusted.all():
@@ -68,22 +52,23 @@ class Problem:
 
     def weights(self, point: Point, tuning: Tuning) -> dict[Hashable, Floats | float]:
         weights: dict[Hashable, Floats | float] = {("misfit", m): tuning.data[m] for m in self.scheme.methods}
-        edges = roughness_weights(self.site.mesh, tuning.vertical) * self._share
-        for name, field in self.unknowns.fields.items():
-            weights["smoothing", name] = tuning.smoothing(field.methods) * edges[self._pairs[name]]
+        edges = self._edge_weights(tuning.vertical)
+        for name in self.unknowns.fields:
+            weights["smoothing", name] = tuning.smoothing[name] * edges[self._pairs[name]]
         if ("cross-gradient", "") in self.terms:
             weights["cross-gradient", ""] = self.delta(point, tuning)
         return weights
 
-    def damping(self, tuning: Tuning) -> Floats:
-        """β² multiplies the mean square of the step over the imaged area."""
+    def damping(self, weights: Weights, tuning: Tuning) -> sparse.csr_array:
+        """β² multiplies the step's mean square over the imaged area. Automatic damping acts on its roughness."""
         shares = self.site.mesh.areas / self.site.mesh.areas.sum()
-        return np.concatenate(
-            [
-                sum((tuning.data[method] * tuning.beta[method]) ** 2 for method in field.methods) * shares[field.cells]
-                for field in self.unknowns.fields.values()
-            ]
-        )
+        diagonals, rows = [], []
+        for name, field in self.unknowns.fields.items():
+            diagonals.append(sum((tuning.data[m] * tuning.beta[m]) ** 2 for m in field.methods) * shares[field.cells])
+            caution = max(tuning.caution[method] for method in field.methods)
+            rows.append(sparse.diags_array(np.sqrt(caution) * weights["smoothing", name]) @ self._differences[name])
+        stacked = sparse.vstack(rows, format="csr")
+        return stacked.T @ stacked + sparse.diags_array(np.concatenate(diagonals))
 
     def delta(self, point: Point, tuning: Tuning) -> float:
         """As given, or so that a misaligned edge costs a fixed multiple of what its smoothing does."""
@@ -99,8 +84,18 @@ class Problem:
             order = np.argsort(squares)
             mass = np.cumsum((np.sqrt(squares) * term.scale**2)[order])
             typical = np.sqrt(squares[order[np.searchsorted(mass, mass[-1] / 2)]])
-            stiffness *= tuning.smoothing((method,)) / max(typical, 0.01)
+            stiffness *= tuning.smoothing[PROPERTY_OF[method]] / max(typical, 0.01)
         return _CROSS_GRADIENT_STIFFNESS * float(np.sqrt(stiffness))
+
+    def _edge_weights(self, vertical: float | None) -> Floats:
+        mesh, layout = self.site.mesh, self.site.domain.layout
+        if vertical is None:
+            vertical = 1.0 if layout.underground.any() else _VERTICAL_FROM_SURFACE
+        # Layers follow the surface, and less of its detail the deeper they lie.
+        middles = mesh.centres[mesh.neighbours].mean(axis=1)
+        reach = 2 * layout.spacing + layout.depth(middles)
+        left, right = (np.interp(middles[:, 0] + side * reach, *layout.surface.T) for side in (-1, 1))
+        return roughness_weights(mesh, vertical, dip=np.arctan2(right - left, 2 * reach)) * self._share
 
     def _fields(self) -> dict[str, Field]:
         bounds, limits, methods = self.site.bounds, self.site.case.step_limits, self.scheme.methods
@@ -114,7 +109,7 @@ class Problem:
     def _add_smoothing(self, name: str) -> None:
         mesh = self.site.mesh
         self._pairs[name] = np.isin(mesh.neighbours, self.unknowns.fields[name].cells).all(axis=1) & (self._share > 0)
-        matrix = (differences(mesh)[self._pairs[name]] @ self.unknowns.spread(name)).tocsr()
+        self._differences[name] = matrix = (differences(mesh)[self._pairs[name]] @ self.unknowns.spread(name)).tocsr()
         # Rays dive only where velocity rises with depth, so the start model's rise is not smoothed away.
         target = matrix @ self.unknowns.pack(self.site.start) if name == "velocity" else 0.0
         self.terms["smoothing", name] = Linear(matrix, target)

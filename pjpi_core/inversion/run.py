@@ -13,13 +13,14 @@ from pjpi_core.compute import threads
 from pjpi_core.inversion.checks import nothing_trusted
 from pjpi_core.inversion.coverage import coverage, covered
 from pjpi_core.inversion.detection import own_updates, trusted_by_updates
-from pjpi_core.inversion.gauss_newton import advance
+from pjpi_core.inversion.iteration import iterate
 from pjpi_core.inversion.jacobian import DataJacobian
-from pjpi_core.inversion.problem import Problem, Tuning
-from pjpi_core.inversion.schedule import SUFFIX, Schedule
+from pjpi_core.inversion.problem import Problem
+from pjpi_core.inversion.schedule import Schedule
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.start import nearest_saturation
+from pjpi_core.inversion.tuning import SUFFIX, Tuning
 from pjpi_core.inversion.unknowns import PROPERTY_OF
 from pjpi_core.results.record import Record
 from pjpi_core.tables import to_table
@@ -56,6 +57,7 @@ class Step:
         return f"Step(iteration={self.iteration}, chi2={self.chi2}, stop_reason={self.stop_reason!r})"
 
 
+DEBUG = False
 class Run:
     def __init__(self, case: Case, scheme: Scheme) -> None:
         self._case, self._scheme = case, scheme
@@ -67,7 +69,6 @@ class Run:
         with threads():
             site = Site.of(self._case, self._scheme.methods)
             self._settings = site.case.settings()
-            self._schedule = Schedule({m: len(survey) for m, survey in site.surveys.items()}, site.case.solver.target_chi2)
             self._pose(site, self._trusted_at_first(site), None)
             step = self._record(self._schedule.tuning(self._case.weights), 0.0, None)
         yield step
@@ -79,15 +80,13 @@ class Run:
     def _iterate(self) -> Step:
         self._follow_changes()
         problem, tuning = self._problem, self._schedule.tuning(self._case.weights)
-        weights = problem.weights(self._point, tuning)
         delta = problem.delta(self._point, tuning)
-        self._point, length = advance(
-            problem.terms, self._point, weights, problem.damping(tuning), problem.unknowns.step_limits
-        )
-        reason = self._schedule.record(problem.chi2(self._point), length, tuning)
+        self._point, outcome = iterate(problem, self._point, tuning)
+        DEBUG and print('       ', outcome.promised, outcome.noise_share, tuning.caution)
+        reason = self._schedule.record(outcome, tuning)
         if reason is not None and self._scheme.law == "detected" and self._detect(tuning):
             reason = None
-        return self._record(tuning, length, reason, delta)
+        return self._record(tuning, outcome.length, reason, delta)
 
     def _trusted_at_first(self, site: Site) -> Mask:
         if self._scheme.law in ("nowhere", "everywhere"):
@@ -99,7 +98,12 @@ class Run:
     def _pose(self, site: Site, trusted: Mask, model: dict[str, Floats] | None) -> None:
         self._problem = Problem(site, self._scheme, trusted)
         self._point = self._problem.start(model)
-        self._schedule.begin(self._problem.chi2(self._point))
+        self._schedule = Schedule(
+            {name: field.methods for name, field in self._problem.unknowns.fields.items()},
+            {method: len(survey) for method, survey in site.surveys.items()},
+            self._problem.chi2(self._point),
+            site.case.solver.target_chi2,
+        )
 
     def _carried_to(self, site: Site) -> dict[str, Floats]:
         """The current model on a site's mesh, with a saturation also where there was none."""
@@ -120,8 +124,6 @@ class Run:
             site = Site.of(case, self._scheme.methods)
             self._extras = {}
             self._pose(site, self._trusted_at_first(site), self._carried_to(site))
-        elif now["weights"] != self._settings["weights"]:
-            self._schedule.reconsider()
         self._settings = {**self._settings, **now}
 
     def _detect(self, tuning: Tuning) -> bool:
@@ -155,6 +157,8 @@ class Run:
         cells |= {f"{name}_resolved": np.where(problem.trusted, either, own) for name, own in seen.items()}
         if "saturation" in cells:
             cells["saturation_resolved"] = either
+        if self._scheme.law != "nowhere":
+            numbers["alpha_saturation"] = tuning.smoothing.get("saturation", np.nan)
         if len(seen) > 1:
             numbers["tt_weight"] = tuning.data["traveltime"]
         if self._scheme.cross_gradients:

@@ -1,115 +1,139 @@
-"""Automatic weights, and when to stop."""
+"""Automatic weights, and when to stop.
 
-from dataclasses import dataclass, field
-from typing import Literal
+Each field's α starts high and cools until the data that see the field are fitted. It cools no
+further than the point where noise alone would cause a set share of the field's roughness: beyond
+it, less smoothing buys speckle and not structure.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from pjpi_core.inversion.problem import Tuning
+from pjpi_core.inversion.tuning import SUFFIX, Tuning
 from pjpi_core.settings import Weights
 
-SUFFIX = {"ert": "ert", "traveltime": "tt"}
 TITLE = {"ert": "ERT", "traveltime": "traveltime"}
 
 _START_ROUGHNESS = 10.0  # α starts where a model this rough would cost as much as the start misfit
-_FASTEST_COOLING, _SLOWEST_COOLING = 0.4, 0.7
-_FITTED = (0.87, 1.04)  # the band of χ², over its target, that counts as fitted
-_PAYS = 0.04  # the least relative fall of χ² that is worth a cooling step
-_SETTLED = 0.015  # a relative change of χ² below this is no change
+_FASTEST_COOLING, _SLOWEST_COOLING, _FASTEST_HEATING = 0.4, 0.7, 2.0
+_HOTTEST = 4.0  # times its start value
+_FITTED = (0.85, 1.02)  # the band of χ², over its target, that counts as fitted
+_NOISE_SHARE = 0.3
+_SETTLED = 0.01  # a relative change of χ² below this is no change
+_CAUTION = 3.0
 
 
-@dataclass
-class _Course:
-    """One method's automatic α, and its χ² so far."""
+@dataclass(frozen=True)
+class Outcome:
+    """What an iteration showed.
 
-    alpha: float
-    chi2: list[float]
-    state: Literal["cooling", "fitted", "stalled"] = "cooling"
-    cooled: bool = False
+    Attributes
+    ----------
+    chi2, promised : by method, the χ² reached, and the χ² that the linearised step promised.
+    noise_share : by field, the share of its roughness that noise alone would cause.
+    length : the share of the step that was taken.
+    """
+
+    chi2: dict[str, float]
+    promised: dict[str, float]
+    noise_share: dict[str, float]
+    length: float
 
 
-@dataclass
 class Schedule:
-    """Start with much smoothing and cool it, for each method, until the data are fitted or it no longer pays."""
-
-    readings: dict[str, int]
-    target: float
-    courses: dict[str, _Course] = field(default_factory=dict)
-    caution: float = 0.0
-    stuck: int = 0
-
-    def begin(self, chi2: dict[str, float]) -> None:
-        self.courses = {
-            method: _Course(float(np.sqrt(max(value, self.target) * self.readings[method] / _START_ROUGHNESS)), [value])
-            for method, value in chi2.items()
-        }
-        self.caution, self.stuck = 0.0, 0
-
-    def reconsider(self) -> None:
-        """The user changed a weight, so what was settled may no longer be."""
-        self.stuck = 0
-        for course in self.courses.values():
-            course.state, course.cooled = "cooling", False
+    def __init__(
+        self, fields: dict[str, tuple[str, ...]], readings: dict[str, int], chi2: dict[str, float], target: float
+    ) -> None:
+        """`fields` names the methods that see each field."""
+        self._fields, self._readings, self._chi2, self._target = fields, readings, chi2, target
+        self._alpha: dict[str, float] = {}
+        self._hottest: dict[str, float] = {}
+        self._caution = dict.fromkeys(chi2, 0.0)
+        self._stuck = 0
 
     def tuning(self, weights: Weights) -> Tuning:
-        alpha, beta, automatic = {}, {}, set()
-        for method, course in self.courses.items():
-            given_alpha, given_beta = (getattr(weights, f"{name}_{SUFFIX[method]}") for name in ("alpha", "beta"))
-            if given_alpha is None:
-                automatic.add(method)
-            else:
-                course.alpha = given_alpha  # where cooling resumes if α is set free again
-            alpha[method] = course.alpha
-            misfit = course.chi2[-1] * self.readings[method]
-            beta[method] = float(np.sqrt(self.caution * misfit)) if given_beta is None else given_beta
-        data = {method: weights.tt_weight if method == "traveltime" and len(alpha) > 1 else 1.0 for method in alpha}
-        return Tuning(data, alpha, beta, weights.delta, weights.vertical_smoothing, frozenset(automatic))
+        data = {m: weights.tt_weight if m == "traveltime" and len(self._chi2) > 1 else 1.0 for m in self._chi2}
+        given = {method: getattr(weights, f"alpha_{SUFFIX[method]}") for method in data}
+        smoothing, automatic = {}, set()
+        for name, methods in self._fields.items():
+            parts = [data[method] * given[method] for method in methods if given[method] is not None]
+            scale = self._scale(name, data)
+            if name not in self._alpha:
+                misfit = sum(data[m] ** 2 * max(self._chi2[m], self._target) * self._readings[m] for m in methods)
+                self._alpha[name] = float(np.sqrt(misfit / _START_ROUGHNESS)) / scale
+                self._hottest[name] = _HOTTEST * self._alpha[name]
+            if len(parts) < len(methods):
+                automatic.add(name)
+                parts.append(self._alpha[name] * scale)
+            smoothing[name] = float(np.linalg.norm(parts))
+            if name not in automatic:
+                self._alpha[name] = smoothing[name] / scale  # where cooling resumes if α is set free again
+        beta = {method: getattr(weights, f"beta_{SUFFIX[method]}") for method in data}
+        caution = {method: self._caution[method] if beta[method] is None else 0.0 for method in data}
+        return Tuning(
+            data=data,
+            smoothing=smoothing,
+            automatic=frozenset(automatic),
+            alpha={m: given[m] or self._equivalent_alpha(m, smoothing, data) for m in data},
+            beta={method: value or 0.0 for method, value in beta.items()},
+            caution=caution,
+            delta=weights.delta,
+            vertical=weights.vertical_smoothing,
+        )
 
-    def record(self, chi2: dict[str, float], length: float, tuning: Tuning) -> str | None:
+    def record(self, outcome: Outcome, tuning: Tuning) -> str | None:
         """Take in an iteration and choose the next weights. Returns the reason to stop, if there is one."""
-        self.caution = max(4 * self.caution, 4.0) if length < 0.5 else self.caution / 4
-        self.stuck = self.stuck + 1 if length == 0 else 0
-        done = []
-        for method, course in self.courses.items():
-            course.chi2.append(chi2[method])
-            change = abs(course.chi2[-1] / course.chi2[-2] - 1)
-            if method in tuning.automatic:
-                self._cool(course, length)
-                done.append(course.state != "cooling" and change < 4 * _SETTLED)
-            else:
-                done.append(change < _SETTLED)
-        if self.stuck >= 2:
+        before, self._chi2 = self._chi2, outcome.chi2
+        outlook, settled = {}, []
+        for method, now in outcome.chi2.items():
+            gain, hoped = before[method] - now, before[method] - outcome.promised[method]
+            # What this α will reach: the promise, unless recent progress makes that unlikely.
+            outlook[method] = max(min(outcome.promised[method], now), now - max(gain, 0)) / self._target
+            overshot = hoped > _SETTLED * now and gain < 0.5 * hoped and outcome.length < 1
+            self._caution[method] = max(_CAUTION * self._caution[method], 1.0) if overshot else self._caution[method] / 2
+            patience = 4 if now <= _FITTED[1] * self._target else 1
+            settled.append(abs(gain) < patience * _SETTLED * max(now, self._target))
+        for name in tuning.automatic:
+            ratio = max(outlook[method] for method in self._fields[name])
+            factor = _factor(ratio, outcome.noise_share[name])
+            factor = min(factor, self._hottest[name] / self._alpha[name])
+            self._alpha[name] *= factor
+            settled.append(factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before)))
+        self._stuck = self._stuck + 1 if outcome.length == 0 else 0
+        if self._stuck >= 2:
             return f"No step lowers the objective any further: {self._summary(tuning)}."
-        return f"Converged: {self._summary(tuning)}." if all(done) else None
+        return f"Converged: {self._summary(tuning)}." if all(settled) else None
 
-    def _cool(self, course: _Course, length: float) -> None:
-        before, now = course.chi2[-2:]
-        ratio, factor = now / self.target, 1.0
-        if ratio < _FITTED[0]:
-            # Overfitted. Smoothing rises again, unless that has stopped raising χ².
-            futile = course.state == "fitted" or (not course.cooled and 0 <= now / before - 1 < _SETTLED)
-            course.state = "fitted" if futile and len(course.chi2) > 2 else "cooling"
-            factor = 1.0 if course.state == "fitted" else min(ratio**-0.7, 2.0)
-        elif ratio <= _FITTED[1]:
-            course.state = "fitted"
-        elif course.state == "stalled" or (course.cooled and 1 - now / before < _PAYS * min(1, ratio - 0.9)):
-            course.state = "stalled"
-        else:
-            course.state = "cooling"
-            factor = float(np.clip(ratio**-2, _FASTEST_COOLING, _SLOWEST_COOLING))
-            if before > 4 * now and ratio < 3 or length < 0.3:
-                factor = 1.0
-        course.alpha *= factor
-        course.cooled = factor < 1
+    def _is_idle(self, name: str, before: dict[str, float]) -> bool:
+        return all(abs(self._chi2[method] / before[method] - 1) < _SETTLED for method in self._fields[name])
+
+    def _scale(self, name: str, data: dict[str, float]) -> float:
+        """A field that one method sees alone is smoothed alike at any TT-weight."""
+        methods = self._fields[name]
+        return data[methods[0]] if len(methods) == 1 else 1.0
+
+    def _equivalent_alpha(self, method: str, smoothing: dict[str, float], data: dict[str, float]) -> float:
+        """The α that would give the smoothing of this method's own field, or its half of the shared one."""
+        name = min((name for name in self._fields if method in self._fields[name]), key=lambda n: len(self._fields[n]))
+        return smoothing[name] / data[method] / len(self._fields[name]) ** 0.5
 
     def _summary(self, tuning: Tuning) -> str:
         parts = []
-        for method, course in self.courses.items():
-            value = f"{TITLE[method]} χ² {course.chi2[-1]:.3g}"
-            if course.chi2[-1] <= 1.15 * self.target:
+        for method, chi2 in self._chi2.items():
+            value = f"{TITLE[method]} χ² {chi2:.3g}"
+            if chi2 <= 1.15 * self._target:
                 parts.append(f"{value} is fitted")
-            elif method in tuning.automatic:
-                parts.append(f"{value} stays above the target, as less smoothing no longer pays")
+            elif any(method in self._fields[name] for name in tuning.automatic):
+                parts.append(f"{value} stays above the target, as less smoothing would mostly fit noise")
             else:
                 parts.append(f"{value} no longer changes with the given α")
         return "; ".join(parts)
+
+
+def _factor(ratio: float, noise_share: float) -> float:
+    """By what to multiply α, given χ² over its target."""
+    if ratio > _FITTED[1]:
+        for_fit = float(np.clip(ratio**-3, _FASTEST_COOLING, _SLOWEST_COOLING))
+    else:
+        for_fit = 1.0 if ratio >= _FITTED[0] else max(ratio / 0.95, 1e-3) ** -0.7
+    return min(max(for_fit, (noise_share / _NOISE_SHARE) ** 0.5), _FASTEST_HEATING)

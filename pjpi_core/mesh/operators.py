@@ -14,17 +14,17 @@ def differences(mesh: Mesh) -> sparse.csr_array:
     return sparse.csr_array(entries, shape=(count, len(mesh)))
 
 
-def roughness_weights(mesh: Mesh, vertical: float = 1.0) -> Floats:
+def roughness_weights(mesh: Mesh, vertical: float = 1.0, dip: Floats | float = 0.0) -> Floats:
     """Weights that make the squared differences sum to the integral of the squared gradient.
 
-    That integral has no unit in 2D and does not depend on the mesh. Vertical gradients are
-    multiplied by `vertical`.
+    That integral has no unit in 2D and does not depend on the mesh. Gradients across the layers
+    are multiplied by `vertical`; the layers rise by `dip` radians.
     """
     ends = mesh.nodes[mesh.edges[mesh.edge_cells[:, 1] >= 0]]
     along = ends[:, 1] - ends[:, 0]
     length = np.linalg.norm(along, axis=1)
     distance = np.linalg.norm(np.diff(mesh.centres[mesh.neighbours], axis=1)[:, 0], axis=1)
-    flatness = (along[:, 0] / length) ** 2  # a flat edge carries a vertical difference
+    flatness = np.cos(np.arctan2(along[:, 1], along[:, 0]) - dip) ** 2  # an edge along a layer differs across it
     # Interpolating the logarithm keeps slanted edges from undoing a strong anisotropy.
     return np.sqrt(length / distance) * vertical**flatness
 

@@ -43,6 +43,7 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "tt_weight": ("1", "TT-weight"),
     "alpha_ert": ("1", "Smoothing, ERT"),
     "alpha_tt": ("1", "Smoothing, traveltime"),
+    "alpha_saturation": ("1", "Smoothing of the saturation"),
     "beta_ert": ("1", "Step damping, ERT"),
     "beta_tt": ("1", "Step damping, traveltime"),
     "delta": ("1", "Cross-gradient weight"),
