@@ -74,7 +74,7 @@ class ErtForward:
 def _uniform_potentials(domain: Domain, nodes: Ints, numbers: Floats, weights: Floats) -> Floats:
     """Between all electrodes in ground of 1 ohm m: analytic if it is flat, else from a finer mesh."""
     layout, positions = domain.layout, domain.padded.nodes[nodes]
-    if np.ptp(layout.surface[:, 1]) < 1e-6 * layout.spacing:
+    if layout.is_flat:
         images = positions + np.outer(2 * layout.depth(positions), [0, 1])
         distances = np.linalg.norm(positions[:, None] - np.stack([positions, images])[:, None], axis=3)
         return (1 / np.where(distances > 0, distances, np.inf)).sum(axis=0) / (4 * np.pi)

@@ -45,6 +45,7 @@ class ReferenceErt:
         indices = np.where(self._quadrupoles == len(self._nodes), REMOTE, self._quadrupoles)
         self._data = _filled(pygimli.DataContainerERT(), domain.padded.nodes[self._nodes] - origin, "abmn", indices)
         self._data["k"] = np.ones(len(indices))
+        # Its solver with singularity removal gives a poor Jacobian on quadratic elements.
         self._operator = pygimli.core.DCMultiElectrodeModelling(verbose=False)
         self._operator.setData(self._data)
         self._operator.setMesh(self._mesh, ignoreRegionManager=True)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.mesh.layout import Layout
@@ -86,9 +85,10 @@ def _relaxed(mesh: Mesh, fixed: int) -> Floats:
 
 
 def _owners(mesh: Mesh, padded: Mesh) -> Ints:
-    """Padding continues the nearest cell on the rim of the imaged area."""
-    pairs = np.sort(padded.neighbours, axis=1)
-    rim = np.unique(pairs[(pairs[:, 0] < len(mesh)) & (pairs[:, 1] >= len(mesh)), 0])
+    """Padding continues the cell behind the nearest edge on the rim of the imaged area."""
+    pairs = np.sort(padded.edge_cells, axis=1)
+    rim = (pairs[:, 0] >= 0) & (pairs[:, 0] < len(mesh)) & (pairs[:, 1] >= len(mesh))
     # Sideways and straight down, so that layers go on as layers.
     clamped = np.clip(padded.centres[len(mesh) :], mesh.nodes.min(axis=0), mesh.nodes.max(axis=0))
-    return np.concatenate([np.arange(len(mesh)), rim[KDTree(mesh.centres[rim]).query(clamped)[1]]])
+    edges = shapely.STRtree(shapely.linestrings(padded.nodes[padded.edges[rim]]))
+    return np.concatenate([np.arange(len(mesh)), pairs[rim, 0][edges.nearest(shapely.points(clamped))]])

@@ -51,6 +51,10 @@ class Layout:
         return np.interp(points[:, 0], *self.surface.T) - points[:, 1]
 
     @property
+    def is_flat(self) -> bool:
+        return bool(np.ptp(self.surface[:, 1]) < 1e-6 * self.spacing)
+
+    @property
     def above_centre(self) -> Floats:
         """The point of the ground surface above the middle of the sensors."""
         x = self.points[:, 0].mean()

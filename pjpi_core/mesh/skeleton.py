@@ -17,6 +17,7 @@ from pjpi_core.mesh.layout import Layout
 MAX_CELLS = 200_000
 _SNAP = 0.35  # cell sizes within which an outline moves onto an existing point
 _STUB = 0.15  # cell sizes; the shortest piece that an outline may cut off a border segment
+_STRIP_LENGTHS = 60  # the summed length over width of the strips in the padding on one side
 _FILL_RADIUS = 0.83  # gives edges of about one cell size
 
 
@@ -36,6 +37,8 @@ class Skeleton:
         if lines:
             merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
             self._add_chains([self._snapped(self._resampled(line)) for line in merged])
+            self._continue_into_padding()
+        self._part_buried_sensors()
 
     @property
     def segments(self) -> Ints:
@@ -125,6 +128,48 @@ class Skeleton:
                 if not shapely.crosses(line, lines).any():
                     self._segments.add(segment)
                     lines.append(line)
+
+    def _continue_into_padding(self) -> None:
+        """Carry outlines on, level from the sides and plumb from the floor, as the cells' values are.
+
+        Without these edges the padding's large cells would cut a layer off, or thicken it.
+        """
+        layout, tolerance = self.layout, 1e-6 * self.layout.spacing
+        left, _, right, _ = layout.imaged.bounds
+        ends = np.intersect1d(list(self._segments - self._border), list(self._border))
+        ends = ends[layout.depth(self.points[ends]) > tolerance]
+        x = self.points[ends, 0]
+        on_side = np.minimum(x - left, right - x) < tolerance
+        on_floor = ~on_side & shapely.contains_xy(layout.imaged, x, self.points[ends, 1] + 100 * tolerance)
+        far_left, base, far_right, _ = layout.ground.bounds
+        for group, axis, limit in (
+            (ends[on_side & (x < left + tolerance)], 0, far_left),
+            (ends[on_side & (x > left + tolerance)], 0, far_right),
+            (ends[on_floor], 1, base),
+        ):
+            starts = self.points[group]
+            gaps = np.abs(starts[:, 1 - axis, None] - starts[:, 1 - axis])
+            np.fill_diagonal(gaps, layout.depth(starts) if axis == 0 else np.inf)
+            for point, start, gap in zip(group.tolist(), starts, gaps.min(axis=1, initial=np.inf), strict=True):
+                # A strip costs cells in proportion to its length over its width.
+                room, stop = limit - start[axis], start.copy()
+                stop[axis] += np.sign(room) * min(0.8 * abs(room), _STRIP_LENGTHS * gap / len(group))
+                added = self._subdivided(np.array([start, stop]))[1:]
+                self._segments.update(pairwise([point, *range(len(self.points), len(self.points) + len(added))]))
+                self.points = np.vstack([self.points, added])
+
+    def _part_buried_sensors(self) -> None:
+        """Put a point between neighbours in a borehole: one edge from source to receiver errs by percents."""
+        buried, sizes = (values[self.layout.underground] for values in (self.layout.points, self.layout.point_sizes))
+        if len(buried) < 3:
+            return
+        distances, near = KDTree(buried).query(buried, k=[2, 3])
+        lines = shapely.multilinestrings(self.points[self.segments])
+        for first, rank in np.argwhere(distances < 3.5 * sizes[:, None]):
+            middle = (buried[first] + buried[near[first, rank]]) / 2
+            point = shapely.Point(middle)
+            if self.layout.imaged.contains(point) and lines.distance(point) > 0.5 * sizes[first]:
+                self._point_at(middle, 0.7 * sizes[first])
 
     def _grazed(self, start: int, end: int) -> list[int]:
         direction = self.points[end] - self.points[start]
