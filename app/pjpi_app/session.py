@@ -38,6 +38,10 @@ def open_page(source: str | None = None) -> pn.viewable.Viewable:
     return Dashboard(state).page()
 
 
+def visitor_address() -> str | None:
+    return getattr(pn.state.curdoc.session_context.request, "remote_ip", None)
+
+
 def page_from_arguments(argv: Sequence[str]) -> pn.viewable.Viewable:
     """The page for `panel serve`. That listens on every interface, so each visitor is checked instead."""
     parser = argparse.ArgumentParser(prog="panel serve app --args", add_help=False, exit_on_error=False)
@@ -47,7 +51,7 @@ def page_from_arguments(argv: Sequence[str]) -> pn.viewable.Viewable:
         if unknown:
             raise InputError(f"Unknown option after --args: {unknown[0]}. {parser.format_usage()}")
         check_access(
-            getattr(pn.state.curdoc.session_context.request, "remote_ip", None),
+            visitor_address(),
             authenticated=bool(pn.config.basic_auth or pn.config.oauth_provider),
             allow_unauthenticated=arguments.allow_unauthenticated,
         )

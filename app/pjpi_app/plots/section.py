@@ -62,7 +62,7 @@ class Section(param.Parameterized):
         width, height = room
         in_row = ((width - AXIS) / count - TRIM_SIDE_BY_SIDE[0], height - TRIM_SIDE_BY_SIDE[1])
         in_stack = (width - TRIM_STACKED[0], (height - AXIS) / count - TRIM_STACKED[1])
-        self.side_by_side = _pixels_per_metre(extent, in_row) > _pixels_per_metre(extent, in_stack)
+        self.side_by_side = bool(_pixels_per_metre(extent, in_row) > _pixels_per_metre(extent, in_stack))
         self.fit(extent, in_row if self.side_by_side else in_stack)
 
     def fit(self, extent: Extent, largest_frame: tuple[float, float]) -> None:

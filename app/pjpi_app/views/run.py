@@ -28,7 +28,10 @@ VARIABLES = {
     "resistivity": ("resistivity",),
     "velocity": ("velocity",),
 }
-KEY = "● electrode   ▽ seismic station   ╌ drawn outline   grey: no rock law   blank: not resolved"
+KEY = (
+    "● electrode   ▽ seismic station   ╌ drawn outline   grey: no rock law   blank: not resolved   "
+    "Scroll to zoom, drag to pan."
+)
 
 
 class RunView(View):
@@ -58,7 +61,6 @@ class RunView(View):
         whole = pmui.Button(
             label="Reset zoom",
             icon="zoom_out_map",
-            description="Scroll over a tomogram to zoom, and drag to pan.",
             variant="text",
             size="small",
             margin=(2, 14),
