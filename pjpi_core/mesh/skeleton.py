@@ -136,7 +136,7 @@ class Skeleton:
         """
         layout, tolerance = self.layout, 1e-6 * self.layout.spacing
         left, _, right, _ = layout.imaged.bounds
-        ends = np.intersect1d(list(self._segments - self._border), list(self._border))
+        ends = np.intersect1d(list(self._segments - self._border), list(self._border)).astype(int)
         ends = ends[layout.depth(self.points[ends]) > tolerance]
         x = self.points[ends, 0]
         on_side = np.minimum(x - left, right - x) < tolerance
