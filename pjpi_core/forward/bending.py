@@ -14,8 +14,9 @@ import numpy as np
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.compute import kernel
 
-_ROUNDS = 8
-_SETTLED = 1e-5  # a round that saves less than this share of the time is the last
+_ROUNDS = 20
+_SETTLED = 1e-6  # a round that saves less than this share of the time is the last
+_STIFFNESS = 1e-3  # more holds points back near corners, less lets them overshoot
 
 
 @kernel
@@ -100,7 +101,9 @@ def _cut_corners(
         if corner >= 0 and 0 < point < size - 1:
             x1, z1 = work[1, point + 1], work[2, point + 1]
             entering, leaving = spare[kept - 1, 2], path[point, 2]
-            bent = slowness[entering] * np.hypot(x - x0, z - z0) + slowness[leaving] * np.hypot(x1 - x, z1 - z)
+            bent = slowness[entering] * np.hypot(x - x0, z - z0) + slowness[leaving] * np.hypot(
+                x1 - x, z1 - z
+            )
             for side in range(3):  # turn about the corner, from either of its edges in the entering cell
                 edge = cell_edges[entering, side]
                 if cut or (edges[edge, 0] != corner and edges[edge, 1] != corner):
@@ -124,7 +127,11 @@ def _cut_corners(
                     if added == 0 and abs(xb - x0) + abs(zb - z0) < near:  # so does the previous one
                         first_cell = cell
                     else:
-                        spare[kept + added, 0], spare[kept + added, 1], spare[kept + added, 2] = -1, edge, cell
+                        spare[kept + added, 0], spare[kept + added, 1], spare[kept + added, 2] = (
+                            -1,
+                            edge,
+                            cell,
+                        )
                         work[3, kept + added] = share if edges[edge, 0] == corner else 1 - share
                         added += 1
                     xa, za = xb, zb
@@ -152,10 +159,19 @@ def _slide(path: Ints, work: Floats, size: int, slowness: Floats, nodes: Floats,
     time = _place(path, work, size, slowness, nodes, edges)
     start, along_x, along_z, step, diagonal, coupling = work[3], work[4], work[5], work[6], work[7], work[8]
     for point in range(size):
-        start[point], along_x[point], along_z[point], step[point], diagonal[point] = work[0, point], 0, 0, 0, 1e-30
+        start[point], along_x[point], along_z[point], step[point], diagonal[point] = (
+            work[0, point],
+            0,
+            0,
+            0,
+            1e-30,
+        )
         if path[point, 0] < 0:
             first, last = edges[path[point, 1], 0], edges[path[point, 1], 1]
-            along_x[point], along_z[point] = nodes[last, 0] - nodes[first, 0], nodes[last, 1] - nodes[first, 1]
+            along_x[point], along_z[point] = (
+                nodes[last, 0] - nodes[first, 0],
+                nodes[last, 1] - nodes[first, 1],
+            )
     for leg in range(size - 1):
         dx, dz = work[1, leg + 1] - work[1, leg], work[2, leg + 1] - work[2, leg]
         length = np.sqrt(dx * dx + dz * dz) + 1e-12
@@ -166,9 +182,9 @@ def _slide(path: Ints, work: Floats, size: int, slowness: Floats, nodes: Floats,
         step[leg] += speed * tail
         step[leg + 1] -= speed * head
         # A little stiffness along the leg keeps grazing legs from overshooting.
-        diagonal[leg] += speed / length * (tail_across**2 + 0.01 * tail**2)
-        diagonal[leg + 1] += speed / length * (head_across**2 + 0.01 * head**2)
-        coupling[leg] = -speed / length * (tail_across * head_across + 0.01 * tail * head)
+        diagonal[leg] += speed / length * (tail_across**2 + _STIFFNESS * tail**2)
+        diagonal[leg + 1] += speed / length * (head_across**2 + _STIFFNESS * head**2)
+        coupling[leg] = -speed / length * (tail_across * head_across + _STIFFNESS * tail * head)
     for point in range(1, size):
         factor = coupling[point - 1] / diagonal[point - 1]
         diagonal[point] -= factor * coupling[point - 1]

@@ -4,6 +4,8 @@ SciPy's SuperLU repeats its analysis for every matrix and solves one source at a
 analysis is done once, and each pass over the factor serves all sources in vector instructions.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -33,7 +35,9 @@ class Pattern:
         dofs = position[element_dofs]
         self.element_dofs = dofs.astype(INDEX)
         rows, columns = dofs[:, :, None], dofs[:, None, :]
-        keys = np.where(rows >= columns, rows * size + columns, size * size)  # the upper half goes to a spare slot
+        keys = np.where(
+            rows >= columns, rows * size + columns, size * size
+        )  # the upper half goes to a spare slot
         entries, slots = np.unique(keys.ravel(), return_inverse=True)
         self._slots = slots.astype(INDEX).reshape(len(dofs), -1)
         self._starts = np.searchsorted(entries, np.arange(size + 1) * size).astype(INDEX)
@@ -41,13 +45,18 @@ class Pattern:
         parent, *self._structure = _analyse(self._starts, self._columns)
         self._sources = position[sources]
         reached = _ancestors(parent, self._sources)
-        self._reach, self._rest = np.flatnonzero(reached).astype(INDEX), np.flatnonzero(~reached).astype(INDEX)
+        self._reach, self._rest = (
+            np.flatnonzero(reached).astype(INDEX),
+            np.flatnonzero(~reached).astype(INDEX),
+        )
         self._place_in_reach = (np.cumsum(reached) - 1).astype(INDEX)
 
     def factor(self, element_matrices: Floats, scales: Floats) -> "Factor":
         """Factor the sum of the element matrices, each times its scale."""
         matrices = element_matrices.reshape(len(scales), -1)
-        lower, diagonal = _factor(self._starts, self._columns, self._slots, matrices, scales, *self._structure)
+        lower, diagonal = _factor(
+            self._starts, self._columns, self._slots, matrices, scales, *self._structure
+        )
         return Factor(self, lower, diagonal)
 
 
@@ -59,7 +68,9 @@ class Factor:
         places = pattern._place_in_reach[pattern._sources]
         self._near = np.zeros((len(pattern._reach), len(places)))
         self._near[places, np.arange(len(places))] = 1.0
-        _solve_reach(*pattern._structure[:2], lower, diagonal, pattern._reach, pattern._place_in_reach, self._near)
+        _solve_reach(
+            *pattern._structure[:2], lower, diagonal, pattern._reach, pattern._place_in_reach, self._near
+        )
         self.at_sources: Floats = self._near[places]
 
     def write_fields(self, fields: Floats) -> None:
@@ -87,7 +98,7 @@ def _analyse(starts: Ints, columns: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints,
         seen[row] = row
         row_starts[row + 1] = row_starts[row]
         for entry in range(starts[row], starts[row + 1]):
-            column = np.int64(columns[entry])
+            column: Any = np.int64(columns[entry])
             while seen[column] != row:
                 seen[column] = row
                 column_starts[column + 1] += 1
@@ -168,7 +179,13 @@ def _factor(
 
 @kernel
 def _solve_reach(
-    column_starts: Ints, rows: Ints, lower: Floats, diagonal: Floats, reach: Ints, place_of: Ints, fields: Floats
+    column_starts: Ints,
+    rows: Ints,
+    lower: Floats,
+    diagonal: Floats,
+    reach: Ints,
+    place_of: Ints,
+    fields: Floats,
 ) -> None:
     width = fields.shape[1]
     work = np.zeros(width)

@@ -25,7 +25,9 @@ class ErtForward:
 
         positions = domain.padded.nodes[nodes]
         distances = np.linalg.norm(positions[:, None] - positions, axis=2)
-        measured = np.pad(distances, (0, 1), constant_values=np.nan)[electrodes[:, :2, None], electrodes[:, None, 2:]]
+        measured = np.pad(distances, (0, 1), constant_values=np.nan)[
+            electrodes[:, :2, None], electrodes[:, None, 2:]
+        ]
         longest = max(_REACH * distances.max(), 2.5 * domain.layout.depth(positions).max())
         numbers, self._weights = wavenumbers(np.nanmin(measured), longest)
         self._matrices = element_matrices(domain.padded, numbers, domain.layout)
@@ -43,7 +45,9 @@ class ErtForward:
         level = float(np.exp(np.log(cell_values).mean()))  # keeps the fields within single precision
         conductivity = level / cell_values[self._domain.owner]
         factors = self._factors(conductivity)
-        resistances = (np.pad(self._potentials(factors), (0, 1))[self._pairs] * self._pair_weights).sum(axis=1)
+        resistances = (np.pad(self._potentials(factors), (0, 1))[self._pairs] * self._pair_weights).sum(
+            axis=1
+        )
         scale = level * self._sign
         return Response(
             resistances[self._row_of] * scale,
@@ -59,12 +63,17 @@ class ErtForward:
     def _sensitivity_rows(self, factors: list[Factor], conductivity: Floats) -> Floats:
         fields = np.zeros((len(factors), self._pattern.size, self._width), dtype=np.float32)
         in_parallel(lambda number: factors[number].write_fields(fields[number]), range(len(factors)))
-        lookups = ((self._pairs[0] * self._width + self._pairs[1]).astype(INDEX), self._pair_weights.astype(np.float32))
+        lookups = (
+            (self._pairs[0] * self._width + self._pairs[1]).astype(INDEX),
+            self._pair_weights.astype(np.float32),
+        )
         rows = np.empty((len(self._quadrupoles), len(self._domain.mesh)), dtype=np.float32)
         elements = (self._pattern.element_dofs, self._matrices, self._weights, conductivity)
 
         def fill(cells: slice) -> None:
-            _fill_rows(rows, cells.start, cells.stop, *lookups, fields, self._owner_starts, self._by_owner, *elements)
+            _fill_rows(
+                rows, cells.start, cells.stop, *lookups, fields, self._owner_starts, self._by_owner, *elements
+            )
 
         with threads():
             in_parallel(fill, shares(rows.shape[1], per_thread=4))
@@ -82,7 +91,9 @@ def _uniform_potentials(domain: Domain, nodes: Ints, numbers: Floats, weights: F
     pattern = Pattern(element_dofs(fine), nodes)
 
     def potentials(number: float) -> Floats:
-        return pattern.factor(element_matrices(fine, np.array([number]), layout), np.ones(len(fine))).at_sources
+        return pattern.factor(
+            element_matrices(fine, np.array([number]), layout), np.ones(len(fine))
+        ).at_sources
 
     return np.tensordot(weights, in_parallel(potentials, numbers), axes=1)
 
@@ -143,8 +154,16 @@ def _fill_rows(
                     scale, top = weights[number] * conductivity[element], 6 * number
                     for i in range(6):
                         row = matrices[number, element, i]
-                        m0, m1, m2 = np.float32(scale * row[0]), np.float32(scale * row[1]), np.float32(scale * row[2])
-                        m3, m4, m5 = np.float32(scale * row[3]), np.float32(scale * row[4]), np.float32(scale * row[5])
+                        m0, m1, m2 = (
+                            np.float32(scale * row[0]),
+                            np.float32(scale * row[1]),
+                            np.float32(scale * row[2]),
+                        )
+                        m3, m4, m5 = (
+                            np.float32(scale * row[3]),
+                            np.float32(scale * row[4]),
+                            np.float32(scale * row[5]),
+                        )
                         for e in range(width):
                             flux[top + i, e] = (
                                 m0 * local[top, e]

@@ -42,7 +42,9 @@ class TraveltimeForward:
         rows = sparse.csr_array((-lengths * slowness[cells], cells, starts), shape=(len(counts), len(mesh)))
         rows.sum_duplicates()
         row_of = self._row_of.ravel()
-        return Response(-rows.sum(axis=1)[row_of] * self._stretch, lambda: Sensitivity(rows, row_of, self._stretch))
+        return Response(
+            -rows.sum(axis=1)[row_of] * self._stretch, lambda: Sensitivity(rows, row_of, self._stretch)
+        )
 
 
 def offset_corrections(domain: Domain, survey: Survey) -> Floats:
@@ -53,7 +55,7 @@ def offset_corrections(domain: Domain, survey: Survey) -> Floats:
 
 
 def _graph(mesh: Mesh) -> tuple[Ints, Ints, Floats, Ints]:
-    """Links between the corners and the extra nodes on the edges, by node, with the cells that they run in."""
+    """Links between corners and the extra nodes on the edges, by node, with the cells that they run in."""
     extra = _NODES_PER_EDGE
     on_edge = len(mesh.nodes) + np.arange(len(mesh.edges) * extra).reshape(-1, extra)
     share = np.arange(1, extra + 1)[:, None] / (extra + 1)
@@ -62,7 +64,11 @@ def _graph(mesh: Mesh) -> tuple[Ints, Ints, Floats, Ints]:
 
     chain = np.hstack([mesh.edges[:, :1], on_edge, mesh.edges[:, 1:]])
     beside = np.where(mesh.edge_cells < 0, mesh.edge_cells[:, :1], mesh.edge_cells)
-    tails, heads, sides = [chain[:, :-1].ravel()], [chain[:, 1:].ravel()], [np.repeat(beside, extra + 1, axis=0)]
+    tails, heads, sides = (
+        [chain[:, :-1].ravel()],
+        [chain[:, 1:].ravel()],
+        [np.repeat(beside, extra + 1, axis=0)],
+    )
     for side in range(3):
         own = on_edge[mesh.cell_edges[:, side]]
         across = np.column_stack([on_edge[mesh.cell_edges[:, (side + 1) % 3]], mesh.cells[:, (side + 2) % 3]])
@@ -78,7 +84,9 @@ def _graph(mesh: Mesh) -> tuple[Ints, Ints, Floats, Ints]:
 
 
 @kernel
-def _shortest_paths(starts: Ints, targets: Ints, times: Floats, source: int, receivers: Ints) -> tuple[Ints, Ints]:
+def _shortest_paths(
+    starts: Ints, targets: Ints, times: Floats, source: int, receivers: Ints
+) -> tuple[Ints, Ints]:
     """Dijkstra's method until every receiver is reached: each node's predecessor, and the link to it."""
     count = len(starts) - 1
     arrival, previous, link_to = np.full(count, np.inf), np.full(count, -1), np.full(count, -1)
@@ -109,7 +117,7 @@ def _shortest_paths(starts: Ints, targets: Ints, times: Floats, source: int, rec
             target, key = targets[link], time + times[link]
             if key < arrival[target]:
                 arrival[target], previous[target], link_to[target] = key, node, link
-                place = np.int64(place_of[target])
+                place = np.int64(place_of[target])  # type: ignore[assignment]
                 if place == 0:
                     size += 1
                     place = size
@@ -141,7 +149,11 @@ def _rays(
             node, steps = previous[node], steps + 1
         total, longest = total + 4 * steps + 64, max(longest, 4 * steps + 64)
     counts, cells, lengths = np.zeros(len(receivers), np.int64), np.zeros(total, np.int64), np.zeros(total)
-    path, spare, work = np.zeros((longest, 3), np.int64), np.zeros((longest, 3), np.int64), np.zeros((12, longest))
+    path, spare, work = (
+        np.zeros((longest, 3), np.int64),
+        np.zeros((longest, 3), np.int64),
+        np.zeros((12, longest)),
+    )
     used = 0
     for ray in range(len(receivers)):
         node, size = receivers[ray], 0

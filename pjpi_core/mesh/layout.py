@@ -82,12 +82,14 @@ class Layout:
         return shapely.multipoints(self.points).convex_hull
 
 
-def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, depth: float | None = None) -> Layout:
+def plan_layout(
+    surveys: dict[str, Survey], cell_size: float | None = None, depth: float | None = None
+) -> Layout:
     """Fit one ground surface and one imaged area to all surveys. The first one defines the surface."""
     used = {method: survey.sensors[survey.used_sensors] for method, survey in surveys.items()}
     spacings = {method: _spacing(survey) for method, survey in surveys.items()}
     spacing = min(spacings.values())
-    surface, placed, underground_of, notes = _common_surface(used, max(spacings.values()))
+    surface, placed, underground_of, notes = _common_surface(used, spacings)
     points, point_of, sizes, underground = _merge_sensors(surveys, placed, underground_of, spacings)
     if cell_size is not None:
         sizes = np.full(len(points), cell_size)
@@ -114,9 +116,10 @@ def _spacing(survey: Survey) -> float:
 
 
 def _common_surface(
-    used: dict[str, Floats], spacing: float
+    used: dict[str, Floats], spacings: dict[str, float]
 ) -> tuple[Floats, dict[str, Floats], dict[str, Mask], list[str]]:
     """One surface for all surveys, and their sensors with those on the surface moved onto it."""
+    spacing = max(spacings.values())
     underground = {method: buried(sensors) for method, sensors in used.items()}
     on_top = [method for method in used if not underground[method].all()]
     notes: list[str] = []
@@ -129,7 +132,7 @@ def _common_surface(
     placed = {}
     for method, sensors in used.items():
         height = sensors[:, 1] - np.interp(sensors[:, 0], *surface.T)
-        underground[method] = underground[method] & (height < -0.01 * spacing)
+        underground[method] = underground[method] & (height < -0.01 * spacings[method])
         moved = np.where(underground[method], 0.0, height)
         placed[method] = sensors - np.column_stack([np.zeros_like(moved), moved])
         if np.abs(moved).max() > 0.05 * spacing:
@@ -143,7 +146,10 @@ def _common_surface(
 def _extended(surface: Floats, other: Floats, spacing: float) -> Floats:
     """Continue a surface past its ends with the shape of another, without a step where they meet."""
     parts = []
-    for end, beyond in ((surface[0], other[:, 0] < surface[0, 0]), (surface[-1], other[:, 0] > surface[-1, 0])):
+    for end, beyond in (
+        (surface[0], other[:, 0] < surface[0, 0]),
+        (surface[-1], other[:, 0] > surface[-1, 0]),
+    ):
         step = end[1] - np.interp(end[0], *other.T)
         fade = np.exp(-np.abs(other[beyond, 0] - end[0]) / (5 * spacing))
         parts.append(other[beyond] + np.outer(step * fade, [0, 1]))
@@ -151,7 +157,10 @@ def _extended(surface: Floats, other: Floats, spacing: float) -> Floats:
 
 
 def _merge_sensors(
-    surveys: dict[str, Survey], placed: dict[str, Floats], underground_of: dict[str, Mask], spacings: dict[str, float]
+    surveys: dict[str, Survey],
+    placed: dict[str, Floats],
+    underground_of: dict[str, Mask],
+    spacings: dict[str, float],
 ) -> tuple[Floats, dict[str, Ints], Floats, Mask]:
     """Let sensors that nearly coincide share a point, unless a reading needs them apart."""
     points = np.empty((sum(map(len, placed.values())), 2))
@@ -162,7 +171,9 @@ def _merge_sensors(
         spacing = spacings[method]
         reach = spacing * (1e-3 if method == "ert" else _SNAP)
         point_of[method] = assigned = np.full(len(survey.sensors), -1)
-        for sensor, position, below in zip(survey.used_sensors, placed[method], underground_of[method], strict=True):
+        for sensor, position, below in zip(
+            survey.used_sensors, placed[method], underground_of[method], strict=True
+        ):
             distances = np.linalg.norm(points[: len(sizes)] - position, axis=1)
             point = int(distances.argmin()) if sizes else -1
             near = point >= 0 and distances[point] <= reach
@@ -184,11 +195,18 @@ def _merge_sensors(
 
 
 def _share_a_reading(survey: Survey, sensor: int, others: Ints) -> bool:
-    return len(others) > 0 and bool(np.isin(survey.indices[(survey.indices == sensor).any(axis=1)], others).any())
+    return len(others) > 0 and bool(
+        np.isin(survey.indices[(survey.indices == sensor).any(axis=1)], others).any()
+    )
 
 
 def _imaged_limits(
-    surveys: dict[str, Survey], points: Floats, underground: Mask, surface: Floats, spacing: float, depth: float | None
+    surveys: dict[str, Survey],
+    points: Floats,
+    underground: Mask,
+    surface: Floats,
+    spacing: float,
+    depth: float | None,
 ) -> tuple[float, float, Floats, float | None]:
     """Left and right edge, the height of the floor at both, and a ceiling for deep boreholes."""
     width, height = np.ptp(points, axis=0)
@@ -201,9 +219,13 @@ def _imaged_limits(
     top = np.vstack([surface, np.column_stack([ends, np.interp(ends, *surface.T)])])
     if depth is None:
         spread = max(_longest_spread(survey) for survey in surveys.values())
-        depth = 0.0 if underground.all() else max(_DEPTH_PER_SPREAD * min(spread, max(width, height)), 3 * spacing)
+        depth = (
+            0.0
+            if underground.all()
+            else max(_DEPTH_PER_SPREAD * min(spread, max(width, height)), 3 * spacing)
+        )
     # The floor runs parallel to the general slope, and stays well below every dip in the surface.
-    trend = np.polynomial.Polynomial.fit(*top.T, deg=1)
+    trend = np.polynomial.Polynomial.fit(top[:, 0], top[:, 1], deg=1)
     floor = trend(ends) - max(depth, depth / 2 - (top[:, 1] - trend(top[:, 0])).min())
     ceiling = None
     if underground.any():

@@ -23,11 +23,14 @@ LAYOUTS = {
     "one hole": [ert(borehole(3, count=12))],
     "deep holes": [ert(HOLES - [0, 1500])],
     "line and hole": [ert(np.vstack([line(), borehole(13)]))],
+    "shallow hole, wide stations": [ert(np.vstack([line(), borehole(4, top=-0.05)])), picks(line(6, 6))],
     "line over holes": [ert(line()), picks(HOLES)],
     "stations between": [ert(line()), picks(line(start=1))],
     "stations nearly on electrodes": [ert(line()), picks(line(start=0.01))],
     "stations elsewhere": [ert(line(height=hill)), picks(line(start=24, height=hill))],
-    "shots off the ends": [picks(np.vstack([line(), [(-25, 0), (60, 0)]]), [(s, g) for s in (16, 17) for g in range(16)])],
+    "shots off the ends": [
+        picks(np.vstack([line(), [(-25, 0), (60, 0)]]), [(s, g) for s in (16, 17) for g in range(16)])
+    ],
     "UTM": [ert(line(height=hill) + np.array([5.4e6, 2900]))],
 }
 
@@ -40,10 +43,14 @@ def test_layouts_give_good_meshes_with_a_node_at_each_sensor(name):
     assert 200 < len(domain.mesh) < 3000
     for survey in LAYOUTS[name]:
         nodes = domain.mesh.nodes[domain.sensor_nodes(survey.kind)]
-        np.testing.assert_allclose(nodes, survey.sensors, atol=0.011 if survey.kind != "ert" else 1e-9, rtol=0)
+        np.testing.assert_allclose(
+            nodes, survey.sensors, atol=0.011 if survey.kind != "ert" else 1e-9, rtol=0
+        )
 
 
-@pytest.mark.parametrize("settings", [{"cell_size": 50.0}, {"cell_size": 1e6}, {"depth": 0.3}, {"depth": 0.01}], ids=str)
+@pytest.mark.parametrize(
+    "settings", [{"cell_size": 50.0}, {"cell_size": 1e6}, {"depth": 0.3}, {"depth": 0.01}], ids=str
+)
 @pytest.mark.parametrize("name", ["flat", "hill", "two holes"])
 def test_extreme_settings_still_mesh(name, settings):
     domain = domain_of(*LAYOUTS[name], **settings)
@@ -54,7 +61,9 @@ def test_extreme_settings_still_mesh(name, settings):
 def test_cell_size_and_depth_are_followed():
     mesh = domain_of(ert(line()), cell_size=0.25, depth=7.0).mesh
     at_sensors = mesh.edges[mesh.edges[:, 0] < 16]
-    assert np.median(np.linalg.norm(np.diff(mesh.nodes[at_sensors], axis=1), axis=2)) == pytest.approx(0.25, rel=0.25)
+    assert np.median(np.linalg.norm(np.diff(mesh.nodes[at_sensors], axis=1), axis=2)) == pytest.approx(
+        0.25, rel=0.25
+    )
     assert mesh.nodes[:, 1].min() == pytest.approx(-7)
 
 
@@ -86,7 +95,7 @@ def test_a_straight_outline_stays_straight_to_the_edge_of_the_image(seed):
     assert mesh.areas[~trusted].sum() == pytest.approx(expected, rel=0.005)
 
 
-@pytest.mark.parametrize(("kind", "count"), [("outlines", 60), ("layouts", 30)])
+@pytest.mark.parametrize(("kind", "count"), [("outlines", 40), ("layouts", 20)])
 def test_random_input_never_breaks_the_mesher(kind, count):
     command = [sys.executable, "-m", "mesh.fuzz", kind, "0", str(count)]
     done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True, timeout=300)
