@@ -40,7 +40,7 @@ def test_a_finished_result_is_shown_and_replayed(case_file, scheme, titles):
     view = dashboard.views["Run"]
     view.param.update(replay=1, blank_unresolved=False)
     quantity = "resistivity" if scheme == "ert" else "velocity"
-    assert set(titles) <= {t.figure.title.text for t in view.tomograms.values()}
+    assert set(titles) <= {t.figure.title.text for t in view.tomograms.values() if t.figure.visible}
     history = dashboard.state.result[f"{quantity}_history"].values
     drawn = dashboard.__panel__().get_root().select_one({"name": f"run:{quantity}:cells"}).data["value"]
     np.testing.assert_allclose(drawn, history[1], rtol=1e-6)

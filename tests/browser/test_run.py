@@ -114,3 +114,12 @@ def test_panel_serve_gives_each_visitor_a_session_and_a_worker_that_ends_with_it
     worker.wait(120)
     second.button("Step").click()
     expect(second.text("run-status")).to_have_text("Paused at the start model")
+
+
+def test_the_login_works_offline_and_refuses_a_wrong_password(serve, visit, tmp_path):
+    app = visit(serve(*PJPI_SERVE, write_case(tmp_path), "--basic-auth", "right"))
+    for password, outcome in (("wrong", app.page.get_by_text("Invalid")), ("right", app.button("Run"))):
+        app.page.get_by_label("User name").fill("visitor")
+        app.page.get_by_label("Password").fill(password)
+        app.button("Log in").click()
+        expect(outcome).to_be_visible()

@@ -5,12 +5,14 @@ import os
 import secrets
 import signal
 import socket
+from pathlib import Path
 
 from pjpi_app.access import OPEN_FLAG, OPEN_HELP, check_access, is_loopback
 from pjpi_app.sources import CASE_HELP, example_name, load_case
 from pjpi_core.errors import InputError
 
 EVERY_INTERFACE = ("", "0.0.0.0", "::")
+LOGIN_PAGE = Path(__file__).parents[1] / "login.html"  # Panel's own fetches a logo from the internet.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,6 +77,7 @@ def listen(arguments: argparse.Namespace) -> None:
             websocket_origin=[f"{host}:{port}" for host in hosts if ":" not in host]
             + arguments.allow_websocket_origin,
             basic_auth=arguments.basic_auth,
+            login_template=str(LOGIN_PAGE),
             cookie_secret=pn.config.cookie_secret or secrets.token_urlsafe(32),
             show=not arguments.no_browser,
             start=False,

@@ -53,8 +53,8 @@ class RunView(View):
             quantity: Tomogram(self.section, scale, name=f"run:{quantity}")
             for quantity, scale in standard_scales().items()
         }
-        self._panes = {quantity: pn.pane.Bokeh(t.figure, margin=0) for quantity, t in self.tomograms.items()}
-        self._strip = pn.FlexBox(*self._panes.values(), flex_wrap="nowrap", sizing_mode="stretch_width")
+        panes = [pn.pane.Bokeh(tomogram.figure, margin=0) for tomogram in self.tomograms.values()]
+        self._strip = pn.Row(*panes, align="center")
         self._title = Text(style="title", css_classes=["run-title"], margin=(6, 10))
         self._key = Text(style="caption", styles={"white-space": "pre-wrap"})
         self._syncing = False
@@ -198,15 +198,15 @@ class RunView(View):
             shown = {"resistivity": None}
             extent = Extent.around(np.vstack(positions), margin=0.1)
         self._key.text = KEY if shown else ""
-        for quantity, pane in self._panes.items():
-            pane.visible = quantity in shown
+        for quantity, tomogram in self.tomograms.items():
+            tomogram.figure.visible = (
+                quantity in shown
+            )  # A pane's own `visible` is lost before it is rendered.
         if not shown:
             return
         self.section.arrange(extent, (self.room[0] - SIDE_WIDTH, self.room[1] - TEXT_HEIGHT), len(shown))
         in_row = self.section.side_by_side
-        self._strip.param.update(
-            flex_direction="row" if in_row else "column", justify_content="center", align_items="flex-start"
-        )
+        self._strip.styles = {"flex-direction": "row" if in_row else "column"}
         first, last = next(iter(shown)), next(reversed(shown))
 
         for quantity, variable in shown.items():
