@@ -61,6 +61,7 @@ def check_outlines(seed):
     domain = build_domain(layout, mesh_lines(regions))
     assert_sound(domain)
     assert len(domain.mesh) < 4 * len(plain.mesh), (len(domain.mesh), len(plain.mesh))
+    assert len(domain.padded) - len(domain.mesh) < 2000
     found = domain.mesh.areas[~trusted_at(regions, domain.mesh.centres)].sum()
     error = abs(found - area_of(untrusted).intersection(layout.imaged).area) / layout.imaged.area
     assert error < 0.02, error
