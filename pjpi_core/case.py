@@ -108,7 +108,9 @@ class Case(param.Parameterized):
         for title in tables:
             if title not in SECTIONS and title != "rock":
                 raise InputError(f"unknown section [{title}]. {suggestion(title, [*SECTIONS, 'rock'])}")
-        fresh = {title: from_table(SECTIONS[title], title, tables[title]) for title in tables if title != "rock"}
+        fresh = {
+            title: from_table(SECTIONS[title], title, tables[title]) for title in tables if title != "rock"
+        }
         if "rock" in tables:
             self.rock = self._rock_from(tables["rock"])
         for title, section in fresh.items():

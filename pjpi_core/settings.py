@@ -46,7 +46,9 @@ class Outlines(param.List):
             raise ValueError("must be a list of outlines, each a list of [x, z] points")
         for number, outline in enumerate(val, start=1):
             points = outline if isinstance(outline, list | tuple) else [None]
-            if not all(isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) for p in points):
+            if not all(
+                isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) for p in points
+            ):
                 raise ValueError(
                     f"has an outline (number {number}) that is not a list of [x, z] points; "
                     "one outline is written [[[x, z], [x, z], [x, z]]]"
@@ -61,12 +63,16 @@ class DataSettings(param.Parameterized):
     survey = param.ClassSelector(class_=Survey, instantiate=False, doc="The survey as it was read.")
     file = param.String(None, allow_None=True, doc="Where the survey was read from.")
     shift = param.NumericTuple(
-        (0.0, 0.0), label="Shift in x and z (m)", doc="Added to every sensor, to bring both surveys into one frame."
+        (0.0, 0.0),
+        label="Shift in x and z (m)",
+        doc="Added to every sensor, to bring both surveys into one frame.",
     )
 
 
 class ErtSettings(DataSettings):
-    error = positive(None, "Relative error", "A fraction of each reading, such as 0.03. Replaces the file's errors.")
+    error = positive(
+        None, "Relative error", "A fraction of each reading, such as 0.03. Replaces the file's errors."
+    )
 
 
 class TraveltimeSettings(DataSettings):
@@ -76,7 +82,9 @@ class TraveltimeSettings(DataSettings):
 class Bounds(param.Parameterized):
     """Barriers that the unknowns never cross."""
 
-    saturation = Interval(None, bounds=(0, 1), label="Saturation", doc="By default, the range of the rock law.")
+    saturation = Interval(
+        None, bounds=(0, 1), label="Saturation", doc="By default, the range of the rock law."
+    )
     resistivity = Interval(
         None,
         bounds=(0, None),
@@ -96,7 +104,9 @@ class Bounds(param.Parameterized):
 class Start(param.Parameterized):
     """Uniform start values."""
 
-    saturation = param.Number(None, bounds=(0, 1), label="Saturation", doc="By default, what best suits the data.")
+    saturation = param.Number(
+        None, bounds=(0, 1), label="Saturation", doc="By default, what best suits the data."
+    )
     resistivity = positive(None, "Resistivity (Ω m)", "By default, the median apparent resistivity.")
     velocity = positive(None, "Velocity (m/s)", "By default, the depth gradient that best fits the picks.")
 
@@ -130,7 +140,9 @@ class StepLimits(param.Parameterized):
 class Regions(param.Parameterized):
     """Where the rock law holds, and where the ground changes abruptly."""
 
-    untrusted = Outlines([], label="Untrusted areas", doc="The rock law is not applied inside these polygons.")
+    untrusted = Outlines(
+        [], label="Untrusted areas", doc="The rock law is not applied inside these polygons."
+    )
     trusted = Outlines(
         [],
         label="Trusted areas",
@@ -138,7 +150,10 @@ class Regions(param.Parameterized):
     )
     interfaces = Outlines([], label="Interfaces", doc="Lines across which smoothing is cut.")
     interface_strength = param.Number(
-        1.0, bounds=(0, 1), label="Interface strength", doc="1 cuts smoothing across interfaces fully, 0 not at all."
+        1.0,
+        bounds=(0, 1),
+        label="Interface strength",
+        doc="1 cuts smoothing across interfaces fully, 0 not at all.",
     )
 
 
@@ -146,10 +161,16 @@ class Weights(param.Parameterized):
     """The weights of the objective. Each multiplies rows, so it enters squared."""
 
     tt_weight = positive(
-        1.0, "TT-weight γ", "Weight of the traveltimes against ERT. At 1 each reading counts as its error says."
+        1.0,
+        "TT-weight γ",
+        "Weight of the traveltimes against ERT. At 1 each reading counts as its error says.",
     )
-    alpha_ert = positive(None, "Smoothing α, ERT", "Higher is smoother. Automatic: lowered until χ² is about 1.")
-    alpha_tt = positive(None, "Smoothing α, traveltime", "Higher is smoother. Automatic: lowered until χ² is about 1.")
+    alpha_ert = positive(
+        None, "Smoothing α, ERT", "Higher is smoother. Automatic: lowered until χ² is about 1."
+    )
+    alpha_tt = positive(
+        None, "Smoothing α, traveltime", "Higher is smoother. Automatic: lowered until χ² is about 1."
+    )
     beta_ert = param.Number(
         None,
         bounds=(0, None),
@@ -195,7 +216,9 @@ class Detection(param.Parameterized):
 
 class MeshSettings(param.Parameterized):
     cell_size = positive(
-        None, "Cell size (m)", "Edge length at the sensors; cells grow away from them. Automatic: from their spacing."
+        None,
+        "Cell size (m)",
+        "Edge length at the sensors; cells grow away from them. Automatic: from their spacing.",
     )
     depth = positive(None, "Imaged depth (m)", "Below the surface. Automatic: from the longest spreads.")
 
@@ -207,5 +230,7 @@ class SolverSettings(param.Parameterized):
         label="Back end",
         doc="pjpi's own kernels, or pyGIMLi's as a slow reference.",
     )
-    max_iterations = param.Integer(30, bounds=(0, 1000), label="Iteration limit", doc="The run stops here at the latest.")
+    max_iterations = param.Integer(
+        50, bounds=(0, 1000), label="Iteration limit", doc="The run stops here at the latest."
+    )
     target_chi2 = positive(1.0, "Target χ²", "The misfit at which automatic smoothing stops falling.")

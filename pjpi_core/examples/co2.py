@@ -32,7 +32,9 @@ def ground(points: Floats) -> dict[str, Floats]:
     saturation = np.where(reservoir & (z > plume_base(x)), 0.5, 0.0)
     sandstone, caprock = ArchieGassmann(), ArchieGassmann(porosity=_CAPROCK_POROSITY)
     return {
-        "resistivity": np.where(reservoir, sandstone.resistivity(saturation), caprock.resistivity(saturation)),
+        "resistivity": np.where(
+            reservoir, sandstone.resistivity(saturation), caprock.resistivity(saturation)
+        ),
         "velocity": np.where(reservoir, sandstone.velocity(saturation), caprock.velocity(saturation)),
         "saturation": np.where(reservoir, saturation, np.nan),
         "trusted": reservoir,

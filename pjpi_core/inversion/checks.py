@@ -33,8 +33,12 @@ def check_case(case: Case, scheme: Scheme) -> None:
     for name in ("saturation", "resistivity", "velocity"):
         start, bounds = getattr(case.start, name), getattr(case.bounds, name)
         if start is not None and bounds is not None and not bounds[0] <= start <= bounds[1]:
-            raise InputError(f"start.{name} = {start:g} lies outside bounds.{name} = {list(bounds)}. Change one of them.")
-    layout = plan_layout({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
+            raise InputError(
+                f"start.{name} = {start:g} lies outside bounds.{name} = {list(bounds)}. Change one of them."
+            )
+    layout = plan_layout(
+        {method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth
+    )
     if scheme.law in ("drawn", "detected"):
         allowed = area_of(case.regions.trusted)
         trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)

@@ -1,5 +1,7 @@
 """Finding where the rock law fails: the rule of Söding, Wagner and Maurer."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pjpi_core.arrays import Floats, Mask
@@ -19,12 +21,15 @@ def least_area(site: Site) -> float:
 
 def own_updates(problem: Problem, point: Point, tuning: Tuning) -> dict[str, Floats]:
     """The change of saturation that each method would ask for on its own; NaN in untrusted cells."""
+    tuning = replace(tuning, caution=dict.fromkeys(tuning.caution, 0.0))
     weights, unknowns, updates = problem.weights(point, tuning), problem.unknowns, {}
     for method in problem.scheme.methods:
         others = [("misfit", other) for other in problem.scheme.methods if other != method]
         alone = {key: weight for key, weight in weights.items() if key not in others}
         step = Linearisation(point, alone).step(problem.damping(weights, tuning), unknowns.step_limits)
-        updates[method] = unknowns.values("saturation", point.x + step) - unknowns.values("saturation", point.x)
+        updates[method] = unknowns.values("saturation", point.x + step) - unknowns.values(
+            "saturation", point.x
+        )
     return updates
 
 

@@ -33,7 +33,9 @@ class Point:
         return cls(x, {key: term(x) for key, term in terms.items()})
 
     def objective(self, weights: Weights) -> float:
-        return float(sum(np.sum((weight * self.evaluations[key].residual) ** 2) for key, weight in weights.items()))
+        return float(
+            sum(np.sum((weight * self.evaluations[key].residual) ** 2) for key, weight in weights.items())
+        )
 
 
 class Linearisation:
@@ -50,7 +52,10 @@ class Linearisation:
     def step(self, damping: sparse.csr_array, step_limits: Floats) -> Floats:
         """The step that minimises the quadratic plus stepᵀ damping step, within the limits."""
         x = self._x
-        lowest, highest = -np.minimum(_TO_BOUND * x, step_limits), np.minimum(_TO_BOUND * (1 - x), step_limits)
+        lowest, highest = (
+            -np.minimum(_TO_BOUND * x, step_limits),
+            np.minimum(_TO_BOUND * (1 - x), step_limits),
+        )
         step, held = np.zeros_like(x), np.zeros(len(x), dtype=bool)
         for _ in range(_PASSES):
             wanted = self.equations.solve(-self.equations.gradient, damping + self._barrier, step, held)
@@ -63,8 +68,12 @@ class Linearisation:
 
     def response_to(self, noise: Mapping[Hashable, Floats]) -> Floats:
         """How the minimum would move if `noise` were added to the weighted residuals of the data terms."""
-        push = np.sum([self.equations.data[key].transposed_times(values) for key, values in noise.items()], axis=0)
-        return self.equations.solve(-push, self._barrier, np.zeros_like(push), np.zeros(len(push), dtype=bool))
+        push = np.sum(
+            [self.equations.data[key].transposed_times(values) for key, values in noise.items()], axis=0
+        )
+        return self.equations.solve(
+            -push, self._barrier, np.zeros_like(push), np.zeros(len(push), dtype=bool)
+        )
 
 
 def line_search(

@@ -18,7 +18,6 @@ from pjpi_core.inversion.terms import Evaluation
 _MOST_STEPS = 300
 _TOLERANCE = 0.01
 _DATA_SHARE = 0.3
-STATS = []
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +37,21 @@ class NormalEquations:
                 data[key] = jacobian.weighted(weight)
                 gradients.append(data[key].transposed_times(residual))
             else:
-                rows.append(sparse.diags_array(np.broadcast_to(weight, residual.shape).astype(float)) @ jacobian)
+                rows.append(
+                    sparse.diags_array(np.broadcast_to(weight, residual.shape).astype(float)) @ jacobian
+                )
                 gradients.append(rows[-1].T @ residual)
         stacked = sparse.vstack(rows, format="csr")
         return cls(np.sum(gradients, axis=0), (stacked.T @ stacked).tocsr(), data)
 
     def times(self, vector: Floats) -> Floats:
-        return sum((jacobian.normal_times(vector) for jacobian in self.data.values()), self.sparse_part @ vector)
+        return sum(
+            (jacobian.normal_times(vector) for jacobian in self.data.values()), self.sparse_part @ vector
+        )
 
     def data_diagonal(self) -> Floats:
-        return np.sum([jacobian.cell_squares @ jacobian.chain.power(2) for jacobian in self.data.values()], axis=0)
+        parts = (jacobian.cell_squares @ jacobian.chain.power(2) for jacobian in self.data.values())
+        return sum(parts, np.zeros(len(self.gradient)))
 
     def solve(self, push: Floats, stiffness: sparse.csr_array, start: Floats, held: Mask) -> Floats:
         """Solve (Hessian + stiffness) step = push from `start`, leaving the held unknowns as they are."""
@@ -76,7 +80,6 @@ class NormalEquations:
             # Done when the later half of the steps has added next to nothing to the fall of the objective.
             if count >= 10 and sum(gains[count // 2 :]) < _TOLERANCE * total:
                 break
-        STATS.append(count)
         return step
 
 

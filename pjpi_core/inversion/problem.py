@@ -16,11 +16,14 @@ from pjpi_core.mesh.operators import differences, gradients, roughness_weights
 from pjpi_core.mesh.regions import smoothing_share
 
 _VERTICAL_FROM_SURFACE = 0.4  # weathering and water tables make layers, which a surface line sees poorly
+# Wet and dry cells side by side mimic a rock that the law does not allow, so saturation also pays for
+# its second differences. They cost little in structure that spans a few cells.
+_CHEQUER_WEIGHT = 1.2
 _CROSS_GRADIENT_STIFFNESS = 4.0  # automatic δ, as a multiple of the smoothing along a typical edge
 
 
 class Problem:
-    """Terms are keyed ("misfit", method), ("smoothing", field) and ("cross-gradient", "")."""
+    """Terms are keyed ("misfit", method), ("smoothing", field), ("chequer", field) and ("cross-gradient", "")."""
 
     def __init__(self, site: Site, scheme: Scheme, trusted: Mask) -> None:
         self.site, self.scheme, self.trusted = site, scheme, trusted
@@ -42,7 +45,10 @@ class Problem:
 
     def model(self, x: Floats) -> dict[str, Floats]:
         """The quantities that the scheme yields, per cell."""
-        model = {PROPERTY_OF[method]: self.unknowns.property(PROPERTY_OF[method], x) for method in self.scheme.methods}
+        model = {
+            PROPERTY_OF[method]: self.unknowns.property(PROPERTY_OF[method], x)
+            for method in self.scheme.methods
+        }
         if self.scheme.law != "nowhere":
             model["saturation"] = self.unknowns.values("saturation", x)
         return model
@@ -55,6 +61,8 @@ class Problem:
         edges = self._edge_weights(tuning.vertical)
         for name in self.unknowns.fields:
             weights["smoothing", name] = tuning.smoothing[name] * edges[self._pairs[name]]
+            if ("chequer", name) in self.terms:
+                weights["chequer", name] = _CHEQUER_WEIGHT * tuning.smoothing[name]
         if ("cross-gradient", "") in self.terms:
             weights["cross-gradient", ""] = self.delta(point, tuning)
         return weights
@@ -64,9 +72,13 @@ class Problem:
         shares = self.site.mesh.areas / self.site.mesh.areas.sum()
         diagonals, rows = [], []
         for name, field in self.unknowns.fields.items():
-            diagonals.append(sum((tuning.data[m] * tuning.beta[m]) ** 2 for m in field.methods) * shares[field.cells])
+            diagonals.append(
+                sum((tuning.data[m] * tuning.beta[m]) ** 2 for m in field.methods) * shares[field.cells]
+            )
             caution = max(tuning.caution[method] for method in field.methods)
-            rows.append(sparse.diags_array(np.sqrt(caution) * weights["smoothing", name]) @ self._differences[name])
+            rows.append(
+                sparse.diags_array(np.sqrt(caution) * weights["smoothing", name]) @ self._differences[name]
+            )
         stacked = sparse.vstack(rows, format="csr")
         return stacked.T @ stacked + sparse.diags_array(np.concatenate(diagonals))
 
@@ -79,7 +91,9 @@ class Problem:
             return tuning.delta
         stiffness = 1.0
         for method, operators in zip(self.scheme.methods, (term.first, term.second), strict=True):
-            squares = sum((operator @ point.x) ** 2 for operator in operators) * self.site.domain.layout.spacing**2
+            squares = (
+                sum((operator @ point.x) ** 2 for operator in operators) * self.site.domain.layout.spacing**2
+            )
             # The slope where there is structure: the median, with cells weighted by their slope.
             order = np.argsort(squares)
             mass = np.cumsum((np.sqrt(squares) * term.scale**2)[order])
@@ -99,20 +113,31 @@ class Problem:
 
     def _fields(self) -> dict[str, Field]:
         bounds, limits, methods = self.site.bounds, self.site.case.step_limits, self.scheme.methods
-        layout = [("saturation", self.trusted, methods)] + [(PROPERTY_OF[m], ~self.trusted, (m,)) for m in methods]
+        layout = [("saturation", self.trusted, methods)] + [
+            (PROPERTY_OF[m], ~self.trusted, (m,)) for m in methods
+        ]
         return {
-            name: Field(name, np.flatnonzero(cells), bounds[name], name != "saturation", getattr(limits, name), users)
+            name: Field(
+                name, np.flatnonzero(cells), bounds[name], name != "saturation", getattr(limits, name), users
+            )
             for name, cells, users in layout
             if cells.any()
         }
 
     def _add_smoothing(self, name: str) -> None:
         mesh = self.site.mesh
-        self._pairs[name] = np.isin(mesh.neighbours, self.unknowns.fields[name].cells).all(axis=1) & (self._share > 0)
-        self._differences[name] = matrix = (differences(mesh)[self._pairs[name]] @ self.unknowns.spread(name)).tocsr()
+        self._pairs[name] = np.isin(mesh.neighbours, self.unknowns.fields[name].cells).all(axis=1) & (
+            self._share > 0
+        )
+        self._differences[name] = matrix = (
+            differences(mesh)[self._pairs[name]] @ self.unknowns.spread(name)
+        ).tocsr()
         # Rays dive only where velocity rises with depth, so the start model's rise is not smoothed away.
         target = matrix @ self.unknowns.pack(self.site.start) if name == "velocity" else 0.0
         self.terms["smoothing", name] = Linear(matrix, target)
+        if name == "saturation":
+            shares = sparse.diags_array(self._share[self._pairs[name]])
+            self.terms["chequer", name] = Linear((matrix.T @ shares @ matrix).tocsr())
 
     def _add_cross_gradient(self) -> None:
         mesh, cells = self.site.mesh, np.flatnonzero(~self.trusted)

@@ -57,7 +57,6 @@ class Step:
         return f"Step(iteration={self.iteration}, chi2={self.chi2}, stop_reason={self.stop_reason!r})"
 
 
-DEBUG = False
 class Run:
     def __init__(self, case: Case, scheme: Scheme) -> None:
         self._case, self._scheme = case, scheme
@@ -82,7 +81,6 @@ class Run:
         problem, tuning = self._problem, self._schedule.tuning(self._case.weights)
         delta = problem.delta(self._point, tuning)
         self._point, outcome = iterate(problem, self._point, tuning)
-        DEBUG and print('       ', outcome.promised, outcome.noise_share, tuning.caution)
         reason = self._schedule.record(outcome, tuning)
         if reason is not None and self._scheme.law == "detected" and self._detect(tuning):
             reason = None
@@ -111,12 +109,18 @@ class Run:
         model = {name: values[cells] for name, values in self._problem.model(self._point.x).items()}
         if "saturation" in model:
             law, bounds = site.case.rock, site.bounds["saturation"]
-            guesses = [nearest_saturation(law, name, model[name], bounds) for name in model if name != "saturation"]
-            model["saturation"] = np.where(np.isnan(model["saturation"]), np.mean(guesses, axis=0), model["saturation"])
+            guesses = [
+                nearest_saturation(law, name, model[name], bounds) for name in model if name != "saturation"
+            ]
+            model["saturation"] = np.where(
+                np.isnan(model["saturation"]), np.mean(guesses, axis=0), model["saturation"]
+            )
         return model
 
     def _follow_changes(self) -> None:
-        now: dict[str, Any] = {title: to_table(getattr(self._case, title)) for title in ("weights", "regions")}
+        now: dict[str, Any] = {
+            title: to_table(getattr(self._case, title)) for title in ("weights", "regions")
+        }
         if now["regions"] != self._settings["regions"]:
             case = self._problem.site.case.copy()
             case.apply(now)
@@ -137,7 +141,8 @@ class Run:
         changed = problem.site.mesh.areas[trusted != problem.trusted].sum()
         if changed <= 0.02 * problem.site.mesh.areas[~problem.trusted].sum():
             return False
-        self._pose(problem.site, trusted, self._carried_to(problem.site))
+        # The compromise so far is full of artefacts, which would hold the next model in a local minimum.
+        self._pose(problem.site, trusted, None)
         return True
 
     def _record(self, tuning: Tuning, length: float, reason: str | None, delta: float = 0.0) -> Step:
@@ -150,9 +155,14 @@ class Run:
             assert isinstance(evaluation.jacobian, DataJacobian) and evaluation.predicted is not None
             cells[f"{method}_coverage"] = coverage(site.domain, evaluation.jacobian)
             seen[PROPERTY_OF[method]] = covered(site.domain, cells[f"{method}_coverage"])
-            readings |= {f"{method}_residual": evaluation.residual, f"{method}_predicted": evaluation.predicted}
+            readings |= {
+                f"{method}_residual": evaluation.residual,
+                f"{method}_predicted": evaluation.predicted,
+            }
             numbers[f"{method}_chi2"] = chi2[method]
-            numbers |= {f"{name}_{SUFFIX[method]}": getattr(tuning, name)[method] for name in ("alpha", "beta")}
+            numbers |= {
+                f"{name}_{SUFFIX[method]}": getattr(tuning, name)[method] for name in ("alpha", "beta")
+            }
         either = np.any(list(seen.values()), axis=0)
         cells |= {f"{name}_resolved": np.where(problem.trusted, either, own) for name, own in seen.items()}
         if "saturation" in cells:

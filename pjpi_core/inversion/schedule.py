@@ -19,6 +19,7 @@ _FASTEST_COOLING, _SLOWEST_COOLING, _FASTEST_HEATING = 0.4, 0.7, 2.0
 _HOTTEST = 4.0  # times its start value
 _FITTED = (0.85, 1.02)  # the band of χ², over its target, that counts as fitted
 _NOISE_SHARE = 0.3
+_COLDEST = 2.0  # times the noise; any less lets neighbouring cells differ by half the field's range
 _SETTLED = 0.01  # a relative change of χ² below this is no change
 _CAUTION = 3.0
 
@@ -42,7 +43,11 @@ class Outcome:
 
 class Schedule:
     def __init__(
-        self, fields: dict[str, tuple[str, ...]], readings: dict[str, int], chi2: dict[str, float], target: float
+        self,
+        fields: dict[str, tuple[str, ...]],
+        readings: dict[str, int],
+        chi2: dict[str, float],
+        target: float,
     ) -> None:
         """`fields` names the methods that see each field."""
         self._fields, self._readings, self._chi2, self._target = fields, readings, chi2, target
@@ -52,14 +57,18 @@ class Schedule:
         self._stuck = 0
 
     def tuning(self, weights: Weights) -> Tuning:
-        data = {m: weights.tt_weight if m == "traveltime" and len(self._chi2) > 1 else 1.0 for m in self._chi2}
+        data = {
+            m: weights.tt_weight if m == "traveltime" and len(self._chi2) > 1 else 1.0 for m in self._chi2
+        }
         given = {method: getattr(weights, f"alpha_{SUFFIX[method]}") for method in data}
         smoothing, automatic = {}, set()
         for name, methods in self._fields.items():
             parts = [data[method] * given[method] for method in methods if given[method] is not None]
             scale = self._scale(name, data)
             if name not in self._alpha:
-                misfit = sum(data[m] ** 2 * max(self._chi2[m], self._target) * self._readings[m] for m in methods)
+                misfit = sum(
+                    data[m] ** 2 * max(self._chi2[m], self._target) * self._readings[m] for m in methods
+                )
                 self._alpha[name] = float(np.sqrt(misfit / _START_ROUGHNESS)) / scale
                 self._hottest[name] = _HOTTEST * self._alpha[name]
             if len(parts) < len(methods):
@@ -90,19 +99,33 @@ class Schedule:
             # What this α will reach: the promise, unless recent progress makes that unlikely.
             outlook[method] = max(min(outcome.promised[method], now), now - max(gain, 0)) / self._target
             overshot = hoped > _SETTLED * now and gain < 0.5 * hoped and outcome.length < 1
-            self._caution[method] = max(_CAUTION * self._caution[method], 1.0) if overshot else self._caution[method] / 2
+            self._caution[method] = (
+                max(_CAUTION * self._caution[method], 1.0) if overshot else self._caution[method] / 2
+            )
             patience = 4 if now <= _FITTED[1] * self._target else 1
             settled.append(abs(gain) < patience * _SETTLED * max(now, self._target))
         for name in tuning.automatic:
             ratio = max(outlook[method] for method in self._fields[name])
             factor = _factor(ratio, outcome.noise_share[name])
+            factor = max(factor, self._coldest(name, outlook, tuning) / self._alpha[name])
             factor = min(factor, self._hottest[name] / self._alpha[name])
             self._alpha[name] *= factor
-            settled.append(factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before)))
+            settled.append(
+                factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before))
+            )
         self._stuck = self._stuck + 1 if outcome.length == 0 else 0
         if self._stuck >= 2:
             return f"No step lowers the objective any further: {self._summary(tuning)}."
         return f"Converged: {self._summary(tuning)}." if all(settled) else None
+
+    def _coldest(self, name: str, outlook: dict[str, float], tuning: Tuning) -> float:
+        """Without this floor, a wrong rock law is made to fit by stripes of wet and dry cells."""
+        methods = self._fields[name]
+        variances = [
+            tuning.data[method] ** 2 * max(outlook[method], 1.0) * self._target for method in methods
+        ]
+        noise = np.sqrt(np.average(variances, weights=[self._readings[method] for method in methods]))
+        return _COLDEST * float(noise) / self._scale(name, tuning.data)
 
     def _is_idle(self, name: str, before: dict[str, float]) -> bool:
         return all(abs(self._chi2[method] / before[method] - 1) < _SETTLED for method in self._fields[name])
@@ -114,7 +137,10 @@ class Schedule:
 
     def _equivalent_alpha(self, method: str, smoothing: dict[str, float], data: dict[str, float]) -> float:
         """The α that would give the smoothing of this method's own field, or its half of the shared one."""
-        name = min((name for name in self._fields if method in self._fields[name]), key=lambda n: len(self._fields[n]))
+        name = min(
+            (name for name in self._fields if method in self._fields[name]),
+            key=lambda n: len(self._fields[n]),
+        )
         return smoothing[name] / data[method] / len(self._fields[name]) ** 0.5
 
     def _summary(self, tuning: Tuning) -> str:

@@ -58,7 +58,9 @@ class Misfit:
             difference, slope = observed - response.values, -np.ones(len(observed))
 
         def differentiate() -> DataJacobian:
-            return DataJacobian(response.sensitivity(), self.unknowns.log_derivative(name, x)).weighted(slope / errors)
+            return DataJacobian(response.sensitivity(), self.unknowns.log_derivative(name, x)).weighted(
+                slope / errors
+            )
 
         return Evaluation(difference / errors, differentiate, response.values)
 
@@ -90,7 +92,10 @@ class CrossGradient:
         ax, az, bx, bz = (operator @ x for operator in operators)
 
         def differentiate() -> sparse.csr_array:
-            parts = [sparse.diags_array(self.scale * f) @ d for f, d in zip((bz, -bx, -az, ax), operators, strict=True)]
+            parts = [
+                sparse.diags_array(self.scale * f) @ d
+                for f, d in zip((bz, -bx, -az, ax), operators, strict=True)
+            ]
             return sum(parts[1:], parts[0]).tocsr()
 
         return Evaluation(self.scale * (ax * bz - az * bx), differentiate)

@@ -20,7 +20,9 @@ def load_result(source: str | Path | bytes) -> xr.Dataset:
     """Read a result file, or its content."""
     name = "the result" if isinstance(source, bytes) else str(source)
     try:
-        result = xr.load_dataset(io.BytesIO(source) if isinstance(source, bytes) else source, engine="h5netcdf")
+        result = xr.load_dataset(
+            io.BytesIO(source) if isinstance(source, bytes) else source, engine="h5netcdf"
+        )
     except FileNotFoundError as error:
         raise InputError(f"{name}: no such file.") from error
     except (OSError, ValueError, KeyError) as error:
@@ -29,5 +31,7 @@ def load_result(source: str | Path | bytes) -> xr.Dataset:
     if version is None or "cell_nodes" not in result:
         raise InputError(f"{name}: is a NetCDF file, but not a result of pjpi.")
     if version != FORMAT_VERSION:
-        raise InputError(f"{name}: has format version {version}; this pjpi reads version {FORMAT_VERSION}. Upgrade pjpi.")
+        raise InputError(
+            f"{name}: has format version {version}; this pjpi reads version {FORMAT_VERSION}. Upgrade pjpi."
+        )
     return result

@@ -20,9 +20,25 @@ class Names(NamedTuple):
 
 
 NAMES = {
-    "ert": Names(ErtSurvey, "electrode", "ert_reading", "role", "ert_electrodes", "ert_resistance", "ert_error", "ert_row"),
+    "ert": Names(
+        ErtSurvey,
+        "electrode",
+        "ert_reading",
+        "role",
+        "ert_electrodes",
+        "ert_resistance",
+        "ert_error",
+        "ert_row",
+    ),
     "traveltime": Names(
-        TraveltimeSurvey, "station", "pick", "end", "pick_stations", "traveltime", "traveltime_error", "pick_row"
+        TraveltimeSurvey,
+        "station",
+        "pick",
+        "end",
+        "pick_stations",
+        "traveltime",
+        "traveltime_error",
+        "pick_row",
     ),
 }
 

@@ -1,0 +1,59 @@
+"""Default settings on surveys that pyGIMLi simulated, and on field lines."""
+
+from functools import cache
+
+import pytest
+from scoring import scores
+
+from pjpi_core import Case
+
+
+@cache
+def run(path, scheme, tt_weight=1.0):
+    case = Case.load(path)
+    case.weights.tt_weight = tt_weight
+    result, truth = case.invert(scheme), path.with_name("truth.csv")
+    figures = scores(result, truth if truth.exists() else None)
+    return {
+        **figures,
+        "iterations": result.attrs["iterations"],
+        "cross_gradient": float(abs(result.cross_gradient).sum()),
+    }
+
+
+@pytest.mark.parametrize("scheme", ["pjpi", "psjpi"])
+def test_cross_hole_saturation(shared, scheme):
+    figures = run(shared / "cases/co2-crosshole/case.toml", scheme)
+    assert 0.85 <= figures["ert"] <= 1.15 and 0.85 <= figures["traveltime"] <= 1.15
+    assert figures["saturation"] <= 0.085 and figures["iterations"] <= 12
+
+
+def test_jpi_trades_one_misfit_for_the_other(shared):
+    low, middle, high = (
+        run(shared / "cases/co2-crosshole/case.toml", "jpi", weight) for weight in (0.1, 2, 10)
+    )
+    assert 15 < low["ert"] < middle["ert"] < high["ert"]
+    assert low["traveltime"] > middle["traveltime"] > high["traveltime"]
+
+
+def test_the_rock_law_beats_structural_coupling(shared):
+    separate, jsi, pjpi = (
+        run(shared / "cases/co2-crosshole/case.toml", name) for name in ("separate", "jsi", "pjpi")
+    )
+    assert max(figures[method] for figures in (separate, jsi) for method in ("ert", "traveltime")) <= 1.2
+    assert pjpi["velocity"] < min(separate["velocity"], jsi["velocity"])
+    assert jsi["cross_gradient"] <= separate["cross_gradient"] / 2
+
+
+def test_surface_line_saturation(shared):
+    figures = run(shared / "cases/hillslope/case.toml", "pjpi")
+    assert max(figures["ert"], figures["traveltime"]) <= 1.2 and figures["saturation"] <= 0.035
+
+
+def test_schilthorn(shared):
+    separate, pjpi, jpi = (
+        run(shared / "field/schilthorn/case.toml", name) for name in ("separate", "pjpi", "jpi")
+    )
+    assert separate["ert"] <= 1.2 and separate["traveltime"] <= 5.0
+    assert pjpi["ert"] <= 2 and pjpi["traveltime"] <= 10
+    assert jpi["ert"] > 2 * pjpi["ert"] and jpi["traveltime"] > 1.5 * pjpi["traveltime"]

@@ -1,0 +1,27 @@
+"""Errors of a result against a table of true values."""
+
+import numpy as np
+
+from pjpi_core.results import mesh_of
+
+
+def scores(result, truth_path=None):
+    figures = {
+        method: float(result[f"{method}_chi2"][-1])
+        for method in ("ert", "traveltime")
+        if f"{method}_chi2" in result
+    }
+    if truth_path is None:
+        return figures
+    truth = np.genfromtxt(truth_path, delimiter=",", names=True)
+    found = result.isel(cell=mesh_of(result).nearest(np.column_stack([truth["x"], truth["z"]])))
+    valid, flagged = truth["trusted"] > 0, ~found.trusted.values
+    if "velocity" in found:
+        figures["velocity"] = np.sqrt(np.mean(np.log(found.velocity.values / truth["velocity"]) ** 2))
+    if "saturation" in found:
+        figures["saturation"] = np.sqrt(
+            np.nanmean((found.saturation.values - truth["saturation"])[valid] ** 2)
+        )
+    figures["overlap"] = (flagged & ~valid).sum() / max((flagged | ~valid).sum(), 1)
+    figures["falsely_untrusted"] = flagged[valid].mean()
+    return figures
