@@ -54,9 +54,7 @@ def compare_kernels() -> None:
     for method, survey in surveys.items():
         model, fast = ground[PROPERTY_OF[method]], make_forward(domain, survey)
         # The median leaves out the first pass, which loads the compiled code.
-        ours = sorted((timed(fast, model, step) for _ in range(_REPEATS)), key=lambda one: one.seconds)[
-            _REPEATS // 2
-        ]
+        ours = sorted((timed(fast, model, step) for _ in range(_REPEATS)), key=lambda one: one.seconds)[_REPEATS // 2]
         theirs = timed(make_forward(domain, survey, "pygimli"), model, step)
         totals += [[one.seconds, one.cpu_seconds] for one in (ours, theirs)]
         mismatch = np.linalg.norm(ours.change - theirs.change) / np.linalg.norm(theirs.change)

@@ -74,7 +74,8 @@ class Case(param.Parameterized):
         """The case that repeats a run, from the settings and data in its result."""
         from pjpi_core.results.readings import surveys_of
 
-        case = cls(**surveys_of(result))
+        surveys = surveys_of(result)
+        case = cls(ert=surveys.get("ert"), traveltime=surveys.get("traveltime"))
         case.apply(casefile.parse(result.attrs["case"]))
         return case
 
@@ -108,9 +109,7 @@ class Case(param.Parameterized):
         for title in tables:
             if title not in SECTIONS and title != "rock":
                 raise InputError(f"unknown section [{title}]. {suggestion(title, [*SECTIONS, 'rock'])}")
-        fresh = {
-            title: from_table(SECTIONS[title], title, tables[title]) for title in tables if title != "rock"
-        }
+        fresh = {title: from_table(SECTIONS[title], title, tables[title]) for title in tables if title != "rock"}
         if "rock" in tables:
             self.rock = self._rock_from(tables["rock"])
         for title, section in fresh.items():

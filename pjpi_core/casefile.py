@@ -28,16 +28,12 @@ def parse(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}.") from error
     version = tables.pop("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
-        raise InputError(
-            f"format_version = {version!r}, but this pjpi reads version {FORMAT_VERSION}. Upgrade pjpi."
-        )
+        raise InputError(f"format_version = {version!r}, but this pjpi reads version {FORMAT_VERSION}. Upgrade pjpi.")
     return tables
 
 
 def render(tables: dict[str, Any]) -> str:
-    return tomli_w.dumps(
-        {"format_version": FORMAT_VERSION, **{key: table for key, table in tables.items() if table}}
-    )
+    return tomli_w.dumps({"format_version": FORMAT_VERSION, **{key: table for key, table in tables.items() if table}})
 
 
 def load(case: Case, path: Path) -> Case:

@@ -46,9 +46,7 @@ class Outlines(param.List):
             raise ValueError("must be a list of outlines, each a list of [x, z] points")
         for number, outline in enumerate(val, start=1):
             points = outline if isinstance(outline, list | tuple) else [None]
-            if not all(
-                isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) for p in points
-            ):
+            if not all(isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) for p in points):
                 raise ValueError(
                     f"has an outline (number {number}) that is not a list of [x, z] points; "
                     "one outline is written [[[x, z], [x, z], [x, z]]]"
@@ -70,9 +68,7 @@ class DataSettings(param.Parameterized):
 
 
 class ErtSettings(DataSettings):
-    error = positive(
-        None, "Relative error", "A fraction of each reading, such as 0.03. Replaces the file's errors."
-    )
+    error = positive(None, "Relative error", "A fraction of each reading, such as 0.03. Replaces the file's errors.")
 
 
 class TraveltimeSettings(DataSettings):
@@ -82,9 +78,7 @@ class TraveltimeSettings(DataSettings):
 class Bounds(param.Parameterized):
     """Barriers that the unknowns never cross."""
 
-    saturation = Interval(
-        None, bounds=(0, 1), label="Saturation", doc="By default, the range of the rock law."
-    )
+    saturation = Interval(None, bounds=(0, 1), label="Saturation", doc="By default, the range of the rock law.")
     resistivity = Interval(
         None,
         bounds=(0, None),
@@ -104,9 +98,7 @@ class Bounds(param.Parameterized):
 class Start(param.Parameterized):
     """Uniform start values."""
 
-    saturation = param.Number(
-        None, bounds=(0, 1), label="Saturation", doc="By default, what best suits the data."
-    )
+    saturation = param.Number(None, bounds=(0, 1), label="Saturation", doc="By default, what best suits the data.")
     resistivity = positive(None, "Resistivity (Ω m)", "By default, the median apparent resistivity.")
     velocity = positive(None, "Velocity (m/s)", "By default, the depth gradient that best fits the picks.")
 
@@ -140,9 +132,7 @@ class StepLimits(param.Parameterized):
 class Regions(param.Parameterized):
     """Where the rock law holds, and where the ground changes abruptly."""
 
-    untrusted = Outlines(
-        [], label="Untrusted areas", doc="The rock law is not applied inside these polygons."
-    )
+    untrusted = Outlines([], label="Untrusted areas", doc="The rock law is not applied inside these polygons.")
     trusted = Outlines(
         [],
         label="Trusted areas",
@@ -165,12 +155,8 @@ class Weights(param.Parameterized):
         "TT-weight γ",
         "Weight of the traveltimes against ERT. At 1 each reading counts as its error says.",
     )
-    alpha_ert = positive(
-        None, "Smoothing α, ERT", "Higher is smoother. Automatic: lowered until χ² is about 1."
-    )
-    alpha_tt = positive(
-        None, "Smoothing α, traveltime", "Higher is smoother. Automatic: lowered until χ² is about 1."
-    )
+    alpha_ert = positive(None, "Smoothing α, ERT", "Higher is smoother. Automatic: lowered until χ² is about 1.")
+    alpha_tt = positive(None, "Smoothing α, traveltime", "Higher is smoother. Automatic: lowered until χ² is about 1.")
     beta_ert = param.Number(
         None,
         bounds=(0, None),

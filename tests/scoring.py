@@ -7,9 +7,7 @@ from pjpi_core.results import mesh_of
 
 def scores(result, truth_path=None):
     figures = {
-        method: float(result[f"{method}_chi2"][-1])
-        for method in ("ert", "traveltime")
-        if f"{method}_chi2" in result
+        method: float(result[f"{method}_chi2"][-1]) for method in ("ert", "traveltime") if f"{method}_chi2" in result
     }
     if truth_path is None:
         return figures
@@ -19,9 +17,7 @@ def scores(result, truth_path=None):
     if "velocity" in found:
         figures["velocity"] = np.sqrt(np.mean(np.log(found.velocity.values / truth["velocity"]) ** 2))
     if "saturation" in found:
-        figures["saturation"] = np.sqrt(
-            np.nanmean((found.saturation.values - truth["saturation"])[valid] ** 2)
-        )
+        figures["saturation"] = np.sqrt(np.nanmean((found.saturation.values - truth["saturation"])[valid] ** 2))
     figures["overlap"] = (flagged & ~valid).sum() / max((flagged | ~valid).sum(), 1)
     figures["falsely_untrusted"] = flagged[valid].mean()
     return figures

@@ -53,9 +53,7 @@ def write_case(folder):
         for n in (1, 2, 3)
         for a in range(1, count + 1 - 3 * n)
     ]
-    picks = [
-        (s, g, first_arrival(2.0 * abs(s - g))) for s in (1, 5, 8, 12) for g in range(1, count + 1) if g != s
-    ]
+    picks = [(s, g, first_arrival(2.0 * abs(s - g))) for s in (1, 5, 8, 12) for g in range(1, count + 1) if g != s]
     write_survey(folder / "ert.dat", "a b m n r", wenner)
     write_survey(folder / "picks.sgt", "s g t", [*picks, (2, 3, -0.001)])
     (folder / "case.toml").write_text(SETTINGS)

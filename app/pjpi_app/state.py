@@ -71,9 +71,7 @@ class State(param.Parameterized):
         """Make `case` the one being edited. Earlier runs stay."""
         self._require_idle()
         scheme = next((s for s in (self.scheme, *PREFERRED_SCHEMES) if not _obstacle(case, s)), self.scheme)
-        self.param.update(
-            case=case, case_name=name, true_model=true_model, scheme=scheme, selected=None, message=""
-        )
+        self.param.update(case=case, case_name=name, true_model=true_model, scheme=scheme, selected=None, message="")
 
     def open_example(self, name: str) -> None:
         """Open a built-in example: at once if this server has simulated it, else when the worker has."""
@@ -203,9 +201,7 @@ class State(param.Parameterized):
         events = deque(self._events.popleft() for _ in range(len(self._events)))
         while events:
             event = events.popleft()
-            if not (
-                isinstance(event, m.Progress) and events and isinstance(events[0], m.Progress | m.Finished)
-            ):
+            if not (isinstance(event, m.Progress) and events and isinstance(events[0], m.Progress | m.Finished)):
                 self._handle(event)
 
     def _receive(self, event: m.Event) -> None:
@@ -263,9 +259,7 @@ class State(param.Parameterized):
 
     def _require_idle(self) -> None:
         if self.status != "idle":
-            raise InputError(
-                "The worker is busy. Stop the run, or let it finish, before opening another case."
-            )
+            raise InputError("The worker is busy. Stop the run, or let it finish, before opening another case.")
 
     @param.depends("selected", watch=True)
     def _publish_result(self) -> None:

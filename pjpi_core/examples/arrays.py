@@ -18,9 +18,7 @@ def cross_hole(left: Floats, right: Floats, offsets: tuple[int, ...] = (1, 2, 3)
         for a, b in pairs
         if 0 <= a + offset < len(left) and 0 <= b + offset < len(right)
     ]
-    return _surveys(
-        sensors, quadrupoles, sensors, [(shot, first_right + geophone) for shot, geophone in pairs]
-    )
+    return _surveys(sensors, quadrupoles, sensors, [(shot, first_right + geophone) for shot, geophone in pairs])
 
 
 def surface_line(electrodes: Floats, geophones: Floats, shots: Floats) -> dict[str, Survey]:

@@ -23,7 +23,8 @@ def plume_base(x: Floats) -> Floats:
 
 def design() -> dict[str, Survey]:
     z = np.linspace(-30, -180, 31)
-    return cross_hole(*(np.column_stack([np.full_like(z, x), z]) for x in BOREHOLES))
+    left, right = (np.column_stack([np.full_like(z, x), z]) for x in BOREHOLES)
+    return cross_hole(left, right)
 
 
 def ground(points: Floats) -> dict[str, Floats]:
@@ -32,9 +33,7 @@ def ground(points: Floats) -> dict[str, Floats]:
     saturation = np.where(reservoir & (z > plume_base(x)), 0.5, 0.0)
     sandstone, caprock = ArchieGassmann(), ArchieGassmann(porosity=_CAPROCK_POROSITY)
     return {
-        "resistivity": np.where(
-            reservoir, sandstone.resistivity(saturation), caprock.resistivity(saturation)
-        ),
+        "resistivity": np.where(reservoir, sandstone.resistivity(saturation), caprock.resistivity(saturation)),
         "velocity": np.where(reservoir, sandstone.velocity(saturation), caprock.velocity(saturation)),
         "saturation": np.where(reservoir, saturation, np.nan),
         "trusted": reservoir,

@@ -29,7 +29,7 @@ def simulate(example: Example, seed: int) -> Case:
         surveys[method] = replace(survey, values=noisy, errors=errors, format="simulated")
         if method == "traveltime":
             surveys[method] = surveys[method].without(noisy <= 0, "time is not positive")
-    case = Case(**surveys)
+    case = Case(ert=surveys.get("ert"), traveltime=surveys.get("traveltime"))
     case.apply(example.settings)
     return case
 

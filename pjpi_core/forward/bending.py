@@ -101,9 +101,7 @@ def _cut_corners(
         if corner >= 0 and 0 < point < size - 1:
             x1, z1 = work[1, point + 1], work[2, point + 1]
             entering, leaving = spare[kept - 1, 2], path[point, 2]
-            bent = slowness[entering] * np.hypot(x - x0, z - z0) + slowness[leaving] * np.hypot(
-                x1 - x, z1 - z
-            )
+            bent = slowness[entering] * np.hypot(x - x0, z - z0) + slowness[leaving] * np.hypot(x1 - x, z1 - z)
             for side in range(3):  # turn about the corner, from either of its edges in the entering cell
                 edge = cell_edges[entering, side]
                 if cut or (edges[edge, 0] != corner and edges[edge, 1] != corner):

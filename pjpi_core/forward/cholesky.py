@@ -35,9 +35,7 @@ class Pattern:
         dofs = position[element_dofs]
         self.element_dofs = dofs.astype(INDEX)
         rows, columns = dofs[:, :, None], dofs[:, None, :]
-        keys = np.where(
-            rows >= columns, rows * size + columns, size * size
-        )  # the upper half goes to a spare slot
+        keys = np.where(rows >= columns, rows * size + columns, size * size)  # the upper half goes to a spare slot
         entries, slots = np.unique(keys.ravel(), return_inverse=True)
         self._slots = slots.astype(INDEX).reshape(len(dofs), -1)
         self._starts = np.searchsorted(entries, np.arange(size + 1) * size).astype(INDEX)
@@ -54,9 +52,7 @@ class Pattern:
     def factor(self, element_matrices: Floats, scales: Floats) -> "Factor":
         """Factor the sum of the element matrices, each times its scale."""
         matrices = element_matrices.reshape(len(scales), -1)
-        lower, diagonal = _factor(
-            self._starts, self._columns, self._slots, matrices, scales, *self._structure
-        )
+        lower, diagonal = _factor(self._starts, self._columns, self._slots, matrices, scales, *self._structure)
         return Factor(self, lower, diagonal)
 
 
@@ -68,9 +64,7 @@ class Factor:
         places = pattern._place_in_reach[pattern._sources]
         self._near = np.zeros((len(pattern._reach), len(places)))
         self._near[places, np.arange(len(places))] = 1.0
-        _solve_reach(
-            *pattern._structure[:2], lower, diagonal, pattern._reach, pattern._place_in_reach, self._near
-        )
+        _solve_reach(*pattern._structure[:2], lower, diagonal, pattern._reach, pattern._place_in_reach, self._near)
         self.at_sources: Floats = self._near[places]
 
     def write_fields(self, fields: Floats) -> None:

@@ -25,9 +25,7 @@ class ErtForward:
 
         positions = domain.padded.nodes[nodes]
         distances = np.linalg.norm(positions[:, None] - positions, axis=2)
-        measured = np.pad(distances, (0, 1), constant_values=np.nan)[
-            electrodes[:, :2, None], electrodes[:, None, 2:]
-        ]
+        measured = np.pad(distances, (0, 1), constant_values=np.nan)[electrodes[:, :2, None], electrodes[:, None, 2:]]
         longest = max(_REACH * distances.max(), 2.5 * domain.layout.depth(positions).max())
         numbers, self._weights = wavenumbers(np.nanmin(measured), longest)
         self._matrices = element_matrices(domain.padded, numbers, domain.layout)
@@ -45,9 +43,7 @@ class ErtForward:
         level = float(np.exp(np.log(cell_values).mean()))  # keeps the fields within single precision
         conductivity = level / cell_values[self._domain.owner]
         factors = self._factors(conductivity)
-        resistances = (np.pad(self._potentials(factors), (0, 1))[self._pairs] * self._pair_weights).sum(
-            axis=1
-        )
+        resistances = (np.pad(self._potentials(factors), (0, 1))[self._pairs] * self._pair_weights).sum(axis=1)
         scale = level * self._sign
         return Response(
             resistances[self._row_of] * scale,
@@ -71,9 +67,7 @@ class ErtForward:
         elements = (self._pattern.element_dofs, self._matrices, self._weights, conductivity)
 
         def fill(cells: slice) -> None:
-            _fill_rows(
-                rows, cells.start, cells.stop, *lookups, fields, self._owner_starts, self._by_owner, *elements
-            )
+            _fill_rows(rows, cells.start, cells.stop, *lookups, fields, self._owner_starts, self._by_owner, *elements)
 
         with threads():
             in_parallel(fill, shares(rows.shape[1], per_thread=4))
@@ -91,9 +85,7 @@ def _uniform_potentials(domain: Domain, nodes: Ints, numbers: Floats, weights: F
     pattern = Pattern(element_dofs(fine), nodes)
 
     def potentials(number: float) -> Floats:
-        return pattern.factor(
-            element_matrices(fine, np.array([number]), layout), np.ones(len(fine))
-        ).at_sources
+        return pattern.factor(element_matrices(fine, np.array([number]), layout), np.ones(len(fine))).at_sources
 
     return np.tensordot(weights, in_parallel(potentials, numbers), axes=1)
 

@@ -43,9 +43,7 @@ class ReferenceErt:
         self._mesh = mesh.createP2()
 
         indices = np.where(self._quadrupoles == len(self._nodes), REMOTE, self._quadrupoles)
-        self._data = _filled(
-            pygimli.DataContainerERT(), domain.padded.nodes[self._nodes] - origin, "abmn", indices
-        )
+        self._data = _filled(pygimli.DataContainerERT(), domain.padded.nodes[self._nodes] - origin, "abmn", indices)
         self._data["k"] = np.ones(len(indices))
         # Its solver with singularity removal gives a poor Jacobian on quadratic elements.
         self._operator = pygimli.core.DCMultiElectrodeModelling(verbose=False)
@@ -135,6 +133,4 @@ def _filled(data: Any, positions: Floats, roles: str, indices: Ints) -> Any:
 
 def _require_sensitivity(entries: Floats, method: str) -> None:
     if not (entries.any() and np.isfinite(entries).all()):
-        raise RuntimeError(
-            f"pyGIMLi's {method} Jacobian is zero or not finite. Set solver.backend to 'fast'."
-        )
+        raise RuntimeError(f"pyGIMLi's {method} Jacobian is zero or not finite. Set solver.backend to 'fast'.")

@@ -42,9 +42,7 @@ class TraveltimeForward:
         rows = sparse.csr_array((-lengths * slowness[cells], cells, starts), shape=(len(counts), len(mesh)))
         rows.sum_duplicates()
         row_of = self._row_of.ravel()
-        return Response(
-            -rows.sum(axis=1)[row_of] * self._stretch, lambda: Sensitivity(rows, row_of, self._stretch)
-        )
+        return Response(-rows.sum(axis=1)[row_of] * self._stretch, lambda: Sensitivity(rows, row_of, self._stretch))
 
 
 def offset_corrections(domain: Domain, survey: Survey) -> Floats:
@@ -84,9 +82,7 @@ def _graph(mesh: Mesh) -> tuple[Ints, Ints, Floats, Ints]:
 
 
 @kernel
-def _shortest_paths(
-    starts: Ints, targets: Ints, times: Floats, source: int, receivers: Ints
-) -> tuple[Ints, Ints]:
+def _shortest_paths(starts: Ints, targets: Ints, times: Floats, source: int, receivers: Ints) -> tuple[Ints, Ints]:
     """Dijkstra's method until every receiver is reached: each node's predecessor, and the link to it."""
     count = len(starts) - 1
     arrival, previous, link_to = np.full(count, np.inf), np.full(count, -1), np.full(count, -1)

@@ -36,9 +36,7 @@ def check_case(case: Case, scheme: Scheme) -> None:
             raise InputError(
                 f"start.{name} = {start:g} lies outside bounds.{name} = {list(bounds)}. Change one of them."
             )
-    layout = plan_layout(
-        {method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth
-    )
+    layout = plan_layout({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
     if scheme.law in ("drawn", "detected"):
         allowed = area_of(case.regions.trusted)
         trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)

@@ -27,9 +27,7 @@ def own_updates(problem: Problem, point: Point, tuning: Tuning) -> dict[str, Flo
         others = [("misfit", other) for other in problem.scheme.methods if other != method]
         alone = {key: weight for key, weight in weights.items() if key not in others}
         step = Linearisation(point, alone).step(problem.damping(weights, tuning), unknowns.step_limits)
-        updates[method] = unknowns.values("saturation", point.x + step) - unknowns.values(
-            "saturation", point.x
-        )
+        updates[method] = unknowns.values("saturation", point.x + step) - unknowns.values("saturation", point.x)
     return updates
 
 

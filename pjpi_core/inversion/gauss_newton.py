@@ -3,7 +3,7 @@
 Nothing here knows of methods, rock laws or schemes.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +11,9 @@ from scipy import sparse
 
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.normal_equations import NormalEquations
-from pjpi_core.inversion.terms import Evaluation, Term
+from pjpi_core.inversion.terms import Evaluation, Key, Term
 
-Weights = Mapping[Hashable, Floats | float]
+Weights = Mapping[Key, Floats | float]
 """What multiplies each term's rows. Terms that are not named take no part."""
 
 _TO_BOUND = 0.9  # the share of its distance to a bound that an unknown may cover in one step
@@ -26,16 +26,14 @@ class Point:
     """The unknowns, and every term evaluated there."""
 
     x: Floats
-    evaluations: dict[Hashable, Evaluation]
+    evaluations: dict[Key, Evaluation]
 
     @classmethod
-    def at(cls, terms: Mapping[Hashable, Term], x: Floats) -> "Point":
+    def at(cls, terms: Mapping[Key, Term], x: Floats) -> "Point":
         return cls(x, {key: term(x) for key, term in terms.items()})
 
     def objective(self, weights: Weights) -> float:
-        return float(
-            sum(np.sum((weight * self.evaluations[key].residual) ** 2) for key, weight in weights.items())
-        )
+        return float(sum(np.sum((weight * self.evaluations[key].residual) ** 2) for key, weight in weights.items()))
 
 
 class Linearisation:
@@ -66,18 +64,14 @@ class Linearisation:
                 break
         return step
 
-    def response_to(self, noise: Mapping[Hashable, Floats]) -> Floats:
+    def response_to(self, noise: Mapping[Key, Floats]) -> Floats:
         """How the minimum would move if `noise` were added to the weighted residuals of the data terms."""
-        push = np.sum(
-            [self.equations.data[key].transposed_times(values) for key, values in noise.items()], axis=0
-        )
-        return self.equations.solve(
-            -push, self._barrier, np.zeros_like(push), np.zeros(len(push), dtype=bool)
-        )
+        push = np.sum([self.equations.data[key].transposed_times(values) for key, values in noise.items()], axis=0)
+        return self.equations.solve(-push, self._barrier, np.zeros_like(push), np.zeros(len(push), dtype=bool))
 
 
 def line_search(
-    terms: Mapping[Hashable, Term], point: Point, weights: Weights, step: Floats, slope: float
+    terms: Mapping[Key, Term], point: Point, weights: Weights, step: Floats, slope: float
 ) -> tuple[Point, float]:
     """The next point and the share of the step that led to it; 0 if no share lowers the objective."""
     start, length = point.objective(weights), 1.0

@@ -34,7 +34,5 @@ def iterate(problem: Problem, point: Point, tuning: Tuning) -> tuple[Point, Outc
         key = ("smoothing", name)
         smoothing = reached.evaluations[key]
         roughness = np.sum((weights[key] * smoothing.residual) ** 2)
-        noise_share[name] = float(
-            np.sum((weights[key] * (smoothing.jacobian @ speckle)) ** 2) / (roughness + 1e-30)
-        )
+        noise_share[name] = float(np.sum((weights[key] * (smoothing.jacobian @ speckle)) ** 2) / (roughness + 1e-30))
     return reached, Outcome(problem.chi2(reached), promised, noise_share, length)

@@ -26,10 +26,7 @@ class DataJacobian:
 
     def times(self, vector: Floats) -> Floats:
         rows = self.sensitivity.rows
-        return (
-            self.sensitivity.scale
-            * (rows @ (self.chain @ vector).astype(rows.dtype))[self.sensitivity.row_of]
-        )
+        return self.sensitivity.scale * (rows @ (self.chain @ vector).astype(rows.dtype))[self.sensitivity.row_of]
 
     def transposed_times(self, residual: Floats) -> Floats:
         rows = self.sensitivity.rows
@@ -44,9 +41,7 @@ class DataJacobian:
         single = in_cells.astype(np.float32)
         if rows.size < _WORTH_THREADS:
             return self._chain_transposed @ _normal_product(rows, self.row_weights, single)
-        parts = in_parallel(
-            lambda part: _normal_product(rows[part], self.row_weights[part], single), shares(len(rows))
-        )
+        parts = in_parallel(lambda part: _normal_product(rows[part], self.row_weights[part], single), shares(len(rows)))
         return self._chain_transposed @ sum(parts)
 
     @cached_property

@@ -4,7 +4,6 @@ The sparse terms are factored as the preconditioner. What is left is the data's 
 hundred significant directions are all that the iteration has to find, whatever the mesh.
 """
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.jacobian import DataJacobian
-from pjpi_core.inversion.terms import Evaluation
+from pjpi_core.inversion.terms import Evaluation, Key
 
 _MOST_STEPS = 300
 _TOLERANCE = 0.01
@@ -26,10 +25,10 @@ class NormalEquations:
 
     gradient: Floats
     sparse_part: sparse.csr_array
-    data: dict[Hashable, DataJacobian]
+    data: dict[Key, DataJacobian]
 
     @classmethod
-    def of(cls, weighted: dict[Hashable, tuple[Evaluation, Floats | float]]) -> "NormalEquations":
+    def of(cls, weighted: dict[Key, tuple[Evaluation, Floats | float]]) -> "NormalEquations":
         gradients, rows, data = [], [], {}
         for key, (evaluation, weight) in weighted.items():
             jacobian, residual = evaluation.jacobian, weight * evaluation.residual
@@ -37,17 +36,13 @@ class NormalEquations:
                 data[key] = jacobian.weighted(weight)
                 gradients.append(data[key].transposed_times(residual))
             else:
-                rows.append(
-                    sparse.diags_array(np.broadcast_to(weight, residual.shape).astype(float)) @ jacobian
-                )
+                rows.append(sparse.diags_array(np.broadcast_to(weight, residual.shape).astype(float)) @ jacobian)
                 gradients.append(rows[-1].T @ residual)
         stacked = sparse.vstack(rows, format="csr")
         return cls(np.sum(gradients, axis=0), (stacked.T @ stacked).tocsr(), data)
 
     def times(self, vector: Floats) -> Floats:
-        return sum(
-            (jacobian.normal_times(vector) for jacobian in self.data.values()), self.sparse_part @ vector
-        )
+        return sum((jacobian.normal_times(vector) for jacobian in self.data.values()), self.sparse_part @ vector)
 
     def data_diagonal(self) -> Floats:
         parts = (jacobian.cell_squares @ jacobian.chain.power(2) for jacobian in self.data.values())

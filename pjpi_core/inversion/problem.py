@@ -1,7 +1,5 @@
 """A scheme at a site: its unknowns, its terms, and the weights of their rows."""
 
-from collections.abc import Hashable
-
 import numpy as np
 from scipy import sparse
 
@@ -9,7 +7,7 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.gauss_newton import Point, Weights
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
-from pjpi_core.inversion.terms import CrossGradient, Linear, Misfit, Term
+from pjpi_core.inversion.terms import CrossGradient, Key, Linear, Misfit, Term
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import PROPERTY_OF, Field, Unknowns
 from pjpi_core.mesh.operators import differences, gradients, roughness_weights
@@ -28,7 +26,7 @@ class Problem:
     def __init__(self, site: Site, scheme: Scheme, trusted: Mask) -> None:
         self.site, self.scheme, self.trusted = site, scheme, trusted
         self.unknowns = Unknowns(len(site.mesh), self._fields(), site.case.rock)
-        self.terms: dict[Hashable, Term] = {
+        self.terms: dict[Key, Term] = {
             ("misfit", method): Misfit(site.surveys[method], site.forwards[method], self.unknowns)
             for method in scheme.methods
         }
@@ -45,10 +43,7 @@ class Problem:
 
     def model(self, x: Floats) -> dict[str, Floats]:
         """The quantities that the scheme yields, per cell."""
-        model = {
-            PROPERTY_OF[method]: self.unknowns.property(PROPERTY_OF[method], x)
-            for method in self.scheme.methods
-        }
+        model = {PROPERTY_OF[method]: self.unknowns.property(PROPERTY_OF[method], x) for method in self.scheme.methods}
         if self.scheme.law != "nowhere":
             model["saturation"] = self.unknowns.values("saturation", x)
         return model
@@ -56,8 +51,8 @@ class Problem:
     def chi2(self, point: Point) -> dict[str, float]:
         return {m: float(np.mean(point.evaluations["misfit", m].residual ** 2)) for m in self.scheme.methods}
 
-    def weights(self, point: Point, tuning: Tuning) -> dict[Hashable, Floats | float]:
-        weights: dict[Hashable, Floats | float] = {("misfit", m): tuning.data[m] for m in self.scheme.methods}
+    def weights(self, point: Point, tuning: Tuning) -> dict[Key, Floats | float]:
+        weights: dict[Key, Floats | float] = {("misfit", m): tuning.data[m] for m in self.scheme.methods}
         edges = self._edge_weights(tuning.vertical)
         for name in self.unknowns.fields:
             weights["smoothing", name] = tuning.smoothing[name] * edges[self._pairs[name]]
@@ -72,13 +67,9 @@ class Problem:
         shares = self.site.mesh.areas / self.site.mesh.areas.sum()
         diagonals, rows = [], []
         for name, field in self.unknowns.fields.items():
-            diagonals.append(
-                sum((tuning.data[m] * tuning.beta[m]) ** 2 for m in field.methods) * shares[field.cells]
-            )
+            diagonals.append(sum((tuning.data[m] * tuning.beta[m]) ** 2 for m in field.methods) * shares[field.cells])
             caution = max(tuning.caution[method] for method in field.methods)
-            rows.append(
-                sparse.diags_array(np.sqrt(caution) * weights["smoothing", name]) @ self._differences[name]
-            )
+            rows.append(sparse.diags_array(np.sqrt(caution) * weights["smoothing", name]) @ self._differences[name])
         stacked = sparse.vstack(rows, format="csr")
         return stacked.T @ stacked + sparse.diags_array(np.concatenate(diagonals))
 
@@ -92,7 +83,8 @@ class Problem:
         stiffness = 1.0
         for method, operators in zip(self.scheme.methods, (term.first, term.second), strict=True):
             squares = (
-                sum((operator @ point.x) ** 2 for operator in operators) * self.site.domain.layout.spacing**2
+                np.sum([(operator @ point.x) ** 2 for operator in operators], axis=0)
+                * self.site.domain.layout.spacing**2
             )
             # The slope where there is structure: the median, with cells weighted by their slope.
             order = np.argsort(squares)
@@ -113,25 +105,17 @@ class Problem:
 
     def _fields(self) -> dict[str, Field]:
         bounds, limits, methods = self.site.bounds, self.site.case.step_limits, self.scheme.methods
-        layout = [("saturation", self.trusted, methods)] + [
-            (PROPERTY_OF[m], ~self.trusted, (m,)) for m in methods
-        ]
+        layout = [("saturation", self.trusted, methods)] + [(PROPERTY_OF[m], ~self.trusted, (m,)) for m in methods]
         return {
-            name: Field(
-                name, np.flatnonzero(cells), bounds[name], name != "saturation", getattr(limits, name), users
-            )
+            name: Field(name, np.flatnonzero(cells), bounds[name], name != "saturation", getattr(limits, name), users)
             for name, cells, users in layout
             if cells.any()
         }
 
     def _add_smoothing(self, name: str) -> None:
         mesh = self.site.mesh
-        self._pairs[name] = np.isin(mesh.neighbours, self.unknowns.fields[name].cells).all(axis=1) & (
-            self._share > 0
-        )
-        self._differences[name] = matrix = (
-            differences(mesh)[self._pairs[name]] @ self.unknowns.spread(name)
-        ).tocsr()
+        self._pairs[name] = np.isin(mesh.neighbours, self.unknowns.fields[name].cells).all(axis=1) & (self._share > 0)
+        self._differences[name] = matrix = (differences(mesh)[self._pairs[name]] @ self.unknowns.spread(name)).tocsr()
         # Rays dive only where velocity rises with depth, so the start model's rise is not smoothed away.
         target = matrix @ self.unknowns.pack(self.site.start) if name == "velocity" else 0.0
         self.terms["smoothing", name] = Linear(matrix, target)

@@ -13,6 +13,7 @@ from pjpi_core.compute import threads
 from pjpi_core.inversion.checks import nothing_trusted
 from pjpi_core.inversion.coverage import coverage, covered
 from pjpi_core.inversion.detection import own_updates, trusted_by_updates
+from pjpi_core.inversion.gauss_newton import Point
 from pjpi_core.inversion.iteration import iterate
 from pjpi_core.inversion.jacobian import DataJacobian
 from pjpi_core.inversion.problem import Problem
@@ -58,6 +59,10 @@ class Step:
 
 
 class Run:
+    _problem: Problem
+    _point: Point
+    _schedule: Schedule
+
     def __init__(self, case: Case, scheme: Scheme) -> None:
         self._case, self._scheme = case, scheme
         self._history: list[Record] = []
@@ -109,18 +114,12 @@ class Run:
         model = {name: values[cells] for name, values in self._problem.model(self._point.x).items()}
         if "saturation" in model:
             law, bounds = site.case.rock, site.bounds["saturation"]
-            guesses = [
-                nearest_saturation(law, name, model[name], bounds) for name in model if name != "saturation"
-            ]
-            model["saturation"] = np.where(
-                np.isnan(model["saturation"]), np.mean(guesses, axis=0), model["saturation"]
-            )
+            guesses = [nearest_saturation(law, name, model[name], bounds) for name in model if name != "saturation"]
+            model["saturation"] = np.where(np.isnan(model["saturation"]), np.mean(guesses, axis=0), model["saturation"])
         return model
 
     def _follow_changes(self) -> None:
-        now: dict[str, Any] = {
-            title: to_table(getattr(self._case, title)) for title in ("weights", "regions")
-        }
+        now: dict[str, Any] = {title: to_table(getattr(self._case, title)) for title in ("weights", "regions")}
         if now["regions"] != self._settings["regions"]:
             case = self._problem.site.case.copy()
             case.apply(now)
@@ -148,7 +147,8 @@ class Run:
     def _record(self, tuning: Tuning, length: float, reason: str | None, delta: float = 0.0) -> Step:
         problem, point, site = self._problem, self._point, self._problem.site
         cells: dict[str, Floats] = {**problem.model(point.x), "trusted": problem.trusted, **self._extras}
-        chi2, readings, seen = problem.chi2(point), {}, {}
+        readings: dict[str, Floats] = {}
+        chi2, seen = problem.chi2(point), {}
         numbers = {"step_length": length}
         for method in self._scheme.methods:
             evaluation = point.evaluations["misfit", method]
@@ -160,9 +160,7 @@ class Run:
                 f"{method}_predicted": evaluation.predicted,
             }
             numbers[f"{method}_chi2"] = chi2[method]
-            numbers |= {
-                f"{name}_{SUFFIX[method]}": getattr(tuning, name)[method] for name in ("alpha", "beta")
-            }
+            numbers |= {f"{name}_{SUFFIX[method]}": getattr(tuning, name)[method] for name in ("alpha", "beta")}
         either = np.any(list(seen.values()), axis=0)
         cells |= {f"{name}_resolved": np.where(problem.trusted, either, own) for name, own in seen.items()}
         if "saturation" in cells:

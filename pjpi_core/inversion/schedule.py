@@ -57,18 +57,14 @@ class Schedule:
         self._stuck = 0
 
     def tuning(self, weights: Weights) -> Tuning:
-        data = {
-            m: weights.tt_weight if m == "traveltime" and len(self._chi2) > 1 else 1.0 for m in self._chi2
-        }
+        data = {m: weights.tt_weight if m == "traveltime" and len(self._chi2) > 1 else 1.0 for m in self._chi2}
         given = {method: getattr(weights, f"alpha_{SUFFIX[method]}") for method in data}
         smoothing, automatic = {}, set()
         for name, methods in self._fields.items():
             parts = [data[method] * given[method] for method in methods if given[method] is not None]
             scale = self._scale(name, data)
             if name not in self._alpha:
-                misfit = sum(
-                    data[m] ** 2 * max(self._chi2[m], self._target) * self._readings[m] for m in methods
-                )
+                misfit = sum(data[m] ** 2 * max(self._chi2[m], self._target) * self._readings[m] for m in methods)
                 self._alpha[name] = float(np.sqrt(misfit / _START_ROUGHNESS)) / scale
                 self._hottest[name] = _HOTTEST * self._alpha[name]
             if len(parts) < len(methods):
@@ -110,9 +106,7 @@ class Schedule:
             factor = max(factor, self._coldest(name, outlook, tuning) / self._alpha[name])
             factor = min(factor, self._hottest[name] / self._alpha[name])
             self._alpha[name] *= factor
-            settled.append(
-                factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before))
-            )
+            settled.append(factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before)))
         self._stuck = self._stuck + 1 if outcome.length == 0 else 0
         if self._stuck >= 2:
             return f"No step lowers the objective any further: {self._summary(tuning)}."
@@ -121,9 +115,7 @@ class Schedule:
     def _coldest(self, name: str, outlook: dict[str, float], tuning: Tuning) -> float:
         """Without this floor, a wrong rock law is made to fit by stripes of wet and dry cells."""
         methods = self._fields[name]
-        variances = [
-            tuning.data[method] ** 2 * max(outlook[method], 1.0) * self._target for method in methods
-        ]
+        variances = [tuning.data[method] ** 2 * max(outlook[method], 1.0) * self._target for method in methods]
         noise = np.sqrt(np.average(variances, weights=[self._readings[method] for method in methods]))
         return _COLDEST * float(noise) / self._scale(name, tuning.data)
 

@@ -24,15 +24,21 @@ SCHEMES = {
         Scheme("ert", "ERT alone", ("ert",), "nowhere", "Resistivity from the ERT data."),
         Scheme("tt", "Traveltime alone", ("traveltime",), "nowhere", "Velocity from the traveltimes."),
         Scheme("ert-petro", "ERT with rock law", ("ert",), "everywhere", "Saturation from the ERT data."),
-        Scheme("tt-petro", "Traveltime with rock law", ("traveltime",), "everywhere", "Saturation from the traveltimes."),
+        Scheme(
+            "tt-petro", "Traveltime with rock law", ("traveltime",), "everywhere", "Saturation from the traveltimes."
+        ),
         Scheme("separate", "Separate", BOTH, "nowhere", "Resistivity and velocity, each from its own data."),
         Scheme("jsi", "JSI", BOTH, "nowhere", "Resistivity and velocity, with edges tied by cross-gradients.", True),
         Scheme("jpi", "JPI", BOTH, "everywhere", "One saturation image from both data sets, with the law everywhere."),
-        Scheme("pjpi", "P-JPI", BOTH, "drawn", "Saturation where the law is trusted; resistivity and velocity elsewhere."),
+        Scheme(
+            "pjpi", "P-JPI", BOTH, "drawn", "Saturation where the law is trusted; resistivity and velocity elsewhere."
+        ),
         Scheme("psjpi", "PS-JPI", BOTH, "drawn", "As P-JPI, with cross-gradients in the untrusted cells.", True),
-        Scheme("pjpi-auto", "P-JPI, automatic", BOTH, "detected", "As P-JPI, with untrusted cells found from the data."),
+        Scheme(
+            "pjpi-auto", "P-JPI, automatic", BOTH, "detected", "As P-JPI, with untrusted cells found from the data."
+        ),
     )
-}  # fmt: skip
+}
 
 
 def scheme_named(name: str) -> Scheme:

@@ -35,9 +35,7 @@ class Site:
         surveys = {method: survey for method, survey in case.surveys().items() if method in methods}
         layout = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth)
         domain = build_domain(layout, mesh_lines(case.regions))
-        forwards = {
-            method: make_forward(domain, survey, case.solver.backend) for method, survey in surveys.items()
-        }
+        forwards = {method: make_forward(domain, survey, case.solver.backend) for method, survey in surveys.items()}
         bounds = bounds_of(case, surveys)
         return cls(case, surveys, domain, forwards, bounds, start_model(case, surveys, domain, bounds))
 

@@ -26,9 +26,7 @@ _START_MARGIN = 0.15  # of the range; a start at a bound could move only one way
 def apparent_values(survey: Survey) -> Floats:
     """Apparent resistivities or velocities, without those that a geometric factor near its pole spoils."""
     assert isinstance(survey, ErtSurvey | TraveltimeSurvey)
-    values = np.abs(
-        survey.apparent_resistivity if isinstance(survey, ErtSurvey) else survey.apparent_velocity
-    )
+    values = np.abs(survey.apparent_resistivity if isinstance(survey, ErtSurvey) else survey.apparent_velocity)
     return values[np.isfinite(values) & (values > 0)]
 
 
@@ -62,9 +60,7 @@ def start_model(
     if case.rock is not None:
         lower, upper = bounds["saturation"]
         margin = _START_MARGIN * (upper - lower)
-        guesses = [
-            nearest_saturation(case.rock, name, values, (lower, upper)) for name, values in model.items()
-        ]
+        guesses = [nearest_saturation(case.rock, name, values, (lower, upper)) for name, values in model.items()]
         model["saturation"] = np.clip(np.mean(guesses, axis=0), lower + margin, upper - margin)
         if case.start.saturation is not None:
             model["saturation"][:] = case.start.saturation
@@ -74,9 +70,7 @@ def start_model(
 def nearest_saturation(law: RockLaw, name: str, values: Floats, bounds: tuple[float, float]) -> Floats:
     """The saturation whose resistivity or velocity comes closest to each value."""
     saturations = np.linspace(*bounds, 201)
-    return saturations[
-        np.abs(np.log(values)[:, None] - np.log(getattr(law, name)(saturations))).argmin(axis=1)
-    ]
+    return saturations[np.abs(np.log(values)[:, None] - np.log(getattr(law, name)(saturations))).argmin(axis=1)]
 
 
 def _velocity_with_depth(survey: TraveltimeSurvey, domain: Domain, uniform: Floats) -> Floats:
@@ -92,9 +86,7 @@ def _velocity_with_depth(survey: TraveltimeSurvey, domain: Domain, uniform: Floa
         return np.log(2 / gradient * np.arcsinh(gradient * offsets / (2 * top)) / times)
 
     guess = np.log([uniform[0] / 2, uniform[0] / offsets.max()])
-    top, gradient = np.exp(
-        least_squares(misfit, guess, bounds=(guess - 4, guess + 5), loss="soft_l1", f_scale=0.1).x
-    )
+    top, gradient = np.exp(least_squares(misfit, guess, bounds=(guess - 4, guess + 5), loss="soft_l1", f_scale=0.1).x)
     deepest = np.hypot(top, gradient * offsets.max() / 2)
     # Over a refractor the rise ends at the velocity that the far picks show.
     far = offsets >= np.median(offsets)

@@ -14,6 +14,9 @@ from pjpi_core.inversion.jacobian import DataJacobian
 from pjpi_core.inversion.unknowns import PROPERTY_OF, Unknowns
 from pjpi_core.survey.data import Survey
 
+Key = tuple[str, str]
+"""Names a term: its kind, and the method or field that it belongs to."""
+
 # Below this ratio of predicted to observed resistance the logarithm goes on as a straight line,
 # so that a prediction of the wrong sign still has a misfit and a slope.
 _LEAST_RATIO = 0.1
@@ -58,9 +61,7 @@ class Misfit:
             difference, slope = observed - response.values, -np.ones(len(observed))
 
         def differentiate() -> DataJacobian:
-            return DataJacobian(response.sensitivity(), self.unknowns.log_derivative(name, x)).weighted(
-                slope / errors
-            )
+            return DataJacobian(response.sensitivity(), self.unknowns.log_derivative(name, x)).weighted(slope / errors)
 
         return Evaluation(difference / errors, differentiate, response.values)
 
@@ -92,10 +93,7 @@ class CrossGradient:
         ax, az, bx, bz = (operator @ x for operator in operators)
 
         def differentiate() -> sparse.csr_array:
-            parts = [
-                sparse.diags_array(self.scale * f) @ d
-                for f, d in zip((bz, -bx, -az, ax), operators, strict=True)
-            ]
+            parts = [sparse.diags_array(self.scale * f) @ d for f, d in zip((bz, -bx, -az, ax), operators, strict=True)]
             return sum(parts[1:], parts[0]).tocsr()
 
         return Evaluation(self.scale * (ax * bz - az * bx), differentiate)

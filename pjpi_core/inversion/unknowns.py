@@ -62,9 +62,7 @@ class Unknowns:
 
     @property
     def step_limits(self) -> Floats:
-        limits = [
-            (np.log(f.step_limit) if f.logarithmic else f.step_limit) / f.span for f in self.fields.values()
-        ]
+        limits = [(np.log(f.step_limit) if f.logarithmic else f.step_limit) / f.span for f in self.fields.values()]
         return np.repeat(limits, [len(field.cells) for field in self.fields.values()])
 
     def pack(self, values: dict[str, Floats], margin: float = 1e-3) -> Floats:

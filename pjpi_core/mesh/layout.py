@@ -82,9 +82,7 @@ class Layout:
         return shapely.multipoints(self.points).convex_hull
 
 
-def plan_layout(
-    surveys: dict[str, Survey], cell_size: float | None = None, depth: float | None = None
-) -> Layout:
+def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, depth: float | None = None) -> Layout:
     """Fit one ground surface and one imaged area to all surveys. The first one defines the surface."""
     used = {method: survey.sensors[survey.used_sensors] for method, survey in surveys.items()}
     spacings = {method: _spacing(survey) for method, survey in surveys.items()}
@@ -171,9 +169,7 @@ def _merge_sensors(
         spacing = spacings[method]
         reach = spacing * (1e-3 if method == "ert" else _SNAP)
         point_of[method] = assigned = np.full(len(survey.sensors), -1)
-        for sensor, position, below in zip(
-            survey.used_sensors, placed[method], underground_of[method], strict=True
-        ):
+        for sensor, position, below in zip(survey.used_sensors, placed[method], underground_of[method], strict=True):
             distances = np.linalg.norm(points[: len(sizes)] - position, axis=1)
             point = int(distances.argmin()) if sizes else -1
             near = point >= 0 and distances[point] <= reach
@@ -195,9 +191,7 @@ def _merge_sensors(
 
 
 def _share_a_reading(survey: Survey, sensor: int, others: Ints) -> bool:
-    return len(others) > 0 and bool(
-        np.isin(survey.indices[(survey.indices == sensor).any(axis=1)], others).any()
-    )
+    return len(others) > 0 and bool(np.isin(survey.indices[(survey.indices == sensor).any(axis=1)], others).any())
 
 
 def _imaged_limits(
@@ -219,11 +213,7 @@ def _imaged_limits(
     top = np.vstack([surface, np.column_stack([ends, np.interp(ends, *surface.T)])])
     if depth is None:
         spread = max(_longest_spread(survey) for survey in surveys.values())
-        depth = (
-            0.0
-            if underground.all()
-            else max(_DEPTH_PER_SPREAD * min(spread, max(width, height)), 3 * spacing)
-        )
+        depth = 0.0 if underground.all() else max(_DEPTH_PER_SPREAD * min(spread, max(width, height)), 3 * spacing)
     # The floor runs parallel to the general slope, and stays well below every dip in the surface.
     trend = np.polynomial.Polynomial.fit(top[:, 0], top[:, 1], deg=1)
     floor = trend(ends) - max(depth, depth / 2 - (top[:, 1] - trend(top[:, 0])).min())

@@ -24,9 +24,7 @@ def roughness_weights(mesh: Mesh, vertical: float = 1.0, dip: Floats | float = 0
     along = ends[:, 1] - ends[:, 0]
     length = np.linalg.norm(along, axis=1)
     distance = np.linalg.norm(np.diff(mesh.centres[mesh.neighbours], axis=1)[:, 0], axis=1)
-    flatness = (
-        np.cos(np.arctan2(along[:, 1], along[:, 0]) - dip) ** 2
-    )  # an edge along a layer differs across it
+    flatness = np.cos(np.arctan2(along[:, 1], along[:, 0]) - dip) ** 2  # an edge along a layer differs across it
     # Interpolating the logarithm keeps slanted edges from undoing a strong anisotropy.
     return np.sqrt(length / distance) * vertical**flatness
 
@@ -43,9 +41,7 @@ def gradients(mesh: Mesh, linked: Floats) -> tuple[sparse.csr_array, sparse.csr_
     around = (adjacent + adjacent @ adjacent).tocoo()
     cell, other = around.row[around.row != around.col], around.col[around.row != around.col]
     offset = mesh.centres[other] - mesh.centres[cell]
-    weighted = (
-        offset * (np.minimum(around.data[around.row != around.col], 1) / (offset**2).sum(axis=1))[:, None]
-    )
+    weighted = offset * (np.minimum(around.data[around.row != around.col], 1) / (offset**2).sum(axis=1))[:, None]
     normal = np.zeros((len(mesh), 2, 2))
     np.add.at(normal, cell, weighted[:, :, None] * offset[:, None, :])
     coefficients = np.einsum("nij,nj->ni", np.linalg.pinv(normal, rtol=1e-3, hermitian=True)[cell], weighted)

@@ -33,9 +33,7 @@ class Skeleton:
             self._add_border(shapely.get_coordinates(line))
         self._border = set(self._segments)
         drawn = shapely.union_all([shapely.intersection(outline, layout.imaged) for outline in outlines])
-        lines = [
-            part for part in shapely.get_parts(drawn) if part.geom_type == "LineString" and part.length > 0
-        ]
+        lines = [part for part in shapely.get_parts(drawn) if part.geom_type == "LineString" and part.length > 0]
         if lines:
             merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
             self._add_chains([self._snapped(self._resampled(line)) for line in merged])
@@ -79,9 +77,7 @@ class Skeleton:
         along = np.unique(np.concatenate([half, 1 - half, np.linspace(0, 1, 41)]))
         pieces = [vertices[:1]]
         for start, end in pairwise(vertices):
-            density = np.linalg.norm(end - start) / self.layout.cell_size(
-                start + np.outer(along, end - start)
-            )
+            density = np.linalg.norm(end - start) / self.layout.cell_size(start + np.outer(along, end - start))
             count = np.concatenate([[0], np.cumsum(np.diff(along) * (density[1:] + density[:-1]) / 2)])
             stops = np.linspace(0, count[-1], max(1, round(count[-1])) + 1)[1:-1]
             pieces += [start + np.outer(np.interp(stops, count, along), end - start), end[None]]
@@ -154,23 +150,17 @@ class Skeleton:
             starts = self.points[group]
             gaps = np.abs(starts[:, 1 - axis, None] - starts[:, 1 - axis])
             np.fill_diagonal(gaps, layout.depth(starts) if axis == 0 else np.inf)
-            for point, start, gap in zip(
-                group.tolist(), starts, gaps.min(axis=1, initial=np.inf), strict=True
-            ):
+            for point, start, gap in zip(group.tolist(), starts, gaps.min(axis=1, initial=np.inf), strict=True):
                 # A strip costs cells in proportion to its length over its width.
                 room, stop = limit - start[axis], start.copy()
                 stop[axis] += np.sign(room) * min(0.8 * abs(room), _STRIP_LENGTHS * gap / len(group))
                 added = self._subdivided(np.array([start, stop]))[1:]
-                self._segments.update(
-                    pairwise([point, *range(len(self.points), len(self.points) + len(added))])
-                )
+                self._segments.update(pairwise([point, *range(len(self.points), len(self.points) + len(added))]))
                 self.points = np.vstack([self.points, added])
 
     def _part_buried_sensors(self) -> None:
         """Put a point between neighbours in a borehole: one edge from source to receiver errs by percents."""
-        buried, sizes = (
-            values[self.layout.underground] for values in (self.layout.points, self.layout.point_sizes)
-        )
+        buried, sizes = (values[self.layout.underground] for values in (self.layout.points, self.layout.point_sizes))
         if len(buried) < 3:
             return
         distances, near = KDTree(buried).query(buried, k=[2, 3])

@@ -31,9 +31,7 @@ def at_iteration(result: xr.Dataset, iteration: int) -> xr.Dataset:
     if iteration == result.attrs["iterations"]:
         return result
     names = [name for name in _REPLAYED if f"{name}_history" in result]
-    return result.assign(
-        {name: result[f"{name}_history"].isel(iteration=iteration, drop=True) for name in names}
-    )
+    return result.assign({name: result[f"{name}_history"].isel(iteration=iteration, drop=True) for name in names})
 
 
 def section(mesh: Mesh, cells: dict[str, Floats]) -> xr.Dataset:
@@ -54,9 +52,7 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
         variables[name] = ("iteration", [record.numbers[name] for record in history])
     # Iterations from before a change of the regions are shown on the last mesh.
     older = {record.mesh for record in history} - {last.mesh}
-    cells_in: dict[Mesh, Any] = {last.mesh: slice(None)} | {
-        mesh: mesh.nearest(last.mesh.centres) for mesh in older
-    }
+    cells_in: dict[Mesh, Any] = {last.mesh: slice(None)} | {mesh: mesh.nearest(last.mesh.centres) for mesh in older}
     for name in (name for name in _REPLAYED if name in dimension_of):
         frames = [r.cells[name][cells_in[r.mesh]] if name in r.cells else r.readings[name] for r in history]
         stacked = np.array(frames, dtype=bool if name == "trusted" else np.float32)
@@ -101,9 +97,7 @@ def _derived(record: Record) -> dict[str, Floats]:
     if len(properties) == 2:
         along_x, along_z = _gradients(record.mesh)
         first, second = (np.log(values) for values in properties.values())
-        derived["cross_gradient"] = (along_x @ first) * (along_z @ second) - (along_z @ first) * (
-            along_x @ second
-        )
+        derived["cross_gradient"] = (along_x @ first) * (along_z @ second) - (along_z @ first) * (along_x @ second)
     return derived
 
 

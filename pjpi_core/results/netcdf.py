@@ -20,9 +20,7 @@ def load_result(source: str | Path | bytes) -> xr.Dataset:
     """Read a result file, or its content."""
     name = "the result" if isinstance(source, bytes) else str(source)
     try:
-        result = xr.load_dataset(
-            io.BytesIO(source) if isinstance(source, bytes) else source, engine="h5netcdf"
-        )
+        result = xr.load_dataset(io.BytesIO(source) if isinstance(source, bytes) else source, engine="h5netcdf")
     except FileNotFoundError as error:
         raise InputError(f"{name}: no such file.") from error
     except (OSError, ValueError, KeyError) as error:

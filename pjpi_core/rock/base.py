@@ -16,9 +16,7 @@ _ROUNDING = 1e-12  # a value this close to the end of the law's range, relativel
 
 def positive(default: float, label: str, doc: str, step: float) -> param.Number:
     """A constant that must be above zero."""
-    return param.Number(
-        default, bounds=(0, None), inclusive_bounds=(False, True), step=step, label=label, doc=doc
-    )
+    return param.Number(default, bounds=(0, None), inclusive_bounds=(False, True), step=step, label=label, doc=doc)
 
 
 class RockLaw(param.Parameterized):
@@ -62,9 +60,7 @@ class RockLaw(param.Parameterized):
         """With respect to saturation, in m/s."""
         raise NotImplementedError
 
-    def saturation_from_resistivity(
-        self, resistivity: ArrayLike, bounds: tuple[float, float] = (0, 1)
-    ) -> Floats:
+    def saturation_from_resistivity(self, resistivity: ArrayLike, bounds: tuple[float, float] = (0, 1)) -> Floats:
         """The saturation within `bounds` that gives a resistivity in ohm m; NaN where none does."""
         return _invert(self.resistivity, resistivity, bounds)
 

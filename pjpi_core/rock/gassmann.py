@@ -37,9 +37,7 @@ class BrieGassmann(RockLaw):
     water_density = positive(
         1164.59, "Water density (kg/m³)", "1000 kg/m³ for fresh water, and up to 1250 kg/m³ for brine.", 10
     )
-    gas_density = positive(
-        231.53, "Gas density (kg/m³)", "The density of the gas at the reservoir's pressure.", 10
-    )
+    gas_density = positive(231.53, "Gas density (kg/m³)", "The density of the gas at the reservoir's pressure.", 10)
     brie_exponent = param.Number(
         3.0,
         bounds=(1, 100),

@@ -163,9 +163,7 @@ def _first_index(table: RawTable, numbers: Floats, count: int, roles: list[str])
         leading = zero[:, [roles.index("a"), roles.index("m")]].any()
         uses = np.unique(numbers[numbers > 0], return_counts=True)[1]
         outstanding = zero.sum() > uses.max(initial=0) or zero.any(axis=1).all()
-        if (zero.sum(axis=1) > 1).any() or not (
-            leading or ((numbers == count - 1).any() and not outstanding)
-        ):
+        if (zero.sum(axis=1) > 1).any() or not (leading or ((numbers == count - 1).any() and not outstanding)):
             return 1
     table.notes.append(f"The sensors are counted from 0: number 0 occurs, and number {count} does not.")
     return 0

@@ -68,9 +68,7 @@ def geometric_factors(sensors: Floats, indices: Ints) -> Floats:
     def potential(source: Ints, receiver: Ints) -> Floats:
         squared = np.sum((sensors[source] - sensors[receiver]) ** 2, axis=1)
         squared_to_image = squared + 4 * depth[source] * depth[receiver]
-        return np.where(
-            (source == REMOTE) | (receiver == REMOTE), 0.0, squared**-0.5 + squared_to_image**-0.5
-        )
+        return np.where((source == REMOTE) | (receiver == REMOTE), 0.0, squared**-0.5 + squared_to_image**-0.5)
 
     a, b, m, n = np.asarray(indices).T
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -61,9 +61,7 @@ def test_a_uniform_model_gets_a_scale_around_it(value):
 @pytest.mark.parametrize("log", [False, True])
 def test_every_colour_bar_has_a_few_ticks_inside_it(log):
     random = np.random.default_rng(1)
-    for low, factor in zip(
-        10 ** random.uniform(-2, 4, 300), 1 + 10 ** random.uniform(-2, 7, 300), strict=True
-    ):
+    for low, factor in zip(10 ** random.uniform(-2, 4, 300), 1 + 10 ** random.uniform(-2, 7, 300), strict=True):
         ticks = ticks_between(low, low * factor, log=log)
         assert 2 <= len(ticks) <= 6
         assert low <= ticks[0] < ticks[-1] <= low * factor

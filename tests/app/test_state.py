@@ -202,9 +202,7 @@ def test_a_plain_script_needs_no_main_guard_and_its_worker_ends_with_it(case_fil
         "print(state.status, 'pygimli' in sys.modules, state.worker.pid, flush=True)\n"
         "os._exit(0)\n"
     )
-    done = subprocess.run(
-        [sys.executable, script], cwd=script.parent, stdout=subprocess.PIPE, timeout=PATIENCE
-    )
+    done = subprocess.run([sys.executable, script], cwd=script.parent, stdout=subprocess.PIPE, timeout=PATIENCE)
     status, imported_pygimli, pid = done.stdout.decode().split()
     assert (status, imported_pygimli) == ("paused", "False")
     assert has_ended(int(pid))

@@ -23,9 +23,7 @@ def check_pixels_against_cells(app, name):
     assert app.model(f"{name}:picture", "model.data.x[0]") == app.model(name, "model.x_range.start")
     mesh = app.model(f"{name}:mesh", "['x0','z0','x1','z1','x2','z2'].map(c => Array.from(model.data[c]))")
     nodes, corners = np.unique(np.array(mesh).T.reshape(-1, 2), axis=0, return_inverse=True)
-    left, bottom, width, height = app.model(
-        f"{name}:picture", "['x','y','dw','dh'].map(c => model.data[c][0])"
-    )
+    left, bottom, width, height = app.model(f"{name}:picture", "['x','y','dw','dh'].map(c => model.data[c][0])")
     rows, columns = app.model(f"{name}:picture", "model.data.value[0].shape")
     pixels = np.array(app.model(f"{name}:picture", "Array.from(model.data.value[0])"), dtype=float)
     x, z = np.meshgrid(

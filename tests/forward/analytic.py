@@ -52,9 +52,7 @@ def gradient_times(survey, at_surface, gradient):
 
 
 def head_wave_times(survey, slow, fast, thickness):
-    return np.minimum(
-        survey.offsets / slow, survey.offsets / fast + 2 * thickness * np.sqrt(slow**-2 - fast**-2)
-    )
+    return np.minimum(survey.offsets / slow, survey.offsets / fast + 2 * thickness * np.sqrt(slow**-2 - fast**-2))
 
 
 def worst(found, expected):

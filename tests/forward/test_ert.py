@@ -30,9 +30,7 @@ def test_half_space(name):
 def test_two_layers(name, upper, lower):
     survey, thickness = SURVEYS[name], 17.0 if name == "boreholes" else 3.0
     domain = domain_of(survey, outlines=[shapely.LineString([(-1e4, -thickness), (1e4, -thickness)])])
-    found = make_forward(domain, survey)(
-        np.where(domain.mesh.centres[:, 1] > -thickness, upper, lower)
-    ).values
+    found = make_forward(domain, survey)(np.where(domain.mesh.centres[:, 1] > -thickness, upper, lower)).values
     assert worst(found, resistances(survey, analytic.two_layers(upper, lower, thickness))) < 0.01
 
 
@@ -69,9 +67,7 @@ def test_neither_origin_nor_scale_nor_threads_matter():
 
 
 @pytest.mark.parametrize("level", [1e-2, 1e6])
-@pytest.mark.parametrize(
-    "survey", [ert(line(height=hill), ALL_ARRAYS), SURVEYS["boreholes"]], ids=["hill", "holes"]
-)
+@pytest.mark.parametrize("survey", [ert(line(height=hill), ALL_ARRAYS), SURVEYS["boreholes"]], ids=["hill", "holes"])
 def test_jacobian_matches_finite_differences(survey, level):
     domain = domain_of(survey)
     forward, model = make_forward(domain, survey), level * np.exp(smooth_field(domain.mesh, 2))
@@ -81,11 +77,7 @@ def test_jacobian_matches_finite_differences(survey, level):
     np.testing.assert_allclose(jacobian.sum(axis=1), response.values, rtol=1e-3)
     rim = np.isin(np.arange(len(model)), domain.owner[len(model) :])
     for step in (smooth_field(domain.mesh, 3), np.random.default_rng(0).normal(size=len(model)), rim):
-        change = (
-            forward(model * np.exp(1e-3 * step)).values - forward(model * np.exp(-1e-3 * step)).values
-        ) / 2e-3
-        error = np.linalg.norm((jacobian @ step - change) / response.values) / np.linalg.norm(
-            change / response.values
-        )
+        change = (forward(model * np.exp(1e-3 * step)).values - forward(model * np.exp(-1e-3 * step)).values) / 2e-3
+        error = np.linalg.norm((jacobian @ step - change) / response.values) / np.linalg.norm(change / response.values)
         print(f"{error:.1e}")
         assert error < 1e-3

@@ -75,22 +75,16 @@ def test_rough_ground_gives_nearly_the_same_time_both_ways(seed):
     assert worst(np.array(back), times(domain, there, velocity)[::4]) < 0.002
 
 
-@pytest.mark.parametrize(
-    "survey", [picks(line(24, height=hill)), SURVEYS["boreholes"]], ids=["hill", "holes"]
-)
+@pytest.mark.parametrize("survey", [picks(line(24, height=hill)), SURVEYS["boreholes"]], ids=["hill", "holes"])
 def test_jacobian_matches_finite_differences(survey):
     domain = domain_of(survey)
     forward = make_forward(domain, survey)
-    model = (1000 + 30 * domain.layout.depth(domain.mesh.centres)) * np.exp(
-        0.1 * smooth_field(domain.mesh, 0)
-    )
+    model = (1000 + 30 * domain.layout.depth(domain.mesh.centres)) * np.exp(0.1 * smooth_field(domain.mesh, 0))
     response, step = forward(model), smooth_field(domain.mesh, 1)
     jacobian = response.sensitivity().dense()
     np.testing.assert_allclose(jacobian.sum(axis=1), -response.values)
     # Paths switch, so small steps would measure only their noise.
-    change = (
-        forward(model * np.exp(0.02 * step)).values - forward(model * np.exp(-0.02 * step)).values
-    ) / 0.04
+    change = (forward(model * np.exp(0.02 * step)).values - forward(model * np.exp(-0.02 * step)).values) / 0.04
     error = np.linalg.norm(jacobian @ step - change) / np.linalg.norm(change)
     print(f"{error:.1e}")
     assert error < 0.05

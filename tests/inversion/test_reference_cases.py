@@ -29,17 +29,13 @@ def test_cross_hole_saturation(shared, scheme):
 
 
 def test_jpi_trades_one_misfit_for_the_other(shared):
-    low, middle, high = (
-        run(shared / "cases/co2-crosshole/case.toml", "jpi", weight) for weight in (0.1, 2, 10)
-    )
+    low, middle, high = (run(shared / "cases/co2-crosshole/case.toml", "jpi", weight) for weight in (0.1, 2, 10))
     assert 15 < low["ert"] < middle["ert"] < high["ert"]
     assert low["traveltime"] > middle["traveltime"] > high["traveltime"]
 
 
 def test_the_rock_law_beats_structural_coupling(shared):
-    separate, jsi, pjpi = (
-        run(shared / "cases/co2-crosshole/case.toml", name) for name in ("separate", "jsi", "pjpi")
-    )
+    separate, jsi, pjpi = (run(shared / "cases/co2-crosshole/case.toml", name) for name in ("separate", "jsi", "pjpi"))
     assert max(figures[method] for figures in (separate, jsi) for method in ("ert", "traveltime")) <= 1.2
     assert pjpi["velocity"] < min(separate["velocity"], jsi["velocity"])
     assert jsi["cross_gradient"] <= separate["cross_gradient"] / 2
@@ -51,9 +47,7 @@ def test_surface_line_saturation(shared):
 
 
 def test_schilthorn(shared):
-    separate, pjpi, jpi = (
-        run(shared / "field/schilthorn/case.toml", name) for name in ("separate", "pjpi", "jpi")
-    )
+    separate, pjpi, jpi = (run(shared / "field/schilthorn/case.toml", name) for name in ("separate", "pjpi", "jpi"))
     assert separate["ert"] <= 1.2 and separate["traveltime"] <= 5.0
     assert pjpi["ert"] <= 2 and pjpi["traveltime"] <= 10
     assert jpi["ert"] > 2 * pjpi["ert"] and jpi["traveltime"] > 1.5 * pjpi["traveltime"]

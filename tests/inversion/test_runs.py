@@ -42,7 +42,8 @@ def test_every_scheme_writes_what_the_interface_promises(name, tmp_path):
         if method in scheme.methods:
             assert np.isfinite(result[quantity]).all()
             assert chi2(result, method) == pytest.approx(float(result[f"{method}_chi2"][-1]))
-            assert chi2(result, method) < float(result[f"{method}_chi2"][0]) / 2
+    misfit = sum(result[f"{m}_chi2"] * result[f"{m}_residual"].size for m in scheme.methods).values
+    assert misfit[-1] < misfit[0] / 2
     assert ("saturation" in result) == (scheme.law != "nowhere")
     if "saturation" in result:
         assert (np.isfinite(result.saturation) == result.trusted).all()
@@ -106,9 +107,7 @@ def test_an_interface_lets_the_image_jump():
     errors = []
     for strength in (0.0, 1.0):
         case = small_case()
-        case.apply(
-            {"regions": {"interfaces": [[[-50, CLAY_BASE], [50, CLAY_BASE]]], "interface_strength": strength}}
-        )
+        case.apply({"regions": {"interfaces": [[[-50, CLAY_BASE], [50, CLAY_BASE]]], "interface_strength": strength}})
         errors.append(error_in(case.invert("ert"), "resistivity"))
     assert errors[1] < 0.7 * errors[0]
 

@@ -20,9 +20,7 @@ def problem():
 def smooth_vector(problem, phase):
     x, z = problem.site.mesh.centres.T
     fields = problem.unknowns.fields.values()
-    return np.concatenate(
-        [np.sin(x / (3 + i) + z / (5 - i) + phase)[field.cells] for i, field in enumerate(fields)]
-    )
+    return np.concatenate([np.sin(x / (3 + i) + z / (5 - i) + phase)[field.cells] for i, field in enumerate(fields)])
 
 
 def times(jacobian, vector):

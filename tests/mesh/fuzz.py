@@ -54,9 +54,7 @@ def awkward_outline(random, layout):
 def check_outlines(seed):
     random, plain = np.random.default_rng(seed), plain_domain(seed % 4)
     layout = plain.layout
-    untrusted, interfaces = (
-        [awkward_outline(random, layout) for _ in range(random.integers(n, 4))] for n in (1, 0)
-    )
+    untrusted, interfaces = ([awkward_outline(random, layout) for _ in range(random.integers(n, 4))] for n in (1, 0))
     regions = Regions(untrusted=untrusted + untrusted[:1], interfaces=interfaces + interfaces[:1])
     domain = build_domain(layout, mesh_lines(regions))
     assert_sound(domain)

@@ -61,9 +61,7 @@ def test_smoothing_is_cut_at_outlines_and_weakened_at_interfaces():
 
 
 def test_untrusted_areas_win_over_trusted_ones():
-    regions = Regions(
-        trusted=[[[0, 0], [4, 0], [4, 4], [0, 4]]], untrusted=[[[2, 0], [9, 0], [9, 4], [2, 4]]]
-    )
+    regions = Regions(trusted=[[[0, 0], [4, 0], [4, 4], [0, 4]]], untrusted=[[[2, 0], [9, 0], [9, 4], [2, 4]]])
     assert trusted_at(regions, np.array([[1, 1], [3, 1], [-1, 1]])).tolist() == [True, False, False]
 
 
@@ -88,12 +86,8 @@ def test_outlines_give_back_the_marked_cells(mesh, seed):
 @pytest.mark.parametrize("settings", [{}, {"cell_size": 0.02}, {"depth": 0.3}], ids=str)
 def test_locate_agrees_with_shapely(settings):
     mesh = domain_of(ert(line(height=hill)), **settings).mesh
-    points = np.random.default_rng(0).uniform(
-        mesh.nodes.min(axis=0) - 1, mesh.nodes.max(axis=0) + 1, (5000, 2)
-    )
-    inside, cells = shapely.STRtree(shapely.polygons(mesh.nodes[mesh.cells])).query(
-        shapely.points(points), "within"
-    )
+    points = np.random.default_rng(0).uniform(mesh.nodes.min(axis=0) - 1, mesh.nodes.max(axis=0) + 1, (5000, 2))
+    inside, cells = shapely.STRtree(shapely.polygons(mesh.nodes[mesh.cells])).query(shapely.points(points), "within")
     expected = np.full(len(points), -1)
     expected[inside] = cells
     np.testing.assert_array_equal(mesh.locate(points), expected)

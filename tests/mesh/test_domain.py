@@ -43,9 +43,7 @@ def test_layouts_give_good_meshes_with_a_node_at_each_sensor(name):
     assert 200 < len(domain.mesh) < 3000
     for survey in LAYOUTS[name]:
         nodes = domain.mesh.nodes[domain.sensor_nodes(survey.kind)]
-        np.testing.assert_allclose(
-            nodes, survey.sensors, atol=0.011 if survey.kind != "ert" else 1e-9, rtol=0
-        )
+        np.testing.assert_allclose(nodes, survey.sensors, atol=0.011 if survey.kind != "ert" else 1e-9, rtol=0)
 
 
 @pytest.mark.parametrize(
@@ -61,9 +59,7 @@ def test_extreme_settings_still_mesh(name, settings):
 def test_cell_size_and_depth_are_followed():
     mesh = domain_of(ert(line()), cell_size=0.25, depth=7.0).mesh
     at_sensors = mesh.edges[mesh.edges[:, 0] < 16]
-    assert np.median(np.linalg.norm(np.diff(mesh.nodes[at_sensors], axis=1), axis=2)) == pytest.approx(
-        0.25, rel=0.25
-    )
+    assert np.median(np.linalg.norm(np.diff(mesh.nodes[at_sensors], axis=1), axis=2)) == pytest.approx(0.25, rel=0.25)
     assert mesh.nodes[:, 1].min() == pytest.approx(-7)
 
 

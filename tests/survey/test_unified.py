@@ -64,9 +64,7 @@ def test_resistance_from_any_columns(names, values):
     assert survey_of(names, f"1 4 2 3 {values}").values == pytest.approx([10])
 
 
-@pytest.mark.parametrize(
-    ("name", "value", "expected"), [("err", 0.03, 0.03), ("err", 3, 0.03), ("err/%", 0.2, 0.002)]
-)
+@pytest.mark.parametrize(("name", "value", "expected"), [("err", 0.03, 0.03), ("err", 3, 0.03), ("err/%", 0.2, 0.002)])
 def test_errors_become_fractions(name, value, expected):
     assert survey_of(f"# a b m n r {name}", f"1 4 2 3 1 {value}").errors == pytest.approx([expected])
 
@@ -142,9 +140,7 @@ def test_faulty_picks_are_counted():
     assert survey.dropped == dict.fromkeys(reasons, 1)
 
 
-@pytest.mark.parametrize(
-    ("names", "values"), [("t err", "0.008 0.0005"), ("t err", "8 0.5"), ("t/ms err/ms", "8 0.5")]
-)
+@pytest.mark.parametrize(("names", "values"), [("t err", "0.008 0.0005"), ("t err", "8 0.5"), ("t/ms err/ms", "8 0.5")])
 def test_times_become_seconds(names, values):
     survey = survey_of(f"# s g {names}", f"1 5 {values}")
     assert [*survey.values, *survey.errors] == pytest.approx([0.008, 0.0005])

@@ -17,9 +17,7 @@ LOGIN_PAGE = Path(__file__).parents[1] / "login.html"  # Panel's own fetches a l
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_session_arguments(parser)
-    parser.add_argument(
-        "--port", type=int, default=5006, metavar="N", help="default 5006; 0 picks a free one"
-    )
+    parser.add_argument("--port", type=int, default=5006, metavar="N", help="default 5006; 0 picks a free one")
     parser.add_argument("--address", default="127.0.0.1", metavar="A", help="default 127.0.0.1")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument(
@@ -74,8 +72,7 @@ def listen(arguments: argparse.Namespace) -> None:
             title="pjpi",
             address=address,
             port=port,
-            websocket_origin=[f"{host}:{port}" for host in hosts if ":" not in host]
-            + arguments.allow_websocket_origin,
+            websocket_origin=[f"{host}:{port}" for host in hosts if ":" not in host] + arguments.allow_websocket_origin,
             basic_auth=arguments.basic_auth,
             login_template=str(LOGIN_PAGE),
             cookie_secret=pn.config.cookie_secret or secrets.token_urlsafe(32),

@@ -20,9 +20,7 @@ class Convergence(pn.viewable.Viewer):
         super().__init__()
         self._pipe = hv.streams.Pipe(data=(None, 0))
         self._size = {"width": width, "height": height}
-        self._pane = pn.pane.HoloViews(
-            hv.DynamicMap(self._curves, streams=[self._pipe]), backend="bokeh", margin=0
-        )
+        self._pane = pn.pane.HoloViews(hv.DynamicMap(self._curves, streams=[self._pipe]), backend="bokeh", margin=0)
 
     def __panel__(self) -> Any:
         return self._pane

@@ -16,9 +16,7 @@ Sensors = tuple[Floats | None, Floats | None]
 
 def sensors_of_result(result: Dataset) -> Sensors:
     electrodes, stations = (
-        np.column_stack([result[f"{kind}_x"].values, result[f"{kind}_z"].values])
-        if f"{kind}_x" in result
-        else None
+        np.column_stack([result[f"{kind}_x"].values, result[f"{kind}_z"].values]) if f"{kind}_x" in result else None
         for kind in ("electrode", "station")
     )
     return electrodes, stations

@@ -56,9 +56,7 @@ def ticks_between(low: float, high: float, *, log: bool) -> list[float]:
     """At most five round values, which fit under the narrowest tomogram."""
     if log and high > 5 * low:
         for multiples in ((1, 2, 5), (1, 3), (1,)):
-            ticks = [
-                t for t in LogLocator(subs=multiples, numticks=99).tick_values(low, high) if low <= t <= high
-            ]
+            ticks = [t for t in LogLocator(subs=multiples, numticks=99).tick_values(low, high) if low <= t <= high]
             if len(ticks) <= 5:
                 break
         ticks = ticks[:: -(-len(ticks) // 5)]

@@ -88,6 +88,4 @@ class Section(param.Parameterized):
 
 
 def _pixels_per_metre(extent: Extent, frame: tuple[float, float]) -> float:
-    return min(
-        max(pixels, SMALLEST_FRAME) / metres for pixels, metres in zip(frame, extent.size, strict=True)
-    )
+    return min(max(pixels, SMALLEST_FRAME) / metres for pixels, metres in zip(frame, extent.size, strict=True))

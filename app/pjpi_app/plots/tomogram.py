@@ -32,9 +32,7 @@ def title_of(result: Dataset, variable: str, scale: ColourScale) -> str:
     if not variable.startswith("saturation"):
         return f"{scale.title} ({scale.units})"
     fluid = result.attrs.get("fluid", "").replace("CO2", "CO₂")
-    source = {"saturation_from_resistivity": " from ρ", "saturation_from_velocity": " from v"}.get(
-        variable, ""
-    )
+    source = {"saturation_from_resistivity": " from ρ", "saturation_from_velocity": " from v"}.get(variable, "")
     title = f"{fluid} saturation{source or ' S'}".strip()
     return title[0].upper() + title[1:]
 

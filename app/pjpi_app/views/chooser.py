@@ -17,9 +17,7 @@ class CaseChooser(View):
         super().__init__(state, **params)
         self._examples = {example.title: name for name, example in EXAMPLES.items()}
         self._opened: dict[str, tuple[Any, Any]] = {}  # Coming back to a case finds it as it was left.
-        self._select = pmui.Select(
-            label="Case", size="small", sizing_mode="stretch_width", margin=(14, 10, 2, 10)
-        )
+        self._select = pmui.Select(label="Case", size="small", sizing_mode="stretch_width", margin=(14, 10, 2, 10))
         self._about = Text(style="caption")
         self._syncing = False
         self.layout = pn.Column(self._select, self._about, sizing_mode="stretch_width")

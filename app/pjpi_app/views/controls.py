@@ -87,9 +87,7 @@ class RunControls(View):
         )
         self._pause.disabled = status != "running"
         self._step.disabled = not (paused or (ready and status == "idle"))
-        self._stop.param.update(
-            label="Abort" if status == "stopping" else "Stop", disabled=state.active is None
-        )
+        self._stop.param.update(label="Abort" if status == "stopping" else "Stop", disabled=state.active is None)
 
         result = state.active.result if state.active else None
         done = -1 if result is None else int(result.attrs["iterations"])

@@ -36,15 +36,9 @@ KEY = (
 
 class RunView(View):
     replay = param.Integer(None, allow_None=True, doc="The iteration shown; None follows the latest.")
-    focus = param.Selector(
-        default="all", objects=["all", *VARIABLES], doc="One quantity fills the room alone."
-    )
-    show_truth = param.Boolean(
-        label="True model", doc="Show the model that the readings were simulated from."
-    )
-    blank_unresolved = param.Boolean(
-        True, label="Hide unresolved", doc="Leave out cells that the data barely see."
-    )
+    focus = param.Selector(default="all", objects=["all", *VARIABLES], doc="One quantity fills the room alone.")
+    show_truth = param.Boolean(label="True model", doc="Show the model that the readings were simulated from.")
+    blank_unresolved = param.Boolean(True, label="Hide unresolved", doc="Leave out cells that the data barely see.")
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
@@ -83,9 +77,7 @@ class RunView(View):
         )
         state.param.watch(lambda event: self.param.update(replay=None, show_truth=False), "selected")
         self.follow(self._list_runs, "runs", "selected")
-        self.follow(
-            self._refresh, "result", "case", own=("replay", "focus", "show_truth", "blank_unresolved", "room")
-        )
+        self.follow(self._refresh, "result", "case", own=("replay", "focus", "show_truth", "blank_unresolved", "room"))
         self.follow(self._refresh_preview, "edited", "selected", "runs")
 
     def _side(self) -> Any:
@@ -127,9 +119,7 @@ class RunView(View):
 
     def _list_runs(self) -> None:
         titles, selected = [run.title for run in self.state.runs], self.state.selected
-        self._sync(
-            self._runs, options=titles, value=selected.title if selected else None, visible=bool(titles)
-        )
+        self._sync(self._runs, options=titles, value=selected.title if selected else None, visible=bool(titles))
 
     def _choose_run(self, event: Any) -> None:
         if not self._syncing:
@@ -199,9 +189,7 @@ class RunView(View):
             extent = Extent.around(np.vstack(positions), margin=0.1)
         self._key.text = KEY if shown else ""
         for quantity, tomogram in self.tomograms.items():
-            tomogram.figure.visible = (
-                quantity in shown
-            )  # A pane's own `visible` is lost before it is rendered.
+            tomogram.figure.visible = quantity in shown  # A pane's own `visible` is lost before it is rendered.
         if not shown:
             return
         self.section.arrange(extent, (self.room[0] - SIDE_WIDTH, self.room[1] - TEXT_HEIGHT), len(shown))

@@ -107,8 +107,7 @@ def _block(rows: Iterator[_Row], what: str, name: str) -> list[_Row]:
             )
     if len(block) < head.count:
         raise InputError(
-            f"{name}, line {head.line.number}: announces {head.count} {what}, but {len(block)} follow. "
-            f"{advice}"
+            f"{name}, line {head.line.number}: announces {head.count} {what}, but {len(block)} follow. {advice}"
         )
     return block
 
