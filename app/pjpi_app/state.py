@@ -47,6 +47,7 @@ class State(param.Parameterized):
 
     runs = param.List(item_type=Run, doc="Finished runs and the active one, oldest first.")
     pending = param.List(item_type=Run, doc="Runs that start when the active one ends.")
+    compared = param.List(item_type=Run, doc="The runs that stand side by side, from left to right.")
     active = param.Parameter(doc="The Run that the worker has, or None.")
     selected = param.Parameter(doc="The Run that views show, or None.")
     result = param.Parameter(doc="The latest Dataset of `selected`, or None. Changes at each iteration.")
