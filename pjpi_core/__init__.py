@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from pjpi_core.errors import InputError
     from pjpi_core.inversion.schemes import SCHEMES
     from pjpi_core.results import load_result, save_result
-    from pjpi_core.rock import ArchieGassmann, ArchieWyllie
+    from pjpi_core.rock import ArchieGassmann, ArchieWyllie, TabulatedLaw
     from pjpi_core.survey import read_survey
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "ArchieWyllie",
     "Case",
     "InputError",
+    "TabulatedLaw",
     "examples",
     "load_result",
     "read_survey",
@@ -31,6 +32,7 @@ _HOMES = {
     "Case": "case",
     "InputError": "errors",
     "SCHEMES": "inversion.schemes",
+    "TabulatedLaw": "rock",
     "load_result": "results",
     "read_survey": "survey",
     "save_result": "results",

@@ -60,7 +60,7 @@ def _check_law(case: Case) -> None:
         values = np.concatenate([case.rock.resistivity(bounds), case.rock.velocity(bounds)])
     if not (np.isfinite(values) & (values > 0)).all():
         raise InputError(
-            f"bounds.saturation = {bounds.tolist()} reaches dry rock, whose resistivity is infinite. "
+            f"bounds.saturation = {bounds.tolist()} reaches dry rock, or leaves the law's table. "
             f"Keep it within {list(case.rock.saturation_range)}."
         )
 

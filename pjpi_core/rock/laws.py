@@ -5,6 +5,7 @@ import param
 from pjpi_core.rock.archie import Archie
 from pjpi_core.rock.base import RockLaw
 from pjpi_core.rock.gassmann import BrieGassmann
+from pjpi_core.rock.table import TabulatedLaw
 from pjpi_core.rock.wyllie import Wyllie
 
 
@@ -32,4 +33,4 @@ class ArchieWyllie(Archie, Wyllie):
     cementation_exponent = param.Number(1.5)
 
 
-ROCK_LAWS: dict[str, type[RockLaw]] = {law.model: law for law in (ArchieGassmann, ArchieWyllie)}
+ROCK_LAWS: dict[str, type[RockLaw]] = {law.model: law for law in (ArchieGassmann, ArchieWyllie, TabulatedLaw)}

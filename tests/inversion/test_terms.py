@@ -31,11 +31,13 @@ def test_every_jacobian_agrees_with_finite_differences(problem):
     x, direction = 0.5 + 0.1 * smooth_vector(problem, 0), smooth_vector(problem, 1)
     assert {key[0] for key in problem.terms} >= {"misfit", "smoothing", "cross-gradient"}
     for key, term in problem.terms.items():
-        rays = key == ("misfit", "traveltime")  # they switch paths, so small steps show only that
-        step = 0.01 if rays else 1e-4
-        numeric = (term(x + step * direction).residual - term(x - step * direction).residual) / (2 * step)
-        error = np.linalg.norm(times(term(x).jacobian, direction) - numeric) / np.linalg.norm(numeric)
-        assert error < (0.05 if rays else 1e-3), key
+        exact = times(term(x).jacobian, direction)
+        numeric = (term(x + 1e-6 * direction).residual - term(x - 1e-6 * direction).residual) / 2e-6
+        error = np.abs(exact - numeric) / np.sqrt(np.mean(numeric**2))
+        if key == ("misfit", "traveltime"):  # a few rays sit on a kink, between two paths of equal time
+            assert np.percentile(error, 90) < 1e-3 and np.sqrt(np.mean(error**2)) < 0.05
+        else:
+            assert error.max() < 1e-3, key
 
 
 @pytest.mark.parametrize("method", ["ert", "traveltime"])

@@ -9,7 +9,7 @@ from pjpi_core.rock import ROCK_LAWS, ArchieGassmann, ArchieWyllie
 
 def varied_laws():
     random = np.random.default_rng(1)
-    for law in ROCK_LAWS.values():
+    for law in (ArchieGassmann, ArchieWyllie):
         yield law()
         defaults = {key: value for key, value in law().param.values().items() if key != "name"}
         for _ in range(4):
