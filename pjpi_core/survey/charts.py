@@ -1,0 +1,130 @@
+"""Sorting a survey's readings into cross-plots and pseudosections, each reading into exactly one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.survey.boreholes import find_boreholes
+from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.geometry import buried
+from pjpi_core.survey.plotting_points import plotting_points
+
+MOST_OFFSETS = 6
+"""Readings of rarer offsets share one cross-plot."""
+
+Holes = tuple[Floats, Floats]
+"""The (sensor, 2) positions in the left and the right borehole, from top to bottom."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """Some readings of one survey, and where each is drawn.
+
+    Attributes
+    ----------
+    kind : what the axes are. "holes": sensor number in the right and the left borehole, from 1 at the top.
+        "positions": x of receiver and shot in m. "numbers": their station numbers. "section": x and z in m.
+    readings : indices into the survey.
+    places : (reading, 2) on those axes.
+    half : per reading, -1 or 1 if it takes the left or right half of a cell that it shares with its reciprocal.
+    """
+
+    survey: Survey
+    title: str
+    kind: Literal["holes", "positions", "numbers", "section"]
+    readings: Ints
+    places: Floats
+    holes: Holes | None = None
+    half: Ints | None = None
+
+    @cached_property
+    def points(self) -> Floats:
+        """The readings' plotting points in the section, in m."""
+        return self.places if self.kind == "section" else plotting_points(self.survey)[self.readings]
+
+    @cached_property
+    def spots(self) -> Ints:
+        """A label per reading, shared by readings that are drawn on top of one another."""
+        scaled = np.round(1e4 * (self.places - self.places.min(axis=0)) / (np.ptp(self.places, axis=0) + 1e-9))
+        half = 0 if self.half is None else self.half
+        return np.unique((scaled[:, 0] * 10_001 + scaled[:, 1]) * 3 + half, return_inverse=True)[1]
+
+
+def two_boreholes(survey: Survey) -> Holes | None:
+    """The boreholes of a survey that has exactly two."""
+    points = np.unique(survey.sensors[survey.used_sensors], axis=0)
+    if len(points) < 4:
+        return None
+    points = points[find_boreholes(points)[0]]
+    if len(points) < 4:
+        return None
+    left, right = (part[np.argsort(-part[:, 1])] for part in np.split(points, [np.diff(points[:, 0]).argmax() + 1]))
+    for hole in (left, right):
+        across, down = np.abs(np.diff(hole, axis=0)).T
+        if len(hole) < 2 or (across > down).any():  # A zigzag: more than one hole.
+            return None
+    return (left, right) if right[:, 0].min() - left[:, 0].max() > np.abs(np.diff(left[:, 0])).max() else None
+
+
+def charts_of(survey: Survey, *, reciprocals_apart: bool = False) -> list[Chart]:
+    """Cross-plots if most readings run between two boreholes, and the fitting chart for all other readings."""
+    if len(survey) == 0:
+        return []
+    title = "ERT" if survey.kind == "ert" else "Traveltime"
+    holes = two_boreholes(survey)
+    charts = _cross_plots(survey, holes, reciprocals_apart) if holes else []
+    rest = np.ones(len(survey), dtype=bool)
+    for chart in charts:
+        rest[chart.readings] = False
+    if rest.mean() > 0.5:
+        return [_plain_chart(survey, title, np.arange(len(survey)))]
+    return [*charts, _plain_chart(survey, f"{title}, not across", np.flatnonzero(rest))] if rest.any() else charts
+
+
+def _plain_chart(survey: Survey, title: str, readings: Ints) -> Chart:
+    if survey.kind == "ert":
+        return Chart(survey, title, "section", readings, plotting_points(survey)[readings])
+    ends = survey.indices[readings, ::-1]
+    if buried(survey.sensors)[ends].any():
+        return Chart(survey, title, "numbers", readings, ends + 1.0)
+    return Chart(survey, title, "positions", readings, survey.sensors[ends, 0])
+
+
+def _numbers_in(hole: Floats, survey: Survey) -> Ints:
+    """(reading, role) each sensor's number in the hole, from 1; 0 if it is elsewhere."""
+    same = (survey.sensors[:, None] == hole).all(axis=2)
+    numbers = np.where(same.any(axis=1), same.argmax(axis=1) + 1, 0)
+    return np.where(survey.indices == REMOTE, 0, numbers[survey.indices])
+
+
+def _cross_plots(survey: Survey, holes: Holes, reciprocals_apart: bool) -> list[Chart]:
+    numbers = np.stack([_numbers_in(hole, survey) for hole in holes[::-1]], axis=1)  # (reading, hole, role)
+    counts = (numbers > 0).sum(axis=2)
+    across = (counts > 0).all(axis=1) & (counts.sum(axis=1) == (survey.indices != REMOTE).sum(axis=1))
+    middles = numbers.sum(axis=2) / np.maximum(counts, 1)
+
+    def chart(title: str, chosen: Mask, places: Floats, half: Ints | None = None) -> list[Chart]:
+        readings = np.flatnonzero(chosen)
+        halves = None if half is None else half[readings]
+        return [Chart(survey, title, "holes", readings, places[readings], holes, halves)] if len(readings) else []
+
+    if survey.kind != "ert":
+        return chart("Traveltime", across, middles)
+    current, potential = numbers[:, :, :2].max(axis=2), numbers[:, :, 2:].max(axis=2)
+    steps = potential - current
+    regular = (current > 0).all(axis=1) & (potential > 0).all(axis=1) & (steps[:, 0] == steps[:, 1])
+    offsets = np.where(regular, steps[:, 0], 0)
+    upper = np.minimum(current, potential).astype(float)  # A reading and its reciprocal get the same place.
+    sizes, frequency = np.unique(np.abs(offsets[offsets != 0]), return_counts=True)
+    sizes = np.sort(sizes[np.argsort(-frequency, kind="stable")[:MOST_OFFSETS]])
+    charts = []
+    for size in sizes:
+        below, above = offsets == size, offsets == -size
+        if below.any() and above.any() and not reciprocals_apart:
+            charts += chart(f"ERT offset ±{size}", below | above, upper, -np.sign(offsets))
+        else:
+            charts += chart(f"ERT offset +{size}", below, upper) + chart(f"ERT offset −{size}", above, upper)
+    return charts + chart("ERT, other arrays" if charts else "ERT", across & ~np.isin(np.abs(offsets), sizes), middles)
