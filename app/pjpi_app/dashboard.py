@@ -23,11 +23,20 @@ class Step(NamedTuple):
 
 
 STEPS = {
+    "Start": Step("home", "start:StartView"),
+    "Data": Step("scatter_plot", "data:DataView"),
+    "Rock law": Step("show_chart", "rock:RockView"),
+    "Regions": Step("draw", "regions:RegionsView"),
+    "Tune": Step("tune", "tune:TuneView"),
     "Run": Step("play_circle", "run:RunView"),
+    "Compare": Step("compare", "compare:CompareView"),
+    "Misfit": Step("grid_view", "misfit:MisfitView"),
+    "Keep": Step("save", "keep:KeepView"),
 }
 """In the order of work. A further view needs one line here."""
 
-OPENING_VIEW = "Run"
+OPENING_VIEW = "Start"
+RUN_VIEW = "Run"  # Where the page opens on a given case, and where it goes when a run begins from the opening view.
 SIDEBAR_WIDTH = 270
 PAGE_TRIM = (SIDEBAR_WIDTH + 10, 84)  # What the sidebar, the header and the padding take, in pixels.
 SMALLEST_ROOM = (760, 480)
@@ -65,7 +74,7 @@ class Dashboard(pn.viewable.Viewer):
     step = param.Selector(default=OPENING_VIEW, objects=list(STEPS), doc="The view on screen.")
 
     def __init__(self, source: State | Case | None = None, **params: Any) -> None:
-        super().__init__(**params)
+        super().__init__(**({"step": OPENING_VIEW if source is None else RUN_VIEW} | params))
         self.state = source if isinstance(source, State) else State(source)
         bind_to_session(self.state)
         if source is None:
@@ -82,13 +91,15 @@ class Dashboard(pn.viewable.Viewer):
             sx={".MuiTab-root": {"minHeight": 48, "fontSize": 14}},
         )
         self._navigation.param.watch(lambda event: self.param.update(step=list(STEPS)[event.new]), "active")
+        self.state.param.watch(self._show_run, "active")
         self._open_step()
 
     def __panel__(self) -> Any:
         body = pn.Row(self._sidebar, self._main, sizing_mode="stretch_width")
         return pmui.Column(self._navigation, body, theme_config=THEME, sizing_mode="stretch_width")
 
-    def page(self) -> Any:
+    def page(self, *hidden: Any) -> Any:
+        """`hidden` are components without a size that the page should carry."""
         self._navigation.sx = {
             ".MuiTab-root": {"minHeight": 48, "fontSize": 14, "color": "rgba(255, 255, 255, 0.72)"},
             ".MuiTab-root.Mui-selected": {"color": "white"},
@@ -97,7 +108,7 @@ class Dashboard(pn.viewable.Viewer):
         return pmui.Page(
             title="pjpi",
             meta_title="pjpi: joint inversion of ERT and traveltimes",
-            header=[self._navigation, self._window],
+            header=[self._navigation, self._window, *hidden],
             sidebar=[self._sidebar],
             main=[self._main],
             sidebar_width=SIDEBAR_WIDTH,
@@ -116,6 +127,10 @@ class Dashboard(pn.viewable.Viewer):
             self._main.append(view.layout)
         for step, view in self.views.items():
             view.shown = view.layout.visible = step == self.step
+
+    def _show_run(self, event: Any) -> None:
+        if event.old is None and self.step == OPENING_VIEW:
+            self.step = RUN_VIEW
 
     def _room(self) -> tuple[int, ...]:
         sizes = zip(self._window.size, PAGE_TRIM, SMALLEST_ROOM, strict=True)

@@ -5,8 +5,10 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from pjpi_app.editing.applies import weights_used
 from pjpi_app.state import State
 from pjpi_app.views.base import View
+from pjpi_app.views.form import Form
 from pjpi_app.views.text import Text
 from pjpi_core import SCHEMES
 
@@ -18,6 +20,14 @@ STATUS_WORDS = {
     "pausing": "Pausing after {next}…",
     "paused": "Paused at {last}",
     "stopping": "Stopping after {next}…",
+}
+LIVE_WEIGHTS = {
+    "tt_weight": "TT-weight γ",
+    "delta": "Cross-grad. δ",
+    "alpha_ert": "Smooth α, ERT",
+    "alpha_tt": "Smooth α, TT",
+    "beta_ert": "Damp β, ERT",
+    "beta_tt": "Damp β, TT",
 }
 
 
@@ -43,6 +53,10 @@ class RunControls(View):
         self._step = self._button("Step", "skip_next", state.step)
         self._stop = self._button("Stop", "stop", state.stop)
         self._status = Text(css_classes=["run-status"])
+        self.weights = Form(
+            state, "weights", "Weights · empty is automatic", labels=LIVE_WEIGHTS,
+            used=lambda: weights_used(state.result), compact=True,
+        )  # fmt: skip
         self.layout = pn.Column(
             scheme,
             self._about,
@@ -50,6 +64,7 @@ class RunControls(View):
             self._run,
             pn.Row(self._pause, self._step, self._stop, margin=(0, 7), **wide),
             self._status,
+            self.weights,
             **wide,
         )
         self.follow(self._check, "case", "scheme", "edited")

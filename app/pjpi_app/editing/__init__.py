@@ -1,0 +1,1 @@
+"""What the editing views compute, without widgets."""

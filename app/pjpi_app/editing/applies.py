@@ -1,0 +1,86 @@
+"""Which settings a scheme uses, and what the automatic ones came to."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from xarray import Dataset
+
+from pjpi_core.case import Case
+from pjpi_core.errors import InputError
+from pjpi_core.inversion.schemes import SCHEMES, Scheme
+from pjpi_core.inversion.start import bounds_of
+
+Rule = Callable[[Scheme], bool]
+
+
+def _uses(method: str) -> Rule:
+    return lambda scheme: method in scheme.methods
+
+
+def _solves_for(method: str) -> Rule:
+    """Whether the method's own property is an unknown anywhere."""
+    return lambda scheme: method in scheme.methods and scheme.law != "everywhere"
+
+
+def _has_law(scheme: Scheme) -> bool:
+    return scheme.law != "nowhere"
+
+
+def _detects(scheme: Scheme) -> bool:
+    return scheme.law == "detected"
+
+
+APPLIES: dict[str, Rule] = {
+    "weights.tt_weight": lambda scheme: len(scheme.methods) > 1,
+    "weights.alpha_ert": _uses("ert"),
+    "weights.beta_ert": _uses("ert"),
+    "weights.alpha_tt": _uses("traveltime"),
+    "weights.beta_tt": _uses("traveltime"),
+    "weights.delta": lambda scheme: scheme.cross_gradients,
+    "bounds.saturation": _has_law,
+    "bounds.resistivity": _solves_for("ert"),
+    "bounds.velocity": _solves_for("traveltime"),
+    "step_limits.saturation": _has_law,
+    "step_limits.resistivity": _solves_for("ert"),
+    "step_limits.velocity": _solves_for("traveltime"),
+    "start.saturation": _has_law,
+    "start.resistivity": _uses("ert"),  # The automatic start saturation is read from these two.
+    "start.velocity": _uses("traveltime"),
+    "detection": _detects,
+}
+"""By "section.key", or by section. What is not listed always applies."""
+
+
+def applies(title: str, key: str, scheme: str) -> bool:
+    rule = APPLIES.get(f"{title}.{key}", APPLIES.get(title))
+    return rule is None or rule(SCHEMES[scheme])
+
+
+def weights_used(result: Dataset | None) -> dict[str, Any]:
+    """The numbers of a run's last iteration, by name."""
+    if result is None:
+        return {}
+    last = {str(name): float(data.values[-1]) for name, data in result.items() if data.dims == ("iteration",)}
+    return {name: value for name, value in last.items() if np.isfinite(value)}
+
+
+def start_used(result: Dataset | None) -> dict[str, Any]:
+    """The median of each quantity in a run's start model."""
+    used = {}
+    for name in ("saturation", "resistivity", "velocity"):
+        if result is not None and f"{name}_history" in result:
+            values = result[f"{name}_history"].values[0]
+            if name != "saturation":  # In trusted cells these come from the law.
+                values = values[~result["trusted_history"].values[0].astype(bool)]
+            if np.isfinite(values).any():
+                used[name] = float(np.nanmedian(values))
+    return used
+
+
+def bounds_used(case: Case | None) -> dict[str, Any]:
+    """The bounds that a run of the case has, whether given or automatic."""
+    with suppress(InputError):
+        return {} if case is None else bounds_of(case, case.surveys())
+    return {}

@@ -1,0 +1,120 @@
+"""The picture that regions are drawn over: a run, the true model, or only the sensors."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import shapely
+
+from pjpi_app.editing.trust import trust_of_area, trust_of_cells
+from pjpi_app.plots.overlays import sensors_of_case
+from pjpi_app.plots.scales import standard_scales
+from pjpi_app.plots.section import Extent, Section
+from pjpi_app.plots.sketch import Sketch
+from pjpi_app.plots.tomogram import Tomogram, cell_values
+from pjpi_app.state import State
+from pjpi_app.views.base import View
+from pjpi_app.views.run_picker import RunPicker
+from pjpi_app.views.text import Text
+from pjpi_core.errors import InputError
+from pjpi_core.mesh.layout import plan_layout
+from pjpi_core.results.dataset import mesh_of
+
+TRIM = (150, 190)  # Pixels that axes, the colour bar and the text around the plot take.
+BARE = "Sensors only"
+KEY = "Hatched: the rock law will not be applied. Scroll to zoom; Shift and drag to pan."
+
+
+class RegionsMap(View):
+    """One tomogram per quantity, of which one is visible; in the browser, `regions:{quantity}`."""
+
+    def __init__(self, state: State, on_gesture: Callable[[dict[str, Any]], None], **params: Any) -> None:
+        super().__init__(state, **params)
+        self.section = Section()
+        self.section.side_by_side = False
+        self._tomograms = {
+            quantity: Tomogram(self.section, scale, name=f"regions:{quantity}")
+            for quantity, scale in standard_scales().items()
+        }
+        self.sketches = [Sketch(tomogram.figure, on_gesture) for tomogram in self._tomograms.values()]
+        self._syncing = False
+        self._wanted = "Resistivity"
+        self.background = pmui.Select(label="Draw over", size="small", width=190, margin=(8, 10, 2, 10))
+        self.background.param.watch(self._choose, "value")
+        self.summary = Text(css_classes=["trust-summary"], styles={"font-weight": "500"})
+        whole = pmui.Button(
+            label="Reset zoom",
+            icon="zoom_out_map",
+            variant="text",
+            size="small",
+            align="center",
+            on_click=self.action(self.section.reset),
+        )
+        self.layout = pn.Column(
+            pn.Row(RunPicker(state), self.background, whole),
+            self.summary,
+            pn.Row(*(pn.pane.Bokeh(tomogram.figure, margin=0) for tomogram in self._tomograms.values())),
+            Text(KEY, style="caption"),
+            sizing_mode="stretch_width",
+        )
+        self.follow(self._refresh, "case", "edited", "result", own=("room",))
+
+    def _choose(self, event: Any) -> None:
+        if not self._syncing:
+            self._wanted = event.new
+            with pn.io.hold():
+                self._refresh()
+
+    def _backgrounds(self) -> dict[str, tuple[Any, str]]:
+        """By title: the model and its variable."""
+        found = {}
+        for prefix, model in (("", self.state.result), ("true ", self.state.true_model)):
+            for quantity in self._tomograms:
+                names = [] if model is None else [str(name) for name in model if model[name].dims == ("cell",)]
+                for name in (name for name in names if name == quantity or name.startswith(f"{quantity}_from_")):
+                    found[(prefix + name.replace("_", " ")).capitalize()] = (model, name)
+        return found
+
+    def _imaged(self) -> shapely.Geometry:
+        case = self.state.case
+        if case is None or not (surveys := case.surveys()):
+            raise InputError("Open a case with data first, at Start.")
+        return plan_layout(surveys, case.mesh.cell_size, case.mesh.depth).imaged
+
+    def _refresh(self) -> None:
+        case, result = self.state.case, self.state.result
+        try:
+            imaged = self._imaged()
+        except InputError as error:
+            self.summary.text = str(error)
+            for tomogram in self._tomograms.values():
+                tomogram.figure.visible = False
+            return
+        backgrounds = self._backgrounds()
+        titles = [*backgrounds, BARE]
+        title = next(t for t in (self._wanted, f"True {self._wanted.lower()}", *titles) if t in titles)
+        self._syncing = True
+        try:
+            self.background.param.update(options=titles, value=title)
+        finally:
+            self._syncing = False
+
+        model, variable = backgrounds.get(title, (None, "resistivity"))
+        quantity = variable.split("_from_")[0]
+        for name, tomogram in self._tomograms.items():
+            tomogram.figure.visible = name == quantity
+        extent = Extent.around(shapely.get_coordinates(imaged), margin=0.04)  # Outlines may reach past the edge.
+        self.section.fit(extent, (self.room[0] - TRIM[0], self.room[1] - TRIM[1]))
+        tomogram = self._tomograms[quantity]
+        tomogram.show_sensors(*sensors_of_case(case))
+        if model is None:
+            tomogram.clear()
+            tomogram.figure.title.text = "Imaged area"
+        else:
+            tomogram.scale.fit([cell_values(model, variable)[0]])
+            tomogram.show(model, variable)
+
+        trust = trust_of_area(case.regions, imaged) if result is None else trust_of_cells(case.regions, mesh_of(result))
+        self.summary.text = trust.summary
+        self.sketches[list(self._tomograms).index(quantity)].shade(trust.untrusted, imaged)

@@ -1,0 +1,142 @@
+"""Choosing the rock law and its constants, and seeing how a run's cells follow it."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from pjpi_app.editing.rock import PROPERTIES, curves, resolved_cells
+from pjpi_app.editing.values import assign, parse_rows
+from pjpi_app.plots.rock_curves import RockCurves
+from pjpi_app.state import State
+from pjpi_app.views.base import View
+from pjpi_app.views.form import Form
+from pjpi_app.views.run_picker import RunPicker
+from pjpi_app.views.text import Text
+from pjpi_core.errors import InputError
+from pjpi_core.rock import ROCK_LAWS, RockLaw
+from pjpi_core.tables import keys_of, to_table
+
+SIDE_WIDTH = 310
+TEXT_HEIGHT = 110
+NO_LAW = "None"
+TITLES = {
+    "archie-gassmann": "Archie and Gassmann (CO₂)",
+    "archie-wyllie": "Archie and Wyllie (water)",
+    "table": "Your own table",
+}
+
+
+class RockView(View):
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state, **params)
+        self._syncing = False
+        self._case: Any = None
+        self._laws: dict[str, RockLaw] = {}  # Coming back to a law finds its constants as they were left.
+        self.choice = pmui.Select(
+            label="Rock law",
+            description="Ties resistivity and velocity to the saturation of one pore fluid.",
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(10, 10, 2, 10),
+        )
+        self.choice.param.watch(self._choose, "value")
+        self._about = Text(style="caption")
+        self.form = Form(state, "rock", skip=lambda parameter: isinstance(parameter, param.List))
+        self.table = pmui.TextAreaInput(rows=10, size="small", sizing_mode="stretch_width", margin=10)
+        apply = pmui.Button(label="Apply table", variant="outlined", size="small", on_click=self.action(self._apply))
+        self._table_box = pn.Column(self.table, apply, sizing_mode="stretch_width")
+        self._table_text = ""
+        self.plots = RockCurves()
+        first, second, third = (pn.pane.Bokeh(plot, margin=0) for plot in self.plots.figures)
+        self._note = Text(style="caption", css_classes=["rock-note"])
+        heading = pn.Row(
+            Text("The law, and the cells of a run", style="title", margin=(12, 10)),
+            RunPicker(state),
+            sizing_mode="stretch_width",
+        )
+        self.layout = pn.Row(
+            pn.Column(self.choice, self._about, self.form, self._table_box, width=SIDE_WIDTH),
+            pn.Column(heading, pn.Row(first, second), third, self._note, sizing_mode="stretch_width"),
+            sizing_mode="stretch_width",
+        )
+        self.follow(self._show_law, "case", "edited")
+        self.follow(self._draw, "case", "edited", "result", own=("room",))
+
+    @property
+    def _law(self) -> Any:
+        return self.state.case.rock if self.state.case else None
+
+    def _choose(self, event: Any) -> None:
+        if not self._syncing and self.state.case is not None:
+            model = event.new
+            self.state.case.rock = None if model == NO_LAW else self._laws.get(model) or ROCK_LAWS[model]()
+
+    def _show_law(self) -> None:
+        law = self._law
+        if self.state.case is not self._case:
+            self._case, self._laws = self.state.case, {}
+        if law is not None:
+            self._laws[law.model] = law
+        options = {TITLES.get(model, model): model for model in (*ROCK_LAWS, *self._laws)} | {NO_LAW: NO_LAW}
+        self._syncing = True
+        try:
+            self.choice.param.update(options=options, value=law.model if law else NO_LAW, disabled=not self._case)
+        finally:
+            self._syncing = False
+        without = "Without a law, the methods can be inverted alone, or tied by their structure (JSI)."
+        self._about.text = (type(law).__doc__ or "").split("\n")[0].replace("CO2", "CO₂") if law else without
+        keys = self._table_keys()
+        self._table_box.visible = bool(keys)
+        rows = zip(*(getattr(law, key) for key in keys), strict=False)
+        if (text := "\n".join(", ".join(f"{value:.12g}" for value in row) for row in rows)) != self._table_text:
+            self._table_text = text
+            names = ", ".join(law.param[key].label for key in keys)
+            self.table.param.update(value=text, label="Table", helper_text=f"Columns: {names}")
+
+    def _table_keys(self) -> list[str]:
+        """Lists are edited together, since their lengths must agree."""
+        law = self._law
+        return [key for key in keys_of(law) if isinstance(law.param[key], param.List)] if law else []
+
+    def _apply(self) -> None:
+        keys = self._table_keys()
+        rows = parse_rows(self.table.value_input, len(keys), "the table")
+        assign(self._law, "rock", {key: [row[n] for row in rows] for n, key in enumerate(keys)})
+
+    def _draw(self) -> None:
+        law, result = self._law, self.state.result
+        self.plots.resize(int(self.room[0]) - SIDE_WIDTH - 20, int(self.room[1]) - TEXT_HEIGHT)
+        try:
+            if law is not None:
+                law.check()  # Constants that were set from Python have passed no form.
+        except InputError as error:
+            self.plots.show({}, {}, "")
+            self._note.text = str(error)
+            return
+        cells = {
+            kind: resolved_cells(result, law, trusted=kind == "trusted")
+            for kind in (() if result is None else ("trusted", "untrusted"))
+        }
+        fluid = law.fluid.replace("CO2", "CO₂").replace("water", "Water") if law else ""
+        self.plots.show(curves(law, self.state.case.bounds.saturation) if law else {}, cells, fluid)
+        self._note.text = self._explain()
+
+    def _explain(self) -> str:
+        law, run = self._law, self.state.selected
+        if run is None or run.result is None:
+            return "After a run, its cells show here. Those of the scheme Separate test the law: it was not imposed."
+        if not all(name in run.result for name in PROPERTIES):
+            return "This run has one method only. Its cells show only where it has a saturation."
+        words = (
+            "Resolved cells only. Trusted cells follow the run's law by construction. Untrusted ones have no "
+            "saturation: the upper plots place them at the one that the other property gives, if there is one."
+        )
+        old = run.case.rock
+        changed = law is not None and old is not None and (old.model, to_table(old)) != (law.model, to_table(law))
+        return words + (" The law has changed since this run." if changed else "")
+
+    @param.depends("shown", watch=True)
+    def _share_shown(self) -> None:
+        self.form.shown = self.shown

@@ -1,0 +1,63 @@
+"""Every setting that the chosen scheme uses."""
+
+from typing import Any
+
+import panel as pn
+import param
+
+from pjpi_app.editing.applies import bounds_used, start_used, weights_used
+from pjpi_app.state import State
+from pjpi_app.views.base import View
+from pjpi_app.views.form import Form
+from pjpi_app.views.text import Text
+from pjpi_core import SCHEMES
+from pjpi_core.case import METHODS, SECTIONS
+
+COLUMNS = (
+    {"weights": "Weights", "detection": "Finding where the law fails"},
+    {"bounds": "Bounds: lower, upper", "start": "Start model", "step_limits": "Largest change per iteration"},
+    {"mesh": "Mesh", "solver": "Solver"},
+)
+EDITED_ELSEWHERE = (*METHODS, "regions")
+ADVICE = (
+    "Only what this scheme uses is shown; choose the scheme at the left. Weights act on a run under way from its "
+    "next iteration, and all else on the next run. Grey numbers are what Automatic came to in the selected run."
+)
+
+
+class TuneView(View):
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state, **params)
+        used = {
+            "weights": lambda: weights_used(state.result),
+            "start": lambda: start_used(state.result),
+            "bounds": lambda: bounds_used(state.case),
+        }
+        placed = {title for column in COLUMNS for title in column} | set(EDITED_ELSEWHERE)
+        others = {title: title.replace("_", " ") for title in SECTIONS if title not in placed}
+        columns = [*COLUMNS[:-1], COLUMNS[-1] | others]
+        self.forms = {
+            title: Form(state, title, heading, used=used.get(title))
+            for column in columns
+            for title, heading in column.items()
+        }
+        self._title = Text(style="title", margin=(6, 10))
+        stacks = (
+            pn.Column(*(self.forms[title] for title in column), sizing_mode="stretch_width", margin=(0, 14, 0, 0))
+            for column in columns
+        )
+        self.layout = pn.Column(
+            self._title,
+            Text(ADVICE, style="caption"),
+            pn.Row(*stacks, sizing_mode="stretch_width"),
+            sizing_mode="stretch_width",
+        )
+        self.follow(self._name, "scheme")
+
+    def _name(self) -> None:
+        self._title.text = f"Settings of {SCHEMES[self.state.scheme].title}"
+
+    @param.depends("shown", watch=True)
+    def _share_shown(self) -> None:
+        for form in self.forms.values():
+            form.shown = self.shown

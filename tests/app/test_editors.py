@@ -1,0 +1,159 @@
+"""The forms, the outline editor and the rock-law plots, without a browser."""
+
+import numpy as np
+import pytest
+from small_site import CLAY, small_case
+
+from pjpi_app.editing.applies import APPLIES, applies
+from pjpi_app.editing.outlines import Handle, OutlineEditor, detected_outlines, format_points
+from pjpi_app.editing.rock import curves, resolved_cells
+from pjpi_app.editing.trust import trust_of_area, trust_of_cells
+from pjpi_app.editing.values import parse_rows
+from pjpi_app.state import State
+from pjpi_app.views.regions import RegionsView
+from pjpi_app.views.rock import RockView
+from pjpi_app.views.tune import TuneView
+from pjpi_core.case import SECTIONS
+from pjpi_core.errors import InputError
+from pjpi_core.mesh.regions import area_of, trusted_at
+from pjpi_core.results.dataset import mesh_of
+from pjpi_core.rock import ROCK_LAWS, ArchieGassmann
+from pjpi_core.settings import Regions
+
+
+@pytest.fixture(scope="module")
+def case():
+    return small_case()
+
+
+@pytest.fixture(scope="module")
+def result(case):
+    return next(case.iterate("pjpi")).result()
+
+
+@pytest.fixture
+def state(case):
+    return State(case.copy())
+
+
+def test_the_table_names_real_settings_and_follows_the_scheme(state):
+    for name in APPLIES:
+        title, _, key = name.partition(".")
+        assert (key or "name") in SECTIONS[title].param
+    weights = TuneView(state).forms["weights"].fields
+    state.scheme = "ert"
+    shown = {key for key, field in weights.items() if field.layout.visible}
+    assert {"alpha_ert", "vertical_smoothing"} <= shown and not shown & {"tt_weight", "alpha_tt", "delta"}
+    assert applies("weights", "delta", "psjpi") and not applies("bounds", "velocity", "jpi")
+
+
+@pytest.mark.parametrize("text", ["-1", "0", "nan", "inf", "two", "1,5", ""])
+def test_a_bad_value_gives_a_message_and_changes_nothing(state, text):
+    (box,) = TuneView(state).forms["weights"].fields["tt_weight"].boxes
+    box.value = text
+    assert "TT-weight" in state.message and state.case.weights.tt_weight == 1 and box.value == "1"
+    box.value = "2.5"
+    assert state.case.weights.tt_weight == 2.5 and not state.message
+
+
+def test_automatic_values_intervals_and_outside_changes(state, result, case):
+    state.add_result(result)
+    forms = TuneView(state).forms
+    alpha, bounds = forms["weights"].fields["alpha_ert"], forms["bounds"].fields["saturation"]
+    alpha.automatic.value = False
+    assert state.case.weights.alpha_ert == pytest.approx(float(result.alpha_ert[-1]), rel=0.005)
+    alpha.automatic.value = True
+    assert state.case.weights.alpha_ert is None
+    bounds.boxes[1].value = "0.9"
+    assert state.case.bounds.saturation == (0.02, 0.9)
+    bounds.boxes[0].value = "0.95"
+    assert state.case.bounds.saturation == (0.02, 0.9) and "lower limit" in state.message
+    state.case.weights.alpha_ert = 7
+    assert (alpha.boxes[0].value, alpha.automatic.value) == ("7", False)
+    state.open_case(case.copy())
+    assert (alpha.boxes[0].value, alpha.automatic.value) == ("", True)
+
+
+def test_undo_retraces_random_edits():
+    random, editor = np.random.default_rng(0), OutlineEditor(Regions())
+    history = [editor.outlines()]
+    for _ in range(40):
+        handles, points = list(editor.outlines()), random.normal(size=(5, 2)).round(6).tolist()
+        assert parse_rows(format_points(points), 2, "") == points
+        match random.integers(4) if handles else 0:
+            case 0 | 1:
+                editor.add(str(random.choice(["trusted", "untrusted", "interfaces"])), points)
+            case 2:
+                editor.replace(handles[-1], points)
+            case 3:
+                editor.delete(handles[0])
+        history.append(editor.outlines())
+    for earlier in history[-2::-1]:
+        editor.undo()
+        assert editor.outlines() == earlier
+    assert not editor.can_undo
+    with pytest.raises(InputError, match="three corners"):
+        editor.add("untrusted", [[0, 0], [1, 1], [2, 2]])
+
+
+def test_typed_corners_and_clearing(state):
+    view = RegionsView(state)
+    view.coordinates.value = "0, -12\n4 -12\n\n4;-15"
+    view.apply_typed()
+    assert state.case.regions.untrusted == [CLAY, [[0, -12], [4, -12], [4, -15]]]
+    assert view.chosen == Handle("untrusted", 1)
+    view.coordinates.value = "0, -12\n4,5, -12"
+    with pytest.raises(InputError, match="Line 2"):
+        view.apply_typed()
+    view.editor.clear()
+    assert "100 %" in view.map.summary.text and view.chosen is None
+
+
+def test_shading_agrees_with_the_run(case, result):
+    mesh = mesh_of(result)
+    trust = trust_of_cells(case.regions, mesh)
+    assert f"{int(result.trusted.sum())} of" in trust.summary
+    assert trust.untrusted.area == pytest.approx(mesh.areas[~result.trusted.values].sum())
+    assert trust_of_area(case.regions, area_of([[[0, 0], [10, 0], [10, -20], [0, -20]]])).untrusted.area == 90
+
+
+def test_an_adopted_region_keeps_its_cells_and_its_hole(state, result):
+    mesh = mesh_of(result)
+    distance = np.hypot(mesh.centres[:, 0] - 5, mesh.centres[:, 1] + 16)
+    trusted = result.trusted.values & ((distance < 2.5) | (distance > 5))
+    detected = result.assign(trusted=("cell", trusted)).assign_attrs(scheme="pjpi-auto")
+    state.add_result(detected)
+    RegionsView(state).adopt()
+    assert state.case.regions.untrusted == detected_outlines(detected)
+    assert (trusted_at(state.case.regions, mesh.centres) == trusted).mean() > 0.99
+
+
+def test_curves_pass_through_known_values():
+    own, *others = curves(ArchieGassmann()).values()
+    assert np.interp(0.5, own["saturation"], own["resistivity"]) == pytest.approx(1.17618, rel=1e-3)
+    assert own["velocity"][0] == pytest.approx(3203.6, abs=0.1)
+    assert others[0]["resistivity"][0] > own["resistivity"][0] > others[1]["resistivity"][0]
+
+
+def test_trusted_cells_lie_on_the_curve(case, result):
+    cells = resolved_cells(result, case.rock, trusted=True)
+    seen = np.isfinite(cells["velocity"])
+    assert seen.sum() == (result.trusted & result.velocity_resolved).sum() > 0
+    assert cells["velocity"][seen] == pytest.approx(case.rock.velocity(cells["saturation_for_velocity"][seen]))
+
+
+def test_every_law_can_be_chosen_and_keeps_its_constants(state, result):
+    state.add_result(result)
+    view = RockView(state)
+    view.form.fields["porosity"].boxes[0].value = "0.2"
+    for model in ROCK_LAWS:
+        view.choice.value = model
+        assert state.case.rock.model == model
+    view.choice.value = "table"
+    view.table.value = "0.1, 900, 800\n1, 50, 2000"
+    view._apply()
+    assert state.case.rock.resistivities == [900, 50]
+    view.choice.value = "None"
+    assert state.case.rock is None and not view.form.fields
+    view.choice.value = "archie-wyllie"
+    assert state.case.rock.porosity == 0.2
