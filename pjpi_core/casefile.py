@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,7 +25,7 @@ def parse(text: str) -> dict[str, Any]:
     """The tables of a case file, with its format version checked and taken out."""
     try:
         tables = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}.") from error
     version = tables.pop("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
@@ -36,9 +37,10 @@ def render(tables: dict[str, Any]) -> str:
     return tomli_w.dumps({"format_version": FORMAT_VERSION, **{key: table for key, table in tables.items() if table}})
 
 
-def load(case: Case, path: Path) -> Case:
+def load(case: Case, path: Path, fetch: Callable[[str], bytes] | None = None) -> Case:
+    """Fill `case`. With `fetch`, every file comes from that function by its name, and none from the disk."""
     try:
-        tables = parse(_read_text(path))
+        tables = parse(_read_text(path, fetch))
         files = {
             method: tables[method].pop("file", None)
             for method in SURVEY_SUFFIXES
@@ -51,7 +53,8 @@ def load(case: Case, path: Path) -> Case:
             if not isinstance(name, str):
                 raise InputError(f"[{method}] needs the key 'file', with the survey's path in quotes.")
             source = path.parent / name
-            getattr(case, method).param.update(survey=read_survey(source), file=str(source.resolve()))
+            survey = read_survey(fetch(name), name=name) if fetch else read_survey(source)
+            getattr(case, method).param.update(survey=survey, file=None if fetch else str(source.resolve()))
         case.surveys()
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
@@ -83,9 +86,9 @@ def _relative(source: Path, folder: Path) -> str:
         return source.as_posix()
 
 
-def _read_text(path: Path) -> str:
+def _read_text(path: Path, fetch: Callable[[str], bytes] | None) -> str:
     try:
-        content = path.read_bytes()
+        content = fetch(str(path)) if fetch else path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}).") from error
     try:

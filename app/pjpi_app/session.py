@@ -2,19 +2,24 @@
 
 import argparse
 from collections.abc import Sequence
+from functools import partial
 from html import escape
-from pathlib import Path
+from typing import Any
 
 import panel as pn
 
+from pjpi_app import example_store
 from pjpi_app.access import check_access
 from pjpi_app.commands.serve import add_session_arguments
-from pjpi_app.dashboard import OPENING_VIEW, Dashboard, view_class
-from pjpi_app.sources import example_name
+from pjpi_app.dashboard import OPENING_VIEW, RUN_VIEW, Dashboard, view_class
+from pjpi_app.plots.thumbnail import thumbnail
+from pjpi_app.recovery import RECOVERY
+from pjpi_app.sources import example_name, load_work
 from pjpi_app.state import DEFAULT_EXAMPLE, State
+from pjpi_app.views.tab_memory import TabMemory
 from pjpi_app.worker.slots import SLOTS
-from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.examples import EXAMPLES
 
 
 def prepare_server(max_runs: int | None) -> None:
@@ -22,20 +27,46 @@ def prepare_server(max_runs: int | None) -> None:
         if max_runs < 1:
             raise InputError(f"--max-runs {max_runs}: must be at least 1.")
         SLOTS.limit = max_runs
-    view_class(OPENING_VIEW)  # Imports the plotting libraries before the first visitor waits for them.
+
+
+def warm_up(source: str | None = None) -> None:
+    """Do what the first visitor would otherwise wait for."""
+    for step in (OPENING_VIEW, RUN_VIEW):
+        view_class(step)
+    for name in EXAMPLES:
+        thumbnail(name)
+    if example := example_name(source) if source else DEFAULT_EXAMPLE:
+        example_store.prepare(example)
 
 
 def open_page(source: str | None = None) -> pn.viewable.Viewable:
-    """The page of one session, opened on a case file or on `example:NAME`."""
+    """The page of one session, opened on a case file, a project or `example:NAME`."""
     state = State()
     with state.reporting():
         example = example_name(source) if source else DEFAULT_EXAMPLE
         if example:
             state.open_example(example)
         elif source:
-            path = Path(source).resolve()
-            state.open_case(Case.load(path), f"{path.parent.name}/{path.name}")
-    return Dashboard(state).page()
+            state.open_project(load_work(source))
+    dashboard = Dashboard(state, step=RUN_VIEW if source else OPENING_VIEW)
+    return dashboard.page(TabMemory(partial(recover, dashboard, pn.state.curdoc)))
+
+
+def recover(dashboard: Dashboard, document: Any, previous: str) -> str:
+    """Go on with the work that the tab had under the token `previous`, and give the tab its new token."""
+    state = dashboard.state
+    with state.reporting():
+        if project := RECOVERY.find(previous):
+            if state.active is None:
+                state.runs = []  # Those of the project that the server opens with; the tab's own replace them.
+            state.open_project(project)
+            if project.runs:
+                dashboard.step = RUN_VIEW
+        elif previous:
+            state.message = "The server no longer has this tab's earlier work. Open a saved project under Start."
+    token = RECOVERY.enrol(state)
+    document.on_session_destroyed(lambda context: RECOVERY.retire(token))
+    return token
 
 
 def visitor_address() -> str | None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pjpi_core.errors import InputError, suggestion
 
 if TYPE_CHECKING:
+    from pjpi_app.project import Project
     from pjpi_core.case import Case
 
 EXAMPLE_PREFIX = "example:"
@@ -23,6 +25,19 @@ def example_name(source: str) -> str | None:
     if name not in EXAMPLES:
         raise InputError(f"There is no example '{name}'. {suggestion(name, EXAMPLES)}")
     return name
+
+
+def load_work(source: str) -> Project:
+    """Read a project file, or a case file as a project without runs."""
+    from zipfile import is_zipfile
+
+    from pjpi_app.project import SUFFIX, Project, load_project
+    from pjpi_core.case import Case
+
+    if source.endswith(SUFFIX) or is_zipfile(source):
+        return load_project(source)
+    path = Path(source).resolve()
+    return Project(Case.load(source), f"{path.parent.name}/{path.name}")
 
 
 def load_case(source: str) -> Case:

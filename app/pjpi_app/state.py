@@ -1,7 +1,6 @@
 """Everything that one session knows and can do, without widgets. Views watch it and call its methods."""
 
 import asyncio
-import pickle
 import threading
 import time
 from collections import deque
@@ -14,6 +13,8 @@ from typing import Any
 import param
 from xarray import Dataset
 
+from pjpi_app import example_store
+from pjpi_app.project import Project
 from pjpi_app.runs import Run, unique_title
 from pjpi_app.worker import messages as m
 from pjpi_app.worker.handle import Worker
@@ -27,9 +28,6 @@ DEFAULT_EXAMPLE = "co2"
 PREFERRED_SCHEMES = ("pjpi", "pjpi-auto", "separate", "ert", "tt")
 LIVE_SECTIONS = ("weights", "regions")
 STATUSES = ("idle", "loading", "waiting", "running", "pausing", "paused", "stopping")
-
-_SIMULATED: dict[str, bytes] = {}
-"""The examples that any session of this server has simulated."""
 
 
 class State(param.Parameterized):
@@ -75,16 +73,34 @@ class State(param.Parameterized):
         self.param.update(case=case, case_name=name, true_model=true_model, scheme=scheme, selected=None, message="")
 
     def open_example(self, name: str) -> None:
-        """Open a built-in example: at once if this server has simulated it, else when the worker has."""
+        """Open a built-in example: at once if it has been simulated before, else when the worker has."""
         self._require_idle()
         if name not in EXAMPLES:
             raise InputError(f"There is no example '{name}'. {suggestion(name, EXAMPLES)}")
-        if name in _SIMULATED:
-            case, true_model = pickle.loads(_SIMULATED[name])
-            self.open_case(case, EXAMPLES[name].title, true_model)
+        if example := example_store.find(name):
+            self.open_case(example.case, EXAMPLES[name].title, example.true_model)
         else:
             self.status = "loading"
             self.worker.send(m.Simulate(name))
+
+    def project(self) -> Project:
+        """The case and the runs, for `save_project`."""
+        if self.case is None:
+            raise InputError("No case is open yet, so there is nothing to save.")
+        return Project(
+            self.case, self.case_name, self.true_model, self.scheme, [*self.runs], self.selected, [*self.compared]
+        )
+
+    def open_project(self, project: Project) -> None:
+        """Open the project's case, and add its runs to those that are here."""
+        self.open_case(project.case, project.case_name, project.true_model)
+        runs = list(self.runs)
+        for run in project.runs:
+            run.title = unique_title(run.title, runs)
+            runs.append(run)
+        scheme = self.scheme if self.obstacle(project.scheme) else project.scheme
+        self.param.update(scheme=scheme, runs=runs, selected=project.selected)
+        self.compared = list(project.compared)
 
     def obstacle(self, scheme: str | None = None) -> str:
         """Why the case cannot run with `scheme` (by default the chosen one); empty if it can."""
@@ -223,8 +239,8 @@ class State(param.Parameterized):
                 self._publish_result()
             case m.Finished(result):
                 self._end_run(result)
-            case m.Simulated(name, pickled):
-                _SIMULATED[name] = pickled
+            case m.Simulated(name):
+                example_store.keep(event)
                 self.status = "idle"
                 self.open_example(name)
             case m.Failed(reason) if self.active:
@@ -259,6 +275,9 @@ class State(param.Parameterized):
         }
 
     def _require_idle(self) -> None:
+        if self.status == "loading":  # The user has chosen something else than the example.
+            self.worker.kill("")
+            self.poll()
         if self.status != "idle":
             raise InputError("The worker is busy. Stop the run, or let it finish, before opening another case.")
 

@@ -1,6 +1,6 @@
 """Result files."""
 
-import io
+import math
 from pathlib import Path
 
 import xarray as xr
@@ -8,6 +8,7 @@ import xarray as xr
 from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
 from pjpi_core.results.dataset import FORMAT_VERSION
+from pjpi_core.results.hdf5 import read_netcdf
 
 
 def save_result(result: xr.Dataset, path: str | Path) -> None:
@@ -16,19 +17,14 @@ def save_result(result: xr.Dataset, path: str | Path) -> None:
         result.to_netcdf(scratch, engine="h5netcdf")
 
 
-def load_result(source: str | Path | bytes) -> xr.Dataset:
-    """Read a result file, or its content."""
-    name = "the result" if isinstance(source, bytes) else str(source)
-    try:
-        result = xr.load_dataset(io.BytesIO(source) if isinstance(source, bytes) else source, engine="h5netcdf")
-    except FileNotFoundError as error:
-        raise InputError(f"{name}: no such file.") from error
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{name}: is not a NetCDF result of pjpi, or is damaged.") from error
+def load_result(source: str | Path | bytes, *, name: str | None = None) -> xr.Dataset:
+    """Read a result file, or its content. `name` is what messages call it."""
+    name = name or ("the result" if isinstance(source, bytes) else str(source))
+    result = read_netcdf(source, name) if isinstance(source, bytes) else read_netcdf(source, name, math.inf)
     version = result.attrs.get("format_version")
     if version is None or "cell_nodes" not in result:
         raise InputError(f"{name}: is a NetCDF file, but not a result of pjpi.")
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise InputError(
             f"{name}: has format version {version}; this pjpi reads version {FORMAT_VERSION}. Upgrade pjpi."
         )

@@ -37,6 +37,7 @@ def check_pixels_against_cells(app, name):
 
 
 def test_the_opening_example_runs_to_its_end_and_replays(app):
+    app.open_step("Run")
     expect(app.text("run-title")).to_contain_text("True model")
     check_painted = "model.data.value[0].some(Number.isFinite)"
     app.wait_for("run:saturation:picture", check_painted)

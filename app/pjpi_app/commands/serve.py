@@ -8,7 +8,7 @@ import socket
 from pathlib import Path
 
 from pjpi_app.access import OPEN_FLAG, OPEN_HELP, check_access, is_loopback
-from pjpi_app.sources import CASE_HELP, example_name, load_case
+from pjpi_app.sources import CASE_HELP, example_name, load_work
 from pjpi_core.errors import InputError
 
 EVERY_INTERFACE = ("", "0.0.0.0", "::")
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_session_arguments(parser: argparse.ArgumentParser) -> None:
     """The options that `panel serve app --args` takes too."""
-    parser.add_argument("case", nargs="?", metavar="CASE", help=CASE_HELP)
+    parser.add_argument("case", nargs="?", metavar="CASE", help=f"a project file, {CASE_HELP}")
     parser.add_argument("--max-runs", type=int, metavar="N", help="inversions at once; further ones queue")
     parser.add_argument(OPEN_FLAG, action="store_true", help=OPEN_HELP)
 
@@ -52,7 +52,7 @@ def execute(arguments: argparse.Namespace) -> None:
     if not 0 <= port <= 65535:
         raise InputError(f"--port {port}: must be from 0 to 65535.")
     if arguments.case and example_name(arguments.case) is None:
-        load_case(arguments.case)  # A broken case is reported here rather than in the browser.
+        load_work(arguments.case)  # A broken case is reported here rather than in the browser.
     listen(arguments)
 
 
@@ -60,7 +60,7 @@ def listen(arguments: argparse.Namespace) -> None:
     """Serve until interrupted."""
     import panel as pn
 
-    from pjpi_app.session import open_page, prepare_server
+    from pjpi_app.session import open_page, prepare_server, warm_up
 
     prepare_server(arguments.max_runs)
     address = arguments.address
@@ -86,6 +86,7 @@ def listen(arguments: argparse.Namespace) -> None:
             "Choose another --port or --address."
         ) from error
     signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
+    warm_up(arguments.case)
     server.start()
     print(f"pjpi is at http://{hosts[0]}:{port}/ (Ctrl-C ends it)", flush=True)
     server.io_loop.start()

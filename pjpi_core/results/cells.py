@@ -1,0 +1,59 @@
+"""The values per cell as text that other programs read."""
+
+import csv
+import io
+import re
+
+import numpy as np
+import xarray as xr
+
+from pjpi_core.results.dataset import mesh_of
+
+VTK_TRIANGLE = 5
+
+
+def cell_variables(result: xr.Dataset) -> dict[str, xr.DataArray]:
+    return {str(name): values for name, values in result.data_vars.items() if values.dims == ("cell",)}
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that no spreadsheet takes for a formula, whether it splits at commas, semicolons or tabs."""
+    text = " ".join(text.replace(";", ",").split())
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def csv_text(result: xr.Dataset) -> str:
+    """One row per cell, with its centre and area. Missing values are empty."""
+    mesh = mesh_of(result)
+    columns = {"x (m)": mesh.centres[:, 0], "z (m)": mesh.centres[:, 1], "area (m2)": mesh.areas}
+    for name, values in cell_variables(result).items():
+        units = str(values.attrs.get("units", "1"))
+        columns[name if units == "1" else f"{name} ({units})"] = values.values
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(spreadsheet_text, columns))
+    for row in zip(*(_numbers(column) for column in columns.values()), strict=True):
+        writer.writerow("" if np.isnan(value) else value for value in row)
+    return text.getvalue()
+
+
+def vtk_bytes(result: xr.Dataset) -> bytes:
+    """A legacy VTK grid in the x-z plane. Binary, because VTK's text reader stops at NaN."""
+    mesh = mesh_of(result)
+    count = len(mesh.cells)
+    blocks = [
+        (f"POINTS {len(mesh.nodes)} double", np.insert(mesh.nodes, 1, 0.0, axis=1).astype(">f8")),
+        (f"CELLS {count} {4 * count}", np.insert(mesh.cells, 0, 3, axis=1).astype(">i4")),
+        (f"CELL_TYPES {count}", np.full(count, VTK_TRIANGLE, dtype=">i4")),
+    ]
+    opening = f"CELL_DATA {count}\n"
+    for name, values in cell_variables(result).items():
+        word = re.sub(r"[^A-Za-z0-9_]", "_", name)
+        blocks.append((f"{opening}SCALARS {word} double 1\nLOOKUP_TABLE default", values.values.astype(">f8")))
+        opening = ""
+    header = b"# vtk DataFile Version 3.0\npjpi section; x and z in m\nBINARY\nDATASET UNSTRUCTURED_GRID\n"
+    return header + b"".join(f"{title}\n".encode() + array.tobytes() + b"\n" for title, array in blocks)
+
+
+def _numbers(column: np.ndarray) -> list[float]:
+    return (column.astype(int) if column.dtype == bool else column).tolist()

@@ -1,0 +1,74 @@
+"""Results in the formats of other programs."""
+
+import zipfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import xarray as xr
+
+from pjpi_core.errors import InputError
+from pjpi_core.files import atomic_path
+from pjpi_core.results.cells import csv_text, vtk_bytes
+
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def export_result(result: xr.Dataset, path: str | Path) -> None:
+    """Write a result in the format that the suffix names. An existing file is replaced once the new one is whole.
+
+    Parameters
+    ----------
+    path : ends in `.nc` (everything), `.vtk` or `.csv` (the values per cell), `.png`, `.svg` or `.pdf` (a figure),
+        or `.zip` (the case file, the data and the command that repeat the run).
+    """
+    suffix = _suffix(path, (*_WRITERS, *FIGURE_SUFFIXES))
+    if suffix in FIGURE_SUFFIXES:
+        export_figure({"": result}, path)
+        return
+    with atomic_path(path) as scratch:
+        _WRITERS[suffix](result, scratch)
+
+
+def export_figure(results: Mapping[str, xr.Dataset], path: str | Path) -> None:
+    """Write results or true models side by side under their names, as `.png` (300 dpi), `.svg` or `.pdf`."""
+    from pjpi_core.results.figure import draw_figure
+
+    suffix = _suffix(path, FIGURE_SUFFIXES)
+    if not results:
+        raise InputError(f"{path}: there is nothing to draw. Give at least one result.")
+    with atomic_path(path) as scratch:
+        draw_figure(results).savefig(scratch, format=suffix[1:], dpi=300, bbox_inches="tight")
+
+
+def _suffix(path: str | Path, known: tuple[str, ...]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        raise InputError(f"{path}: the name does not tell the format. End it in one of: {', '.join(known)}.")
+    return suffix
+
+
+def _write_repeat(result: xr.Dataset, path: Path) -> None:
+    from pjpi_core.case import Case
+    from pjpi_core.results.checks import check_run
+
+    check_run(result, "the result")  # Also keeps anything but a known scheme out of the command.
+    with TemporaryDirectory() as folder, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        Case.from_result(result).save(Path(folder) / "case.toml")
+        for file in sorted(Path(folder).iterdir()):
+            archive.write(file, file.name)
+        archive.writestr(
+            "README.txt",
+            "To repeat the run, in this folder:\n\n"
+            f"pjpi run case.toml --scheme {result.attrs['scheme']} --out result.nc\n\n"
+            "The data are the readings as they were inverted. Settings that were changed during the run have their\n"
+            f"last values throughout. Computed with {result.attrs.get('versions', 'pjpi')}.\n",
+        )
+
+
+_WRITERS: dict[str, Callable[[xr.Dataset, Path], object]] = {
+    ".nc": lambda result, path: result.to_netcdf(path, engine="h5netcdf"),
+    ".vtk": lambda result, path: path.write_bytes(vtk_bytes(result)),
+    ".csv": lambda result, path: path.write_text(csv_text(result), encoding="utf-8"),
+    ".zip": _write_repeat,
+}
