@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from playwright.sync_api import expect
 from small_site import small_case
 
-MAP = "regions:resistivity"
+MAP = "regions"
 
 
 @pytest.fixture(scope="module")
@@ -94,11 +94,11 @@ def test_a_drawn_region_changes_the_trusted_cells_and_the_next_run(app):
     app.button("Step").click()
     expect(app.text("run-status")).to_have_text("Paused at the start model")
     app.choose("Draw over", "Saturation")
-    app.wait_for("regions:saturation:cells", "model.data.value.length > 0")
-    mesh = app.model("regions:saturation:mesh", "['x0','z0','x1','z1','x2','z2'].map(c => Array.from(model.data[c]))")
+    app.wait_for("regions:cells", "Math.max(...model.data.value.filter(Number.isFinite)) <= 1")
+    mesh = app.model("regions:mesh", "['x0','z0','x1','z1','x2','z2'].map(c => Array.from(model.data[c]))")
     centres = np.array(mesh).T.reshape(-1, 3, 2).mean(axis=1)
     between_holes = (np.abs(centres[:, 0] - 5) < 5) & (np.abs(centres[:, 1] + 16) < 6)
-    inside, saturation = Path(drawn).contains_points(centres), app.cell_values("regions:saturation")
+    inside, saturation = Path(drawn).contains_points(centres), app.cell_values(MAP)
     assert inside.sum() > 10 and np.isnan(saturation[inside]).all()
     assert np.isfinite(saturation[between_holes & ~inside]).mean() > 0.9
 

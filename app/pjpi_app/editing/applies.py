@@ -5,12 +5,14 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import shapely
 from xarray import Dataset
 
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.schemes import SCHEMES, Scheme
 from pjpi_core.inversion.start import bounds_of
+from pjpi_core.mesh.layout import plan_layout
 
 Rule = Callable[[Scheme], bool]
 
@@ -77,6 +79,17 @@ def start_used(result: Dataset | None) -> dict[str, Any]:
             if np.isfinite(values).any():
                 used[name] = float(np.nanmedian(values))
     return used
+
+
+def mesh_used(case: Case | None) -> dict[str, Any]:
+    """The typical cell size at the sensors, and the depth below their middle, in m."""
+    with suppress(InputError):
+        if case is not None and (surveys := case.surveys()):
+            layout = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth)
+            x, z = layout.above_centre
+            below = shapely.LineString([(x, z), (x, layout.ground.bounds[1])]).intersection(layout.imaged)
+            return {"cell_size": float(np.median(layout.point_sizes)), "depth": float(z - below.bounds[1])}
+    return {}
 
 
 def bounds_used(case: Case | None) -> dict[str, Any]:

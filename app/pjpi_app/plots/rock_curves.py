@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.core.properties import value
 from bokeh.plotting import figure
 
 from pjpi_app.editing.rock import Columns
@@ -30,7 +31,7 @@ class RockCurves:
         self._curves = [_source(LABELS, f"rock:curve{number}") for number in range(len(CURVE_STYLES))]
         self._cells = {kind: _source(CELL_COLUMNS, f"rock:{kind}") for kind in CELL_STYLES}
         self.figures = [self._plane(x, y) for x, y in PLANES]
-        self._items = [models.LegendItem(label="", renderers=[r]) for r in self.figures[-1].renderers]
+        self._items = [models.LegendItem(label=value(""), renderers=[r]) for r in self.figures[-1].renderers]
         legend = models.Legend(
             items=self._items[::-1],
             label_text_font=FONT,
@@ -51,7 +52,7 @@ class RockCurves:
         ]
         for item, (source, columns, label) in zip(self._items, entries, strict=True):
             source.data = {name: np.asarray(columns[name] if columns else [], np.float32) for name in source.data}
-            item.update(label=label, visible=bool(columns and len(columns["velocity"])))
+            item.update(label=value(label), visible=bool(columns and len(columns["velocity"])))
 
     def resize(self, width: int, height: int) -> None:
         for plot, share in zip(self.figures, (0.5, 0.5, 1), strict=True):

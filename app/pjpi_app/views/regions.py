@@ -12,13 +12,12 @@ from pjpi_app.editing.values import parse_rows
 from pjpi_app.state import State
 from pjpi_app.views.base import View
 from pjpi_app.views.form import Form
-from pjpi_app.views.regions_map import RegionsMap
+from pjpi_app.views.regions_map import CONTROLS, RegionsMap
 from pjpi_app.views.text import Text
 from pjpi_core import SCHEMES
 from pjpi_core.mesh.regions import Outline
 from pjpi_core.settings import Outlines, Regions
 
-SIDE_WIDTH = 310
 TOOLS = {"Untrusted": "untrusted", "Trusted": "trusted", "Interface": "interfaces", "Edit": "edit"}
 HOW_TO_DRAW = "Drag to draw freehand, or click each corner and press Finish."
 ADVICE = {
@@ -49,8 +48,11 @@ class RegionsView(View):
         self._syncing = False
         self._listed: tuple[Any, ...] = ()
         self._complaint = ""
-        self.map = RegionsMap(state, self.on_gesture, room=self._map_room())
-        self.layout = pn.Row(self._side(), self.map, sizing_mode="stretch_width")
+        self.map = RegionsMap(state, self.on_gesture, room=self.room)
+        self._controls = self._side()
+        self.layout = pn.Row(self._controls, self.map, sizing_mode="stretch_width")
+        self.map.param.watch(self._arrange, "flat")
+        self._arrange()
         self.follow(self._refresh, "case", "edited", own=("tool", "chosen", "draft"))
         self.follow(self._advise, "case", "scheme", "result", own=("tool",))
 
@@ -69,7 +71,7 @@ class RegionsView(View):
         self.coordinates = pmui.TextAreaInput(
             label="Corners x, z (m)",
             helper_text="One corner a line. z is up, so depths are negative.",
-            rows=6,
+            rows=5,
             margin=(8, 10, 2, 10),
             **wide,
         )
@@ -79,20 +81,12 @@ class RegionsView(View):
         self._note = Text(style="caption", styles={"color": "#9a4a00"})
         self.form = Form(self.state, "regions", skip=lambda parameter: isinstance(parameter, Outlines))
         row = {"margin": (0, 7), "sizing_mode": "stretch_width"}
-        return pn.Column(
-            tools,
-            self._advice,
-            pn.Row(self._finish, self._undo, self._delete, self._clear, **row),
-            self._list,
-            self.coordinates,
-            pn.Row(self._apply, **row),
-            pn.Spacer(height=10),
-            self.form,
-            pn.Row(self._adopt, **row),
-            self._about_adopting,
-            self._note,
-            width=SIDE_WIDTH,
+        groups = (
+            (tools, self._advice, pn.Row(self._finish, self._undo, self._delete, self._clear, **row), self._list),
+            (self.coordinates, pn.Row(self._apply, **row)),
+            (self.form, pn.Row(self._adopt, **row), self._about_adopting, self._note),
         )
+        return pn.Column(*(pn.Column(*group, width=CONTROLS[0], margin=(0, 0, 8, 0)) for group in groups))
 
     def _button(self, label: str, function: Callable[[], None]) -> Any:
         return pmui.Button(
@@ -186,8 +180,7 @@ class RegionsView(View):
         if self.chosen and self.chosen not in outlines:
             self.chosen = None
         chosen = self.chosen
-        for sketch in self.map.sketches:
-            sketch.show(outlines, chosen, self.draft, self.tool)
+        self.map.sketch.show(outlines, chosen, self.draft, self.tool)
         self._syncing = True
         try:
             self._list.param.update(options=[NEW, *(h.title for h in outlines)], value=chosen.title if chosen else NEW)
@@ -222,8 +215,12 @@ class RegionsView(View):
             else f"Needs a run of “{SCHEMES['pjpi-auto'].title}”."
         )
 
-    def _map_room(self) -> tuple[float, float]:
-        return self.room[0] - SIDE_WIDTH, self.room[1]
+    def _arrange(self, *events: Any) -> None:
+        flat = self.map.flat
+        self._controls.param.update(
+            width=CONTROLS[0] * (3 if flat else 1), styles={"flex-direction": "row" if flat else "column"}
+        )
+        self.layout.styles = {"flex-direction": "column-reverse" if flat else "row"}
 
     @param.depends("tool", watch=True)
     def _change_tool(self) -> None:
@@ -231,5 +228,5 @@ class RegionsView(View):
 
     @param.depends("shown", "room", watch=True)
     def _share_screen(self) -> None:
-        self.map.param.update(shown=self.shown, room=self._map_room())
+        self.map.param.update(shown=self.shown, room=self.room)
         self.form.shown = self.shown

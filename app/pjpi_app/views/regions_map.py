@@ -5,11 +5,12 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 import shapely
 
 from pjpi_app.editing.trust import trust_of_area, trust_of_cells
 from pjpi_app.plots.overlays import sensors_of_case
-from pjpi_app.plots.scales import standard_scales
+from pjpi_app.plots.scales import ColourScale, family_of, scale_for, standard_scales
 from pjpi_app.plots.section import Extent, Section
 from pjpi_app.plots.sketch import Sketch
 from pjpi_app.plots.tomogram import Tomogram, cell_values
@@ -22,22 +23,23 @@ from pjpi_core.mesh.layout import plan_layout
 from pjpi_core.results.dataset import mesh_of
 
 TRIM = (150, 190)  # Pixels that axes, the colour bar and the text around the plot take.
+CONTROLS = (310, 200)  # The width of the controls beside the map, and their height below it.
 BARE = "Sensors only"
 KEY = "Hatched: the rock law will not be applied. Scroll to zoom; Shift and drag to pan."
 
 
 class RegionsMap(View):
-    """One tomogram per quantity, of which one is visible; in the browser, `regions:{quantity}`."""
+    """In the browser, its tomogram is named `regions`."""
+
+    flat = param.Boolean(doc="Whether the section shows larger above the controls than beside them.")
 
     def __init__(self, state: State, on_gesture: Callable[[dict[str, Any]], None], **params: Any) -> None:
         super().__init__(state, **params)
         self.section = Section()
         self.section.side_by_side = False
-        self._tomograms = {
-            quantity: Tomogram(self.section, scale, name=f"regions:{quantity}")
-            for quantity, scale in standard_scales().items()
-        }
-        self.sketches = [Sketch(tomogram.figure, on_gesture) for tomogram in self._tomograms.values()]
+        self._scales: dict[str, ColourScale] = standard_scales()
+        self._tomogram = Tomogram(self.section, self._scales["resistivity"], name="regions")
+        self.sketch = Sketch(self._tomogram.figure, on_gesture)
         self._syncing = False
         self._wanted = "Resistivity"
         self.background = pmui.Select(label="Draw over", size="small", width=190, margin=(8, 10, 2, 10))
@@ -54,7 +56,7 @@ class RegionsMap(View):
         self.layout = pn.Column(
             pn.Row(RunPicker(state), self.background, whole),
             self.summary,
-            pn.Row(*(pn.pane.Bokeh(tomogram.figure, margin=0) for tomogram in self._tomograms.values())),
+            pn.pane.Bokeh(self._tomogram.figure, margin=0),
             Text(KEY, style="caption"),
             sizing_mode="stretch_width",
         )
@@ -70,10 +72,10 @@ class RegionsMap(View):
         """By title: the model and its variable."""
         found = {}
         for prefix, model in (("", self.state.result), ("true ", self.state.true_model)):
-            for quantity in self._tomograms:
-                names = [] if model is None else [str(name) for name in model if model[name].dims == ("cell",)]
-                for name in (name for name in names if name == quantity or name.startswith(f"{quantity}_from_")):
-                    found[(prefix + name.replace("_", " ")).capitalize()] = (model, name)
+            for name in () if model is None else map(str, model):
+                if model[name].dims == ("cell",) and model[name].dtype.kind == "f":
+                    words = prefix + name.replace("ert_", "ERT ").replace("_", " ")
+                    found[words[0].upper() + words[1:]] = (model, name)
         return found
 
     def _imaged(self) -> shapely.Geometry:
@@ -88,8 +90,7 @@ class RegionsMap(View):
             imaged = self._imaged()
         except InputError as error:
             self.summary.text = str(error)
-            for tomogram in self._tomograms.values():
-                tomogram.figure.visible = False
+            self._tomogram.figure.visible = False
             return
         backgrounds = self._backgrounds()
         titles = [*backgrounds, BARE]
@@ -101,20 +102,27 @@ class RegionsMap(View):
             self._syncing = False
 
         model, variable = backgrounds.get(title, (None, "resistivity"))
-        quantity = variable.split("_from_")[0]
-        for name, tomogram in self._tomograms.items():
-            tomogram.figure.visible = name == quantity
-        extent = Extent.around(shapely.get_coordinates(imaged), margin=0.04)  # Outlines may reach past the edge.
-        self.section.fit(extent, (self.room[0] - TRIM[0], self.room[1] - TRIM[1]))
-        tomogram = self._tomograms[quantity]
+        self._fit(Extent.around(shapely.get_coordinates(imaged), margin=0.04))  # Outlines may reach past the edge.
+        tomogram = self._tomogram
+        tomogram.figure.visible = True
         tomogram.show_sensors(*sensors_of_case(case))
         if model is None:
             tomogram.clear()
             tomogram.figure.title.text = "Imaged area"
         else:
+            if (family := family_of(variable)) not in self._scales:
+                self._scales[family] = scale_for(variable, model[variable])
+            tomogram.use_scale(self._scales[family])
             tomogram.scale.fit([cell_values(model, variable)[0]])
             tomogram.show(model, variable)
 
         trust = trust_of_area(case.regions, imaged) if result is None else trust_of_cells(case.regions, mesh_of(result))
         self.summary.text = trust.summary
-        self.sketches[list(self._tomograms).index(quantity)].shade(trust.untrusted, imaged)
+        self.sketch.shade(trust.untrusted, imaged)
+
+    def _fit(self, extent: Extent) -> None:
+        width, height = self.room[0] - TRIM[0], self.room[1] - TRIM[1]
+        beside, above = (width - CONTROLS[0], height), (width, height - CONTROLS[1])
+        scales = [min(frame[0] / extent.size[0], frame[1] / extent.size[1]) for frame in (beside, above)]
+        self.flat = scales[1] > scales[0]
+        self.section.fit(extent, above if self.flat else beside)

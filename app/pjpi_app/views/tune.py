@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 import param
 
-from pjpi_app.editing.applies import bounds_used, start_used, weights_used
+from pjpi_app.editing.applies import bounds_used, mesh_used, start_used, weights_used
 from pjpi_app.state import State
 from pjpi_app.views.base import View
 from pjpi_app.views.form import Form
@@ -31,7 +31,8 @@ class TuneView(View):
         used = {
             "weights": lambda: weights_used(state.result),
             "start": lambda: start_used(state.result),
-            "bounds": lambda: bounds_used(state.case),
+            "bounds": lambda: bounds_used((state.selected or state).case),
+            "mesh": lambda: mesh_used((state.selected or state).case),
         }
         placed = {title for column in COLUMNS for title in column} | set(EDITED_ELSEWHERE)
         others = {title: title.replace("_", " ") for title in SECTIONS if title not in placed}
