@@ -4,24 +4,41 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from bokeh.models import ColorBar, CustomJSTickFormatter, FixedTicker, LinearColorMapper, LogColorMapper
-from bokeh.palettes import Plasma256, Viridis256, YlGnBu9, interp_palette
+from bokeh.palettes import Cividis256, Plasma256, RdYlBu11, Viridis256, YlGnBu9, interp_palette
 from matplotlib.ticker import LogLocator, MaxNLocator
+from xarray import DataArray
 
 from pjpi_app.theme import FONT, MUTED
 from pjpi_core.arrays import Floats
 
 TAIL_PERCENT = 1.0
 """This share of cells at each end may lie beyond the scale, so that a few outliers cannot flatten it."""
+DIVERGING = interp_palette(RdYlBu11, 255)  # Pale yellow at zero, since white means unresolved.
+UNITS = {"1": "", "1/m2": "1/m²", "ohm m": "Ω m"}
+SHORT_TITLES = {
+    "ert_update": "ERT update ΔS",
+    "traveltime_update": "TT update ΔS",
+    "ert_coverage": "ERT cover",
+    "traveltime_coverage": "TT cover",
+    "cross_gradient": "Cross-gradient",
+    "trusted": "Trusted (1 = yes)",
+}
 
 
 class ColourScale:
     """A palette, its limits and its units."""
 
-    def __init__(self, title: str, units: str, palette: Sequence[str], *, log: bool = False) -> None:
-        self.title, self.units, self.log = title, units, log
+    def __init__(
+        self, title: str, units: str, palette: Sequence[str], *, log: bool = False, centred: bool = False
+    ) -> None:
+        self.title, self.units, self.log, self.centred = title, units, log, centred
         kind = LogColorMapper if log else LinearColorMapper
         self.mapper = kind(palette=list(palette), low=1, high=10, nan_color="rgba(0, 0, 0, 0)")
         self._ticker = FixedTicker(ticks=[])
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.units})" if self.units else self.title
 
     def fit(self, columns: Iterable[Floats]) -> None:
         """Cover the bulk of every column. NaN is ignored."""
@@ -30,6 +47,8 @@ class ColourScale:
         if not limits:
             return
         low, high = float(np.min(limits)), float(np.max(limits))
+        if self.centred:
+            low, high = -max(-low, high), max(-low, high)
         if high - low <= 1e-3 * abs(high):  # A uniform start model.
             margin = 0.1 * abs(high) or 0.1
             low, high = low - margin, high + margin
@@ -38,6 +57,9 @@ class ColourScale:
     def set_limits(self, low: float, high: float) -> None:
         self.mapper.update(low=low, high=high)
         self._ticker.ticks = ticks_between(low, high, log=self.log)
+
+    def adopt(self, bar: ColorBar) -> None:
+        bar.update(color_mapper=self.mapper, ticker=self._ticker)
 
     def colour_bar(self, orientation: str) -> ColorBar:
         return ColorBar(
@@ -72,3 +94,29 @@ def standard_scales() -> dict[str, ColourScale]:
         "resistivity": ColourScale("Resistivity ρ", "Ω m", Plasma256, log=True),
         "velocity": ColourScale("Velocity v", "m/s", interp_palette(YlGnBu9[-3::-1], 256)),
     }
+
+
+def family_of(variable: str) -> str:
+    """Variables of one family share a scale."""
+    if variable.startswith("saturation_from_"):
+        return "saturation"
+    return "update" if variable.endswith("_update") else variable
+
+
+def scale_for(variable: str, sample: DataArray | None = None) -> ColourScale:
+    """A new scale for any per-cell variable. `sample` gives the name and units of an unusual one."""
+    family = family_of(variable)
+    if standard := standard_scales().get(family):
+        return standard
+    if family == "update":
+        return ColourScale("Update ΔS", "", DIVERGING, centred=True)
+    attrs = {} if sample is None else sample.attrs
+    title, units = SHORT_TITLES.get(variable, attrs.get("long_name", variable)), attrs.get("units", "")
+    signed = variable == "cross_gradient" or (sample is not None and bool((sample.values < 0).any()))
+    palette = DIVERGING if signed else Cividis256
+    return ColourScale(title, UNITS.get(units, units), palette, log=variable.endswith("_coverage"), centred=signed)
+
+
+def difference_scale(scale: ColourScale) -> ColourScale:
+    """For differences of a quantity; those of a logarithmic one are log10 of the ratio."""
+    return ColourScale(scale.title, "log₁₀" if scale.log else scale.units, DIVERGING, centred=True)

@@ -9,12 +9,13 @@ from bokeh import models
 from bokeh.plotting import figure
 from xarray import Dataset
 
-from pjpi_app.plots.scales import ColourScale
+from pjpi_app.plots.scales import SHORT_TITLES, ColourScale, family_of
 from pjpi_app.plots.section import AXIS, Section
 from pjpi_app.theme import INK, UNTRUSTED_GREY, style_figure
 from pjpi_core.arrays import Floats, Mask
 
 PAINT_CELLS = files(__package__).joinpath("paint_cells.js").read_text(encoding="utf-8")
+SMALL_FRAME = 300  # Pixels. Below this, sensors of full size would hide the model.
 CORNER_COLUMNS = ("x0", "z0", "x1", "z1", "x2", "z2")
 # What a reading of saturation rests on, and so where it is resolved.
 RESOLVED_BY = {"saturation_from_resistivity": "resistivity", "saturation_from_velocity": "velocity"}
@@ -29,8 +30,10 @@ def cell_values(result: Dataset, variable: str, *, blank_unresolved: bool = True
 
 
 def title_of(result: Dataset, variable: str, scale: ColourScale) -> str:
-    if not variable.startswith("saturation"):
-        return f"{scale.title} ({scale.units})"
+    if family_of(variable) == "update":
+        return SHORT_TITLES.get(variable, scale.label)
+    if family_of(variable) != "saturation":
+        return scale.label
     fluid = result.attrs.get("fluid", "").replace("CO2", "CO₂")
     source = {"saturation_from_resistivity": " from ρ", "saturation_from_velocity": " from v"}.get(variable, "")
     title = f"{fluid} saturation{source or ' S'}".strip()
@@ -62,7 +65,9 @@ class Tomogram:
         self.figure.axis.formatter = models.BasicTickFormatter(use_scientific=False)
         style_figure(self.figure)
         self._corners = np.empty((0, 6))
-        self._add_tools(self._add_cells(name))
+        self._bar_wanted: bool | None = None
+        self._image = self._add_cells(name)
+        self._add_tools(self._image)
         self._add_overlays()
         self._bars = scale.colour_bar("horizontal"), scale.colour_bar("vertical")
         self.figure.add_layout(self._bars[0], "below")
@@ -99,10 +104,25 @@ class Tomogram:
         ):
             _replace(source, xs=_coordinate(lines, 0), zs=_coordinate(lines, 1))
 
-    def show_axes(self, *, x: bool, z: bool) -> None:
+    def show_axes(self, *, x: bool, z: bool, z_width: int = AXIS) -> None:
         """Hide the axes that a neighbour already shows."""
         self.figure.xaxis.visible, self.figure.yaxis.visible = x, z
-        self.figure.min_border_left = AXIS if z else 12
+        self.figure.min_border_left = z_width if z else 12
+
+    def show_bar(self, wanted: bool) -> None:
+        """Hide the colour bar where a neighbour shows it, or show it even while nothing is drawn."""
+        self._bar_wanted = wanted
+        self._resize()
+
+    def use_scale(self, scale: ColourScale) -> None:
+        """Change to the colours and units of another quantity."""
+        if scale is not self.scale:
+            self.scale = scale
+            self._image.glyph.color_mapper = scale.mapper
+            self._hover.tooltips = [(scale.title, "@value{custom}"), *self._hover.tooltips[1:]]
+            self._hover.formatters["@value"].args = {"units": scale.units}
+            for bar in self._bars:
+                scale.adopt(bar)
 
     def detach(self) -> None:
         """Call when the tomogram is thrown away while its section lives on."""
@@ -118,13 +138,18 @@ class Tomogram:
             self._corners = corners
             self._mesh.data = dict(zip(CORNER_COLUMNS, np.ascontiguousarray(corners.T), strict=True))
         grey = np.zeros(len(values), dtype=bool) if grey is None else grey
-        self._cells.data = {"value": values.astype(np.float32), "grey": grey.astype(np.uint8)}
+        cells = {"value": values.astype(np.float32), "grey": grey.astype(np.uint8)}
+        if not all(np.array_equal(self._cells.data[name], new, equal_nan=True) for name, new in cells.items()):
+            self._cells.data = cells
         self._grey.visible = bool(grey.any())
         self._resize()
 
     def _resize(self, *events: Any) -> None:
         self.figure.update(frame_width=self.section.frame[0], frame_height=self.section.frame[1])
-        drawn, below = len(self._corners) > 0, self.section.side_by_side
+        drawn = len(self._corners) > 0 if self._bar_wanted is None else self._bar_wanted
+        small = max(self.section.frame) < SMALL_FRAME
+        self._triangles.glyph.size, self._dots.glyph.size = (4, 1.2) if small else (7, 3)
+        below = self.section.side_by_side
         self._bars[0].visible, self._bars[1].visible = drawn and below, drawn and not below
 
     def _add_cells(self, name: str) -> Any:
@@ -162,7 +187,7 @@ class Tomogram:
             args={"units": self.scale.units},
             code="return isNaN(value) ? 'none' : `${Number(value.toPrecision(4))} ${units}`",
         )
-        hover = models.HoverTool(
+        hover = self._hover = models.HoverTool(
             renderers=[image],
             tooltips=[(self.scale.title, "@value{custom}"), ("x, z", "$x{0.0}, $y{0.0} m")],
             formatters={"@value": value},
@@ -181,11 +206,11 @@ class Tomogram:
             self.figure.multi_line("xs", "zs", source=source, color="white", line_width=2.5, alpha=0.8)
             self.figure.multi_line("xs", "zs", source=source, color=INK, line_width=1.2, line_dash=dash)
         self._stations, self._electrodes = (models.ColumnDataSource({"x": [], "z": []}) for _ in range(2))
-        self.figure.scatter(
+        self._triangles = self.figure.scatter(
             "x", "z", source=self._stations, marker="inverted_triangle", size=7, fill_color="white",
             line_color=INK, line_width=0.6,
         )  # fmt: skip
-        self.figure.scatter("x", "z", source=self._electrodes, size=3, color=INK)
+        self._dots = self.figure.scatter("x", "z", source=self._electrodes, size=3, color=INK)
 
 
 def _coordinate(lines: Sequence[Sequence[Sequence[float]]], axis: int) -> list[list[float]]:

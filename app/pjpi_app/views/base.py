@@ -1,6 +1,7 @@
 """What all views have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import panel as pn
@@ -21,6 +22,7 @@ class View(pn.viewable.Viewer):
         super().__init__(**params)
         self.state = state
         self._overdue: dict[Callable[[], None], None] = {}
+        self._deferring = False
 
     def __panel__(self) -> Any:
         return self.layout
@@ -49,9 +51,19 @@ class View(pn.viewable.Viewer):
 
         return callback
 
+    @contextmanager
+    def at_once(self) -> Iterator[None]:
+        """Refresh once, after several changes."""
+        self._deferring = True
+        try:
+            yield
+        finally:
+            self._deferring = False
+            self._catch_up()
+
     @param.depends("shown", watch=True)
     def _catch_up(self) -> None:
-        if self.shown:
+        if self.shown and not self._deferring:
             due, self._overdue = self._overdue, {}
             with pn.io.hold():
                 for refresh in due:

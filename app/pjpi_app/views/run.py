@@ -9,6 +9,7 @@ import param
 from xarray import Dataset
 
 from pjpi_app.plots.convergence import Convergence
+from pjpi_app.plots.misfit import MisfitPlots
 from pjpi_app.plots.overlays import regions_of_result, sensors_of_case, sensors_of_result
 from pjpi_app.plots.scales import standard_scales
 from pjpi_app.plots.section import Extent, Section
@@ -22,14 +23,14 @@ from pjpi_app.wording import METHOD_TITLES, format_chi2
 from pjpi_core.results import at_iteration
 
 SIDE_WIDTH = 290
-TEXT_HEIGHT = 66  # The title above the tomograms and the key below them.
+TEXT_HEIGHT = 82  # The title above the tomograms and the key below them.
 VARIABLES = {
     "saturation": ("saturation", "saturation_from_resistivity", "saturation_from_velocity"),
     "resistivity": ("resistivity",),
     "velocity": ("velocity",),
 }
 KEY = (
-    "● electrode   ▽ seismic station   ╌ drawn outline   grey: no rock law   blank: not resolved   "
+    "● electrode   ▽ seismic station   ╌ drawn outline   grey: no rock law   blank: not resolved\n"
     "Scroll to zoom, drag to pan."
 )
 
@@ -70,9 +71,11 @@ class RunView(View):
             sx={".MuiToggleButton-root": {"py": "2px", "px": 1}},
         )
         heading = pn.Row(self._title, self._focus, whole, sizing_mode="stretch_width")
+        side = self._side()
+        footing = pn.Row(self._key, self._resolved, self._truth, sizing_mode="stretch_width")
         self.layout = pn.Row(
-            pn.Column(heading, self._strip, self._key, sizing_mode="stretch_width"),
-            self._side(),
+            pn.Column(heading, self._strip, footing, sizing_mode="stretch_width"),
+            side,
             sizing_mode="stretch_width",
         )
         state.param.watch(lambda event: self.param.update(replay=None, show_truth=False), "selected")
@@ -84,14 +87,15 @@ class RunView(View):
         wide = {"sizing_mode": "stretch_width"}
         self._runs = pmui.Select(label="Run shown", size="small", margin=(10, 10, 6, 10), **wide)
         self._runs.param.watch(self._choose_run, "value")
-        self._convergence = Convergence(width=SIDE_WIDTH - 10, height=220)
+        self._convergence = Convergence(width=SIDE_WIDTH - 10, height=170)
+        self._misfit = MisfitPlots(width=SIDE_WIDTH - 10, height=270)
         self._chi2 = {
             method: Text(styles={"color": colour, "font-weight": "500"}, css_classes=[f"chi2-{method}"])
             for method, colour in METHOD_COLOURS.items()
         }
         self._slider = pmui.IntSlider(label="Iteration", start=0, end=1, size="small", margin=(4, 16), **wide)
         self._slider.param.watch(self._choose_iteration, "value")
-        self._truth, resolved = (
+        self._truth, self._resolved = (
             pmui.Switch.from_param(self.param[name], size="small", margin=(2, 10))
             for name in ("show_truth", "blank_unresolved")
         )
@@ -102,9 +106,8 @@ class RunView(View):
             pn.Row(*self._chi2.values(), **wide),
             self._convergence,
             self._slider,
-            resolved,
-            self._truth,
             self._reason,
+            self._misfit.layout,
             self._notes,
             width=SIDE_WIDTH,
         )
@@ -145,6 +148,7 @@ class RunView(View):
         self._draw(truth if result is None or (self.show_truth and truth is not None) else result, truth)
         self._name_picture()
         self._convergence.show(latest, iteration)
+        self._misfit.show(result)
         self._sync(self._slider, end=max(last, 1), value=iteration, disabled=last == 0)
         self._truth.visible = truth is not None and latest is not None
         chi2 = {} if result is None else final_chi2(result)

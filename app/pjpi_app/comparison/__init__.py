@@ -1,0 +1,1 @@
+"""What comparing runs needs to compute. No widgets."""
