@@ -26,7 +26,7 @@ class Fit(NamedTuple):
 class Trust(NamedTuple):
     """One answer to where the rock law holds."""
 
-    source: str
+    drawn: bool  # From outlines, not from the cells of a run.
     at: Callable[[Floats], Mask]
 
 
@@ -53,11 +53,11 @@ def trusts_of(results: Sequence[xr.Dataset]) -> list[Trust]:
 
 def _trust_in_cells(result: xr.Dataset) -> Trust:
     mesh, trusted = mesh_of(result), result["trusted"].values.astype(bool)
-    return Trust("the trusted cells", lambda points: trusted[mesh.nearest(points)])
+    return Trust(False, lambda points: trusted[mesh.nearest(points)])
 
 
 def _trust_in_regions(regions: Regions) -> Trust:
-    return Trust("the drawn regions", lambda points: trusted_at(regions, points))
+    return Trust(True, lambda points: trusted_at(regions, points))
 
 
 def find_split(hole: Floats, trusts: Sequence[Trust]) -> Split:
@@ -72,7 +72,9 @@ def find_split(hole: Floats, trusts: Sequence[Trust]) -> Split:
         crossings = np.flatnonzero(trusted[1:] != trusted[:-1])
         if len(crossings):
             best = crossings[np.abs(np.cumsum(trusted - trusted.mean()))[crossings].argmax()]
-            return Split(float(points[best : best + 2, 1].mean()), trust.source)
+            return Split(
+                float(points[best : best + 2, 1].mean()), "the drawn regions" if trust.drawn else "the trusted cells"
+            )
     return Split(float(hole[[0, -1], 1].mean()), "the middle of the hole")
 
 

@@ -20,6 +20,7 @@ AXES = {
     "section": ("x (m)", "Pseudo z (m)"),
 }
 NO_READING = "#e4e8eb"  # Darker than the middle of the residual scale.
+THINNEST_FRAME = 110  # Pixels.
 
 
 def plain_figure(name: str, title: str, axes: tuple[str, str], frame: tuple[int, int], **options: Any) -> Any:
@@ -130,3 +131,10 @@ class ReadingPlot:
         own = values[self.chart.readings].astype(np.float32)
         if not np.array_equal(own, self.source.data["value"]):
             self.source.data.update(value=own, colour=own if colours is None else colours.astype(np.float32))
+
+
+def section_frame(chart: Chart, largest: tuple[int, int]) -> tuple[int, int]:
+    """The frame of a pseudosection, in pixels: true to scale unless that would be too thin to read."""
+    left, right, bottom, top = bounds_of(chart)
+    scale = min(largest[0] / (right - left), largest[1] / (top - bottom))
+    return max(int(scale * (right - left)), THINNEST_FRAME), max(int(scale * (top - bottom)), THINNEST_FRAME)
