@@ -1,6 +1,7 @@
 """Models side by side: one column for each model, one row for each variable, all zoomed together."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +53,7 @@ class Grid:
         self._scales: dict[tuple[str, bool], ColourScale] = {}
         self._tiles: list[list[Tomogram]] = []
         self._marker: dict[str, Any] = {"location": 0, "visible": False}
+        self._arrangement: Any = None
         self._markers: list[Span] = []
         self._headings = pn.Row(margin=(0, 0, 0, AXIS - LEFT), align="start")
         self.layout = pn.Column(self._headings, sizing_mode="stretch_width", styles={"overflow-x": "auto"})
@@ -66,12 +68,27 @@ class Grid:
         blank_unresolved: bool = True,
     ) -> None:
         """Draw within `room` pixels, if need be scrolling. With a `reference`, draw differences from it."""
+        # Bokeh walks through the whole page for each model that is added or exchanged, unless it is frozen.
+        document = self.section.x_range.document
+        arrangement = len(columns), list(rows), reference is None
+        with document.models.freeze() if document and arrangement != self._arrangement else nullcontext():
+            self._draw(columns, rows, room, reference, blank_unresolved)
+        self._arrangement = arrangement
+
+    def _draw(
+        self,
+        columns: Sequence[Column],
+        rows: Sequence[str],
+        room: tuple[float, float],
+        reference: Dataset | None,
+        blank_unresolved: bool,
+    ) -> None:
         models = [column.model for column in columns if column.model is not None]
         if not (models and rows):
             columns, rows = [], []
         else:
             self._fit(models, len(columns), len(rows), room)
-        self._arrange(columns, len(rows))
+        self._arrange(columns, [self.scale(row, models) for row in rows])
         by_scale: dict[ColourScale, list[Floats]] = {}
         surveyed = next((model for model in reversed(models) if "scheme" in model.attrs), reference)
         for r, row in enumerate(rows):
@@ -129,12 +146,13 @@ class Grid:
         height = (room[1] - HEADINGS - X_AXIS) / rows - TITLE
         self.section.fit(Extent(min(left), max(right), min(bottom), max(top)), (width, height))
 
-    def _arrange(self, columns: Sequence[Column], rows: int) -> None:
+    def _arrange(self, columns: Sequence[Column], scales: Sequence[ColourScale]) -> None:
+        rows = len(scales)
         while len(self._tiles) < rows:
             self._tiles.append([])
             self.layout.append(pn.Row(align="start"))
         for r, tiles in enumerate(self._tiles):
-            added = [self._new_tile(r, c) for c in range(len(tiles), len(columns) if r < rows else 0)]
+            added = [self._new_tile(r, c, scales[r]) for c in range(len(tiles), len(columns) if r < rows else 0)]
             if added:
                 tiles += added
                 self.layout[r + 1].extend([pn.pane.Bokeh(tile.figure, margin=0) for tile in added])
@@ -148,8 +166,8 @@ class Grid:
         for c, heading in enumerate(self._headings):
             heading.param.update(text=columns[c].title if c < len(columns) else "", width=self.section.frame[0] + RIGHT)
 
-    def _new_tile(self, row: int, column: int) -> Tomogram:
-        tile = Tomogram(self.section, self.scale("velocity", []), name=f"{self._name}:{row}:{column}")
+    def _new_tile(self, row: int, column: int, scale: ColourScale) -> Tomogram:
+        tile = Tomogram(self.section, scale, name=f"{self._name}:{row}:{column}")
         tile.figure.title.update(text_font_size="11px", text_font_style="normal", standoff=3)
         self._markers.append(Span(dimension="height", line_color=INK, line_dash="dotted", line_width=2, **self._marker))
         tile.figure.add_layout(self._markers[-1])

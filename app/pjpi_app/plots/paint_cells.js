@@ -55,8 +55,17 @@ function paint({plot, mesh, cells, picture}, memory) {
 
 const memories = new WeakMap()
 
-export default function (models) {
-  if (!memories.has(models.picture)) memories.set(models.picture, {})
+export default function repaint(models) {
+  if (!memories.has(models.picture)) {
+    memories.set(models.picture, {})
+    // Connected here, because callbacks stored on the shared ranges would tie every tomogram to every other,
+    // and the server would walk through all of them for each.
+    for (const range of [models.plot.x_range, models.plot.y_range]) {
+      for (const end of [range.properties.start, range.properties.end]) {
+        end.change.connect(() => { if (models.plot.document) repaint(models) })
+      }
+    }
+  }
   const memory = memories.get(models.picture)
   memory.request ??= requestAnimationFrame(() => {
     memory.request = null

@@ -127,11 +127,6 @@ class Tomogram:
     def detach(self) -> None:
         """Call when the tomogram is thrown away while its section lives on."""
         self.section.param.unwatch(self._watcher)
-        for axis in (self.section.x_range, self.section.z_range):
-            axis.js_property_callbacks = {
-                change: [c for c in callbacks if c is not self._paint]
-                for change, callbacks in axis.js_property_callbacks.items()
-            }
 
     def _draw(self, corners: Floats, values: Floats, grey: Mask | None) -> None:
         if not np.array_equal(corners, self._corners):
@@ -148,7 +143,7 @@ class Tomogram:
         self.figure.update(frame_width=self.section.frame[0], frame_height=self.section.frame[1])
         drawn = len(self._corners) > 0 if self._bar_wanted is None else self._bar_wanted
         small = max(self.section.frame) < SMALL_FRAME
-        self._triangles.glyph.size, self._dots.glyph.size = (4, 1.2) if small else (7, 3)
+        self._triangles.size, self._dots.size = (4, 1.2) if small else (7, 3)
         below = self.section.side_by_side
         self._bars[0].visible, self._bars[1].visible = drawn and below, drawn and not below
 
@@ -161,10 +156,12 @@ class Tomogram:
             name=f"{name}:picture",
             syncable=False,  # The pixels stay in the browser.
         )
-        place = {"source": picture, "x": "x", "y": "y", "dw": "dw", "dh": "dh"}
+        place = {"x": "x", "y": "y", "dw": "dw", "dh": "dh"}
         grey = models.LinearColorMapper(palette=[UNTRUSTED_GREY], low=0, high=2, nan_color="rgba(0, 0, 0, 0)")
-        self._grey = self.figure.image(image="grey", color_mapper=grey, visible=False, **place)
-        image = self.figure.image(image="value", color_mapper=self.scale.mapper, **place)
+        # Plain glyphs: `figure.image` and its like add copies for selections, which slow the page down.
+        self._grey = self.figure.add_glyph(picture, models.Image(image="grey", color_mapper=grey, **place))
+        self._grey.visible = False
+        image = self.figure.add_glyph(picture, models.Image(image="value", color_mapper=self.scale.mapper, **place))
 
         self._paint = models.CustomJS(
             args={"plot": self.figure, "mesh": self._mesh, "cells": self._cells, "picture": picture},
@@ -175,8 +172,6 @@ class Tomogram:
             (self._mesh, ["data"]),
             (self._cells, ["data"]),
             (self.figure, ["inner_width", "inner_height"]),  # These are also set when the plot first appears.
-            (self.section.x_range, ["start", "end"]),
-            (self.section.z_range, ["start", "end"]),
         ):
             for change in changes:
                 model.js_on_change(change, self._paint)
@@ -203,14 +198,18 @@ class Tomogram:
     def _add_overlays(self) -> None:
         self._areas, self._interfaces = (models.ColumnDataSource({"xs": [], "zs": []}) for _ in range(2))
         for source, dash in ((self._areas, "dashed"), (self._interfaces, "solid")):
-            self.figure.multi_line("xs", "zs", source=source, color="white", line_width=2.5, alpha=0.8)
-            self.figure.multi_line("xs", "zs", source=source, color=INK, line_width=1.2, line_dash=dash)
+            for style in (
+                {"line_color": "white", "line_width": 2.5, "line_alpha": 0.8},
+                {"line_color": INK, "line_width": 1.2, "line_dash": dash},
+            ):
+                self.figure.add_glyph(source, models.MultiLine(xs="xs", ys="zs", **style))
         self._stations, self._electrodes = (models.ColumnDataSource({"x": [], "z": []}) for _ in range(2))
-        self._triangles = self.figure.scatter(
-            "x", "z", source=self._stations, marker="inverted_triangle", size=7, fill_color="white",
-            line_color=INK, line_width=0.6,
-        )  # fmt: skip
-        self._dots = self.figure.scatter("x", "z", source=self._electrodes, size=3, color=INK)
+        self._triangles = models.Scatter(
+            x="x", y="z", marker="inverted_triangle", fill_color="white", line_color=INK, line_width=0.6
+        )
+        self._dots = models.Scatter(x="x", y="z", fill_color=INK, line_color=INK)
+        self.figure.add_glyph(self._stations, self._triangles)
+        self.figure.add_glyph(self._electrodes, self._dots)
 
 
 def _coordinate(lines: Sequence[Sequence[Sequence[float]]], axis: int) -> list[list[float]]:
