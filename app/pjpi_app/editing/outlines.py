@@ -95,6 +95,9 @@ def tidied(points: Outline, pixel: float, *, simplify: bool = False) -> Outline:
     """Mouse positions without the digits, or the corners, that a pixel of `pixel` metres cannot show."""
     if simplify and len(points) > 2:
         points = shapely.get_coordinates(shapely.LineString(points).simplify(2 * pixel)).tolist()
+        for n in range(len(points) - 2, 0, -1):  # Simplifying can leave a corner in the middle of a straight edge.
+            if shapely.LineString([points[n - 1], points[n + 1]]).distance(shapely.Point(points[n])) < pixel:
+                del points[n]
     return np.round(points, 1 - math.floor(math.log10(pixel))).tolist()
 
 

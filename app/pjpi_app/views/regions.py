@@ -224,7 +224,10 @@ class RegionsView(View):
 
     @param.depends("tool", watch=True)
     def _change_tool(self) -> None:
-        self.param.update({"draft": []} if self.tool == "edit" else {"chosen": None})
+        if self.tool == "edit":
+            self.draft = []
+        else:
+            self.chosen = None
 
     @param.depends("shown", "room", watch=True)
     def _share_screen(self) -> None:
