@@ -22,6 +22,7 @@ def describe_charts(charts: Sequence[Chart], *, with_chi2: bool = False) -> str:
         "buried.": any(chart.kind == "section" for chart in plain),
         "A reading counts as trusted or untrusted by that point, and a pick by its midpoint (for surface picks, "
         "a quarter of the offset deep), although both sense more ground than that.": with_chi2 and bool(plain),
+        "All runs of a site are divided alike, by the first run that has a trust boundary.": with_chi2 and bool(charts),
         "Where readings share a place, the largest residual is shown and χ² counts all.": with_chi2
         and any(chart.spots.max() + 1 < len(chart.spots) for chart in charts),
         "Hover for a reading. Ctrl and scroll to zoom, drag to pan, double-click to reset.": bool(charts),

@@ -32,7 +32,9 @@ class SensorPlot:
     def __init__(self, surveys: dict[str, Survey], largest: tuple[int, int]) -> None:
         sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in surveys.values()])
         surface = ground_surface(sensors)
-        extent = Extent.around(np.vstack([sensors, surface]), margin=0.04)
+        sensed = np.vstack([plotting_points(survey) for survey in surveys.values()])
+        deep = [sensors[0, 0], np.percentile(sensed[:, 1], 5)]  # Shows the regions below a surface line.
+        extent = Extent.around(np.vstack([sensors, surface, deep]), margin=0.03)
         scale = min(pixels / metres for pixels, metres in zip(largest, extent.size, strict=True))
         width, height = (max(int(scale * metres), 100) for metres in extent.size)
         middle, half = (extent.left + extent.right) / 2, width / scale / 2
@@ -126,24 +128,15 @@ class DataPlots:
         width, height = room
         if crossed:
             self.sensors = SensorPlot(surveys, (width // 5, height - TRIM[1]))
-            rest = width - self.sensors.figure.frame_width - 60
+            rest = width - self.sensors.figure.frame_width - 30
             side = max(min(rest // 2 - TRIM[0], height // 2 - TRIM[1]), 110)
             grid = [(self._figure(chart, (side, side)), *divmod(n, 2)) for n, chart in enumerate(crossed)]
             rows = [models.Row(children=[self.sensors.figure, models.GridBox(children=grid)])]
-            lower = []
-            if ert := surveys.get("ert"):
-                whole = Chart(ert, "ERT", "section", np.arange(len(ert)), plotting_points(ert))
-                self.charts = [*charts, whole]
-                lower.append(self._figure(whole, section_frame(whole, (width // 4, height // 2))))
-            if picks:
-                lower.append(traveltime_curves(picks, (width - (width // 4 + TRIM[0]) - TRIM[0], height // 2)))
-            rows.append(models.Row(children=lower))
-            charts = [chart for chart in charts if not chart.holes and chart.kind != "section"]
-            picks = None
+            charts = [chart for chart in charts if not chart.holes]
         else:
-            self.sensors = SensorPlot(surveys, (width - TRIM[0], height // 2 - TRIM[1]))
+            self.sensors = SensorPlot(surveys, (width - TRIM[0], height // 3 - 50))
             rows = [self.sensors.figure]
-        frame = (width - TRIM[0], max((height - 100) // 2 - TRIM[1] - 30, 130))
+        frame = (width - TRIM[0], max(height // (2 if crossed else 3) - TRIM[1], 130))
         rows += [self._figure(chart, section_frame(chart, frame)) for chart in charts if chart.kind == "section"]
         rows += [traveltime_curves(picks, frame)] if picks else []
         rows += [self._figure(chart, frame) for chart in charts if chart.kind != "section"]

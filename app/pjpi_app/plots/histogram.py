@@ -28,7 +28,7 @@ class Histogram:
     """One outline per run, over the standard normal distribution in grey."""
 
     def __init__(self, title: str, frame: tuple[int, int], name: str) -> None:
-        self.figure = plain_figure(name, title, ("Residual (σ)", "Readings (%)"), frame)
+        self.figure = plain_figure(name, title, ("Residual (σ)", "%"), frame)
         self.figure.title.update(text_font_size="11px", standoff=0)
         self._noise = models.ColumnDataSource({"left": [], "right": [], "top": []})
         self._runs = models.ColumnDataSource({"xs": [], "ys": [], "colour": []})

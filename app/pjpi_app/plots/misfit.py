@@ -78,7 +78,8 @@ class ResidualPlot(ReadingPlot):
     ) -> None:
         super().__init__(chart, scale, frame, name, linked)
         self._spans = [
-            models.Span(dimension=dimension, line_color=INK, line_width=1, line_dash="dashed")
+            models.Span(dimension=dimension, line_color=colour, line_width=1.5, line_dash=dash)
+            for colour, dash in (("white", "solid"), (INK, "dashed"))
             for dimension in (("height", "width") if chart.holes else ())
         ]
         for span in self._spans:
@@ -94,7 +95,7 @@ class ResidualPlot(ReadingPlot):
             "x", "y", "text", source=self._printed, x_range_name="frame", y_range_name="frame",
             text_align="align", text_baseline="baseline", text_font={"value": FONT}, text_color=INK,
             text_font_size="11px" if width > 120 else "10px", background_fill_color="white",
-            background_fill_alpha=0.85, padding=(2, 1), border_radius=2,
+            background_fill_alpha=0.85, padding=(2, 1), border_radius=2, level="overlay",
         )  # fmt: skip
 
     def show_result(self, result: Dataset, trusts: Sequence[Trust], split: Sequence[float] | None = None) -> None:
@@ -109,9 +110,9 @@ class ResidualPlot(ReadingPlot):
             split = split or [find_split(hole, trusts).z for hole in chart.holes]
             fits = quadrant_fits(chart, residuals, split)
             corners = [(side, end) for end in ("top", "bottom") for side in ("left", "right")]
-            for span, location in zip(self._spans, dividers(chart.holes, split), strict=True):
+            for span, location in zip(self._spans, 2 * dividers(chart.holes, split), strict=True):
                 span.location = location
-        symbol = "χ² " if width > 120 else ""
+        symbol = "χ² " if width > (120 if chart.holes else 240) else ""
         words = {part: symbol if chart.holes else f"{part} {symbol}" for part in fits}
         self._printed.data = {
             "part": list(fits),
@@ -151,7 +152,7 @@ class MisfitPlots:
             return width // columns - 10, max((height - 50) // -(-len(charts) // columns) - 28, 60)
 
         square = any(chart.holes for chart in charts)
-        columns = max(range(1, len(charts) + 1), key=lambda n: (min(frame_in(n)), n))
+        columns = max(range(1, len(charts) + 1), key=lambda n: (min(frame_in(n)), n)) if square else 1
         frame = (min(frame_in(columns)),) * 2 if square else frame_in(columns)
         for number, chart in enumerate(charts):
             plot = ResidualPlot(chart, scale, (frame[0], frame[1]), f"{self._name}:{number}")

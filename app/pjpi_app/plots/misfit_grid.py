@@ -39,7 +39,7 @@ class MisfitGrid:
                 chart = next((c for c in charts if (c.survey.kind, c.title, c.kind) == key), None)
                 if chart is None:
                     continue
-                frame = (min(width, height),) * 2 if chart.holes else (width, min(height, width))
+                frame = (min(width, 2 * height) if chart.holes else width, min(height, width))
                 if chart.kind == "section":
                     frame = section_frame(chart, (width, height))
                 name = f"misfit:{number}:{chart.title}"
@@ -49,7 +49,7 @@ class MisfitGrid:
                 _label(plot, x=not shared_x or chart is charts[-1], y=leftmost)
                 self.plots[number].append(plot)
                 cells.append((plot.figure, 1 + row // wrap, number + row % wrap))
-                self._headings[number].width = frame[0] + GAP + (AXIS if number == 0 else 0)
+                self._headings[number].width = frame[0]
         self.layout = models.GridBox(children=cells)
 
     def name_columns(self, titles: Sequence[str]) -> None:
@@ -63,11 +63,11 @@ def _heading(column: int) -> Any:
         "color": INK,
         "overflow-wrap": "anywhere",
         "box-sizing": "border-box",
-        "padding-left": f"{AXIS if column == 0 else GAP // 2}px",
-        "text-decoration": f"underline 2px {run_colour(column)}",
-        "text-underline-offset": "3px",
+        "padding-left": "5px",
+        "border-left": f"10px solid {run_colour(column)}",  # The key to the histograms.
     }
-    return models.Div(render_as_text=True, disable_math=True, styles=styles, margin=(2, 0), align="end")
+    margin = (2, 0, 0, AXIS if column == 0 else GAP // 2)
+    return models.Div(render_as_text=True, disable_math=True, styles=styles, margin=margin, align=("start", "end"))
 
 
 def _label(plot: ResidualPlot, *, x: bool, y: bool) -> None:

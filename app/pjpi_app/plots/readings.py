@@ -19,7 +19,7 @@ AXES = {
     "numbers": ("Receiver number", "Shot number"),
     "section": ("x (m)", "Pseudo z (m)"),
 }
-NO_READING = "#e4e8eb"  # Darker than the middle of the residual scale.
+NO_READING = "#cfd4d8"  # Darker than the middle of the residual scale.
 THINNEST_FRAME = 110  # Pixels.
 
 
@@ -100,7 +100,8 @@ class ReadingPlot:
         else:
             ranges = {"x_range": models.Range1d(*self.bounds[:2]), "y_range": models.Range1d(*self.bounds[2:])}
         self.figure = plain_figure(name, chart.title, AXES[chart.kind], frame, **ranges)
-        self.figure.background_fill_color = NO_READING
+        if chart.kind != "section":  # An annotation, because the page's theme overrides a figure's background.
+            self.figure.add_layout(models.BoxAnnotation(fill_color=NO_READING, fill_alpha=1, level="image"))
         x, y = chart.places.T.copy()
         blank = np.full(len(x), np.nan, dtype=np.float32)
         self.source = models.ColumnDataSource(

@@ -76,7 +76,11 @@ class MisfitView(View):
             slider.param.watch(self._move_split, "value")
         self._source = Text(style="caption", css_classes=["split-source"], margin=(0, 10))
         self._follow = pmui.Button(
-            label="Reset split", variant="text", size="small", margin=0, on_click=self.action(self._follow_boundary)
+            label="Reset split",
+            variant="text",
+            size="small",
+            margin=(0, 8, 0, 0),
+            on_click=self.action(self._follow_boundary),
         )
         self._splitting = pn.Column(*self._sliders, pn.Row(self._source, self._follow, **wide), **wide)
         self._apart, enlarged = (
