@@ -57,8 +57,8 @@ def recover(dashboard: Dashboard, document: Any, previous: str) -> str:
     state = dashboard.state
     with state.reporting():
         if project := RECOVERY.find(previous):
-            if state.active is None:
-                state.runs = []  # Those of the project that the server opens with; the tab's own replace them.
+            state.abort()  # In case Run was pressed before the page had loaded.
+            state.param.update(selected=None, compared=[], runs=[])  # Of the project that the server opens with.
             state.open_project(project)
             if project.runs:
                 dashboard.step = RUN_VIEW

@@ -63,6 +63,8 @@ class State(param.Parameterized):
         self._events: deque[m.Event] = deque()
         self._arrived = threading.Event()
         self._case_watchers: list[Any] = []
+        self.opened: dict[str, tuple[Case, Dataset | None]] = {}
+        """The cases of this session and their true models by name, as they were left."""
         if case is not None:
             self.open_case(case)
 
@@ -70,6 +72,7 @@ class State(param.Parameterized):
         """Make `case` the one being edited. Earlier runs stay."""
         self._require_idle()
         scheme = next((s for s in (self.scheme, *PREFERRED_SCHEMES) if not _obstacle(case, s)), self.scheme)
+        self.opened[name] = (case, true_model)
         self.param.update(case=case, case_name=name, true_model=true_model, scheme=scheme, selected=None, message="")
 
     def open_example(self, name: str) -> None:
@@ -82,6 +85,14 @@ class State(param.Parameterized):
         else:
             self.status = "loading"
             self.worker.send(m.Simulate(name))
+
+    def open_named(self, title: str) -> None:
+        """Return to a case as it was left, or else open the example of that title."""
+        if title in self.opened:
+            case, true_model = self.opened[title]
+            self.open_case(case, title, true_model)
+        else:
+            self.open_example(next(name for name, example in EXAMPLES.items() if example.title == title))
 
     def project(self) -> Project:
         """The case and the runs, for `save_project`."""
@@ -159,6 +170,13 @@ class State(param.Parameterized):
         elif self.active:
             self.status = "stopping"
             self.worker.send(m.Stop())
+
+    def abort(self) -> None:
+        """Become idle at once. A run under way is kept as far as it has come."""
+        if self.status != "idle":
+            self.pending = []
+            self.worker.kill(m.STOPPED_BY_USER if self.active else "")
+            self.poll()
 
     def add_result(self, result: Dataset, title: str | None = None, true_model: Dataset | None = None) -> Run:
         """Keep and select a result that was computed elsewhere."""
@@ -276,8 +294,7 @@ class State(param.Parameterized):
 
     def _require_idle(self) -> None:
         if self.status == "loading":  # The user has chosen something else than the example.
-            self.worker.kill("")
-            self.poll()
+            self.abort()
         if self.status != "idle":
             raise InputError("The worker is busy. Stop the run, or let it finish, before opening another case.")
 

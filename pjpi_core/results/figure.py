@@ -33,12 +33,14 @@ class Quantity(NamedTuple):
 QUANTITIES = {
     "saturation": Quantity("Saturation $S$", ListedColormap(colormaps["viridis"](np.linspace(0, 1, 256)))),
     "resistivity": Quantity("Resistivity ρ (Ω m)", ListedColormap(colormaps["plasma"](np.linspace(0, 1, 256))), True),
-    "velocity": Quantity("Velocity $v$ (m/s)", ListedColormap(colormaps["YlGnBu"](np.linspace(0.75, 0, 256)))),
+    "velocity": Quantity("Velocity $v$ (m/s)", ListedColormap(colormaps["YlGnBu"](np.linspace(1, 0.25, 256)))),
 }
+READ_FROM = {"resistivity": "ρ", "velocity": "v"}
 
 
 def draw_figure(results: Mapping[str, xr.Dataset]) -> Figure:
     """Results or true models side by side, under their names. Unresolved cells are blank, untrusted ones grey."""
+    results = {title: section for name, result in results.items() for title, section in _columns(name, result)}
     names = [name for name in QUANTITIES if any(name in result for result in results.values())]
     nodes = np.vstack([mesh_of(result).nodes for result in results.values()])
     low, high = nodes.min(axis=0), nodes.max(axis=0)
@@ -63,6 +65,20 @@ def draw_figure(results: Mapping[str, xr.Dataset]) -> Figure:
             axes.label_outer()
         _colour_bar(figure, list(line), QUANTITIES[name], scale, beside=runs_across)
     return figure
+
+
+def _columns(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
+    """A run that did not invert for saturation has one saturation from each property, and so a column for each."""
+    read = [name for name in READ_FROM if f"saturation_from_{name}" in result]
+    if "saturation" in result or not read:
+        return [(title, result)]
+    columns = []
+    for name in read:
+        column = result.drop_vars([other for other in read if other != name]).assign(
+            saturation=result[f"saturation_from_{name}"], saturation_resolved=result.get(f"{name}_resolved", True)
+        )
+        columns.append((f"{title}{', ' if title else ''}S from {READ_FROM[name]}", column))
+    return columns
 
 
 def _shown(result: xr.Dataset, name: str) -> Floats:
@@ -92,7 +108,7 @@ def _colour_bar(figure: Figure, panels: list[Axes], quantity: Quantity, scale: S
 
 def _draw_section(axes: Axes, result: xr.Dataset, name: str, scale: ScalarMappable) -> None:
     if name not in result:
-        axes.text(0.5, 0.5, "not inverted for", transform=axes.transAxes, ha="center", fontsize=FONT_SIZE, color="0.4")
+        axes.text(0.5, 0.5, "–", transform=axes.transAxes, ha="center", fontsize=FONT_SIZE, color="0.4")
         return
     mesh, values = mesh_of(result), _shown(result, name)
     triangles, shown = mesh.nodes[mesh.cells], np.isfinite(values)

@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 
 from pjpi_app import State, example_store
+from pjpi_app.cli import main
+from pjpi_app.commands import serve
 from pjpi_app.project import archive, load_project, save_project
 from pjpi_app.project.content import UNFINISHED
 from pjpi_app.recovery import Recovery
@@ -82,6 +84,13 @@ def test_damaged_newer_and_oversized_projects_are_refused(monkeypatch):
     monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 10**6)
     with pytest.raises(InputError, match="too large"):
         load_project(zipped(members | {"zeros": bytes(10**6)}))
+
+
+def test_serve_takes_a_project_and_reports_a_damaged_one(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(serve, "listen", lambda arguments: None)
+    (tmp_path / "p.pjpi").write_bytes(b"PK")
+    assert [main(["serve", str(path)]) for path in (RELEASED / "project.pjpi", tmp_path / "p.pjpi")] == [0, 2]
+    assert "p.pjpi: is not a project" in capsys.readouterr().err
 
 
 def test_surveys_uploaded_one_by_one_make_one_case(files):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from browser.driving import PJPI_SERVE
+import psutil
 from playwright.sync_api import expect
 from two_layer_line import write_case
 
@@ -54,16 +54,30 @@ def test_own_files_are_run_saved_and_found_again_in_another_session(app, visit, 
     np.testing.assert_array_equal(other.cell_values("run:velocity"), shown)
 
 
-def test_a_reload_keeps_the_case_regions_and_runs(serve, visit, tmp_path):
-    app = visit(serve(*PJPI_SERVE, PROJECT))
+def test_a_reload_or_an_ended_session_keeps_the_case_regions_and_runs(serve, visit, tmp_path):
+    server = serve(
+        *("-m", "panel", "serve", Path(__file__).parents[2] / "app", "--address", "127.0.0.1", "--port", "{port}"),
+        *("--allow-websocket-origin", "127.0.0.1:{port}"),
+        *("--check-unused-sessions", "500", "--unused-session-lifetime", "8000"),
+        *("--args", PROJECT),
+    )
+    app = visit(server, "/app")
     expect(app.text("run-title")).to_contain_text("First try")
     case_file = write_case(tmp_path)
     case_file.write_text(case_file.read_text().replace("-50.0", "-33.0"))
     upload(app, [case_file, tmp_path / "ert.dat", tmp_path / "picks.sgt", PROJECT.with_name("result.nc")])
     expect(app.text("upload-report")).to_contain_text("Added result.nc")
-    for _ in range(2):
-        app.page.reload()
+
+    def check_the_work():
         expect(app.text("run-title")).to_contain_text("result")
-    project = load_project(download(app, "Save project", tmp_path))
-    assert [run.title for run in project.runs] == ["First try", "result"]
-    assert project.case.regions.untrusted[0][-1] == [-20, -33]
+        project = load_project(download(app, "Save project", tmp_path))
+        assert [run.title for run in project.runs] == ["First try", "result"]
+        assert project.case.regions.untrusted[0][-1] == [-20, -33]
+
+    app.page.reload()
+    check_the_work()
+    workers = server.workers()
+    app.page.goto("about:blank")
+    assert workers and not psutil.wait_procs(workers, timeout=120)[1]
+    app.page.goto(f"{server.url}/app")
+    check_the_work()

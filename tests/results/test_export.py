@@ -57,6 +57,11 @@ def test_a_figure_leaves_unresolved_cells_blank_and_untrusted_ones_grey(result):
     assert len(coloured.get_paths()) == (result.trusted & result.saturation_resolved).sum() > 0
 
 
+def test_a_run_without_saturation_is_drawn_with_the_one_read_from_each_property(result):
+    figure = draw_figure({"JSI": result.drop_vars("saturation")})
+    assert {axes.get_title() for axes in figure.axes} - {""} == {"JSI, S from ρ", "JSI, S from v"}
+
+
 def test_the_command_in_the_zip_repeats_the_run(tmp_path, monkeypatch):
     case = Case.load(write_case(tmp_path))
     case.solver.max_iterations, case.weights.tt_weight = 2, 3

@@ -16,7 +16,6 @@ class CaseChooser(View):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._examples = {example.title: name for name, example in EXAMPLES.items()}
-        self._opened: dict[str, tuple[Any, Any]] = {}  # Coming back to a case finds it as it was left.
         self._select = pmui.Select(label="Case", size="small", sizing_mode="stretch_width", margin=(14, 10, 2, 10))
         self._about = Text(style="caption")
         self._syncing = False
@@ -26,8 +25,6 @@ class CaseChooser(View):
 
     def _refresh(self) -> None:
         state = self.state
-        if state.case is not None:
-            self._opened[state.case_name] = (state.case, state.true_model)
         self._select.disabled = state.status != "idle"
         self._select.label = "Case" if state.case else ""
         if state.status == "loading":
@@ -35,7 +32,7 @@ class CaseChooser(View):
             return
         self._syncing = True
         try:
-            options = list(dict.fromkeys([*self._examples, *self._opened]))
+            options = list(dict.fromkeys([*self._examples, *state.opened]))
             self._select.param.update(options=options, value=state.case_name if state.case else None)
         finally:
             self._syncing = False
@@ -49,10 +46,5 @@ class CaseChooser(View):
 
     def _open(self) -> None:
         name = self._select.value
-        if self._syncing or name == self.state.case_name:
-            return
-        if name in self._opened:
-            case, true_model = self._opened[name]
-            self.state.open_case(case, name, true_model)
-        else:
-            self.state.open_example(self._examples[name])
+        if not self._syncing and name != self.state.case_name:
+            self.state.open_named(name)

@@ -73,7 +73,7 @@ class StartView(View):
 
     def _open_example(self, name: str) -> None:
         self._report.text = ""
-        self.state.open_example(name)
+        self.state.open_named(EXAMPLES[name].title)
 
     def _take(self, files: dict[str, bytes]) -> None:
         self._report.text = self.state.message = ""
