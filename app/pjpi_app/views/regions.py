@@ -70,7 +70,7 @@ class RegionsView(View):
         self._list.param.watch(self._pick, "value")
         self.coordinates = pmui.TextAreaInput(
             label="Corners x, z (m)",
-            helper_text="One corner a line. z is up, so depths are negative.",
+            helper_text="One corner a line. z is height, as on the axis.",
             rows=5,
             margin=(8, 10, 2, 10),
             **wide,
