@@ -32,22 +32,16 @@ class RunRows(pn.custom.JSComponent):
     """One component for all rows, which is far quicker to draw than four widgets for each."""
 
     items = param.List()
-    request = param.Dict(precedence=-1, doc="What the user last asked for: a key, an action and a value.")
 
     _esm = files(__package__).joinpath("run_list.js").read_text(encoding="utf-8")
     _stylesheets = [STYLE]  # noqa: RUF012
-
-    def _handle_msg(self, data: Any) -> None:
-        with param.parameterized.discard_events(self):
-            self.request = data
-        self.param.trigger("request")
 
 
 class RunList(View):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._rows = RunRows(sizing_mode="stretch_width", margin=(0, 10))
-        self._rows.param.watch(self.action(lambda: self._obey(**self._rows.request)), "request")
+        self._rows.on_msg(lambda event: self.action(lambda: self._obey(**event.data))())
         self._note = Text(style="caption", css_classes=["run-list-note"])
         self.layout = pn.Column(self._rows, self._note, sizing_mode="stretch_width")
         self.follow(self._refresh, "runs", "pending", "compared", "active")
