@@ -218,8 +218,10 @@ class RegionsView(View):
     def _arrange(self, *events: Any) -> None:
         flat = self.map.flat
         self._controls.param.update(
-            width=CONTROLS[0] * (3 if flat else 1), styles={"flex-direction": "row" if flat else "column"}
+            width=CONTROLS[0] * (3 if flat else 1),
+            styles={"flex-direction": "row" if flat else "column", "flex": "none"},
         )
+        self.map.layout.styles = {"flex": "none" if flat else "1 0 0px"}
         self.layout.styles = {"flex-direction": "column-reverse" if flat else "row"}
 
     @param.depends("tool", watch=True)
