@@ -94,12 +94,13 @@ class ReadingPlot:
     def __init__(
         self, chart: Chart, scale: ColourScale, frame: tuple[int, int], name: str, linked: "ReadingPlot | None" = None
     ) -> None:
-        self.chart, self.bounds = chart, bounds_of(chart)
+        self.chart = chart
+        self.bounds: tuple[float, float, float, float] = bounds_of(chart)
         if linked is not None and linked.bounds == self.bounds:
             ranges = {"x_range": linked.figure.x_range, "y_range": linked.figure.y_range}
         else:
             ranges = {"x_range": models.Range1d(*self.bounds[:2]), "y_range": models.Range1d(*self.bounds[2:])}
-        self.figure = plain_figure(name, chart.title, AXES[chart.kind], frame, **ranges)
+        self.figure: Any = plain_figure(name, chart.title, AXES[chart.kind], frame, **ranges)
         if chart.kind != "section":  # An annotation, because the page's theme overrides a figure's background.
             self.figure.add_layout(models.BoxAnnotation(fill_color=NO_READING, fill_alpha=1, level="image"))
         x, y = chart.places.T.copy()
