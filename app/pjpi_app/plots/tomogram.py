@@ -133,7 +133,7 @@ class Tomogram:
             self._corners = corners
             self._mesh.data = dict(zip(CORNER_COLUMNS, np.ascontiguousarray(corners.T), strict=True))
         grey = np.zeros(len(values), dtype=bool) if grey is None else grey
-        cells = {"value": values.astype(np.float32), "grey": grey.astype(np.uint8)}
+        cells: dict[str, Any] = {"value": values.astype(np.float32), "grey": grey.astype(np.uint8)}
         if not all(np.array_equal(self._cells.data[name], new, equal_nan=True) for name, new in cells.items()):
             self._cells.data = cells
         self._grey.visible = bool(grey.any())
