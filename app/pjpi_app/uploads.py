@@ -110,8 +110,8 @@ class Uploads:
             title = f"{state.case_name} + {title}"
         else:
             case, report = Case(), f"Opened {title} as a new case."
-        for method, survey in surveys.items():
-            getattr(case, method).survey = survey
+        for method in surveys:
+            getattr(case, method).survey = surveys[method]
         state.open_case(case, title)
         return [report]
 

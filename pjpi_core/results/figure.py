@@ -89,8 +89,8 @@ def _shown(result: xr.Dataset, name: str) -> Floats:
 def _scale(name: str, columns: list[Floats]) -> ScalarMappable:
     quantity = QUANTITIES[name]
     usable = [c[np.isfinite(c) & (c > 0 if quantity.log else True)] for c in columns]
-    limits = [np.percentile(c, [TAIL_PERCENT, 100 - TAIL_PERCENT]) for c in usable if c.size] or [[0.1, 1.0]]
-    low, high = float(np.min(limits)), float(np.max(limits))
+    limits = [np.percentile(c, [TAIL_PERCENT, 100 - TAIL_PERCENT]) for c in usable if c.size]
+    low, high = (float(np.min(limits)), float(np.max(limits))) if limits else (0.1, 1.0)
     margin = (0.1 * abs(high) or 0.1) if np.isclose(low, high) else 0.0
     return ScalarMappable((LogNorm if quantity.log else Normalize)(low - margin, high + margin), quantity.colours)
 
@@ -101,7 +101,8 @@ def _colour_bar(figure: Figure, panels: list[Axes], quantity: Quantity, scale: S
     bar.ax.tick_params(labelsize=FONT_SIZE)
     axis = bar.ax.yaxis if beside else bar.ax.xaxis
     if quantity.log:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if bar.vmax < 100 * bar.vmin else (1,)))
+        low, high = scale.get_clim()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
         axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(FuncFormatter(lambda value, position: f"{value:g}"))
 
