@@ -7,6 +7,8 @@ from typing import Any
 _HOMES = {
     "Dashboard": "pjpi_app.dashboard",
     "State": "pjpi_app.state",
+    "compare": "pjpi_app.views.compare",
+    "view": "pjpi_app.notebook",
 }
 
 __all__ = list(_HOMES)
