@@ -58,9 +58,6 @@ class ColourScale:
         self.mapper.update(low=low, high=high)
         self._ticker.ticks = ticks_between(low, high, log=self.log)
 
-    def adopt(self, bar: ColorBar) -> None:
-        bar.update(color_mapper=self.mapper, ticker=self._ticker)
-
     def colour_bar(self, orientation: str) -> ColorBar:
         return ColorBar(
             color_mapper=self.mapper,

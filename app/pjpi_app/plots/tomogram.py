@@ -69,9 +69,7 @@ class Tomogram:
         self._image = self._add_cells(name)
         self._add_tools(self._image)
         self._add_overlays()
-        self._bars = scale.colour_bar("horizontal"), scale.colour_bar("vertical")
-        self.figure.add_layout(self._bars[0], "below")
-        self.figure.add_layout(self._bars[1], "right")
+        self._bars: dict[ColourScale, tuple[Any, Any]] = {}
         self._watcher = section.param.watch(self._resize, ["frame", "side_by_side"])
         self._resize()
 
@@ -121,8 +119,7 @@ class Tomogram:
             self._image.glyph.color_mapper = scale.mapper
             self._hover.tooltips = [(scale.title, "@value{custom}"), *self._hover.tooltips[1:]]
             self._hover.formatters["@value"].args = {"units": scale.units}
-            for bar in self._bars:
-                scale.adopt(bar)
+            self._resize()
 
     def detach(self) -> None:
         """Call when the tomogram is thrown away while its section lives on."""
@@ -145,7 +142,13 @@ class Tomogram:
         small = max(self.section.frame) < SMALL_FRAME
         self._triangles.size, self._dots.size = (4, 1.2) if small else (7, 3)
         below = self.section.side_by_side
-        self._bars[0].visible, self._bars[1].visible = drawn and below, drawn and not below
+        if self.scale not in self._bars:  # A bar that is given another scale loses its labels.
+            bars = self._bars[self.scale] = self.scale.colour_bar("horizontal"), self.scale.colour_bar("vertical")
+            self.figure.add_layout(bars[0], "below")
+            self.figure.add_layout(bars[1], "right")
+        for scale, (horizontal, vertical) in self._bars.items():
+            shown = drawn and scale is self.scale
+            horizontal.visible, vertical.visible = shown and below, shown and not below
 
     def _add_cells(self, name: str) -> Any:
         self._mesh = models.ColumnDataSource({column: [] for column in CORNER_COLUMNS}, name=f"{name}:mesh")
