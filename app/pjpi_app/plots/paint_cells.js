@@ -26,7 +26,7 @@ function cellTable({x0, z0, x1, z1, x2, z2}, left, bottom, dx, dz, width, height
 }
 
 function paint({plot, mesh, cells, picture}, memory) {
-  const {value, grey} = cells.data
+  const {value, shade, grey} = cells.data
   const width = plot.frame_width, height = plot.frame_height
   const left = plot.x_range.start, bottom = plot.y_range.start
   const dw = plot.x_range.end - left, dh = plot.y_range.end - bottom
@@ -38,16 +38,18 @@ function paint({plot, mesh, cells, picture}, memory) {
     Object.assign(memory, {view, mesh: mesh.data.x0})
   }
   const {table} = memory
-  const values = new Float32Array(table.length).fill(NaN), greys = values.slice()
+  const values = new Float32Array(table.length).fill(NaN), shades = values.slice(), greys = values.slice()
   for (let pixel = 0; pixel < table.length; pixel++) {
     const cell = table[pixel]
     if (cell < 0) continue
     values[pixel] = value[cell]
+    shades[pixel] = shade[cell]
     if (grey[cell]) greys[pixel] = 1
   }
   const Image = picture.data.value[0].constructor  // Bokeh's two-dimensional Float32Array.
   picture.data = {
     value: [new Image(values, [height, width])],
+    shade: [new Image(shades, [height, width])],
     grey: [new Image(greys, [height, width])],
     x: [left], y: [bottom], dw: [dw], dh: [dh],
   }

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from bokeh.models import ColorBar, CustomJSTickFormatter, FixedTicker, LinearColorMapper, LogColorMapper
+from bokeh.models import ColorBar, FixedTicker, LinearColorMapper, LogColorMapper
 from bokeh.palettes import Cividis256, Plasma256, RdYlBu11, Viridis256, YlGnBu9, interp_palette
 from matplotlib.ticker import LogLocator, MaxNLocator
 from xarray import DataArray
@@ -13,6 +13,7 @@ from pjpi_core.arrays import Floats
 
 TAIL_PERCENT = 1.0
 """This share of cells at each end may lie beyond the scale, so that a few outliers cannot flatten it."""
+SLACK = 0.05  # of the range
 DIVERGING = interp_palette(RdYlBu11, 255)  # Pale yellow at zero, since white means unresolved.
 UNITS = {"1": "", "1/m2": "1/m²", "ohm m": "Ω m"}
 SHORT_TITLES = {
@@ -34,7 +35,8 @@ class ColourScale:
         self.title, self.units, self.log, self.centred = title, units, log, centred
         kind = LogColorMapper if log else LinearColorMapper
         self.mapper = kind(palette=list(palette), low=1, high=10, nan_color="rgba(0, 0, 0, 0)")
-        self._ticker = FixedTicker(ticks=[])
+        self.ticks: list[float] = []
+        self.followers: set[Colours] = set()
 
     @property
     def label(self) -> str:
@@ -52,23 +54,68 @@ class ColourScale:
         if high - low <= 1e-3 * abs(high):  # A uniform start model.
             margin = 0.1 * abs(high) or 0.1
             low, high = low - margin, high + margin
-        self.set_limits(low, high)
+        # New limits repaint and lay out every tomogram that shares them, so limits that nearly fit stay.
+        new, old = (np.log(pair) if self.log else np.array(pair) for pair in ((low, high), self._limits))
+        if not self.ticks or np.abs(new - old).max() > SLACK * (new[1] - new[0]):
+            self.set_limits(low, high)
+
+    @property
+    def _limits(self) -> tuple[float, float]:
+        return self.mapper.low, self.mapper.high
 
     def set_limits(self, low: float, high: float) -> None:
         self.mapper.update(low=low, high=high)
-        self._ticker.ticks = ticks_between(low, high, log=self.log)
+        self.ticks = ticks_between(low, high, log=self.log)
+        for colours in self.followers:
+            colours.follow(self)
 
     def colour_bar(self, orientation: str) -> ColorBar:
-        return ColorBar(
-            color_mapper=self.mapper,
-            ticker=self._ticker,
-            formatter=CustomJSTickFormatter(code="return String(Number(tick.toPrecision(6)))"),
-            orientation=orientation,
-            padding=6,
-            major_label_text_font=FONT,
-            major_label_text_color=MUTED,
-            **{"height" if orientation == "horizontal" else "width": 10},
+        return Colours(self).bar(orientation)
+
+
+class Colours:
+    """One plot's mapper and colour bars, which can change from one scale to another.
+
+    A plot on screen keeps the mapper and the kind of bar that it was first drawn with. So the mapper here is
+    always linear; it takes the logarithms of a logarithmic quantity, and the bars are labelled to suit.
+    """
+
+    def __init__(self, scale: ColourScale) -> None:
+        self.scale = scale
+        self.mapper = LinearColorMapper(palette=scale.mapper.palette, nan_color=scale.mapper.nan_color)
+        self._ticker = FixedTicker(ticks=[])
+        self._bars: list[ColorBar] = []
+        self.follow(scale)
+
+    def bar(self, orientation: str) -> ColorBar:
+        self._bars.append(
+            ColorBar(
+                color_mapper=self.mapper,
+                ticker=self._ticker,
+                orientation=orientation,
+                padding=6,
+                major_label_text_font=FONT,
+                major_label_text_color=MUTED,
+                **{"height" if orientation == "horizontal" else "width": 10},
+            )
         )
+        self.follow(self.scale)
+        return self._bars[-1]
+
+    def shades(self, values: Floats) -> Floats:
+        """What the mapper takes for these values."""
+        return np.log10(np.where(values > 0, values, np.nan)) if self.scale.log else values
+
+    def follow(self, scale: ColourScale) -> None:
+        if scale is not self.scale:
+            self.scale.followers.discard(self)
+        self.scale = scale
+        scale.followers.add(self)
+        low, high, *places = self.shades(np.array([scale.mapper.low, scale.mapper.high, *scale.ticks])).tolist()
+        self.mapper.update(palette=scale.mapper.palette, low=low, high=high)
+        self._ticker.ticks = places
+        for bar in self._bars:
+            bar.major_label_overrides = {at: f"{tick:g}" for at, tick in zip(places, scale.ticks, strict=True)}
 
 
 def ticks_between(low: float, high: float, *, log: bool) -> list[float]:

@@ -9,7 +9,7 @@ from bokeh import models
 from bokeh.plotting import figure
 from xarray import Dataset
 
-from pjpi_app.plots.scales import SHORT_TITLES, ColourScale, family_of
+from pjpi_app.plots.scales import SHORT_TITLES, Colours, ColourScale, family_of
 from pjpi_app.plots.section import AXIS, Section
 from pjpi_app.theme import INK, UNTRUSTED_GREY, style_figure
 from pjpi_core.arrays import Floats, Mask
@@ -66,10 +66,12 @@ class Tomogram:
         style_figure(self.figure)
         self._corners = np.empty((0, 6))
         self._bar_wanted: bool | None = None
-        self._image = self._add_cells(name)
-        self._add_tools(self._image)
+        self._colours = Colours(scale)
+        self._add_tools(self._add_cells(name))
         self._add_overlays()
-        self._bars: dict[ColourScale, tuple[Any, Any]] = {}
+        self._bars = {"below": self._colours.bar("horizontal"), "right": self._colours.bar("vertical")}
+        for side, bar in self._bars.items():
+            self.figure.add_layout(bar, side)
         self._watcher = section.param.watch(self._resize, ["frame", "side_by_side"])
         self._resize()
 
@@ -113,10 +115,10 @@ class Tomogram:
         self._resize()
 
     def use_scale(self, scale: ColourScale) -> None:
-        """Change to the colours and units of another quantity."""
+        """Change to the colours and units of another quantity, before showing it."""
         if scale is not self.scale:
             self.scale = scale
-            self._image.glyph.color_mapper = scale.mapper
+            self._colours.follow(scale)
             self._hover.tooltips = [(scale.title, "@value{custom}"), *self._hover.tooltips[1:]]
             self._hover.formatters["@value"].args = {"units": scale.units}
             self._resize()
@@ -124,6 +126,7 @@ class Tomogram:
     def detach(self) -> None:
         """Call when the tomogram is thrown away while its section lives on."""
         self.section.param.unwatch(self._watcher)
+        self.scale.followers.discard(self._colours)
 
     def _draw(self, corners: Floats, values: Floats, grey: Mask | None) -> None:
         if not np.array_equal(corners, self._corners):
@@ -131,6 +134,7 @@ class Tomogram:
             self._mesh.data = dict(zip(CORNER_COLUMNS, np.ascontiguousarray(corners.T), strict=True))
         grey = np.zeros(len(values), dtype=bool) if grey is None else grey
         cells: dict[str, Any] = {"value": values.astype(np.float32), "grey": grey.astype(np.uint8)}
+        cells["shade"] = self._colours.shades(cells["value"])
         if not all(np.array_equal(self._cells.data[name], new, equal_nan=True) for name, new in cells.items()):
             self._cells.data = cells
         self._grey.visible = bool(grey.any())
@@ -141,21 +145,15 @@ class Tomogram:
         drawn = len(self._corners) > 0 if self._bar_wanted is None else self._bar_wanted
         small = max(self.section.frame) < SMALL_FRAME
         self._triangles.size, self._dots.size = (4, 1.2) if small else (7, 3)
-        below = self.section.side_by_side
-        if self.scale not in self._bars:  # A bar that is given another scale loses its labels.
-            bars = self._bars[self.scale] = self.scale.colour_bar("horizontal"), self.scale.colour_bar("vertical")
-            self.figure.add_layout(bars[0], "below")
-            self.figure.add_layout(bars[1], "right")
-        for scale, (horizontal, vertical) in self._bars.items():
-            shown = drawn and scale is self.scale
-            horizontal.visible, vertical.visible = shown and below, shown and not below
+        for side, bar in self._bars.items():
+            bar.visible = drawn and self.section.side_by_side == (side == "below")
 
     def _add_cells(self, name: str) -> Any:
         self._mesh = models.ColumnDataSource({column: [] for column in CORNER_COLUMNS}, name=f"{name}:mesh")
-        self._cells = models.ColumnDataSource({"value": [], "grey": []}, name=f"{name}:cells")
+        self._cells = models.ColumnDataSource({"value": [], "shade": [], "grey": []}, name=f"{name}:cells")
         blank = [np.full((1, 1), np.nan, dtype=np.float32)]
         picture = models.ColumnDataSource(
-            {"value": blank, "grey": blank, "x": [0], "y": [0], "dw": [1], "dh": [1]},
+            {"value": blank, "shade": blank, "grey": blank, "x": [0], "y": [0], "dw": [1], "dh": [1]},
             name=f"{name}:picture",
             syncable=False,  # The pixels stay in the browser.
         )
@@ -164,7 +162,7 @@ class Tomogram:
         # Plain glyphs: `figure.image` and its like add copies for selections, which slow the page down.
         self._grey = self.figure.add_glyph(picture, models.Image(image="grey", color_mapper=grey, **place))
         self._grey.visible = False
-        image = self.figure.add_glyph(picture, models.Image(image="value", color_mapper=self.scale.mapper, **place))
+        image = self.figure.add_glyph(picture, models.Image(image="shade", color_mapper=self._colours.mapper, **place))
 
         self._paint = models.CustomJS(
             args={"plot": self.figure, "mesh": self._mesh, "cells": self._cells, "picture": picture},

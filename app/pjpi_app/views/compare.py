@@ -86,7 +86,7 @@ class CompareView(View):
 
     def _toolbar(self) -> Any:
         mode = pmui.RadioButtonGroup.from_param(self.param.mode, label="", description=None, margin=(6, 10), **COMPACT)
-        self._reference = pmui.Select(label="Minus", size="small", width=170, margin=(4, 4), visible=False)
+        self._reference = pmui.Select(label="Minus", size="small", width=170, margin=(8, 4, 4, 4), visible=False)
         self._reference.param.watch(self._choose_reference, "value")
         self._truth, resolved, enlarged = (
             pmui.Switch.from_param(self.param[name], size="small", margin=(8, 2))

@@ -79,10 +79,11 @@ class MisfitView(View):
             label="Reset split",
             variant="text",
             size="small",
-            margin=(0, 8, 0, 0),
+            margin=(0, 8, 6, 8),
+            height=30,
             on_click=self.action(self._follow_boundary),
         )
-        self._splitting = pn.Column(*self._sliders, pn.Row(self._source, self._follow, **wide), **wide)
+        self._splitting = pn.Column(*self._sliders, self._source, self._follow, **wide)
         self._apart, enlarged = (
             pmui.Switch.from_param(self.param[name], size="small", margin=(0, 10))
             for name in ("reciprocals_apart", "enlarged")

@@ -19,6 +19,8 @@ Send = Callable[[m.Event], None]
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the owner to act on.
+    if hasattr(os, "nice"):
+        os.nice(10)  # The page comes first when cores are few.
     commands, events = take_standard_streams()
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=listen, args=(commands, inbox), daemon=True).start()
