@@ -1,16 +1,24 @@
 """The one way in for survey files."""
 
 from pathlib import Path
+from typing import Unpack
 
 from pjpi_core.errors import InputError
 from pjpi_core.survey.build import build_survey
 from pjpi_core.survey.data import ErtSurvey, TraveltimeSurvey
+from pjpi_core.survey.options import ReadKeywords
 from pjpi_core.survey.readers import READERS
 from pjpi_core.survey.table import ReadOptions
 from pjpi_core.survey.text import decode_lines
 
 
-def read_survey(source: str | Path | bytes, *, name: str | None = None) -> ErtSurvey | TraveltimeSurvey:
+def read_survey(
+    source: str | Path | bytes,
+    *,
+    name: str | None = None,
+    sensors: str | Path | bytes | None = None,
+    **keywords: Unpack[ReadKeywords],
+) -> ErtSurvey | TraveltimeSurvey:
     """Read an ERT or traveltime file, whose format is told by its content.
 
     Parameters
@@ -26,7 +34,12 @@ def read_survey(source: str | Path | bytes, *, name: str | None = None) -> ErtSu
     ------
     InputError : if the file is missing, damaged, of an unknown format or without usable readings.
     """
-    options = ReadOptions(name=name or ("survey file" if isinstance(source, bytes) else str(source)))
+    options = ReadOptions(
+        name=name or ("survey file" if isinstance(source, bytes) else str(source)),
+        path=None if isinstance(source, bytes) else Path(source),
+        sensors=sensors,
+        **keywords,
+    )
     text = decode_lines(source if isinstance(source, bytes) else _load(source, options.name), options.name)
     for reader in READERS:
         if reader.recognises(text):

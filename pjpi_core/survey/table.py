@@ -3,16 +3,13 @@
 from dataclasses import dataclass, field
 
 from pjpi_core.arrays import Floats
+from pjpi_core.survey.errors import NeedsSensors, UnclearColumns
+from pjpi_core.survey.options import ReadOptions
+
+__all__ = ["ERT_ROLES", "TRAVELTIME_ROLES", "NeedsSensors", "RawTable", "ReadOptions", "UnclearColumns"]
 
 ERT_ROLES = ("a", "b", "m", "n")
 TRAVELTIME_ROLES = ("s", "g")
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """What a reader is told besides the text. `name` stands for the file in messages."""
-
-    name: str
 
 
 @dataclass(kw_only=True)

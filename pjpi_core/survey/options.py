@@ -1,0 +1,93 @@
+"""What users tell the reader where a file leaves something open."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, TypedDict
+
+from pjpi_core.errors import InputError, suggestion
+
+CHOICES: dict[str, tuple[Any, ...]] = {
+    "first_index": (0, 1),
+    "time_unit": ("s", "ms", "us"),
+    "error_unit": ("fraction", "percent", "ohm", "s", "ms", "us"),
+    "vertical": ("y", "z", "depth"),
+    "decimal": (".", ","),
+}
+
+
+class ReadKeywords(TypedDict, total=False):
+    """The options of `read_survey`, which are also the keys of `[ert.read]` and `[traveltime.read]`."""
+
+    format: str | None
+    columns: Mapping[str, str | int] | None
+    first_index: int | None
+    time_unit: str | None
+    error_unit: str | None
+    vertical: str | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | int | None
+
+
+OPTION_NAMES = tuple(ReadKeywords.__annotations__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """What a reader is told besides the text. An option that is None is told from the file.
+
+    Attributes
+    ----------
+    name : what messages call the file.
+    path : where the file lies, or None if it came as bytes.
+    sensors : a separate sensor table, as its path or content.
+
+    The others are the options of `read_survey`.
+    """
+
+    name: str
+    path: Path | None = None
+    sensors: str | Path | bytes | None = None
+    format: str | None = None
+    columns: Mapping[str, str | int] | None = None
+    first_index: int | None = None
+    time_unit: str | None = None
+    error_unit: str | None = None
+    vertical: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+
+    def __post_init__(self) -> None:
+        for key in (field.name for field in fields(self) if field.name in OPTION_NAMES):
+            value = getattr(self, key)
+            if value is not None and (wanted := _wanted(key, value)):
+                raise InputError(f"{self.name}: the option {key} must be {wanted}, not {repr(value)[:60]}.")
+
+
+def check_names(options: Mapping[str, object], name: str) -> None:
+    for key in options:
+        if key not in OPTION_NAMES:
+            raise InputError(f"{name}: '{key}' is not a reading option. {suggestion(key, OPTION_NAMES)}")
+
+
+def _wanted(key: str, value: object) -> str | None:
+    """What an option should have been, or None if it is fine."""
+    if key in CHOICES:
+        fine = type(value) is type(CHOICES[key][0]) and value in CHOICES[key]
+        return None if fine else "one of " + ", ".join(map(repr, CHOICES[key]))
+    if key == "columns":
+        fine = isinstance(value, Mapping) and all(
+            isinstance(role, str) and type(column) in (str, int) for role, column in value.items()
+        )
+        return None if fine else "a table that gives each role a column name, or a column number from 1"
+    if key == "sheet":
+        return None if type(value) in (str, int) else "a sheet's name, or its number from 1"
+    if key == "encoding":
+        try:
+            "".encode(codecs.lookup(value).name)  # type: ignore[arg-type]
+        except (LookupError, TypeError, ValueError):
+            return "a text encoding such as 'utf-8' or 'cp1252'"
+    return None if isinstance(value, str) else "text"
