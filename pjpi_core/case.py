@@ -13,7 +13,7 @@ from pjpi_core.errors import InputError, suggestion
 from pjpi_core.inversion.schemes import scheme_named
 from pjpi_core.rock import ROCK_LAWS, RockLaw
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.prepare import prepare
+from pjpi_core.survey.prepare import prepare_all
 from pjpi_core.tables import from_table, keys_of, to_table
 
 if TYPE_CHECKING:
@@ -72,11 +72,14 @@ class Case(param.Parameterized):
     @classmethod
     def from_result(cls, result: xr.Dataset) -> Case:
         """The case that repeats a run, from the settings and data in its result."""
+        from pjpi_core.results.dataset import mesh_of
         from pjpi_core.results.readings import surveys_of
 
         surveys = surveys_of(result)
         case = cls(ert=surveys.get("ert"), traveltime=surveys.get("traveltime"))
         case.apply(casefile.parse(result.attrs["case"]))
+        if result.attrs.get("mesh") == "given":
+            case.mesh.given = mesh_of(result)
         return case
 
     def save(self, path: str | Path) -> None:
@@ -91,7 +94,10 @@ class Case(param.Parameterized):
             twin.rock = type(self.rock)(**{key: getattr(self.rock, key) for key in keys_of(self.rock)})
         for method in METHODS:
             data = getattr(self, method)
-            getattr(twin, method).param.update(survey=data.survey, file=data.file)
+            getattr(twin, method).param.update(
+                survey=data.survey, file=data.file, sensors_file=data.sensors_file, read_options=dict(data.read_options)
+            )
+        twin.mesh.given = self.mesh.given
         return twin
 
     def settings(self) -> dict[str, Any]:
@@ -118,7 +124,7 @@ class Case(param.Parameterized):
     def surveys(self) -> dict[str, Survey]:
         """The surveys as they are inverted: shifted, filtered and with errors, by method."""
         sections = {method: getattr(self, method) for method in METHODS}
-        return {method: prepare(method, data) for method, data in sections.items() if data.survey is not None}
+        return prepare_all({method: data for method, data in sections.items() if data.survey is not None})
 
     def check(self, scheme: str) -> None:
         """Raise an `InputError` that says what to change if the scheme cannot run."""

@@ -10,6 +10,7 @@ from pjpi_core.forward.elements import element_dofs, element_matrices
 from pjpi_core.forward.wavenumbers import wavenumbers
 from pjpi_core.mesh.domain import Domain
 from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.reciprocals import distinct_quadrupoles
 
 _REACH = 4.0  # layers send current this many spreads beyond the electrodes
 
@@ -97,17 +98,6 @@ def electrode_nodes(domain: Domain, survey: Survey) -> tuple[Ints, Ints]:
     electrodes = np.full(survey.indices.shape, len(nodes))  # one past the last: a field that is zero
     electrodes[present] = electrode_of
     return nodes, electrodes
-
-
-def distinct_quadrupoles(electrodes: Ints) -> tuple[Ints, Ints, Floats]:
-    """The quadrupoles that differ by more than polarity or reciprocity, and each reading's one and sign."""
-    pairs = electrodes.reshape(-1, 2, 2)
-    sign = np.where(pairs[:, :, 0] < pairs[:, :, 1], 1.0, -1.0).prod(axis=1)
-    pairs = np.sort(pairs, axis=2)
-    order = pairs @ [electrodes.max() + 1, 1]
-    pairs = np.where((order[:, 0] > order[:, 1])[:, None, None], pairs[:, ::-1], pairs)
-    quadrupoles, row_of = np.unique(pairs.reshape(-1, 4), axis=0, return_inverse=True)
-    return quadrupoles, row_of.ravel(), sign
 
 
 @kernel

@@ -14,11 +14,12 @@ from pjpi_core.arrays import Floats, Ints
 from pjpi_core.compute import thread_count
 from pjpi_core.forward.base import Response, Sensitivity
 from pjpi_core.forward.elements import far_edges
-from pjpi_core.forward.ert import distinct_quadrupoles, electrode_nodes
+from pjpi_core.forward.ert import electrode_nodes
 from pjpi_core.forward.traveltime import offset_corrections
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.domain import Domain
 from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.reciprocals import distinct_quadrupoles
 
 _SECONDARY_NODES = 3  # pyGIMLi's default
 

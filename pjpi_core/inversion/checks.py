@@ -8,8 +8,10 @@ import numpy as np
 
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.schemes import SCHEMES, Scheme
+from pjpi_core.mesh.given import fit_mesh
 from pjpi_core.mesh.layout import plan_layout
 from pjpi_core.mesh.regions import area_of
+from pjpi_core.survey.frames import frame_mismatch
 
 if TYPE_CHECKING:
     from pjpi_core.case import Case
@@ -36,7 +38,11 @@ def check_case(case: Case, scheme: Scheme) -> None:
             raise InputError(
                 f"start.{name} = {start:g} lies outside bounds.{name} = {list(bounds)}. Change one of them."
             )
+    if len(scheme.methods) > 1 and (mismatch := frame_mismatch(surveys)):
+        raise InputError(mismatch.message)
     layout = plan_layout({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
+    if case.mesh.given is not None:
+        layout, _ = fit_mesh(layout, case.mesh.given)
     if scheme.law in ("drawn", "detected"):
         allowed = area_of(case.regions.trusted)
         trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)

@@ -18,7 +18,7 @@ def iterate(problem: Problem, point: Point, tuning: Tuning) -> tuple[Point, Outc
     random = np.random.default_rng(0)  # the same noise every time, so that α settles
     for method, weight in tuning.data.items():
         key = ("misfit", method)
-        residual = point.evaluations[key].residual + quadratic.equations.data[key].times(step) / weight
+        residual = (weights[key] * point.evaluations[key].residual + quadratic.equations.data[key].times(step)) / weight
         promised[method] = float(np.mean(residual**2))
         # Misfit that the model cannot explain acts as noise, whatever the errors claim.
         noise[key] = weight * np.sqrt(max(promised[method], 1.0)) * random.choice([-1.0, 1.0], len(residual))
@@ -35,4 +35,4 @@ def iterate(problem: Problem, point: Point, tuning: Tuning) -> tuple[Point, Outc
         smoothing = reached.evaluations[key]
         roughness = np.sum((weights[key] * smoothing.residual) ** 2)
         noise_share[name] = float(np.sum((weights[key] * (smoothing.jacobian @ speckle)) ** 2) / (roughness + 1e-30))
-    return reached, Outcome(problem.chi2(reached), promised, noise_share, length)
+    return reached, Outcome(problem.misfit(reached), promised, noise_share, length)

@@ -17,6 +17,7 @@ _VERTICAL_FROM_SURFACE = 0.4  # weathering and water tables make layers, which a
 # Wet and dry cells side by side mimic a rock that the law does not allow, so saturation also pays for
 # its second differences. They cost little in structure that spans a few cells.
 _CHEQUER_WEIGHT = 1.2
+_OUTLIER = 2.5  # standard deviations
 _CROSS_GRADIENT_STIFFNESS = 4.0  # automatic δ, as a multiple of the smoothing along a typical edge
 
 
@@ -51,8 +52,23 @@ class Problem:
     def chi2(self, point: Point) -> dict[str, float]:
         return {m: float(np.mean(point.evaluations["misfit", m].residual ** 2)) for m in self.scheme.methods}
 
+    def robust_weights(self, point: Point, method: str) -> Floats:
+        """With robust weighting, no reading counts for more than a few times the typical residual."""
+        size = np.abs(point.evaluations["misfit", method].residual)
+        if not getattr(self.site.case, method).robust:
+            return np.ones(len(size))
+        limit = _OUTLIER * max(1.0, 1.4826 * np.median(size))  # the median as a standard deviation
+        return limit / np.maximum(size, limit)
+
+    def misfit(self, point: Point) -> dict[str, float]:
+        """χ² with the robust weights, which is what smoothing is chosen for."""
+        residuals = {m: point.evaluations["misfit", m].residual for m in self.scheme.methods}
+        return {m: float(np.mean((self.robust_weights(point, m) * values) ** 2)) for m, values in residuals.items()}
+
     def weights(self, point: Point, tuning: Tuning) -> dict[Key, Floats | float]:
-        weights: dict[Key, Floats | float] = {("misfit", m): tuning.data[m] for m in self.scheme.methods}
+        weights: dict[Key, Floats | float] = {
+            ("misfit", m): tuning.data[m] * self.robust_weights(point, m) for m in self.scheme.methods
+        }
         edges = self._edge_weights(tuning.vertical)
         for name in self.unknowns.fields:
             weights["smoothing", name] = tuning.smoothing[name] * edges[self._pairs[name]]

@@ -87,6 +87,8 @@ class Run:
         delta = problem.delta(self._point, tuning)
         self._point, outcome = iterate(problem, self._point, tuning)
         reason = self._schedule.record(outcome, tuning)
+        if reason is not None and any(getattr(problem.site.case, method).robust for method in self._scheme.methods):
+            reason += " These values leave out the excess of the outliers."
         if reason is not None and self._scheme.law == "detected" and self._detect(tuning):
             reason = None
         return self._record(tuning, outcome.length, reason, delta)
@@ -104,7 +106,7 @@ class Run:
         self._schedule = Schedule(
             {name: field.methods for name, field in self._problem.unknowns.fields.items()},
             {method: len(survey) for method, survey in site.surveys.items()},
-            self._problem.chi2(self._point),
+            self._problem.misfit(self._point),
             site.case.solver.target_chi2,
         )
 
@@ -159,6 +161,8 @@ class Run:
                 f"{method}_residual": evaluation.residual,
                 f"{method}_predicted": evaluation.predicted,
             }
+            if getattr(site.case, method).robust:
+                readings[f"{method}_robust_weight"] = problem.robust_weights(point, method)
             numbers[f"{method}_chi2"] = chi2[method]
             numbers |= {f"{name}_{SUFFIX[method]}": getattr(tuning, name)[method] for name in ("alpha", "beta")}
         either = np.any(list(seen.values()), axis=0)

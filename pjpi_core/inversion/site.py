@@ -10,6 +10,7 @@ from pjpi_core.forward import Forward, make_forward
 from pjpi_core.inversion.start import bounds_of, start_model
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.domain import Domain, build_domain
+from pjpi_core.mesh.given import domain_around
 from pjpi_core.mesh.layout import plan_layout
 from pjpi_core.mesh.regions import mesh_lines, trusted_at
 from pjpi_core.survey.data import Survey
@@ -34,7 +35,8 @@ class Site:
         case = case.copy()
         surveys = {method: survey for method, survey in case.surveys().items() if method in methods}
         layout = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth)
-        domain = build_domain(layout, mesh_lines(case.regions))
+        given = case.mesh.given
+        domain = build_domain(layout, mesh_lines(case.regions)) if given is None else domain_around(layout, given)
         forwards = {method: make_forward(domain, survey, case.solver.backend) for method, survey in surveys.items()}
         bounds = bounds_of(case, surveys)
         return cls(case, surveys, domain, forwards, bounds, start_model(case, surveys, domain, bounds))

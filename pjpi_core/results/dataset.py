@@ -13,6 +13,7 @@ from scipy import sparse
 from pjpi_core import casefile
 from pjpi_core.arrays import Floats
 from pjpi_core.mesh import Mesh
+from pjpi_core.mesh.mesh import GivenMesh
 from pjpi_core.mesh.operators import gradients
 from pjpi_core.results.readings import NAMES, survey_variables
 from pjpi_core.results.record import Record
@@ -45,7 +46,7 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
     dimension_of = dict.fromkeys(last.cells, "cell")
     for method, survey in last.surveys.items():
         variables |= survey_variables(survey)
-        for name in (f"{method}_residual", f"{method}_predicted"):
+        for name in (name for name in last.readings if name.startswith(f"{method}_")):
             dimension_of[name] = NAMES[method].reading
             variables[name] = (dimension_of[name], last.readings[name])
     for name in last.numbers:
@@ -60,6 +61,9 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
 
     # The stored surveys are the prepared ones, so their preparation must not be repeated.
     settings = {title: table for title, table in last.settings.items() if title not in NAMES}
+    settings |= {method: {"robust": True} for method in last.surveys if last.settings[method].get("robust")}
+    if "ert" in last.surveys and last.settings["ert"].get("keep_negative"):
+        settings["ert"] = {**settings.get("ert", {}), "keep_negative": True}
     attributes = {
         "format_version": FORMAT_VERSION,
         "scheme": last.scheme,
@@ -71,6 +75,8 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
         "notes": "\n".join(last.notes),
         "versions": _versions(),
     }
+    if isinstance(last.mesh, GivenMesh):
+        attributes["mesh"] = "given"
     if last.law is not None:
         attributes["fluid"] = last.law.fluid
     return described(xr.Dataset(variables, coords={"iteration": np.arange(len(history))}, attrs=attributes))

@@ -29,6 +29,8 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "ert_error": ("1", "Relative error"),
     "ert_predicted": ("ohm", "Predicted resistance"),
     "ert_residual": ("1", "ERT residual in standard deviations"),
+    "ert_robust_weight": ("1", "Weight left to the ERT reading"),
+    "traveltime_robust_weight": ("1", "Weight left to the pick"),
     "station_x": ("m", "Station x"),
     "station_z": ("m", "Station z"),
     "pick_stations": ("1", "Shot and geophone, counted from 0"),

@@ -1,6 +1,7 @@
 """From any reader's raw table to a survey: every assumption is noted, every dropped row counted."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import TypeVar
 
@@ -10,7 +11,7 @@ from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.data import REMOTE, ErtSurvey, Survey, TraveltimeSurvey
 from pjpi_core.survey.geometry import buried, geometric_factors
-from pjpi_core.survey.positions import section_positions
+from pjpi_core.survey.positions import place_sensors
 from pjpi_core.survey.table import ERT_ROLES, TRAVELTIME_ROLES, RawTable, ReadOptions
 
 AnySurvey = TypeVar("AnySurvey", bound=Survey)
@@ -22,17 +23,18 @@ _SLOWEST_GROUND = 15.0  # m/s; times in ms read as s make even the fastest rock 
 def build_survey(table: RawTable, options: ReadOptions) -> ErtSurvey | TraveltimeSurvey:
     """The usable readings of a table."""
     table = replace(table, notes=list(table.notes))
-    sensors = section_positions(table.coordinates, table.notes, options.name)
+    placement = place_sensors(table.coordinates, table.notes, options.name, electrodes="s" not in table.columns)
+    sensors = placement.sensors
     if count := np.count_nonzero(buried(sensors)):
         table.notes.append(f"{count} of the {len(sensors)} sensors are taken to be in boreholes.")
-    build = _traveltime_survey if "s" in table.columns else _ert_survey
+    build = _traveltime_survey if "s" in table.columns else partial(_ert_survey, far=placement.remote)
     # Whatever overflows or divides by zero is dropped by name afterwards.
     with np.errstate(all="ignore"):
         survey = build(table, sensors, options.name)
-    return replace(survey, format=table.format, notes=tuple(table.notes))
+    return replace(survey, format=table.format, line=placement.line, notes=tuple(table.notes))
 
 
-def _ert_survey(table: RawTable, sensors: Floats, name: str) -> ErtSurvey:
+def _ert_survey(table: RawTable, sensors: Floats, name: str, far: Mask) -> ErtSurvey:
     _require(table, ("a", "m"), name)
     listed = [role for role in ERT_ROLES if role in table.columns]
     numbers = np.column_stack([table.columns[role] for role in listed])
@@ -42,6 +44,7 @@ def _ert_survey(table: RawTable, sensors: Floats, name: str) -> ErtSurvey:
     if (indices == REMOTE).any():
         table.notes.append(f"Electrodes that are left out or numbered {first - 1} lie at infinity.")
 
+    indices[np.isin(indices, np.flatnonzero(far))] = REMOTE
     factors = geometric_factors(sensors, np.maximum(indices, REMOTE))
     resistances, from_factors = _resistances(table, factors, name)
     survey = ErtSurvey(sensors=sensors, indices=indices, values=resistances, errors=_present(table, "err"))

@@ -21,6 +21,8 @@ class Survey:
     indices : (reading, role) the sensors of each reading, counted from 0.
     values : what was measured, one per reading.
     errors : one standard deviation per reading, or None where the source gives none.
+    reported : the source's own apparent resistivities in ohm m, or None.
+    line : for a source in map coordinates, the easting and northing of x = 0 and of x = 1 m; else None.
     rows : the place of each reading among the data rows of its source, counted from 1.
     format : the name of the file format.
     dropped : how many rows of the source are left out, by reason.
@@ -33,6 +35,8 @@ class Survey:
     indices: Ints
     values: Floats
     errors: Floats | None = None
+    reported: Floats | None = None
+    line: Floats | None = None
     rows: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
     format: str = "arrays"
     dropped: dict[str, int] = field(default_factory=dict)
@@ -50,6 +54,9 @@ class Survey:
         """Indices of the sensors that take part in a reading."""
         return np.unique(self.indices[self.indices != REMOTE])
 
+    def noting(self, note: str) -> Self:
+        return replace(self, notes=(*self.notes, note))
+
     def without(self, unwanted: Mask, reason: str) -> Self:
         """A copy without the marked readings, which are counted under `reason`."""
         count = int(np.count_nonzero(unwanted))
@@ -61,6 +68,7 @@ class Survey:
             indices=self.indices[keep],
             values=self.values[keep],
             errors=None if self.errors is None else self.errors[keep],
+            reported=None if self.reported is None else self.reported[keep],
             rows=self.rows[keep],
             dropped={**self.dropped, reason: self.dropped.get(reason, 0) + count},
         )

@@ -1,4 +1,4 @@
-"""From a survey as it was read to the survey that is inverted."""
+"""From surveys as they were read to the surveys that are inverted."""
 
 from __future__ import annotations
 
@@ -9,24 +9,31 @@ import numpy as np
 
 from pjpi_core.errors import InputError
 from pjpi_core.survey.data import Survey
+from pjpi_core.survey.frames import on_line_of, sharing_heights
+from pjpi_core.survey.quality import filtered, with_errors
+from pjpi_core.survey.topography import with_topography
 
 if TYPE_CHECKING:
     from pjpi_core.settings import DataSettings
 
-ASSUMED_RELATIVE_ERROR = 0.03
-
 
 def prepare(method: str, settings: DataSettings) -> Survey:
-    """Shift the sensors and give every reading an error."""
-    survey: Survey = settings.survey
-    if survey.kind != method:
-        raise InputError(f"[{method}] names a file that holds {survey.kind} data. Are the two files swapped?")
-    survey = replace(survey, sensors=survey.sensors + np.asarray(settings.shift, dtype=float))
-    if settings.error is not None:
-        return replace(survey, errors=np.full(len(survey), float(settings.error)))
-    if survey.errors is not None:
-        return survey
-    error = ASSUMED_RELATIVE_ERROR * (1.0 if method == "ert" else float(np.median(survey.values)))
-    assumed = f"{error:.0%}" if method == "ert" else f"{error * 1000:.2g} ms"
-    note = f"The file gives no errors, so {assumed} is assumed. Set {method}.error to change that."
-    return replace(survey, errors=np.full(len(survey), error), notes=(*survey.notes, note))
+    """One survey on its own."""
+    return prepare_all({method: settings})[method]
+
+
+def prepare_all(sections: dict[str, DataSettings]) -> dict[str, Survey]:
+    """Place the sensors in one frame, leave out what the filters name, and give every reading an error."""
+    placed: dict[str, Survey] = {}
+    for method, settings in sections.items():
+        survey: Survey = settings.survey
+        if survey.kind != method:
+            raise InputError(f"[{method}] names a file that holds {survey.kind} data. Are the two files swapped?")
+        for earlier in placed.values():
+            survey = on_line_of(survey, earlier)
+        survey = with_topography(survey, settings.topography, settings.distance, settings.topography_distance)
+        placed[method] = replace(survey, sensors=survey.sensors + np.asarray(settings.shift, dtype=float))
+    return {
+        method: with_errors(filtered(survey, sections[method]), sections[method])
+        for method, survey in sharing_heights(placed).items()
+    }

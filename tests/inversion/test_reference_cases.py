@@ -51,3 +51,13 @@ def test_schilthorn(shared):
     assert separate["ert"] <= 1.2 and separate["traveltime"] <= 5.0
     assert pjpi["ert"] <= 2 and pjpi["traveltime"] <= 10
     assert jpi["ert"] > 2 * pjpi["ert"] and jpi["traveltime"] > 1.5 * pjpi["traveltime"]
+
+
+@pytest.mark.parametrize(
+    ("name", "ert", "traveltime"),
+    [("centralasia-abra10", 2.69, 1.52), ("centralasia-SUE01", 7.33, 1.2), ("snowy-range", 1.2, 1.2)],
+)
+@pytest.mark.parametrize("scheme", ["separate", "jsi"])
+def test_field_lines_fit_no_worse_than_with_pygimlis_defaults(shared, scheme, name, ert, traveltime):
+    figures = run(shared / "field" / name / "case.toml", scheme)
+    assert figures["ert"] <= ert and figures["traveltime"] <= traveltime
