@@ -16,7 +16,7 @@ def with_topography(survey: Survey, table: list[list[float]], distance: str, tab
     if not table and distance == "horizontal":
         return survey
     x, z = survey.sensors.T
-    surface = ground_surface(survey.sensors[survey.used_sensors])
+    surface = ground_surface(survey.sensors)
     below = z - np.interp(x, *surface.T)
     taped = distance == "tape"
     if table:

@@ -108,7 +108,9 @@ def test_reciprocals_give_back_the_noise_despite_bad_pairs(seed):
     assert model.relative == pytest.approx(0.01, rel=0.25) and model.absolute == pytest.approx(0.004, rel=0.25)
     case.apply({"ert": {"reciprocal_errors": True, "max_reciprocal_error": 0.5}})
     kept = case.surveys()["ert"]
-    assert kept.dropped == {"reciprocal error too large": 20}
+    normal, exchanged = np.split(noisy, 2)
+    bad = abs(normal + exchanged) > 0.25 * (abs(normal) + abs(exchanged))
+    assert bad[:10].all() and kept.dropped == {"reciprocal error too large": 2 * bad.sum()}
     assert np.std((kept.values / exact[kept.rows - 1] - 1) / kept.errors) == pytest.approx(1, abs=0.15)
 
 
