@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from pjpi_core import examples
     from pjpi_core.case import Case
     from pjpi_core.errors import InputError
+    from pjpi_core.exchange import from_pygimli, to_pygimli
     from pjpi_core.inversion.schemes import SCHEMES
     from pjpi_core.results import load_result, save_result
     from pjpi_core.rock import ArchieGassmann, ArchieWyllie, TabulatedLaw
@@ -20,9 +21,11 @@ __all__ = [
     "InputError",
     "TabulatedLaw",
     "examples",
+    "from_pygimli",
     "load_result",
     "read_survey",
     "save_result",
+    "to_pygimli",
 ]
 
 # Imported on first use, so that the command line starts at once.
@@ -33,9 +36,11 @@ _HOMES = {
     "InputError": "errors",
     "SCHEMES": "inversion.schemes",
     "TabulatedLaw": "rock",
+    "from_pygimli": "exchange",
     "load_result": "results",
     "read_survey": "survey",
     "save_result": "results",
+    "to_pygimli": "exchange",
 }
 
 

@@ -12,6 +12,7 @@ import tomli_w
 
 from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
+from pjpi_core.mesh.file import mesh_named, write_beside
 from pjpi_core.survey import read_survey, write_unified
 
 if TYPE_CHECKING:
@@ -46,7 +47,9 @@ def load(case: Case, path: Path, fetch: Callable[[str], bytes] | None = None) ->
             for method in SURVEY_SUFFIXES
             if isinstance(tables.get(method), dict)
         }
+        mesh_file = tables["mesh"].pop("file", None) if isinstance(tables.get("mesh"), dict) else None
         case.apply(tables)
+        case.mesh.given = mesh_named(mesh_file, path.parent, fetch)
         if not files:
             raise InputError("names no data. Add [ert] or [traveltime] with the key 'file'.")
         for method, name in files.items():
@@ -75,6 +78,8 @@ def save(case: Case, path: Path) -> None:
             with atomic_path(source) as scratch:
                 scratch.write_text(write_unified(data.survey), encoding="utf-8")
         tables[method] = {"file": _relative(source, path.parent), **tables[method]}
+    if case.mesh.given is not None:
+        tables["mesh"]["file"] = write_beside(path, case.mesh.given)
     with atomic_path(path) as scratch:
         scratch.write_text(render(tables), encoding="utf-8")
 

@@ -37,8 +37,8 @@ class Domain:
 def build_domain(layout: Layout, outlines: list[shapely.Geometry] | None = None) -> Domain:
     """Mesh the ground with nodes at the sensors and edges along the outlines."""
     skeleton = Skeleton(layout, outlines or [])
-    scattered = _triangulate(np.vstack([skeleton.points, skeleton.fill()]), skeleton.segments, least_angle=0)
-    whole = _triangulate(_relaxed(scattered, fixed=len(skeleton.points)), skeleton.segments, _LEAST_ANGLE)
+    scattered = triangulate(np.vstack([skeleton.points, skeleton.fill()]), skeleton.segments, least_angle=0)
+    whole = triangulate(_relaxed(scattered, fixed=len(skeleton.points)), skeleton.segments, _LEAST_ANGLE)
 
     imaged = shapely.contains_xy(layout.imaged, *whole.centres.T)
     cells = np.vstack([whole.cells[imaged], whole.cells[~imaged]])
@@ -48,10 +48,10 @@ def build_domain(layout: Layout, outlines: list[shapely.Geometry] | None = None)
     renumbered[order] = np.arange(len(order))
     padded = Mesh(whole.nodes[order], renumbered[cells])
     mesh = Mesh(padded.nodes[: len(imaged_nodes)], padded.cells[: imaged.sum()])
-    return Domain(layout, mesh, padded, _owners(mesh, padded))
+    return Domain(layout, mesh, padded, owners(mesh, padded))
 
 
-def _triangulate(points: Floats, segments: Ints, least_angle: float) -> Mesh:
+def triangulate(points: Floats, segments: Ints, least_angle: float, *, split_segments: bool = True) -> Mesh:
     import pygimli  # only here, so that reading results never loads it
 
     origin = points[0]
@@ -60,7 +60,7 @@ def _triangulate(points: Floats, segments: Ints, least_angle: float) -> Mesh:
     for start, end in segments.tolist():
         outline.createEdge(nodes[start], nodes[end], 1)
     mesher = pygimli.core.TriangleWrapper(outline)
-    mesher.setSwitches(f"pzeAQq{least_angle}" if least_angle else "pzeAQ")
+    mesher.setSwitches("pzeAQ" + (f"q{least_angle}" if least_angle else "") + ("" if split_segments else "YY"))
     result = mesher.generate()
     positions = np.array(result.positions())[:, :2] + origin
     positions[: len(points)] = points
@@ -84,7 +84,7 @@ def _relaxed(mesh: Mesh, fixed: int) -> Floats:
     return nodes
 
 
-def _owners(mesh: Mesh, padded: Mesh) -> Ints:
+def owners(mesh: Mesh, padded: Mesh) -> Ints:
     """Padding continues the cell behind the nearest edge on the rim of the imaged area."""
     pairs = np.sort(padded.edge_cells, axis=1)
     rim = (pairs[:, 0] >= 0) & (pairs[:, 0] < len(mesh)) & (pairs[:, 1] >= len(mesh))

@@ -18,7 +18,7 @@ _GROWTH_AMONG_SENSORS = 0.05
 _GROWTH_BEYOND_SENSORS = 0.11
 _GROWTH_IN_PADDING = 0.45
 _SIZE_IN_BOREHOLES, _SIZE_ON_SURFACE = 0.42, 0.28  # cell sizes at the sensors, in sensor spacings
-_PADDING = 8.0  # times the size of the imaged area
+PADDING = 8.0  # times the size of the imaged area
 _DEPTH_PER_SPREAD = 1 / 3
 _SNAP = 0.1  # a station this many spacings from another sensor shares its node
 
@@ -93,7 +93,7 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
         sizes = np.full(len(points), cell_size)
 
     left, right, floor, ceiling = _imaged_limits(surveys, points, underground, surface, spacing, depth)
-    padding = _PADDING * max(right - left, surface[:, 1].max() - floor.min())
+    padding = PADDING * max(right - left, surface[:, 1].max() - floor.min())
     surface = _surface_through(points[~underground], surface, [left - padding, left, right, right + padding])
     base = floor.min() - padding
     ground = shapely.Polygon([*surface, (right + padding, base), (left - padding, base)])

@@ -102,3 +102,7 @@ class Mesh:
         second = np.setdiff1d(np.arange(len(ends)), first, assume_unique=True)
         edge_cells[edge_of[second], 1] = second // 3
         return ends[first], edge_of.reshape(-1, 3), edge_cells
+
+
+class GivenMesh(Mesh):
+    """Cells that came from the user, so that a result can tell that they cannot be made again."""

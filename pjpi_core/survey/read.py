@@ -34,6 +34,8 @@ def read_survey(
     ------
     InputError : if the file is missing, damaged, of an unknown format or without usable readings.
     """
+    if type(source).__module__.startswith(("pygimli", "pgcore")):
+        raise InputError("read_survey reads files. For a pyGIMLi container, call from_pygimli(container).")
     options = ReadOptions(
         name=name or ("survey file" if isinstance(source, bytes) else str(source)),
         path=None if isinstance(source, bytes) else Path(source),

@@ -17,4 +17,5 @@ def restore_settings(state: State, run: Run) -> None:
     skipped = ("rock",) if run.case_name else ("rock", *METHODS)
     state.case.apply({title: table for title, table in saved.settings().items() if title not in skipped})
     state.case.rock = saved.rock
+    state.case.mesh.given = saved.mesh.given
     state.scheme = run.scheme

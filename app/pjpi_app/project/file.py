@@ -18,6 +18,7 @@ from pjpi_core.case import METHODS, Case
 from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
 from pjpi_core.inversion.schemes import scheme_named
+from pjpi_core.mesh.file import mesh_text, parse_mesh
 from pjpi_core.results.checks import check_run, check_section
 from pjpi_core.results.hdf5 import read_netcdf
 from pjpi_core.rock import ROCK_LAWS
@@ -89,7 +90,11 @@ class _Writer:
             )
         self._archive.writestr(member, casefile.render(case.settings()))
         surveys = {method: getattr(case, method).survey for method in METHODS}
+        mesh = None if case.mesh.given is None else member.replace(".toml", "-mesh.json")
+        if mesh is not None:
+            self._archive.writestr(mesh, mesh_text(case.mesh.given))
         return {
+            "mesh": mesh,
             "scheme": owner.scheme,
             "case_name": owner.case_name,
             "settings": member,
@@ -136,6 +141,8 @@ class _Reader:
             check_section(self._shared["truth", truth], truth)
         case = Case(**{method: self._shared["survey", member] for method, member in entry["surveys"].items()})
         case.apply(casefile.parse(self._members.pop(entry["settings"]).decode()))
+        if (mesh := entry.get("mesh")) is not None:
+            case.mesh.given = parse_mesh(self._members.pop(mesh), mesh)
         scheme_named(entry["scheme"])
         return {
             "case": case,

@@ -19,6 +19,7 @@ from pjpi_app.views.base import View
 from pjpi_app.views.run_picker import RunPicker
 from pjpi_app.views.text import Text
 from pjpi_core.errors import InputError
+from pjpi_core.mesh.given import fit_mesh
 from pjpi_core.mesh.layout import plan_layout
 from pjpi_core.results.dataset import mesh_of
 
@@ -82,7 +83,8 @@ class RegionsMap(View):
         case = self.state.case
         if case is None or not (surveys := case.surveys()):
             raise InputError("Open a case with data first, at Start.")
-        return plan_layout(surveys, case.mesh.cell_size, case.mesh.depth).imaged
+        layout = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth)
+        return (layout if case.mesh.given is None else fit_mesh(layout, case.mesh.given)[0]).imaged
 
     def _refresh(self) -> None:
         case, result = self.state.case, self.state.result
