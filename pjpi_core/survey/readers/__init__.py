@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from pjpi_core.survey.readers import unified
+from pjpi_core.survey.readers import agi, e4d, r2, reflexw, res2dinv, res3dinv, seisimager, unified
 from pjpi_core.survey.table import RawTable, ReadOptions
 from pjpi_core.survey.text import Line
 
@@ -19,5 +19,5 @@ class Reader(Protocol):
         """The file's sensors and columns, or an InputError."""
 
 
-READERS: tuple[Reader, ...] = (unified,)
+READERS: tuple[Reader, ...] = (agi, seisimager, unified, res3dinv, res2dinv, e4d, r2, reflexw)
 """Asked in this order."""
