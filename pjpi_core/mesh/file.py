@@ -1,8 +1,6 @@
 """A user's own mesh: checked, and kept in a file."""
 
 import json
-import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -17,17 +15,6 @@ from pjpi_core.mesh.skeleton import MAX_CELLS
 
 FORMAT_VERSION = 1
 _LARGEST_COORDINATE = 1e9  # m, beyond any map projection
-_CONVERT = """
-import sys, pygimli
-from pjpi_core import InputError, from_pygimli
-from pjpi_core.mesh.file import mesh_text
-mesh = pygimli.Mesh(2)
-mesh.load(sys.argv[1])
-try:
-    print("\\n" + mesh_text(from_pygimli(mesh)))
-except InputError as error:
-    print(f"\\n{error}")
-"""
 
 
 def checked_mesh(nodes: Any, cells: Any, name: str) -> Mesh:
@@ -80,38 +67,24 @@ def parse_mesh(content: bytes, name: str) -> Mesh:
     except (ValueError, LookupError, TypeError, OverflowError, RecursionError) as error:
         raise InputError(
             f"{name}: is not a mesh file of pjpi, or is cut short. To convert a pyGIMLi mesh, set "
-            "case.mesh.given = from_pygimli(mesh) in Python and save the case."
+            "case.mesh.given = from_pygimli(pygimli.load(path)) in Python and save the case."
         ) from error
     if version != FORMAT_VERSION:
         raise InputError(f"{name}: has format version {version!r}; this pjpi reads {FORMAT_VERSION}. Upgrade pjpi.")
     return checked_mesh(nodes, cells, name)
 
 
-def read_mesh(path: Path) -> Mesh:
-    """Read a mesh file of pjpi, or pyGIMLi's .bms in a process of its own, which a damaged file may end."""
-    try:
-        content = path.read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read ({cause}). Check mesh.file.") from error
-    if path.suffix == ".bms":
-        command = [sys.executable, "-P", "-c", _CONVERT, str(path.resolve())]
-        done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)
-        if done.returncode != 0:
-            raise InputError(f"{path}: pyGIMLi cannot read it. Save the mesh again with mesh.save.")
-        content = done.stdout.splitlines()[-1]
-        if not content.startswith(b"{"):
-            raise InputError(f"{path}: {content.decode(errors='replace')}")
-    return parse_mesh(content, str(path))
-
-
 def mesh_named(name: Any, folder: Path, fetch: Callable[[str], bytes] | None) -> Mesh | None:
     """The mesh that a case file's key `mesh.file` names. With `fetch`, it comes from there and not from the disk."""
     if name is None:
         return None
-    if not isinstance(name, str):
+    if not isinstance(name, str) or "\0" in name:
         raise InputError("mesh.file must be the mesh's path in quotes.")
-    return parse_mesh(fetch(name), name) if fetch else read_mesh(folder / name)
+    try:
+        content = fetch(name) if fetch else (folder / name).read_bytes()
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read ({error.strerror}). Check mesh.file.") from error
+    return parse_mesh(content, name)
 
 
 def write_beside(case_path: Path, mesh: Mesh) -> str:

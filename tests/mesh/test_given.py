@@ -120,13 +120,19 @@ def test_copies_case_files_and_projects_keep_the_mesh(case, tmp_path):
         assert_same(twin.mesh.given, case.mesh.given)
 
 
-def test_bms_is_read_from_disk_but_not_from_an_upload(case, tmp_path):
+def test_bms_and_damaged_mesh_files_are_refused(case, tmp_path):
+    path, mesh_file = tmp_path / "own.toml", tmp_path / "own-mesh.json"
+    case.save(path)
+    whole = mesh_file.read_bytes()
     para_mesh().save(str(tmp_path / "mesh.bms"))
-    path = tmp_path / "case.toml"
-    path.write_text(path.read_text() + '[mesh]\nfile = "mesh.bms"\n')
-    assert_same(Case.load(path).mesh.given, case.mesh.given)
-    with pytest.raises(InputError, match="not a mesh file of pjpi"):
-        casefile.load(Case(), Path("case.toml"), lambda name: (tmp_path / name).read_bytes())
+    for content, message in [
+        ((tmp_path / "mesh.bms").read_bytes(), "from_pygimli"),
+        (whole[:-9], "cut short"),
+        (whole.replace(b'"cells": [', b'"cells": [[0, 1, 99999], '), "three node numbers"),
+    ]:
+        mesh_file.write_bytes(content)
+        with pytest.raises(InputError, match=message):
+            Case.load(path)
 
 
 def test_meshes_that_do_not_fit_are_refused(case):
