@@ -1,7 +1,10 @@
 """Making sense of uploaded files. They stay in memory, and their names are never used as paths."""
 
+import io
+import zipfile
 from pathlib import Path
 
+from pjpi_app.field_files import FieldFiles
 from pjpi_app.project.archive import ZIP_SIGNATURE, unzip
 from pjpi_app.project.file import INDEX, project_from
 from pjpi_app.state import State
@@ -11,7 +14,7 @@ from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.results import load_result
 from pjpi_core.results.checks import check_run
-from pjpi_core.survey import Survey, read_survey
+from pjpi_core.survey import Survey
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 Files = dict[str, bytes]
@@ -37,6 +40,7 @@ class Uploads:
 
     def __init__(self, state: State) -> None:
         self._state = state
+        self.field = FieldFiles(state)
         self._waiting: Files = {}  # A case file whose data are still to come, from another folder perhaps.
         self._missing = ""
 
@@ -46,7 +50,7 @@ class Uploads:
         if self._missing in files and not any(map(_is_case_file, files)):
             files = self._waiting | files
         self._waiting, self._missing = {}, ""
-        if archives := [name for name, content in files.items() if content.startswith(ZIP_SIGNATURE)]:
+        if archives := [name for name, content in files.items() if _is_archive(content)]:
             if len(files) > 1:
                 raise InputError(f"{archives[0]}: a project or zip file is opened on its own. Choose only that file.")
             return self._open_archive(archives[0], unzip(files[archives[0]], archives[0]))
@@ -74,7 +78,7 @@ class Uploads:
         case_files = list(filter(_is_case_file, files))
         if len(case_files) > 1:
             raise InputError(f"{' and '.join(case_files)} are each a case file. Choose one, with its data files.")
-        report = self._open_case(case_files[0], files) if case_files else self._open_surveys(files) if files else []
+        report = self._open_case(case_files[0], files) if case_files else self.field.add(files) if files else []
         for name, result in results.items():
             report.append(
                 f"Added {name} as the run '{self._state.add_result(result, name.removesuffix('.nc')).title}'."
@@ -88,32 +92,22 @@ class Uploads:
             wanted = bare_name(path)
             if wanted not in files:
                 self._waiting, self._missing = files, wanted
-                raise InputError(f"names the data file '{wanted}', which has not been uploaded. Upload it now.")
+                raise InputError(f"names the file '{wanted}', which has not been uploaded. Upload it now.")
             unused.pop(wanted, None)
             return files[wanted]
 
         self._state.open_case(casefile.load(Case(), Path(name), fetch), name)
         return [f"Opened {name}.", *(f"{other} was not used: the case file does not name it." for other in unused)]
 
-    def _open_surveys(self, files: Files) -> list[str]:
-        surveys: dict[str, Survey] = {}
-        for name, content in files.items():
-            survey = read_survey(content, name=name)
-            if survey.kind in surveys:
-                raise InputError(
-                    f"{name}: is a second file of {METHOD_TITLES[survey.kind]} data. Choose one file per method."
-                )
-            surveys[survey.kind] = survey
-        state, title = self._state, " + ".join(files)
-        if state.case is not None and all(getattr(state.case, method).survey is None for method in surveys):
-            case, report = state.case.copy(), f"Added {title} to {state.case_name}."
-            title = f"{state.case_name} + {title}"
-        else:
-            case, report = Case(), f"Opened {title} as a new case."
-        for method in surveys:
-            getattr(case, method).survey = surveys[method]
-        state.open_case(case, title)
-        return [report]
+
+def _is_archive(content: bytes) -> bool:
+    """A workbook is a zip file too."""
+    if not content.startswith(ZIP_SIGNATURE):
+        return False
+    try:
+        return "xl/workbook.xml" not in zipfile.ZipFile(io.BytesIO(content)).namelist()
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return True
 
 
 def _is_case_file(name: str) -> bool:

@@ -24,24 +24,24 @@ def test_data_marks_carry_their_rows_and_dropped_picks_are_counted(line):
     section = next(plot.source.data for plot in view.plots.plots if plot.chart.kind == "section")
     assert list(section["row"]) == [1, 2, *range(4, 19)]
     np.testing.assert_allclose(section["value"], survey.apparent_resistivity, rtol=1e-6)
-    assert "1 dropped: noisy" in view.settings["ert"]._counts.text
-    assert "44 of 45 picks kept" in view.settings["traveltime"]._counts.text
+    assert "<td>noisy</td><td>1</td>" in view.counts.object
+    assert "44 of 45 picks kept" in view.counts.object
 
 
 def test_errors_and_shifts_are_typed_in_plain_units(line):
     state = State(line)
     view = DataView(state)
-    ert, picks = view.settings.values()
-    ert.error.value, picks.error.value = "5", "0.4"
+    ert, picks = (settings.fields["error"].boxes[0] for settings in view.settings.values())
+    ert.value, picks.value = "5", "0.4"
     assert (line.ert.error, line.traveltime.error) == pytest.approx((0.05, 0.0004))
     before = view.plots.plots[0].source.data["x"]
-    ert.shifts[0].value = "100"
+    view.settings["ert"].fields["shift"].boxes[0].value = "100"
     np.testing.assert_allclose(view.plots.plots[0].source.data["x"], before + 100)
     for bad in ("-1", "nan", "five"):
-        state.message, ert.error.value = "", bad
+        state.message, ert.value = "", bad
         assert "ERT error" in state.message
-        assert (line.ert.error, ert.error.value) == (0.05, "5")
-    ert.error.value = ""
+        assert (line.ert.error, ert.value) == (0.05, "5")
+    ert.value = ""
     assert line.ert.error is None
 
 

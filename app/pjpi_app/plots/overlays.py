@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from xarray import Dataset
 
+from pjpi_app.editing.quality import kept_surveys
 from pjpi_core import casefile
 from pjpi_core.arrays import Floats
-from pjpi_core.case import Case
+from pjpi_core.case import METHODS, Case
 
 Sensors = tuple[Floats | None, Floats | None]
 """Positions of the electrodes and of the seismic stations, in m."""
@@ -23,10 +24,8 @@ def sensors_of_result(result: Dataset) -> Sensors:
 
 
 def sensors_of_case(case: Case) -> Sensors:
-    electrodes, stations = (
-        None if data.survey is None else data.survey.sensors[data.survey.used_sensors] + data.shift
-        for data in (case.ert, case.traveltime)
-    )
+    surveys = kept_surveys(case)
+    electrodes, stations = (surveys[m].sensors[surveys[m].used_sensors] if m in surveys else None for m in METHODS)
     return electrodes, stations
 
 

@@ -126,6 +126,7 @@ class ReadingPlot:
             width, height = (min(_spacing(c), 1.0 if chart.holes else np.inf) for c in (x, y))
             width /= 1 if chart.half is None else 2
             marks = self.figure.rect("x", "y", width, height, line_color=None, dilate=True, **paint)
+        self.marks = marks
         self.figure.add_tools(reading_hover(chart.survey, marks, scale.title, scale.units))
 
     def show(self, values: Floats, colours: Floats | None = None) -> None:

@@ -1,6 +1,7 @@
-"""What one method's file holds, and the errors and shift that it is inverted with."""
+"""The errors, filters and positions that one method's survey is inverted with."""
 
-import math
+from collections.abc import Callable
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -8,102 +9,149 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
+from pjpi_app.editing.data_fields import GROUPS, Entry, full_ranges, parse_numbers, scaled
+from pjpi_app.editing.quality import Outcome, Removals
+from pjpi_app.editing.values import assign
+from pjpi_app.plots.reciprocals import reciprocal_figure
 from pjpi_app.state import State
-from pjpi_app.views.base import View
+from pjpi_app.views.form import BOX_STYLE, MARGIN, Field
 from pjpi_app.views.text import Text
-from pjpi_app.wording import METHOD_TITLES
+from pjpi_core.case import SECTIONS
 from pjpi_core.errors import InputError
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.prepare import prepare
+from pjpi_core.survey.reciprocals import fit_reciprocals
 
 ERROR_UNITS = {"ert": ("%", 100.0), "traveltime": ("ms", 1000.0)}
-"""How errors are typed, and the factor from the case's fractions and seconds."""
+LISTS = {
+    "ert": {"remove_sensors": "Removed electrodes"},
+    "traveltime": {"remove_sensors": "Removed stations", "remove_shots": "Removed shots"},
+}
+LIST_HELP = "Numbers such as 3, 7-9. Point at a sensor or a reading in the plots to see them."
 
 
-def describe_survey(survey: Survey) -> str:
-    """Counts, dropped readings and errors of a prepared survey, a line each."""
-    readings, sensors = ("readings", "electrodes") if survey.kind == "ert" else ("picks", "stations")
-    total = len(survey) + sum(survey.dropped.values())
-    lines = [f"{len(survey):,} of {total:,} {readings} kept, on {len(survey.used_sensors):,} {sensors}"]
-    lines += [f"{count:,} dropped: {reason}" for reason, count in survey.dropped.items()]
-    if survey.errors is not None and len(survey):
-        units, factor = ERROR_UNITS[survey.kind]
-        span = dict.fromkeys(f"{factor * error:.3g}" for error in (np.min(survey.errors), np.max(survey.errors)))
-        lines.append(f"Errors used: {' to '.join(span)} {units}")
-    return "\n".join(lines)
+class DataSettings:
+    """Its owner calls `show` whenever the case has changed."""
 
-
-class DataSettings(View):
-    def __init__(self, state: State, method: str, **params: Any) -> None:
-        super().__init__(state, **params)
-        self.method = method
+    def __init__(self, state: State, method: str, removals: Callable[[], Removals]) -> None:
+        self.state, self.method, self._removals = state, method, removals
         self._syncing = False
-        title, look = METHOD_TITLES[method], {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10, 2, 10)}
-        self._file, self._notes = Text(style="caption", margin=(0, 10)), Text(style="caption")
-        self._counts = Text(css_classes=[f"counts-{method}"])
-        self.error = pmui.TextInput(
-            label=f"{title} error ({ERROR_UNITS[method][0]})",
-            helper_text="One standard deviation. Empty: the file's.",
-            **look,
+        self._complaint = ""
+        self._ranges: dict[str, tuple[float, float]] = {}
+        self._fitted: Any = None
+        self._entries = {key: entry for group in GROUPS[method].values() for key, entry in group.items()}
+        self.fields = {key: self._field(key, entry) for key, entry in self._entries.items()}
+        look = {"size": "small", "sizing_mode": "stretch_width", "margin": MARGIN}
+        self.lists = {
+            key: pmui.TextInput(label=label, description=LIST_HELP, placeholder="none", sx=BOX_STYLE, **look)
+            for key, label in LISTS[method].items()
+        }
+        for key, box in self.lists.items():
+            box.param.watch(partial(self._list_typed, key), "value")
+        small = {"style": "caption", "margin": (2, 4)}
+        self._notes, self._errors, self._topography = Text(**small), Text(**small), Text(**small)
+        self.reciprocals = pn.Column(margin=0)
+        self.clear_topography = pmui.Button(
+            label="Remove topography",
+            variant="text",
+            size="small",
+            margin=0,
+            on_click=lambda event: assign(self._section, method, {"topography": []}),
         )
-        self.shifts = [pmui.TextInput(label=f"Shift in {axis} (m)", **look) for axis in "xz"]
-        for widget in (self.error, *self.shifts):
-            widget.param.watch(self._edit, "value")
-        self._fields = pn.Column(
-            self.error,
-            pn.Row(*self.shifts, sizing_mode="stretch_width"),
-            Text("Moves every sensor, to bring both surveys into one frame.", "caption", margin=(0, 10)),
-            sizing_mode="stretch_width",
-        )
-        heading = Text(title, "heading", margin=(12, 10, 0, 10))
-        self.layout = pn.Column(
-            heading, self._file, self._counts, self._notes, self._fields, sizing_mode="stretch_width"
-        )
-        self.follow(self._refresh, "case", "edited")
+        extras = {
+            "Errors": [self._errors, self.reciprocals],
+            "Filters": list(self.lists.values()),
+            "Positions": [self._topography, self.clear_topography],
+        }
+        rows = []
+        for title, group in GROUPS[method].items():
+            heading = Text(title, "heading", margin=(10, 4, 4, 4))
+            rows += [heading, *(self.fields[key].layout for key in group), *extras[title]]
+        self._controls = pn.Column(*rows, sizing_mode="stretch_width")
+        self.layout = pn.Column(self._controls, self._notes, sizing_mode="stretch_width", margin=(0, 6))
 
-    def _edit(self, event: Any) -> None:
+    @property
+    def _section(self) -> Any:
+        return getattr(self.state.case, self.method, None)
+
+    def show(self, placed: Survey | None, outcome: Outcome | None) -> None:
+        """`placed` is the survey before any filter, and `outcome` what the settings make of it."""
+        section = self._section
+        self._controls.visible = outcome is not None
+        if outcome is None:
+            self._notes.text = "No data. Add a file under Start."
+            return
+        kept = outcome if isinstance(outcome, Survey) else None
+        self._ranges = full_ranges(placed)
+        for key in self.fields:
+            self._show_field(key)
+        self._show_lists()
+        source = [PurePath(section.file).name] if section.file else []
+        self._notes.text = "\n".join([*source, *(section.survey if kept is None else kept).notes])
+        self._errors.text = ""
+        if kept is not None and kept.errors is not None:
+            units, factor = ERROR_UNITS[self.method]
+            span = dict.fromkeys(f"{factor * error:.3g}" for error in (np.min(kept.errors), np.max(kept.errors)))
+            self._errors.text = f"Errors used: {' to '.join(span)} {units}"
+        points = len(section.topography)
+        self._topography.text = (
+            f"Heights come from a table of {points:,} points." if points else "Drop a topography table on Start."
+        )
+        self.clear_topography.visible = self.fields["topography_distance"].layout.visible = bool(points)
+        if self.method == "ert":
+            self._show_reciprocals(section.survey if kept is None else kept)
+
+    def _show_reciprocals(self, survey: Survey) -> None:
+        model, section = fit_reciprocals(survey), self._section
+        for key in ("reciprocal_errors", "max_reciprocal_error"):
+            self.fields[key].layout.visible = model is not None or bool(getattr(section, key))
+        self.fields["max_file_error"].layout.visible = section.survey.errors is not None or bool(section.max_file_error)
+        fitted = model and (len(model.resistances), model.relative, model.absolute)
+        if fitted != self._fitted:
+            self._fitted = fitted
+            self.reciprocals.objects = [pn.pane.Bokeh(reciprocal_figure(model, (220, 130)), margin=0)] if model else []
+
+    def _field(self, key: str, entry: Entry) -> Field:
+        def commit(read: Callable[[], Any]) -> None:
+            try:
+                assign(self._section, self.method, {key: scaled(read(), 1 / entry.factor)})
+            except InputError as error:
+                self._complain(f"{entry.label}: {error}")
+            else:
+                self._complain("")
+            self._show_field(key, force=True)
+
+        field = Field(SECTIONS[self.method].param[key], commit, entry.label, switch=False)
+        if entry.help:
+            field.boxes[0].description = entry.help
+        return field
+
+    def _show_field(self, key: str, *, force: bool = False) -> None:
+        entry, section = self._entries[key], self._section
+        value, used = (scaled(item, entry.factor) for item in (getattr(section, key), self._ranges.get(key)))
+        self.fields[key].show(value, used, force=force, empty=entry.empty)
+
+    def _list_typed(self, key: str, event: Any) -> None:
         if self._syncing:
             return
-        settings = getattr(self.state.case, self.method)
-        with self.state.reporting():
-            value = _number(event.new, event.obj.label)
-            if event.obj is not self.error:
-                pairs = zip(self.shifts, settings.shift, strict=True)
-                settings.shift = tuple((value or 0.0) if widget is event.obj else old for widget, old in pairs)
-            elif value is not None and value <= 0:
-                raise InputError(f"{self.error.label} must be above zero. Leave it empty to use the file's errors.")
-            else:
-                settings.error = None if value is None else value / ERROR_UNITS[self.method][1]
-        self._refresh()
-
-    def _refresh(self) -> None:
-        settings = getattr(self.state.case, self.method, None)
-        self._fields.visible = settings is not None and settings.survey is not None
-        if settings is None or settings.survey is None:
-            self._file.text, self._counts.text, self._notes.text = "", "No data. Add a file under Start.", ""
-            return
-        self._file.text = PurePath(settings.file).name if settings.file else ""
         try:
-            survey = prepare(self.method, settings)
-            self._counts.text, self._notes.text = describe_survey(survey), "\n".join(survey.notes)
+            numbers, count = parse_numbers(event.new, event.obj.label), len(self._section.survey.sensors)
+            if numbers and numbers[-1] > count:
+                raise InputError(f"{event.obj.label}: there is no number {numbers[-1]}; the last is {count}.")
+            self._removals().replace({self.method: {key: numbers}})
         except InputError as error:
-            self._counts.text, self._notes.text = str(error), ""
+            self._complain(str(error))
+        else:
+            self._complain("")
+        self._show_lists()
+
+    def _show_lists(self) -> None:
         self._syncing = True
         try:
-            self.error.value = "" if settings.error is None else f"{settings.error * ERROR_UNITS[self.method][1]:.10g}"
-            for widget, shift in zip(self.shifts, settings.shift, strict=True):
-                widget.value = f"{shift:.12g}"
+            for key, box in self.lists.items():
+                box.value = ", ".join(map(str, getattr(self._section, key)))
         finally:
             self._syncing = False
 
-
-def _number(text: str, label: str) -> float | None:
-    if not text.strip():
-        return None
-    try:
-        value = float(text.replace("−", "-"))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{label}: '{text}' is not a number. Type one such as 2.5.")
-    return value
+    def _complain(self, text: str) -> None:
+        if text or self.state.message == self._complaint:
+            self.state.message = self._complaint = text

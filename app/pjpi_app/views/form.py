@@ -70,8 +70,11 @@ class Field:
             self.automatic.param.watch(self._switched, "value")
         self.layout = pn.Row(*self.boxes, *filter(None, [self.automatic]), sizing_mode="stretch_width", margin=0)
 
-    def show(self, value: Any, used: Any, *, force: bool = False) -> None:
-        """`used` is what the automatic value came to. Half-typed text stays unless the value has changed."""
+    def show(self, value: Any, used: Any, *, force: bool = False, empty: str = "") -> None:
+        """`used` is what the automatic value came to. Half-typed text stays unless the value has changed.
+
+        `empty` shows in an empty box in place of the automatic value.
+        """
         changed, self._value, self._used = force or value != self._value, value, used
         self._syncing = True
         try:
@@ -81,7 +84,7 @@ class Field:
             hints = as_texts(self._parameter, used, digits=3)
             for box, text, hint in zip(self.boxes, as_texts(self._parameter, value), hints, strict=True):
                 if self._parameter.allow_None:
-                    box.placeholder = (hint if self.automatic else f"auto {hint}".strip()) or "from the data"
+                    box.placeholder = empty or (hint if self.automatic else f"auto {hint}".strip()) or "from the data"
                 if changed:
                     box.value = text
             if changed and self.automatic:

@@ -11,11 +11,13 @@ from pjpi_app.state import State
 from pjpi_app.uploads import Uploads, describe_survey
 from pjpi_app.views.base import View
 from pjpi_app.views.card import card
+from pjpi_app.views.reading import ReadingView
 from pjpi_app.views.text import Text
 from pjpi_app.views.transfer import DropZone
 from pjpi_core.case import METHODS
 from pjpi_core.errors import InputError
 from pjpi_core.examples import EXAMPLES
+from pjpi_core.survey.frames import frame_mismatch
 
 INTRODUCTION = (
     "Press Run, on the left, to invert the open case and watch the image form. To go further, follow the steps along "
@@ -23,7 +25,8 @@ INTRODUCTION = (
     "fails, then Run, Compare and Keep."
 )
 ACCEPTED = (
-    "Surveys: one ERT file, one traveltime file, or both\n"
+    "Surveys: one ERT file, one traveltime file, or both, as instruments write them or as tables\n"
+    "Tables of sensor positions or topography, with their survey or after it\n"
     "A case file (.toml) with the data files that it names\n"
     "Results (.nc), to look at and compare\n"
     "A project (.pjpi) saved under Keep"
@@ -40,17 +43,23 @@ class StartView(View):
         self._summary = Text(css_classes=["case-summary"])
         wide = {"sizing_mode": "stretch_width"}
         zone = DropZone(self._take, lambda text: state.param.update(message=text), height=96, margin=(6, 10), **wide)
-        self.layout = pn.Column(
+        self.reading = ReadingView(state, self._uploads.field, self._tell)
+        self._opening = pn.Column(
             Text("Image the ground from ERT and seismic traveltimes together", style="title"),
             Text(INTRODUCTION, max_width=900),
             Text("Examples", style="heading", margin=(14, 10, 0, 10)),
             pn.GridBox(*map(self._example_card, EXAMPLES), ncols=2, **wide),
+            **wide,
+        )
+        self.layout = pn.Column(
+            self._opening,
             pn.Row(
                 card(Text("Your own files", style="heading"), zone, Text(ACCEPTED, style="caption"), self._report),
                 card(Text("The open case", style="heading"), self._name, self._summary),
                 margin=(8, 0),
                 **wide,
             ),
+            self.reading.layout,
             **wide,
         )
         self.follow(self._refresh, "case", "case_name", "status", "edited")
@@ -77,7 +86,12 @@ class StartView(View):
 
     def _take(self, files: dict[str, bytes]) -> None:
         self._report.text = self.state.message = ""
-        self._report.text = "\n".join(self._uploads.open(files))
+        self._tell(self._uploads.open(files))
+
+    def _tell(self, report: list[str]) -> None:
+        self._report.text = "\n".join(report)
+        self.reading.refresh()
+        self._opening.visible = not self._uploads.field.held  # Brings the questions about a file into sight.
 
     def _refresh(self) -> None:
         state = self.state
@@ -93,10 +107,13 @@ class StartView(View):
     def _describe(self) -> str:
         case = self.state.case
         try:
-            paragraphs = ["\n".join(describe_survey(survey)) for survey in case.surveys().values()]
+            surveys = case.surveys()
         except InputError as error:
             return str(error)
-        if any(getattr(case, method).survey is None for method in METHODS):
+        paragraphs = ["\n".join(describe_survey(survey)) for survey in surveys.values()]
+        if frame_mismatch(surveys):
+            paragraphs.append("The two surveys are in different frames. The Data step proposes a shift.")
+        elif any(getattr(case, method).survey is None for method in METHODS):
             paragraphs.append("Upload the other method's file to invert the two together.")
         elif case.rock is None:
             paragraphs.append("The surveys can be run separately now. Choose a Rock law to join them through it.")
