@@ -14,6 +14,8 @@ from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
 from pjpi_core.mesh.file import mesh_named, write_beside
 from pjpi_core.survey import read_survey, write_unified
+from pjpi_core.survey.options import check_names
+from pjpi_core.survey.points import read_points
 
 if TYPE_CHECKING:
     from pjpi_core.case import Case
@@ -43,7 +45,7 @@ def load(case: Case, path: Path, fetch: Callable[[str], bytes] | None = None) ->
     try:
         tables = parse(_read_text(path, fetch))
         files = {
-            method: tables[method].pop("file", None)
+            method: _take_sources(tables[method], method, path.parent, fetch)
             for method in SURVEY_SUFFIXES
             if isinstance(tables.get(method), dict)
         }
@@ -52,16 +54,41 @@ def load(case: Case, path: Path, fetch: Callable[[str], bytes] | None = None) ->
         case.mesh.given = mesh_named(mesh_file, path.parent, fetch)
         if not files:
             raise InputError("names no data. Add [ert] or [traveltime] with the key 'file'.")
-        for method, name in files.items():
+        for method, (name, sensors, options) in files.items():
             if not isinstance(name, str):
                 raise InputError(f"[{method}] needs the key 'file', with the survey's path in quotes.")
             source = path.parent / name
-            survey = read_survey(fetch(name), name=name) if fetch else read_survey(source)
-            getattr(case, method).param.update(survey=survey, file=None if fetch else str(source.resolve()))
+            if fetch:
+                survey = read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
+            else:
+                survey = read_survey(source, sensors=path.parent / sensors if sensors else None, **options)
+            getattr(case, method).param.update(
+                survey=survey,
+                file=None if fetch else str(source.resolve()),
+                sensors_file=str((path.parent / sensors).resolve()) if sensors and not fetch else None,
+                read_options={} if fetch else options,
+            )
         case.surveys()
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return case
+
+
+def _take_sources(
+    table: dict[str, Any], method: str, folder: Path, fetch: Callable[[str], bytes] | None
+) -> tuple[Any, str | None, dict[str, Any]]:
+    """Take the survey's file, sensor table and reading options out of a section, and read its topography."""
+    if "sensors" in table and "electrodes" in table:
+        raise InputError(f"[{method}] has both 'sensors' and 'electrodes', which mean the same. Keep one.")
+    sensors, options = table.pop("sensors", table.pop("electrodes", None)), table.pop("read", {})
+    if sensors is not None and not (sensors and isinstance(sensors, str)):
+        raise InputError(f"{method}.sensors must be the path of a table, in quotes.")
+    if not isinstance(options, dict):
+        raise InputError(f"{method}.read must be a section, written [{method}.read].")
+    check_names(options, f"[{method}.read]")
+    if isinstance(name := table.get("topography"), str):
+        table["topography"] = (read_points(fetch(name), name) if fetch else read_points(folder / name)).tolist()
+    return table.pop("file", None), sensors, options
 
 
 def save(case: Case, path: Path) -> None:
@@ -73,6 +100,10 @@ def save(case: Case, path: Path) -> None:
             continue
         if data.file is not None and Path(data.file).is_absolute():
             source = Path(data.file)
+            if data.sensors_file is not None:
+                tables[method]["sensors"] = _relative(Path(data.sensors_file), path.parent)
+            if options := {key: value for key, value in data.read_options.items() if value is not None}:
+                tables[method]["read"] = options
         else:
             source = path.with_name(f"{path.stem}-{method}{suffix}")
             with atomic_path(source) as scratch:

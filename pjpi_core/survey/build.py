@@ -11,6 +11,8 @@ from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.data import REMOTE, ErtSurvey, Survey, TraveltimeSurvey
 from pjpi_core.survey.geometry import buried, geometric_factors
+from pjpi_core.survey.limits import check_count
+from pjpi_core.survey.overrides import with_overrides
 from pjpi_core.survey.positions import place_sensors
 from pjpi_core.survey.table import ERT_ROLES, TRAVELTIME_ROLES, RawTable, ReadOptions
 
@@ -22,8 +24,18 @@ _SLOWEST_GROUND = 15.0  # m/s; times in ms read as s make even the fastest rock 
 
 def build_survey(table: RawTable, options: ReadOptions) -> ErtSurvey | TraveltimeSurvey:
     """The usable readings of a table."""
-    table = replace(table, notes=list(table.notes))
-    placement = place_sensors(table.coordinates, table.notes, options.name, electrodes="s" not in table.columns)
+    check_count(max(map(len, table.coordinates.values()), default=0), "sensors", options.name)
+    check_count(max(map(len, table.columns.values()), default=0), "readings", options.name)
+    table = with_overrides(table, options)
+    if not all(map(len, table.coordinates.values())):
+        raise InputError(f"{options.name}: has no sensor with a position. Check the columns of positions.")
+    placement = place_sensors(
+        table.coordinates,
+        table.notes,
+        options.name,
+        electrodes="s" not in table.columns,
+        y_may_be_height=options.vertical is None,
+    )
     sensors = placement.sensors
     if count := np.count_nonzero(buried(sensors)):
         table.notes.append(f"{count} of the {len(sensors)} sensors are taken to be in boreholes.")
@@ -31,7 +43,7 @@ def build_survey(table: RawTable, options: ReadOptions) -> ErtSurvey | Traveltim
     # Whatever overflows or divides by zero is dropped by name afterwards.
     with np.errstate(all="ignore"):
         survey = build(table, sensors, options.name)
-    return replace(survey, format=table.format, line=placement.line, notes=tuple(table.notes))
+    return replace(survey, format=table.format, line=placement.line, notes=(*table.notes, *table.doubts))
 
 
 def _ert_survey(table: RawTable, sensors: Floats, name: str, far: Mask) -> ErtSurvey:
@@ -47,7 +59,10 @@ def _ert_survey(table: RawTable, sensors: Floats, name: str, far: Mask) -> ErtSu
     indices[np.isin(indices, np.flatnonzero(far))] = REMOTE
     factors = geometric_factors(sensors, np.maximum(indices, REMOTE))
     resistances, from_factors = _resistances(table, factors, name)
-    survey = ErtSurvey(sensors=sensors, indices=indices, values=resistances, errors=_present(table, "err"))
+    absolute = _present(table, "err_ohm")
+    errors = _present(table, "err") if absolute is None else absolute / np.abs(resistances)
+    reported = _present(table, "rhoa")
+    survey = ErtSurvey(sensors=sensors, indices=indices, values=resistances, errors=errors, reported=reported)
     remote = indices == REMOTE
     survey = _drop(
         survey,
@@ -64,7 +79,7 @@ def _ert_survey(table: RawTable, sensors: Floats, name: str, far: Mask) -> ErtSu
     survey = _complete_errors(survey, table.notes)
     errors = survey.errors
     if errors is not None and "err" not in table.certain_units and _look_like_percent(errors):
-        table.notes.append(f"The errors (median {np.median(errors):.3g}) are read as percent.")
+        table.notes.append(f"The errors (median {np.median(errors):.3g}) are read as percent (option error_unit).")
         survey = replace(survey, errors=errors / 100)
     return survey
 
@@ -126,11 +141,15 @@ def _traveltime_survey(table: RawTable, sensors: Floats, name: str) -> Traveltim
     survey = _complete_errors(survey, table.notes)
     scale = 1.0
     if "t" not in table.certain_units and np.median(survey.apparent_velocity) < _SLOWEST_GROUND:
-        table.notes.append("The times are read as milliseconds; in seconds, no ground would be so slow.")
+        table.notes.append(
+            "The times are read as milliseconds; in seconds, no ground would be so slow (option time_unit)."
+        )
         scale = 1e-3
     times, errors = survey.values * scale, survey.errors
     if errors is not None and "err" not in table.certain_units and np.median(errors) > np.median(times):
-        table.notes.append("The errors are read as milliseconds; in seconds, they would exceed the times.")
+        table.notes.append(
+            "The errors are read as milliseconds; in seconds, they would exceed the times (option error_unit)."
+        )
         errors = errors * 1e-3
     return replace(survey, values=times, errors=errors)
 
@@ -168,7 +187,9 @@ def _first_index(table: RawTable, numbers: Floats, count: int, roles: list[str])
         outstanding = zero.sum() > uses.max(initial=0) or zero.any(axis=1).all()
         if (zero.sum(axis=1) > 1).any() or not (leading or ((numbers == count - 1).any() and not outstanding)):
             return 1
-    table.notes.append(f"The sensors are counted from 0: number 0 occurs, and number {count} does not.")
+    table.notes.append(
+        f"The sensors are counted from 0: number 0 occurs, and number {count} does not (option first_index)."
+    )
     return 0
 
 

@@ -139,7 +139,11 @@ class Numbers:
 def check_ending(text: Sequence[Line], rows: Sequence[Row], notes: list[str], name: str) -> None:
     """A file that stops in its last reading, without a line end, may be cut inside a number."""
     last = rows[-1].cells[-1]
-    if text[-1].number != rows[-1].number or not text[-1].text.endswith(last) or not is_number(last):
+    if text[-1].number != rows[-1].number or not text[-1].text.endswith(last):
+        return
+    if not is_number(last):
+        if len(rows) == 1 or is_number(rows[-2].cells[-1]):
+            notes.append("The last line lacks its last value and its line end. The file may be cut short.")
         return
     decimals = [len(re.split("[.,]", row.cells[-1] + ".")[1]) for row in rows[-21:]]
     if len(decimals) > 10 and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]:

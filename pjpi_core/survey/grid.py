@@ -68,9 +68,9 @@ def find_grid(text: Sequence[Line]) -> Grid | None:
     named = [row for row in above[-5:] if sum(map(_is_name, row.cells)) >= max(2, width / 2)]
     if not named:
         return Grid([""] * width, body, separator, above)
-    header = _names(named[-1].cells, separator)
+    header = column_names(named[-1].cells, separator)
     if len(named) > 1 and all(_is_unit(cell) for cell in named[-1].cells):
-        units, header = named[-1].cells, _names(named[-2].cells, separator)
+        units, header = named[-1].cells, column_names(named[-2].cells, separator)
         if len(units) == len(header) or separator != BLANKS:
             units = [unit.strip("()[]-") for unit in units] + [""] * len(header)
             header = [f"{title} ({unit})" if unit else title for title, unit in zip(header, units, strict=False)]
@@ -111,7 +111,7 @@ def _filled_width(cells: list[str]) -> int:
     return max((index for index, cell in enumerate(cells, 1) if cell), default=0)
 
 
-def _names(cells: list[str], separator: str) -> list[str]:
+def column_names(cells: list[str], separator: str) -> list[str]:
     cells = [cells[0].lstrip("#/% "), *cells[1:]]
     if separator != BLANKS:
         return cells

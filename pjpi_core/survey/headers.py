@@ -8,7 +8,9 @@ from pjpi_core.survey.table import ERT_ROLES, TRAVELTIME_ROLES
 LENGTHS = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "masl"), 1.0),
     **dict.fromkeys(("ft", "feet"), 0.3048),
-    **{"cm": 0.01, "mm": 0.001, "km": 1000.0},
+    "cm": 0.01,
+    "mm": 0.001,
+    "km": 1000.0,
 }
 TIMES = {
     **dict.fromkeys(("s", "sec", "seconds"), 1.0),

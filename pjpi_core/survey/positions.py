@@ -22,7 +22,9 @@ class Placement(NamedTuple):
     line: Floats | None
 
 
-def place_sensors(coordinates: dict[str, Floats], notes: list[str], name: str, *, electrodes: bool) -> Placement:
+def place_sensors(
+    coordinates: dict[str, Floats], notes: list[str], name: str, *, electrodes: bool, y_may_be_height: bool = True
+) -> Placement:
     """Positions in the section, z up. Assumptions are added to `notes`."""
     axes = {key: np.array(coordinates[key], dtype=float) for key in "xyzd" if key in coordinates}
     if "x" not in axes:
@@ -46,14 +48,15 @@ def place_sensors(coordinates: dict[str, Floats], notes: list[str], name: str, *
         notes.append("Column d is read as depth, positive downwards.")
         axes["z"] = 0.0 - axes.pop("d")
     y, z = axes.get("y"), axes.get("z", np.zeros_like(x))
-    if y is not None and "z" not in axes and np.abs(y).max() < _HIGHEST_GROUND and np.ptp(x) > 0:
+    y_may_be_height = y_may_be_height and "z" not in axes
+    if y is not None and y_may_be_height and np.abs(y).max() < _HIGHEST_GROUND and np.ptp(x) > 0:
         sensors = np.column_stack([x, y])
         # Rows of sensors that count up from y = 0 are a grid seen from above, not boreholes.
         if y.min() == 0 and buried(sensors).mean() >= 0.5:
             raise _not_a_section(name)
         notes.append("Column y is read as the elevation.")
         return Placement(sensors, remote, None)
-    if y is not None and "z" not in axes and np.ptp(x) == 0 and y.max() <= 0:
+    if y is not None and y_may_be_height and np.ptp(x) == 0 and y.max() <= 0:
         notes.append("Column y is read as the elevation.")
         return Placement(np.column_stack([x, y]), remote, None)
     if y is None or (np.ptp(y) == 0 and abs(y[0]) < _HIGHEST_GROUND):

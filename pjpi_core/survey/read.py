@@ -3,13 +3,19 @@
 from pathlib import Path
 from typing import Unpack
 
-from pjpi_core.errors import InputError
+import numpy as np
+
+from pjpi_core.errors import InputError, suggestion
 from pjpi_core.survey.build import build_survey
 from pjpi_core.survey.data import ErtSurvey, TraveltimeSurvey
-from pjpi_core.survey.options import ReadKeywords
-from pjpi_core.survey.readers import READERS
+from pjpi_core.survey.options import ReadKeywords, check_names
+from pjpi_core.survey.readers import READERS, Reader, general
+from pjpi_core.survey.sensor_table import replace_positions
 from pjpi_core.survey.table import ReadOptions
-from pjpi_core.survey.text import decode_lines
+from pjpi_core.survey.text import Line, load_lines
+
+_READ_THEIR_SENSORS = ("table", "r2")
+_LIST_THEIR_SENSORS = ("unified", "e4d")
 
 
 def read_survey(
@@ -25,6 +31,18 @@ def read_survey(
     ----------
     source : the path of the file, or its content as bytes.
     name : what messages call the file; by default its path.
+    sensors : a separate table of the sensors' positions, as its path or content.
+    format : the format's name, such as "unified", "res2dinv" or "table".
+    columns : a table's columns, as role -> header name or column number from 1.
+    first_index : the number of the first sensor, 0 or 1.
+    time_unit : "s", "ms" or "us".
+    error_unit : "fraction", "percent" or "ohm" for ERT; "s", "ms" or "us" for traveltimes.
+    vertical : "y" or "z", whichever is the elevation, or "depth" if it counts downwards.
+    decimal : the decimal mark, "." or ",".
+    encoding : the text encoding, such as "cp1251".
+    sheet : a workbook's sheet, by name or by number from 1.
+
+    Options that are left out are told from the file.
 
     Returns
     -------
@@ -36,23 +54,38 @@ def read_survey(
     """
     if type(source).__module__.startswith(("pygimli", "pgcore")):
         raise InputError("read_survey reads files. For a pyGIMLi container, call from_pygimli(container).")
+    name = name or ("survey file" if isinstance(source, bytes) else str(source))
+    check_names(keywords, name)
     options = ReadOptions(
-        name=name or ("survey file" if isinstance(source, bytes) else str(source)),
+        name=name,
         path=None if isinstance(source, bytes) else Path(source),
         sensors=sensors,
         **keywords,
     )
-    text = decode_lines(source if isinstance(source, bytes) else _load(source, options.name), options.name)
+    text = load_lines(source, options.name, options.encoding, options.sheet)
+    # Whatever overflows or divides by zero is refused or dropped by name afterwards.
+    with np.errstate(all="ignore"):
+        reader = _reader(text, options)
+        table = reader.read(text, options)
+        if sensors is not None and reader.FORMAT not in _READ_THEIR_SENSORS:
+            replace_positions(table, options, listed=reader.FORMAT in _LIST_THEIR_SENSORS)
+    return build_survey(table, options)
+
+
+def _reader(text: list[Line], options: ReadOptions) -> Reader:
+    if options.format is not None:
+        by_name = {reader.FORMAT: reader for reader in READERS}
+        if options.format.lower() not in by_name:
+            raise InputError(
+                f"{options.name}: the format '{options.format}' is not known. {suggestion(options.format, by_name)}"
+            )
+        return by_name[options.format.lower()]
+    if options.columns:
+        return general
     for reader in READERS:
         if reader.recognises(text):
-            return build_survey(reader.read(text, options), options)
-    known = "; ".join(reader.DESCRIPTION for reader in READERS)
+            return reader
+    if general.looks_tabular(text):
+        return general
+    known = "; ".join(reader.DESCRIPTION for reader in READERS if reader.FORMAT != "res3dinv")
     raise InputError(f"{options.name}: is in no known format, or is cut short. Save it as one of: {known}.")
-
-
-def _load(path: str | Path, name: str) -> bytes:
-    try:
-        return Path(path).read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{name}: cannot be read ({cause}). Check the path.") from error

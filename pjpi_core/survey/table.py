@@ -27,6 +27,7 @@ class RawTable:
         it stands for an electrode at infinity.
     certain_units : the columns whose unit the file or its format states; the others are checked.
     notes : what the reader had to assume, in words.
+    doubts : why the file may be incomplete; these close the survey's notes.
     """
 
     format: str
@@ -35,3 +36,4 @@ class RawTable:
     first_index: int | None = None
     certain_units: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)

@@ -2,7 +2,19 @@
 
 from typing import Protocol
 
-from pjpi_core.survey.readers import agi, e4d, r2, reflexw, res2dinv, res3dinv, seisimager, unified
+from pjpi_core.survey.readers import (
+    abem,
+    agi,
+    e4d,
+    general,
+    r2,
+    reflexw,
+    res2dinv,
+    res3dinv,
+    seisimager,
+    syscal,
+    unified,
+)
 from pjpi_core.survey.table import RawTable, ReadOptions
 from pjpi_core.survey.text import Line
 
@@ -10,6 +22,7 @@ from pjpi_core.survey.text import Line
 class Reader(Protocol):
     """What a format's module holds."""
 
+    FORMAT: str
     DESCRIPTION: str
 
     def recognises(self, text: list[Line]) -> bool:
@@ -19,5 +32,5 @@ class Reader(Protocol):
         """The file's sensors and columns, or an InputError."""
 
 
-READERS: tuple[Reader, ...] = (agi, seisimager, unified, res3dinv, res2dinv, e4d, r2, reflexw)
+READERS: tuple[Reader, ...] = (agi, seisimager, syscal, abem, unified, general, res3dinv, res2dinv, e4d, r2, reflexw)
 """Asked in this order."""

@@ -1,16 +1,27 @@
 """The unified data format of pyGIMLi and BERT, for ERT and traveltimes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
-
-import numpy as np
+from itertools import islice, pairwise
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.survey.cells import (
+    BLANKS,
+    Numbers,
+    Row,
+    check_ending,
+    declares_separator,
+    find_separator,
+    is_number,
+    split,
+)
+from pjpi_core.survey.limits import check_count
 from pjpi_core.survey.table import ERT_ROLES, TRAVELTIME_ROLES, RawTable, ReadOptions
-from pjpi_core.survey.text import Line, parse_numbers
+from pjpi_core.survey.text import Line
 
+FORMAT = "unified"
 DESCRIPTION = "pyGIMLi's unified format (.dat, .ohm, .sgt)"
 
 EXACT_HEADER = "# pjpi survey, format version 1: sensors count from 1; units are m, ohm and s"
@@ -34,6 +45,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "err": {},
     "valid": {},
 }
+_LONGEST_TITLE = 20  # lines
 _KNOWN = {*_UNITS, *ERT_ROLES, *TRAVELTIME_ROLES}
 
 
@@ -53,7 +65,7 @@ class _Row:
 
 def recognises(text: list[Line]) -> bool:
     """Whether the file begins with a sensor count and a row of coordinates."""
-    rows = list(islice(_rows(text), 2))
+    rows = list(islice(_untitled(text), 2))
     if len(rows) < 2 or rows[0].count is None:
         return False
     # Res2DInv files can have a number as their title, but then comes a lone number, too.
@@ -63,22 +75,50 @@ def recognises(text: list[Line]) -> bool:
 def read(text: list[Line], options: ReadOptions) -> RawTable:
     """The sensors and data columns, in SI units where the file names its units."""
     name = options.name
-    table = RawTable(format="unified", coordinates={}, columns={})
-    rows = _rows(text)
-    table.coordinates = _coordinates(_block(rows, "sensors", name), table, name)
-    table.columns = _data(_block(rows, "readings", name), table, name)
+    table = RawTable(format=FORMAT, coordinates={}, columns={})
+    rows = _untitled(text)
+    sensors, readings = _block(rows, "sensors", name), _block(rows, "readings", name)
+    cells = [Row(row.line.number, row.words) for row in sensors + readings]
+    numbers = Numbers(cells, options.decimal, name)
+    table.coordinates = _coordinates(sensors, numbers, table, name)
+    table.columns = _data(readings, numbers, table, name)
+    check_ending(text, cells[len(sensors) :], table.doubts, name)
     _check_end(list(rows), table, name)
-    if text[0].text == EXACT_HEADER:
+    if text[0].text.replace('"', "").lower().startswith(EXACT_HEADER.lower()):
         table.first_index = 1
         table.certain_units.update(table.columns)
     return table
 
 
+def _untitled(text: list[Line]) -> Iterator[_Row]:
+    """The rows from the sensor count on. A title may stand above it if the coordinates have names."""
+    head = list(islice(_rows(text), _LONGEST_TITLE))
+    for start, (count, first) in enumerate(pairwise(head)):
+        if count.count is not None and _name_line(first, [("x",)], {}):
+            return islice(_rows(text), start, None)
+        if all(map(is_number, count.words)):
+            break
+    return _rows(text)
+
+
+def _words(values: str, separator: str) -> list[str]:
+    """A row's values. Spreadsheets pad short rows with separators, and leave gaps where values are missing."""
+    if separator == BLANKS:
+        return split(values, separator)
+    cells = split(values.rstrip(f" {separator}"), separator)
+    while cells and not cells[-1]:
+        cells.pop()
+    if separator == "\t":  # tabs also serve to align, alone or among spaces
+        return [word for cell in cells for word in cell.split()]
+    return cells[0].split() if len(cells) == 1 else cells[next((i for i, cell in enumerate(cells) if cell), 0) :]
+
+
 def _rows(text: list[Line]) -> Iterator[_Row]:
     comments: list[Line] = []
-    for line in text:
+    separator = find_separator(text)
+    for line in text[declares_separator(text[0]) :]:
         values, mark, _ = line.text.partition("#")
-        if words := values.split():
+        if words := _words(values.replace('"', "") if mark and values.count('"') % 2 else values, separator):
             yield _Row(line, words, comments)
             comments = []
         elif mark:
@@ -97,6 +137,7 @@ def _block(rows: Iterator[_Row], what: str, name: str) -> list[_Row]:
         )
     if head.count == 0:
         raise InputError(f"{name}, line {head.line.number}: the file has no {what}.")
+    check_count(head.count, what, name)
     block = list(islice(rows, head.count))
     advice = "The file is cut short or the count is wrong; get the whole file, or correct it."
     for index, row in enumerate(block):
@@ -115,7 +156,7 @@ def _block(rows: Iterator[_Row], what: str, name: str) -> list[_Row]:
 def _name_line(row: _Row, needed: list[tuple[str, ...]], aliases: dict[str, str]) -> list[str] | None:
     """The words of the comment above `row` that names one of the needed sets of columns."""
     for comment in reversed(row.comments):
-        words = comment.text.strip().lstrip("#").partition("#")[0].lower().replace(",", " ").split()
+        words = re.sub('[,;|"]', " ", comment.text).strip().lstrip("#").partition("#")[0].lower().split()
         parts = [word.partition("/") for word in words]
         names = [aliases.get(column, column) for column, _, _ in parts]
         if names and names[0] in {*_KNOWN, "ip"} and any(set(roles) <= set(names) for roles in needed):
@@ -123,15 +164,15 @@ def _name_line(row: _Row, needed: list[tuple[str, ...]], aliases: dict[str, str]
     return None
 
 
-def _coordinates(block: list[_Row], table: RawTable, name: str) -> dict[str, Floats]:
+def _coordinates(block: list[_Row], numbers: Numbers, table: RawTable, name: str) -> dict[str, Floats]:
     names = _name_line(block[0], [("x",)], {})
     if names is None:
         names = ["x", "z"] if len(block[0].words) == 2 else ["x", "y", "z"]
         table.notes.append(f"The coordinates have no names; they are read as '{' '.join(names)}'.")
-    return _columns(block, names, table, name)
+    return _columns(block, names, numbers, table, name)
 
 
-def _data(block: list[_Row], table: RawTable, name: str) -> dict[str, Floats]:
+def _data(block: list[_Row], numbers: Numbers, table: RawTable, name: str) -> dict[str, Floats]:
     first = block[0]
     names = _name_line(first, [("a", "m"), TRAVELTIME_ROLES], _DATA_ALIASES)
     if names is None:
@@ -142,14 +183,14 @@ def _data(block: list[_Row], table: RawTable, name: str) -> dict[str, Floats]:
             )
         names = [*ERT_ROLES, "rhoa", "err"][: len(first.words)]
         table.notes.append(f"The data columns have no names; they are read as '{' '.join(names)}'.")
-    return _columns(block, names, table, name)
+    return _columns(block, names, numbers, table, name)
 
 
 def _lists_columns(comment: Line, row: _Row) -> bool:
-    return len(comment.text.replace("#", " ").split()) == len(row.words)
+    return len(re.sub('[#,;|"]', " ", comment.text).split()) == len(row.words)
 
 
-def _columns(block: list[_Row], names: list[str], table: RawTable, name: str) -> dict[str, Floats]:
+def _columns(block: list[_Row], names: list[str], numbers: Numbers, table: RawTable, name: str) -> dict[str, Floats]:
     """The block's known columns. Words past the rows' width are a remark, unless they name a column."""
     width, where = len(block[0].words), f"{name}, line {block[0].line.number}"
     if len(names) > width and names[width].partition("/")[0] in _KNOWN:
@@ -159,7 +200,7 @@ def _columns(block: list[_Row], names: list[str], table: RawTable, name: str) ->
         )
     if len(names) < width:
         table.notes.append(f"Values after the columns '{' '.join(names)}' have no name and are not used.")
-    values = np.array([parse_numbers(row.words[: len(names)], row.line, name) for row in block])
+    values = numbers.array([Row(row.line.number, row.words[: len(names)]) for row in block])
     error_units = _TIMES if "s" in names else {"%": 0.01}
     columns: dict[str, Floats] = {}
     for word, column in zip(names, values.T, strict=False):
@@ -194,4 +235,4 @@ def _check_end(rest: list[_Row], table: RawTable, name: str) -> None:
             f"{len(rest) - 1} rows follow. Get the whole file, or correct the count."
         )
     if count:
-        table.notes.append(f"The {count} topography points are not used; the sensors give the surface.")
+        table.notes.append(f"The {count} topography points are not used; to use them, give them as topography.")

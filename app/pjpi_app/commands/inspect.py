@@ -1,0 +1,87 @@
+"""Show what a survey file holds, and what would be dropped and why."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from typing import TYPE_CHECKING, Any
+
+from pjpi_app.wording import METHOD_TITLES
+
+if TYPE_CHECKING:
+    from pjpi_core.survey import Survey
+
+OPTIONS: dict[str, dict[str, Any]] = {
+    "sensors": {"metavar": "TABLE", "help": "a separate table of the sensors' positions"},
+    "format": {"metavar": "NAME", "help": "the file's format, such as unified, res2dinv or table"},
+    "columns": {"metavar": "ROLE=COLUMN,...", "help": "a table's columns by name or number, as in sx=1,gx=2,t=Pick"},
+    "first_index": {"type": int, "metavar": "0|1", "help": "the number of the first sensor"},
+    "time_unit": {"metavar": "UNIT", "help": "s, ms or us"},
+    "error_unit": {"metavar": "UNIT", "help": "fraction, percent or ohm; for picks s, ms or us"},
+    "vertical": {"metavar": "AXIS", "help": "y or z, whichever is the elevation, or depth"},
+    "decimal": {"metavar": "MARK", "help": "the decimal mark, a point or a comma"},
+    "encoding": {"metavar": "NAME", "help": "the text encoding, such as cp1251"},
+    "sheet": {"metavar": "NAME", "help": "a workbook's sheet, by name or number"},
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="an ERT or traveltime file")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    group = parser.add_argument_group("reading options", "Needed only where the file leaves something open.")
+    for key, details in OPTIONS.items():
+        group.add_argument(
+            f"--{key.replace('_', '-')}", **(details | {"type": _roles} if key == "columns" else details)
+        )
+
+
+def _roles(text: str) -> dict[str, str | int]:
+    pairs = [[part.strip() for part in pair.partition("=")] for pair in text.split(",")]
+    if not all(role and column for role, _, column in pairs) or len({pair[0] for pair in pairs}) < len(pairs):
+        raise argparse.ArgumentTypeError("give each role once, as in sx=1,gx=2,t=Pick")
+    return {role: int(column) if column.isdecimal() else column for role, _, column in pairs}
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from pjpi_core.survey import read_survey
+
+    summary = summarise(read_survey(arguments.file, **{key: getattr(arguments, key) for key in OPTIONS}))
+    print(json.dumps(summary, allow_nan=False) if arguments.json else describe(summary))
+
+
+def summarise(survey: Survey) -> dict[str, Any]:
+    return {
+        "kind": survey.kind,
+        "format": survey.format,
+        "sensors": len(survey.sensors),
+        "readings": len(survey) + sum(survey.dropped.values()),
+        "kept": len(survey),
+        "dropped": survey.dropped,
+        "median": _median(survey),
+        "notes": list(survey.notes),
+    }
+
+
+def _median(survey: Survey) -> float | None:
+    """Of the times, or of the apparent resistivities: the file's own, unless they have the wrong sign."""
+    import numpy as np
+
+    with np.errstate(all="ignore"):
+        values = getattr(survey, "apparent_resistivity", survey.values)
+        values = values[np.isfinite(values)]
+        median = np.median(values) if len(values) else np.nan
+        if survey.reported is not None and np.isfinite(own := np.median(survey.reported)) and not own < 0 < median:
+            median = own
+    return float(median) if np.isfinite(median) else None
+
+
+def describe(summary: dict[str, Any]) -> str:
+    quantity, unit = ("apparent resistivity", "ohm m") if summary["kind"] == "ert" else ("traveltime", "s")
+    lines = [
+        f"{METHOD_TITLES[summary['kind']]} survey, format {summary['format']}",
+        f"{summary['sensors']} sensors, {summary['readings']} readings, {summary['kept']} kept",
+        *(f"  dropped {count}: {reason}" for reason, count in summary["dropped"].items()),
+    ]
+    if summary["median"] is not None:
+        lines.append(f"Median {quantity}: {summary['median']:.5g} {unit}")
+    return "\n".join(lines + [f"Note: {note}" for note in summary["notes"]])
