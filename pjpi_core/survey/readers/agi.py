@@ -44,32 +44,32 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     lines = cursor.take(int(records[1]), "records")
     rows = np.array([_record(cursor, line) for line in lines])
     cursor.require_end()
-    positions = rows[:, 3:].reshape(-1, 4, 3) * scale
+    positions = rows[:, 2:].reshape(-1, 4, 3) * scale
     sensors, electrodes = merge_positions(positions)
-    r, error, rhoa = rows[:, :3].T
+    r, rhoa = rows[:, :2].T
     notes = [] if "=" in lines[-1].text else open_end_notes(text)
+    notes.append("The repeat errors are not used, since they understate the error of a reading.")
     if scale != 1:
         notes.append("Positions are converted from feet to metres.")
         rhoa = rhoa * (scale if _in_ohm_feet(positions, r, rhoa) else 1)
     return RawTable(
         format=FORMAT,
         coordinates=dict(zip("xyz", sensors.T, strict=True)),
-        columns={**dict(zip(ERT_ROLES, electrodes.T, strict=True)), "r": r, "rhoa": rhoa, "err": error / 1000},
+        columns={**dict(zip(ERT_ROLES, electrodes.T, strict=True)), "r": r, "rhoa": rhoa},
         first_index=1,
-        certain_units={"err"},
         notes=notes,
     )
 
 
 def _record(cursor: Cursor, line: Line) -> list[float]:
-    """Resistance, error in tenths of a percent, apparent resistivity, and x y z of A, B, M and N."""
+    """Resistance, apparent resistivity, and x y z of A, B, M and N."""
     separator = next((mark for mark in ";\t" if line.text.count(mark) >= _FIELDS - 1), ",")
     fields = line.text.replace('"', "").split(separator)
     if len(fields) < _FIELDS:
         raise cursor.fault(line, f"has {len(fields)} fields, but a record has at least {_FIELDS}. {CUT_SHORT}")
-    wanted = [fields[4], fields[5], fields[7], *fields[9:_FIELDS]]
+    wanted = [fields[4], fields[7], *fields[9:_FIELDS]]
     values = parse_numbers([field.strip().replace(",", ".") for field in wanted], line, cursor.name)
-    cursor.require_positions(values[3:], line)
+    cursor.require_positions(values[2:], line)
     return values
 
 

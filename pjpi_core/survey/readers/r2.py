@@ -1,6 +1,8 @@
 """The protocol files of R2 and ResIPy, whose electrodes stand in a file of their own."""
 
+from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -16,7 +18,8 @@ from pjpi_core.survey.readers.cursor import (
     whole,
     words,
 )
-from pjpi_core.survey.table import RawTable, ReadOptions
+from pjpi_core.survey.sensor_table import place_numbered
+from pjpi_core.survey.table import NeedsSensors, RawTable, ReadOptions
 from pjpi_core.survey.text import Line
 
 FORMAT = "r2"
@@ -45,7 +48,7 @@ def recognises(text: list[Line]) -> bool:
 
 
 def read(text: list[Line], options: ReadOptions) -> RawTable:
-    """The readings alone. Their electrodes come in the order M N A B."""
+    """The readings, whose electrodes come in the order M N A B, placed by the electrode file."""
     lines = untitled(text)
     cursor = Cursor(lines, options.name)
     counted = bool(lines) and lone_number(lines[0]) is not None
@@ -61,7 +64,34 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     columns = dict(zip(("m", "n", "a", "b", "r"), rows[:, 1:6].T, strict=True))
     if rows.shape[1] == 7:
         columns |= _errors(rows[:, 6], rows[:, 5], notes)
-    return RawTable(format=FORMAT, coordinates={}, columns=columns, first_index=1, certain_units={"err"}, notes=notes)
+    table = RawTable(format=FORMAT, coordinates={}, columns=columns, first_index=1, certain_units={"err"}, notes=notes)
+    if options.sensors is None:
+        beside = _electrode_file(options)
+        notes.append(f"The electrodes are read from {beside.name}, beside the protocol.")
+        options = replace(options, sensors=beside)
+    place_numbered(table, options)
+    return table
+
+
+def _electrode_file(options: ReadOptions) -> Path:
+    """The one *elec*.csv beside the protocol. That of bh-protocol.dat is bh-elec.csv, if there are several."""
+    found: list[Path] = []
+    if (path := options.path) is not None:
+        found = sorted(file for file in path.parent.glob("*.[cC][sS][vV]") if "elec" in file.name.lower())
+        found = [file for file in found if file != path]
+        prefix = _prefix(path, "protocol")
+        found = [file for file in found if _prefix(file, "elec") == prefix] or found
+    if len(found) != 1:
+        choice = f" Several lie beside it: {', '.join(file.name for file in found[:5])}." if found else ""
+        raise NeedsSensors(
+            f"{options.name}: is an R2 protocol, which holds no positions.{choice} "
+            "Give its electrode file (x, y, z) as sensors."
+        )
+    return found[0]
+
+
+def _prefix(path: Path, word: str) -> str:
+    return path.stem.lower().partition(word)[0].strip("-_. ")
 
 
 def _errors(last: Floats, resistances: Floats, notes: list[str]) -> dict[str, Floats]:

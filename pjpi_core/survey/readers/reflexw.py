@@ -43,12 +43,13 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         cursor.require_positions(row[2:], line)
     axes = _AXES_BY_WIDTH[rows.shape[1]]
     sensors, stations = merge_positions(rows[:, 2:].reshape(len(rows), 2, len(axes)))
-    layout = f"The columns are read as: time in ms, code, {' '.join(axes)} of the shot and of the receiver."
+    unit = options.time_unit or "ms"
+    layout = f"The columns are read as: time in {unit}, code, {' '.join(axes)} of the shot and of the receiver."
     return RawTable(
         format=FORMAT,
         coordinates=dict(zip(axes, sensors.T, strict=True)),
-        columns={"s": stations[:, 0], "g": stations[:, 1], "t": rows[:, 0] / 1000},
+        columns={"s": stations[:, 0], "g": stations[:, 1], "t": rows[:, 0] / (1 if options.time_unit else 1000)},
         first_index=1,
-        certain_units={"t"},
+        certain_units=set() if options.time_unit else {"t"},
         notes=[layout, *uncounted_notes(text)],
     )

@@ -16,6 +16,7 @@ from pjpi_core.survey.readers.cursor import (
     numbers,
     open_end_notes,
     uncounted_notes,
+    untitled,
     whole,
     words,
 )
@@ -30,6 +31,7 @@ DESCRIPTION = "Res2DInv (.dat)"
 _GENERAL, _BOREHOLE_RHOA, _BOREHOLE_R = 11, 12, 13
 _BOREHOLES = (_BOREHOLE_RHOA, _BOREHOLE_R)
 _CODES = (*INDEX_ARRAYS, _GENERAL, *_BOREHOLES)
+_JUDGED_ROWS = 20
 _TITLE_LINES = (1, 0, 2, 3)  # the usual case first; a title may be blank, or have more above it
 
 
@@ -58,7 +60,7 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     """The electrodes and readings, with the topography applied and x horizontal."""
     lines = list(filled(text))
     if _headerless(text):
-        return _bare_rows(Cursor(lines, options.name), text)
+        return _bare_rows(Cursor(untitled(text), options.name), text)
     # A title that is a number looks like the spacing, so the layout that reads to its end decides.
     faults = []
     for length in _title_lengths(text) or [1]:
@@ -83,11 +85,18 @@ def _title_lengths(text: list[Line]) -> list[int]:
 
 
 def _headerless(text: list[Line]) -> bool:
-    rows = [numbers(line) for line in islice(filled(text), 20)]
-    # The last row is not judged, since it may be cut.
-    return bool(rows) and all(
-        row is not None and row[0] in (2, 3, 4) and len(row) - 2 * row[0] in (2, 3) for row in rows[:-1] or rows
-    )
+    """Whether rows hold a count and as many positions. One height for each x tells them from other tables."""
+    rows = [numbers(line) or [0.0] for line in untitled(text, _JUDGED_ROWS)]
+    while len(rows) > 1 and rows[-1] == [0]:
+        rows.pop()
+    heights: dict[float, float] = {}
+    for row in rows[:-1] or rows:  # the last one may be cut
+        if row[0] not in (2, 3, 4) or len(row) - 2 * row[0] not in (2, 3):
+            return False
+        end = 1 + 2 * int(row[0])
+        if any(heights.setdefault(x, z) != z for x, z in zip(row[1:end:2], row[2:end:2], strict=True)):
+            return False
+    return bool(rows)
 
 
 def _bare_rows(cursor: Cursor, text: list[Line]) -> RawTable:
