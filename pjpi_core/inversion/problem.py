@@ -90,14 +90,14 @@ class Problem:
         return stacked.T @ stacked + sparse.diags_array(np.concatenate(diagonals))
 
     def delta(self, point: Point, tuning: Tuning) -> float:
-        """As given, or so that a misaligned edge costs a fixed multiple of what its smoothing does."""
+        """As given, or so that a misaligned edge costs either field at most a fixed multiple of its smoothing."""
         term = self.terms.get(("cross-gradient", ""))
         if not isinstance(term, CrossGradient):
             return 0.0
         if tuning.delta is not None:
             return tuning.delta
-        stiffness = 1.0
-        for method, operators in zip(self.scheme.methods, (term.first, term.second), strict=True):
+        limits = []
+        for other, operators in (("velocity", term.first), ("resistivity", term.second)):
             squares = (
                 np.sum([(operator @ point.x) ** 2 for operator in operators], axis=0)
                 * self.site.domain.layout.spacing**2
@@ -106,8 +106,8 @@ class Problem:
             order = np.argsort(squares)
             mass = np.cumsum((np.sqrt(squares) * term.scale**2)[order])
             typical = np.sqrt(squares[order[np.searchsorted(mass, mass[-1] / 2)]])
-            stiffness *= tuning.smoothing[PROPERTY_OF[method]] / max(typical, 0.01)
-        return _CROSS_GRADIENT_STIFFNESS * float(np.sqrt(stiffness))
+            limits.append(tuning.smoothing[other] / max(typical, 0.01))
+        return _CROSS_GRADIENT_STIFFNESS * float(min(limits))
 
     def _edge_weights(self, vertical: float | None) -> Floats:
         mesh, layout = self.site.mesh, self.site.domain.layout

@@ -85,7 +85,8 @@ def test_quadrant_chi2_of_two_runs_matches_their_results_and_follows_the_split(s
     app.page.get_by_role("combobox", name="Runs side by side").click()
     for scheme in ("jpi", "pjpi"):
         app.page.get_by_role("listbox").get_by_text(f"<b>{scheme}</b>", exact=True).click()
-    app.page.keyboard.press("Escape")
+    app.page.get_by_role("listbox").press("Escape")
+    expect(app.page.get_by_role("listbox")).to_have_count(0)
     check_printed(app, results, CLAY_BASE, CLAY_BASE)
     expect(app.text("split-source")).to_contain_text("the trusted cells")
 
