@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ BLANKS = " "
 """The separator that stands for any run of spaces and tabs."""
 
 _DECLARED = re.compile(r'"?sep=(.)"?[\s;,]*', re.IGNORECASE)
-_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,']{0,40}(?:[ed][+-]?\d{1,4})? ?%?", re.IGNORECASE)
+_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,']{0,40}(?<!,)(?:[ed][+-]?\d{1,4})? ?%?", re.IGNORECASE)
 _WORD = re.compile(r'"[^"]*"|\S+')
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "*", "#div/0!", "#value!", "#num!"}
 _GROUPED = {
@@ -24,6 +24,7 @@ _GROUPED = {
 }
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SAMPLE = 200  # lines that tell the separator
+_TALLEST_CELL = 20  # lines
 _LONGEST_LINE = 100_000
 
 
@@ -79,8 +80,23 @@ def split(line: str, separator: str) -> list[str]:
 
 def split_rows(text: Iterable[Line], separator: str) -> list[Row]:
     """The lines that hold anything, as cells."""
-    rows = (Row(line.number, split(line.text, separator)) for line in text if not declares_separator(line))
-    return [row for row in rows if any(row.cells)]
+    lines = (line for line in _joined(list(text), separator) if not declares_separator(line))
+    return [row for line in lines if any((row := Row(line.number, split(line.text, separator))).cells)]
+
+
+def _joined(text: list[Line], separator: str) -> Iterator[Line]:
+    """The lines, with a quoted cell that spans a few of them put back on one."""
+    place = 0
+    while place < len(text):
+        line, end = text[place], place
+        if line.text.count('"') % 2 and (separator + line.text.rpartition('"')[0]).endswith(separator):
+            following = range(place + 1, min(place + _TALLEST_CELL, len(text)))
+            closing = next((other for other in following if '"' in text[other].text), None)
+            if closing is not None and (text[closing].text.partition('"')[2] + separator).startswith(separator):
+                end = closing
+                line = Line(line.number, " ".join(part.text for part in text[place : end + 1]))
+        yield line
+        place = end + 1
 
 
 class Numbers:
@@ -151,5 +167,5 @@ def check_ending(text: Sequence[Line], rows: Sequence[Row], notes: list[str], na
             f"{name}, line {rows[-1].number}: the file stops at '{last}', which has fewer digits than the values "
             "above it. Get the whole file, or end the line with a line break if it is complete."
         )
-    if len(set(decimals)) > 1 or decimals[0] == 0:
+    if len(decimals) <= 10 or len(set(decimals)) > 1 or decimals[0] == 0:
         notes.append(f"The last line has no line end. If the file was cut short, its last value ({last}) is wrong.")

@@ -1,7 +1,7 @@
 """A table as people save it: perhaps a title, perhaps a header, then rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,8 @@ from pjpi_core.survey.cells import BLANKS, Numbers, Row, find_separator, is_numb
 from pjpi_core.survey.limits import check_count
 from pjpi_core.survey.text import Line
 
+_LONGEST_TITLE = 50  # lines
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#NV|#[A-Z/0]+[!?]", re.IGNORECASE)
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 
 
@@ -23,6 +25,7 @@ class Grid:
     rows: list[Row]
     separator: str
     above: list[Row]
+    commented: int = 0  # rows of values that are marked as comments
 
     def check(self, what: str, name: str) -> None:
         """Refuse too many rows, and any whose cells cannot be matched to the columns."""
@@ -53,27 +56,35 @@ class Grid:
         return dict(zip(columns, np.ascontiguousarray(values.T), strict=True))
 
 
-def find_grid(text: Sequence[Line]) -> Grid | None:
-    """The table that begins at the first row of numbers, or None if there is no such row."""
+def find_grid(text: Sequence[Line], is_header: Callable[[list[str]], bool] | None = None) -> Grid | None:
+    """The table below a header that `is_header` accepts, or else from the first row of numbers; None without one."""
     separator = find_separator(text)
     rows = split_rows(text, separator)
-    start = next((index for index, row in enumerate(rows) if _holds_numbers(row)), None)
+    start = _start(rows, separator, is_header)
     if start is None:
         return None
     above, body = rows[:start], [row for row in rows[start:] if not _is_comment(row)]
+    commented = sum(_is_comment(row) and sum(map(is_number, row.cells)) >= len(body[0].cells) - 1 for row in rows)
     width = max(_filled_width(row.cells) for row in body[:50])
     if separator == BLANKS:
         width = len(body[0].cells)
     # The header is the nearest line above that is wide enough; remarks and rules may lie between.
     named = [row for row in above[-5:] if sum(map(_is_name, row.cells)) >= max(2, width / 2)]
     if not named:
-        return Grid([""] * width, body, separator, above)
+        return Grid([""] * width, body, separator, above, commented)
     header = column_names(named[-1].cells, separator)
+    if separator == BLANKS and len(header) > width:  # aligned names may hold single spaces
+        line = next(line.text for line in text if line.number == named[-1].number)
+        aligned = re.split(r"\s{2,}|\t", line.strip("# \t"))
+        header = aligned if len(aligned) == width else header
     if len(named) > 1 and all(_is_unit(cell) for cell in named[-1].cells):
         units, header = named[-1].cells, column_names(named[-2].cells, separator)
         if len(units) == len(header) or separator != BLANKS:
             units = [unit.strip("()[]-") for unit in units] + [""] * len(header)
-            header = [f"{title} ({unit})" if unit else title for title, unit in zip(header, units, strict=False)]
+            header = [
+                f"{title} ({unit})" if unit and not _BRACKETED.search(title) else title
+                for title, unit in zip(header, units, strict=False)
+            ]
         else:
             header = [""] * width
     # A first reading with too many gaps to look like one is still a reading.
@@ -81,7 +92,18 @@ def find_grid(text: Sequence[Line]) -> Grid | None:
     body = [row for row in between if any(map(is_number, row.cells))] + body
     # Files that were joined repeat their header.
     body = [row for row in body if row.cells != named[-1].cells]
-    return Grid(header[: _filled_width(header)], body, separator, above) if body else None
+    return Grid(header[: _filled_width(header)], body, separator, above, commented) if body else None
+
+
+def _start(rows: list[Row], separator: str, is_header: Callable[[list[str]], bool] | None) -> int | None:
+    """The first row of values. A known header shows it even below a title with numbers, or among much text."""
+    for index, row in enumerate(rows[:_LONGEST_TITLE] if is_header else []):
+        if all(map(is_number, filter(None, row.cells))):
+            break
+        if is_header and is_header(column_names(row.cells, separator)):
+            below = (place for place in range(index + 1, len(rows)) if any(map(is_number, rows[place].cells)))
+            return next((place for place in below if not _is_comment(rows[place])), None)
+    return next((index for index, row in enumerate(rows) if _holds_numbers(row)), None)
 
 
 def _holds_numbers(row: Row) -> bool:
@@ -95,7 +117,7 @@ def _is_title(row: Row) -> bool:
 
 
 def _is_comment(row: Row) -> bool:
-    return row.cells[0].startswith(("#", "//", "%")) and row.cells[0].lower() != "#n/a"
+    return row.cells[0].startswith(("#", "//", "%")) and not _SPREADSHEET_ERROR.fullmatch(row.cells[0])
 
 
 def _is_name(cell: str) -> bool:

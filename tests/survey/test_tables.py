@@ -61,6 +61,7 @@ SAVED = {
     "semicolons": lambda text: european(text).encode(),
     "declared": lambda text: ("sep=;\n" + european(text)).encode(),
     "tabs": lambda text: text.replace(",", "\t").encode(),
+    "spaced": lambda text: text.replace(",", ", ").encode(),
     "capitals": lambda text: text.upper().encode(),
     "title": lambda text: ("Line 3, north slope\n\n" + text).encode(),
     "empty rows": lambda text: text.replace("\n", "\n,,,\n").encode(),
@@ -144,6 +145,33 @@ def test_sensor_tables_are_matched_by_their_numbers():
         read_survey(NUMBERED.encode())
     survey = read_survey(b"shot,geophone,t\n101,7,0.01\n", sensors=b"id,x,z\n7,5,1\n101,20,2\n")
     assert survey.sensors[survey.indices[0]].tolist() == [[20, 2], [5, 1]]
+
+
+@pytest.mark.parametrize("sensors", [SENSORS, b"id,x,z\n0,0,0\n1,1,0\n2,2,0\n3,3,0\n"])
+def test_an_empty_electrode_is_remote_where_numbers_start_at_zero(sensors):
+    survey = read_survey(b"a,b,m,n,r\n0,3,1,2,5\n0,,2,3,6\n", sensors=sensors)
+    assert survey.indices.tolist() == [[0, 3, 1, 2], [0, -1, 2, 3]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Survey 12 03 2024\nsx gx t\n0 10 0.012\n",
+        "Shot X  Receiver X  Time (ms)\n0 10 12\n",
+        "Shot X (m), Receiver X (m), Time (ms)\n0, 10, 12\n",
+        "sx,gx,t (ms)\nm,m,ms\n0,10,12\n",
+        "line,crew,day,sky,sx,gx,t,soil,wind\nL,A,Mon,grey,0,10,0.012,wet,low\n",
+    ],
+)
+def test_headers_among_other_text(text):
+    survey = read_survey(text.encode())
+    assert (survey.offsets.tolist(), survey.values.tolist()) == ([10], [0.012])
+
+
+def test_no_row_is_lost_without_a_word():
+    survey = read_survey(b't,sx,gx,note\n#DIV/0!,0,5,\n0.01,0,10,"wet,\nsoft"\n#0.02,0,20,3\n0.03,0,30,\n')
+    assert (survey.values.tolist(), survey.dropped) == ([0.01, 0.03], {"traveltime is not a finite number": 1})
+    assert "Rows that are marked as comments (1) are not read." in survey.notes
 
 
 def test_points():

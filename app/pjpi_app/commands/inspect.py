@@ -53,7 +53,8 @@ def summarise(survey: Survey) -> dict[str, Any]:
     return {
         "kind": survey.kind,
         "format": survey.format,
-        "sensors": len(survey.sensors),
+        # An R2 protocol lists no sensors, and its electrode file may serve other protocols too.
+        "sensors": len(survey.used_sensors if survey.format == "r2" else survey.sensors),
         "readings": len(survey) + sum(survey.dropped.values()),
         "kept": len(survey),
         "dropped": survey.dropped,

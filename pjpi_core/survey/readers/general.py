@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.survey.cells import Row, check_ending, is_number
 from pjpi_core.survey.columns import SENSOR_ROLES, assign_roles, named_sensors, unclear
@@ -27,7 +26,11 @@ def recognises(text: list[Line]) -> bool:
     grid = _head(text)
     if grid is None or any(map(_is_count, grid.above)):
         return False
-    return any(named_sensors(grid.header, kind) >= 2 for kind in SENSOR_ROLES)
+    return _names_sensors(grid.header)
+
+
+def _names_sensors(header: list[str]) -> bool:
+    return any(named_sensors(header, kind) >= 2 for kind in SENSOR_ROLES)
 
 
 def looks_tabular(text: list[Line]) -> bool:
@@ -39,7 +42,7 @@ def looks_tabular(text: list[Line]) -> bool:
 
 
 def _head(text: list[Line]) -> Grid | None:
-    return find_grid(text[:HEAD])
+    return find_grid(text[:HEAD], _names_sensors)
 
 
 def _is_count(row: Row) -> bool:
@@ -48,7 +51,7 @@ def _is_count(row: Row) -> bool:
 
 def read(text: list[Line], options: ReadOptions) -> RawTable:
     """The readings in SI units, and their sensors."""
-    grid = find_grid(text)
+    grid = find_grid(text, _names_sensors)
     if grid is None:
         raise InputError(f"{options.name}: holds no rows of numbers. Give one reading per row.")
     grid.check("readings", options.name)
@@ -56,6 +59,8 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     table = RawTable(format=FORMAT, coordinates={}, columns=grid.numbers(roles, options.decimal, options.name))
     check_ending(text, grid.rows, table.doubts, options.name)
     _convert_units(table, grid, roles, kind, options)
+    if grid.commented:
+        table.notes.append(f"Rows that are marked as comments ({grid.commented}) are not read.")
     unused = [place for place in range(len(grid.header)) if place not in roles.values() and any(grid.cells(place))]
     if unused:
         titles = ", ".join(grid.header[place] or str(place + 1) for place in unused)
@@ -68,16 +73,25 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         if options.sensors is not None:
             replace_positions(table, options, listed=False)
     elif set(placed) <= set(numbered):
-        for role in set(numbered) & {"b", "n"}:
-            table.columns[role] = _blank_as_remote(table.columns[role], options)
-        place_numbered(table, options)
+        _place_with_poles(table, options)
     else:
         raise unclear(grid, roles, "some sensors are given by number and others by position", options.name)
     return table
 
 
-def _blank_as_remote(numbers: Floats, options: ReadOptions) -> Floats:
-    return np.where(np.isfinite(numbers), numbers, -1 if options.first_index == 0 else 0)
+def _place_with_poles(table: RawTable, options: ReadOptions) -> None:
+    """Place numbered sensors. An empty B or N is at infinity, so a 0 beside it is a real electrode."""
+    empty = {role: ~np.isfinite(table.columns[role]) for role in "bn" if role in table.columns}
+    place_numbered(table, options)
+    if not any(mask.any() for mask in empty.values()):
+        return
+    if table.first_index is None:
+        table.first_index = options.first_index
+    if table.first_index is None:
+        table.first_index = int(all((table.columns[role] != 0).all() for role in "abmn" if role in table.columns))
+        table.notes.append(f"The sensors are counted from {table.first_index} (option first_index).")
+    for role, mask in empty.items():
+        table.columns[role][mask] = table.first_index - 1
 
 
 def merge_sensors(table: RawTable, roles: list[str], grid: Grid, name: str) -> None:
