@@ -70,6 +70,14 @@ def traces_a_line(points: Floats) -> bool:
     return max(len(np.unique(column)) for column in points.T[:-1]) > len(points) / 2
 
 
+def _is_anchored(points: Floats, survey: Survey) -> bool:
+    """Whether the table shares the survey's coordinates, or else ends within a sensor spacing of its ends."""
+    if points.shape[1] == 2 or np.ptp(points[:, 1]) == 0 or survey.line is not None:
+        return True
+    x = np.unique(survey.sensors[survey.used_sensors, 0])
+    return bool(abs(np.hypot(*np.ptp(points[:, :2], axis=0)) - np.ptp(x)) <= 2 * np.median(np.diff(x)))
+
+
 class FieldFiles:
     """Puts files into the state's case. Methods return what they did, a line each."""
 
@@ -234,4 +242,11 @@ class FieldFiles:
                 f"{file.name}: looks like a table of points, but no uploaded survey lacks heights. "
                 "Upload its survey, or say under 'This file holds' what it is."
             )
+        for owner, survey in level:
+            if not _is_anchored(points, survey):
+                raise InputError(
+                    f"{file.name}: is in map coordinates and not as long as the line of {owner.name}, so where they "
+                    "meet is unknown. Give x and height instead, or choose under 'This file holds' to start both "
+                    "at the same place."
+                )
         return self.use_as_topography(file, tuple(m for m in METHODS if any(s.kind == m for _, s in level)))

@@ -63,6 +63,14 @@ def test_topography_is_attached_whenever_it_comes_and_is_saved(start, tmp_path):
     assert start.state.case.traveltime.topography == []
 
 
+@pytest.mark.parametrize(("length", "taken"), [(22, True), (60, False)])
+def test_map_topography_is_taken_unasked_only_if_it_is_as_long_as_the_line(start, length, taken):
+    rows = "".join(f"{500_000 + 0.6 * d},{4_000_000 + 0.8 * d},{100 + d / 9}\n" for d in np.linspace(0, length, 5))
+    start._take({"picks.tom": reflexw_picks(), "gps.csv": f"easting,northing,elevation\n{rows}".encode()})
+    assert bool(start.state.case.traveltime.topography) == taken
+    assert ("map coordinates" in start.state.message) != taken
+
+
 def test_a_survey_waits_for_its_sensor_table(start):
     protocol = "9\n" + "".join(f"{a} {a + 1} {a + 2} {a} {a + 3} {5 + a}.5\n" for a in range(1, 10))
     start._take({"protocol.dat": protocol.encode()})

@@ -101,4 +101,5 @@ class Visit:
         )
 
 
-_FIND = "const model = window.Bokeh?.documents[0]?.get_model_by_name(name);"
+# The last of that name: plots that were drawn anew leave their old models in the browser for a while.
+_FIND = "const model = [...(window.Bokeh?.documents[0]?.all_models ?? [])].findLast(m => m.name === name);"

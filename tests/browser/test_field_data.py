@@ -1,7 +1,5 @@
 """From two raw files to a joint inversion."""
 
-import re
-
 import numpy as np
 from browser.test_keep import download, upload
 from playwright.sync_api import expect
@@ -9,6 +7,7 @@ from raw_line import ERT_COLUMNS, OFFSET, ert_table, reflexw_picks
 
 from pjpi_app.project import load_project
 from pjpi_core import SCHEMES
+from pjpi_core.survey.headers import ROLES
 
 
 def test_raw_files_are_read_aligned_cleaned_and_inverted_together(app, tmp_path):
@@ -16,9 +15,7 @@ def test_raw_files_are_read_aligned_cleaned_and_inverted_together(app, tmp_path)
     upload(app, [{"name": name, "mimeType": "text/plain", "buffer": content} for name, content in files.items()])
     expect(app.text("reading-status")).to_contain_text("line.csv")
     for number, role in enumerate(ERT_COLUMNS, start=1):
-        page.get_by_role("combobox", name=f"Column {number}").click()
-        page.get_by_role("option", name=re.compile(f"^{role}:")).click()
-        expect(page.get_by_role("listbox")).to_have_count(0)
+        app.choose(f"Column {number}", f"{role}: {ROLES[role]}")
     app.button("Read again").click()
     expect(app.text("case-summary")).to_contain_text("18 of 18 readings kept")
 

@@ -115,6 +115,7 @@ class TraveltimeCurves:
         self.marks = self.figure.scatter("x", "value", source=self.source, size=4, fill_color=colour, line_color=None)
         self.figure.add_tools(reading_hover(survey, self.marks, "Traveltime", "ms"))
         self.figure.add_layout(scale.colour_bar("vertical"), "right")
+        self.figure.min_border_right = 66
 
     def show_kept(self, kept: Mask) -> None:
         """The curves pass by the other picks, which turn grey."""

@@ -10,7 +10,7 @@ from pjpi_app.editing.quality import PLACING_KEYS, Removals, outcomes_of, placed
 from pjpi_app.editing.values import assign
 from pjpi_app.plots.captions import describe_charts
 from pjpi_app.plots.data import DataPlots
-from pjpi_app.state import State
+from pjpi_app.state import PREFERRED_SCHEMES, State
 from pjpi_app.views.base import View
 from pjpi_app.views.data_counts import counts_pane, counts_table
 from pjpi_app.views.data_settings import DataSettings
@@ -113,6 +113,10 @@ class DataView(View):
             shift = tuple(round(old + more, 6) for old, more in zip(settings.shift, self._mismatch.shift, strict=True))
             self.state.message = ""
             assign(settings, "traveltime", {"shift": shift})
+            if self.state.scheme in ("ert", "tt"):  # All that could run while the surveys were apart.
+                self.state.scheme = next(
+                    (s for s in PREFERRED_SCHEMES if not self.state.obstacle(s)), self.state.scheme
+                )
 
     def _refresh(self) -> None:
         case = self.state.case

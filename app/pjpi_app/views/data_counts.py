@@ -14,6 +14,7 @@ STYLE = f"""
 table {{ width: 100%; border-collapse: collapse; font-size: 12px; color: {INK}; overflow-wrap: anywhere }}
 th {{ text-align: left; font-size: 13px; font-weight: 500; padding: 6px 0 2px; border-bottom: 1px solid {RULE} }}
 td {{ padding: 1px 0 }}
+td:not(.refused):first-child::before {{ content: "dropped: " }}
 td + td {{ text-align: right; white-space: nowrap }}
 .refused {{ color: #8e1b16 }}
 """

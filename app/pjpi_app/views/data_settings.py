@@ -47,7 +47,7 @@ class DataSettings:
         }
         for key, box in self.lists.items():
             box.param.watch(partial(self._list_typed, key), "value")
-        small = {"style": "caption", "margin": (2, 4)}
+        small: dict[str, Any] = {"style": "caption", "margin": (2, 4)}
         self._notes, self._errors, self._topography = Text(**small), Text(**small), Text(**small)
         self.reciprocals = pn.Column(margin=0)
         self.clear_topography = pmui.Button(

@@ -110,6 +110,8 @@ class ReadingView(View):
             else:
                 widget.value = "" if value is None else str(value)
         self._status.text = str(file.problem or "In use. If it was misread, correct that here and read it again.")
+        if file.problem is not None and file.problem is file.table:
+            self._status.text = f"Say what each column of {file.name} holds, then read it again."
         self._show_columns(file)
 
     def _show_use(self, event: Any) -> None:

@@ -91,7 +91,9 @@ class StartView(View):
     def _tell(self, report: list[str]) -> None:
         self._report.text = "\n".join(report)
         self.reading.refresh()
-        self._opening.visible = not self._uploads.field.held  # Brings the questions about a file into sight.
+        held = bool(self._uploads.field.held)  # Then the questions about that file come first.
+        self._opening.visible = not held
+        self.reading.layout.styles = self.reading.layout.styles | {"order": "-1" if held else "0"}
 
     def _refresh(self) -> None:
         state = self.state
