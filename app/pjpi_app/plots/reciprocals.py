@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh.plotting import figure
 
+from pjpi_app.plots.scales import ticks_between
 from pjpi_app.theme import INK, METHOD_COLOURS, style_figure
 from pjpi_core.survey.reciprocals import ErrorModel
 
@@ -24,6 +25,9 @@ def reciprocal_figure(model: ErrorModel, frame: tuple[int, int]) -> Any:
         toolbar_location=None,
     )
     style_figure(plot)
+    if ticks := ticks_between(model.resistances.min(), model.resistances.max(), log=True):
+        plot.xaxis.ticker = ticks
+        plot.xaxis.major_label_overrides = {tick: f"{tick:g}" for tick in ticks}
     shown = model.differences > 0
     plot.scatter(
         model.resistances[shown], model.differences[shown] / np.sqrt(2), size=3, alpha=0.5, color=METHOD_COLOURS["ert"]

@@ -1,6 +1,6 @@
 """Telling how an uploaded file is to be read: what it holds, its columns and the reading options."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
@@ -80,6 +80,11 @@ class ReadingView(View):
             return
         stay = self._file if self._file in files and (self._file.problem or not self._files.held) else None
         self._show(stay or files[0])
+
+    def turn_to(self, names: Collection[str]) -> None:
+        """Show the first of these files that is held back, if any is."""
+        if file := next((file for file in self._files.held if file.name in names), None):
+            self._show(file)
 
     def _chosen(self, event: Any) -> None:
         if not self._syncing:

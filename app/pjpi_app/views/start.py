@@ -87,6 +87,7 @@ class StartView(View):
     def _take(self, files: dict[str, bytes]) -> None:
         self._report.text = self.state.message = ""
         self._tell(self._uploads.open(files))
+        self.reading.turn_to(files)
 
     def _tell(self, report: list[str]) -> None:
         self._report.text = "\n".join(report)
