@@ -67,7 +67,7 @@ class Points(param.List):
         super().__init__(default, **params)
 
     def _validate(self, val: Any) -> None:
-        rows = val if isinstance(val, list) else [None]
+        rows: list[Any] = val if isinstance(val, list) else [None]
         numbers = all(isinstance(row, list | tuple) and all(map(_is_number, row)) for row in rows)
         if not numbers or len({len(row) for row in rows}) > 1 or any(len(row) not in self.widths for row in rows):
             raise ValueError(f"must be a list of rows of {' or '.join(map(str, self.widths))} numbers")

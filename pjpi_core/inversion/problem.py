@@ -14,8 +14,8 @@ from pjpi_core.mesh.operators import differences, gradients, roughness_weights
 from pjpi_core.mesh.regions import smoothing_share
 
 _VERTICAL_FROM_SURFACE = 0.4  # weathering and water tables make layers, which a surface line sees poorly
-# Wet and dry cells side by side mimic a rock that the law does not allow, so saturation also pays for
-# its second differences. They cost little in structure that spans a few cells.
+# Wet and dry cells side by side mimic a rock that the law does not allow, and single cells at electrodes soak up
+# bad readings. So fields also pay for second differences, which cost little in structure of a few cells.
 _CHEQUER_WEIGHT = 1.2
 _OUTLIER = 2.5  # standard deviations
 _CROSS_GRADIENT_STIFFNESS = 4.0  # automatic δ, as a multiple of the smoothing along a typical edge
@@ -135,7 +135,7 @@ class Problem:
         # Rays dive only where velocity rises with depth, so the start model's rise is not smoothed away.
         target = matrix @ self.unknowns.pack(self.site.start) if name == "velocity" else 0.0
         self.terms["smoothing", name] = Linear(matrix, target)
-        if name == "saturation":
+        if name != "velocity":
             shares = sparse.diags_array(self._share[self._pairs[name]])
             self.terms["chequer", name] = Linear((matrix.T @ shares @ matrix).tocsr())
 

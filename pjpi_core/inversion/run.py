@@ -17,7 +17,7 @@ from pjpi_core.inversion.gauss_newton import Point
 from pjpi_core.inversion.iteration import iterate
 from pjpi_core.inversion.jacobian import DataJacobian
 from pjpi_core.inversion.problem import Problem
-from pjpi_core.inversion.schedule import Schedule
+from pjpi_core.inversion.schedule import TITLE, Schedule
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.start import nearest_saturation
@@ -87,11 +87,24 @@ class Run:
         delta = problem.delta(self._point, tuning)
         self._point, outcome = iterate(problem, self._point, tuning)
         reason = self._schedule.record(outcome, tuning)
-        if reason is not None and any(getattr(problem.site.case, method).robust for method in self._scheme.methods):
-            reason += " These values leave out the excess of the outliers."
+        if reason is not None:
+            reason += self._word_on_outliers()
         if reason is not None and self._scheme.law == "detected" and self._detect(tuning):
             reason = None
         return self._record(tuning, outcome.length, reason, delta)
+
+    def _word_on_outliers(self) -> str:
+        words = ""
+        for method in self._scheme.methods:
+            squares = np.sort(self._point.evaluations["misfit", method].residual ** 2)
+            share = squares[int(0.97 * len(squares)) :].sum() / squares.sum()
+            if getattr(self._problem.site.case, method).robust:
+                words += f" With its outliers, {TITLE[method]} χ² is {squares.mean():.3g}."
+            elif share > 0.5 and squares.mean() > 1.5:
+                words += (
+                    f" The worst 3 % of the {TITLE[method]} readings cause {share:.0%} of it: try robust weighting."
+                )
+        return words
 
     def _trusted_at_first(self, site: Site) -> Mask:
         if self._scheme.law in ("nowhere", "everywhere"):

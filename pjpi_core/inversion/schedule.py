@@ -21,6 +21,7 @@ _FITTED = (0.85, 1.02)  # the band of χ², over its target, that counts as fitt
 _NOISE_SHARE = 0.3
 _COLDEST = 2.0  # times the noise; any less lets neighbouring cells differ by half the field's range
 _SETTLED = 0.01  # a relative change of χ² below this is no change
+_LONG_RUN = 12  # iterations, after which ever larger changes count as none
 _CAUTION = 3.0
 
 
@@ -54,7 +55,8 @@ class Schedule:
         self._alpha: dict[str, float] = {}
         self._hottest: dict[str, float] = {}
         self._caution = dict.fromkeys(chi2, 0.0)
-        self._stuck = 0
+        self._stuck = self._count = 0
+        self._last_factor, self._vigour = dict.fromkeys(fields, 1.0), dict.fromkeys(fields, 1.0)
 
     def tuning(self, weights: Weights) -> Tuning:
         data = {m: weights.tt_weight if m == "traveltime" and len(self._chi2) > 1 else 1.0 for m in self._chi2}
@@ -90,6 +92,7 @@ class Schedule:
         """Take in an iteration and choose the next weights. Returns the reason to stop, if there is one."""
         before, self._chi2 = self._chi2, outcome.chi2
         outlook, settled = {}, []
+        self._count += 1
         for method, now in outcome.chi2.items():
             gain, hoped = before[method] - now, before[method] - outcome.promised[method]
             # What this α will reach: the promise, unless recent progress makes that unlikely.
@@ -98,13 +101,18 @@ class Schedule:
             self._caution[method] = (
                 max(_CAUTION * self._caution[method], 1.0) if overshot else self._caution[method] / 2
             )
-            patience = 4 if now <= _FITTED[1] * self._target else 1
+            patience = 4 if now <= _FITTED[1] * self._target else max(1, self._count / _LONG_RUN) ** 2
             settled.append(abs(gain) < patience * _SETTLED * max(now, self._target))
         for name in tuning.automatic:
             ratio = max(outlook[method] for method in self._fields[name])
             factor = _factor(ratio, outcome.noise_share[name])
             factor = max(factor, self._coldest(name, outlook, tuning) / self._alpha[name])
             factor = min(factor, self._hottest[name] / self._alpha[name])
+            if (factor - 1) * (self._last_factor[name] - 1) < -0.01:  # it swings about its value
+                self._vigour[name] *= 0.6
+            if factor != 1:
+                self._last_factor[name] = factor
+            factor **= self._vigour[name]
             self._alpha[name] *= factor
             settled.append(factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before)))
         self._stuck = self._stuck + 1 if outcome.length == 0 else 0

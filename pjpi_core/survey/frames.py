@@ -78,7 +78,7 @@ def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:
         dz = lines[0][:, 1].mean() - lines[1][:, 1].mean()
         return _mismatch("the boreholes do not lie under the line", dx, dz, "puts them there; check it in your notes")
 
-    gaps = _height_gaps(*lines, 0.0)
+    gaps = _height_gaps(lines[0], lines[1], 0.0)
     if not apart and len(gaps) and np.percentile(np.abs(gaps), 75) <= _HEIGHT_TOLERANCE * spacing:
         return None
     cause = (
@@ -88,7 +88,7 @@ def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:
     if not matched and apart:
         geophones = surveys["traveltime"].sensors[surveys["traveltime"].indices[:, 1]]
         dx = fixed[:, 0].min() - geophones[:, 0].min()
-    dz = float(np.median(_height_gaps(*lines, dx))) if moving[:, 1].any() and fixed[:, 1].any() else 0.0
+    dz = float(np.median(_height_gaps(lines[0], lines[1], dx))) if moving[:, 1].any() and fixed[:, 1].any() else 0.0
     basis = "best matches their topography" if matched else "is a guess in x, as the topography does not tell"
     return _mismatch(cause, dx, dz, basis)
 

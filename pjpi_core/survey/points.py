@@ -32,6 +32,7 @@ class Points(NamedTuple):
 
     positions: Floats
     numbers: Floats | None
+    flagged_buried: int = 0
 
 
 def read_points(source: str | Path | bytes, name: str | None = None) -> Floats:
@@ -67,7 +68,9 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
         )
     if "longitude" in values:
         positions[:, :2] = _metres(positions[:, 0], positions[:, 1], name)
-    return Points(positions, numbers)
+    flags = [column for column, title in enumerate(grid.header) if title.strip().lower() == "buried"]
+    flagged = sum(cell.lower() in ("1", "1.0", "true") for column in flags for cell in grid.cells(column))
+    return Points(positions, numbers, flagged)
 
 
 def _named(grid: Grid, name: str) -> dict[str, Floats]:

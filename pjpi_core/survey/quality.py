@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def filtered(survey: Survey, settings: DataSettings) -> Survey:
         count = max(count, int(survey.rows.max())) if key == "rows" else count
         if (highest := max(getattr(settings, f"remove_{key}", []), default=0)) > count:
             raise InputError(f"{survey.kind}.remove_{key} names number {highest}, but the survey has only {count}.")
-    faults = {
+    faults: dict[str, Any] = {
         "sensor removed": np.isin(survey.indices + 1, settings.remove_sensors).any(axis=1),
         "row removed": np.isin(survey.rows, settings.remove_rows),
     }

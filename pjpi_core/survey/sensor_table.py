@@ -13,6 +13,11 @@ def place_numbered(table: RawTable, options: ReadOptions) -> None:
     """Fill the coordinates of a table that has sensor numbers alone."""
     points = _points(options)
     table.coordinates = _axes(points.positions)
+    if points.flagged_buried:
+        table.notes.append(
+            f"{points.flagged_buried} electrodes are flagged as buried; the surface is told from the positions alone, "
+            "and water above a river bed is not modelled."
+        )
     if points.numbers is None:
         return
     places = {number: place for place, number in enumerate(points.numbers.tolist(), 1)}
