@@ -77,7 +77,7 @@ def test_quadrant_chi2_of_two_runs_matches_their_results_and_follows_the_split(s
     address = ("--address", "127.0.0.1", "--port", "{port}", "--allow-websocket-origin", "127.0.0.1:{port}")
     app = visit(serve("-m", "panel", "serve", "page.py", *address), "/page")
 
-    expect(app.text("counts-traveltime")).to_contain_text("144 of 144 picks kept")
+    expect(app.text("data-counts")).to_contain_text("144 of 144 picks kept")
     assert hovered_row(app, "data:holes:Traveltime", 3, 2) == "15"  # The second shot's third pick.
 
     app.open_step("Misfit")
