@@ -104,6 +104,8 @@ def _mismatch(cause: str, dx: float, dz: float, basis: str) -> Mismatch:
 
 def _best_offset(fixed: Floats, moving: Floats, spacing: float, apart: bool) -> tuple[float, bool]:
     """The x offset at which the two surfaces are most alike, and whether it stands out from others."""
+    if not (fixed[:, 1].any() and moving[:, 1].any()):  # Without heights, a line would match the flattest stretch.
+        return 0.0, False
     ends = sorted([fixed[0, 0] - moving[0, 0], fixed[-1, 0] - moving[-1, 0]])
     slack = 0.25 * min(np.ptp(fixed[:, 0]), np.ptp(moving[:, 0]))
     offsets = np.linspace(ends[0] - slack, ends[1] + slack, 801)
