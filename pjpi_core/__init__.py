@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pjpi_core.exchange import from_pygimli, to_pygimli
     from pjpi_core.inversion.schemes import SCHEMES
     from pjpi_core.results import load_result, save_result
+    from pjpi_core.results.amount import amount
     from pjpi_core.rock import ArchieGassmann, ArchieWyllie, TabulatedLaw
     from pjpi_core.survey import read_survey
 
@@ -20,6 +21,7 @@ __all__ = [
     "Case",
     "InputError",
     "TabulatedLaw",
+    "amount",
     "examples",
     "from_pygimli",
     "load_result",
@@ -37,6 +39,7 @@ _HOMES = {
     "SCHEMES": "inversion.schemes",
     "TabulatedLaw": "rock",
     "from_pygimli": "exchange",
+    "amount": "results.amount",
     "load_result": "results",
     "read_survey": "survey",
     "save_result": "results",

@@ -30,6 +30,8 @@ SECTIONS: dict[str, type[param.Parameterized]] = {
     "step_limits": settings.StepLimits,
     "regions": settings.Regions,
     "weights": settings.Weights,
+    "points": settings.PointValues,
+    "doubt": settings.Doubt,
     "detection": settings.Detection,
     "mesh": settings.MeshSettings,
     "solver": settings.SolverSettings,
@@ -53,6 +55,8 @@ class Case(param.Parameterized):
     step_limits = param.ClassSelector(class_=settings.StepLimits, constant=True)
     regions = param.ClassSelector(class_=settings.Regions, constant=True)
     weights = param.ClassSelector(class_=settings.Weights, constant=True)
+    points = param.ClassSelector(class_=settings.PointValues, constant=True)
+    doubt = param.ClassSelector(class_=settings.Doubt, constant=True)
     detection = param.ClassSelector(class_=settings.Detection, constant=True)
     mesh = param.ClassSelector(class_=settings.MeshSettings, constant=True)
     solver = param.ClassSelector(class_=settings.SolverSettings, constant=True)

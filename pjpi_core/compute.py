@@ -62,6 +62,11 @@ def shares(count: int, per_thread: int = 1) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(stops) if stop > start]
 
 
+def product(left: Any, right: np.ndarray) -> np.ndarray:
+    """`left @ right` for large matrices, on the pool's threads. `left` may be sparse."""
+    return np.hstack(in_parallel(lambda columns: left @ right[:, columns], shares(right.shape[1])))
+
+
 @cache
 def _pool(size: int, process: int) -> ThreadPoolExecutor:
     """One per process, because threads do not survive a fork."""

@@ -248,6 +248,11 @@ class Weights(param.Parameterized):
         label="Cross-gradient weight δ",
         doc="Higher makes the edges in resistivity and velocity more alike. Automatic: follows the smoothing.",
     )
+    regularisation = param.Selector(
+        objects=["smooth", "sharp"],
+        label="Edges",
+        doc="smooth: least squared gradient. sharp: least total variation, which lets the ground change abruptly.",
+    )
     vertical_smoothing = positive(
         None,
         "Vertical smoothing",
@@ -255,9 +260,37 @@ class Weights(param.Parameterized):
     )
 
 
+class Ranges(param.Dict):
+    def _validate(self, val: Any) -> None:
+        pairs = val.values() if isinstance(val, dict) else [None]
+        if not all(
+            isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) and p[0] < p[1] for p in pairs
+        ):
+            raise ValueError("must give [lower, upper] for each constant, as in { porosity = [0.25, 0.31] }")
+
+
+class Doubt(param.Parameterized):
+    """How well the rock law's constants are known."""
+
+    ranges = Ranges({}, label="Ranges of the constants", doc="The run is repeated with each constant at each end.")
+
+
+class PointValues(param.Parameterized):
+    """Values from boreholes or probes, as rows of x, z, the value and its standard deviation."""
+
+    saturation = Points([], widths=(4,), label="Saturation", doc="x (m), z (m), saturation and its error.")
+    resistivity = Points([], widths=(4,), label="Resistivity", doc="x (m), z (m), resistivity and its error (Ω m).")
+    velocity = Points([], widths=(4,), label="Velocity", doc="x (m), z (m), velocity and its error (m/s).")
+
+
 class Detection(param.Parameterized):
     """How `pjpi-auto` finds where the rock law fails."""
 
+    method = param.Selector(
+        objects=["evidence", "updates"],
+        label="Detector",
+        doc="evidence: each cell's distance from the law, then an inverted outline. updates: the paper's rule.",
+    )
     threshold = param.Number(
         0.099,
         bounds=(0, 1),
@@ -269,7 +302,7 @@ class Detection(param.Parameterized):
         None,
         bounds=(0, None),
         label="Minimum area (m²)",
-        doc="Smaller patches, trusted or not, join their surroundings. Automatic: 20 sensor spacings squared.",
+        doc="Smaller patches, trusted or not, join their surroundings. Automatic: from the sensor spacing.",
     )
 
 
@@ -301,4 +334,5 @@ class SolverSettings(param.Parameterized):
     max_iterations = param.Integer(
         50, bounds=(0, 1000), label="Iteration limit", doc="The run stops here at the latest."
     )
+    appraise = param.Boolean(True, label="Appraise", doc="Work out standard deviations and resolution at the end.")
     target_chi2 = positive(1.0, "Target χ²", "The misfit at which automatic smoothing stops falling.")

@@ -17,7 +17,7 @@ def keys_of(section: param.Parameterized) -> list[str]:
 def to_table(section: param.Parameterized) -> dict[str, Any]:
     """The section's values as plain lists and numbers, without the automatic ones."""
     values = {key: getattr(section, key) for key in keys_of(section)}
-    return {key: _plain(value) for key, value in values.items() if value is not None and value != []}
+    return {key: _plain(value) for key, value in values.items() if value is not None and value not in ([], {})}
 
 
 def from_table(kind: type[param.Parameterized], title: str, table: Any) -> param.Parameterized:
@@ -44,6 +44,8 @@ def _is_pair(parameter: param.Parameter, value: Any) -> bool:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
         return value.tolist()
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

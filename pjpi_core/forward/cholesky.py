@@ -31,7 +31,9 @@ class Pattern:
 
     def __init__(self, element_dofs: Ints, sources: Ints) -> None:
         self.size = size = int(element_dofs.max()) + 1
-        position = _fill_reducing_positions(element_dofs, size)
+        count, width = element_dofs.shape
+        incidence = sparse.csr_array((np.ones(count * width), element_dofs.ravel(), np.arange(count + 1) * width))
+        position = fill_reducing_positions(incidence.T @ incidence + sparse.eye_array(size))
         dofs = position[element_dofs]
         self.element_dofs = dofs.astype(INDEX)
         rows, columns = dofs[:, :, None], dofs[:, None, :]
@@ -40,7 +42,7 @@ class Pattern:
         self._slots = slots.astype(INDEX).reshape(len(dofs), -1)
         self._starts = np.searchsorted(entries, np.arange(size + 1) * size).astype(INDEX)
         self._columns = (entries % size).astype(INDEX)
-        parent, *self._structure = _analyse(self._starts, self._columns)
+        parent, *self._structure = analyse(self._starts, self._columns)
         self._sources = position[sources]
         reached = _ancestors(parent, self._sources)
         self._reach, self._rest = (
@@ -52,7 +54,8 @@ class Pattern:
     def factor(self, element_matrices: Floats, scales: Floats) -> "Factor":
         """Factor the sum of the element matrices, each times its scale."""
         matrices = element_matrices.reshape(len(scales), -1)
-        lower, diagonal = _factor(self._starts, self._columns, self._slots, matrices, scales, *self._structure)
+        values = _assemble(len(self._columns), self._slots, matrices, scales)
+        lower, diagonal = decompose(self._starts, self._columns, values, *self._structure)
         return Factor(self, lower, diagonal)
 
 
@@ -74,16 +77,14 @@ class Factor:
         _solve_rest(*pattern._structure[:2], self._lower, pattern._rest, fields)
 
 
-def _fill_reducing_positions(element_dofs: Ints, size: int) -> Ints:
-    count, width = element_dofs.shape
-    incidence = sparse.csr_array((np.ones(count * width), element_dofs.ravel(), np.arange(count + 1) * width))
-    graph = (incidence.T @ incidence + sparse.eye_array(size)).tocsc()
-    ordered = splu(graph, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+def fill_reducing_positions(matrix: sparse.csr_array) -> Ints:
+    """The place of each row of a positive definite matrix in the order of elimination."""
+    ordered = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
     return ordered.perm_c.astype(np.int64)
 
 
 @kernel
-def _analyse(starts: Ints, columns: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints]:
+def analyse(starts: Ints, columns: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints]:
     """The elimination tree, and the entries of L both by column and by row."""
     size = len(starts) - 1
     parent, seen = np.full(size, -1), np.full(size, -1)
@@ -135,23 +136,26 @@ def _ancestors(parent: Ints, sources: Ints) -> np.ndarray:
 
 
 @kernel
-def _factor(
+def _assemble(count: int, slots: Ints, matrices: Floats, scales: Floats) -> Floats:
+    values = np.zeros(count)
+    for element in range(len(slots)):
+        for local in range(slots.shape[1]):
+            values[slots[element, local]] += scales[element] * matrices[element, local]
+    return values
+
+
+@kernel
+def decompose(
     starts: Ints,
     columns: Ints,
-    slots: Ints,
-    matrices: Floats,
-    scales: Floats,
+    values: Floats,
     column_starts: Ints,
     rows: Ints,
     row_starts: Ints,
     row_columns: Ints,
     row_entries: Ints,
 ) -> tuple[Floats, Floats]:
-    values = np.zeros(len(columns))
-    for element in range(len(slots)):
-        for local in range(slots.shape[1]):
-            values[slots[element, local]] += scales[element] * matrices[element, local]
-
+    """L and D, row by row, from the lower triangle of a matrix."""
     size = len(starts) - 1
     lower, diagonal, work = np.zeros(len(rows)), np.zeros(size), np.zeros(size)
     for row in range(size):

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
-from pjpi_core.errors import InputError
+from pjpi_core.errors import InputError, suggestion
 from pjpi_core.inversion.schemes import SCHEMES, Scheme
 from pjpi_core.mesh.given import fit_mesh
-from pjpi_core.mesh.layout import plan_layout
+from pjpi_core.mesh.layout import Layout, plan_layout
 from pjpi_core.mesh.regions import area_of
 from pjpi_core.survey.frames import frame_mismatch
 
@@ -32,6 +33,7 @@ def check_case(case: Case, scheme: Scheme) -> None:
                 f"Add [rock] with its model and constants{_alternatives(case)}."
             )
         _check_law(case)
+        _check_doubt(case)
     for name in ("saturation", "resistivity", "velocity"):
         start, bounds = getattr(case.start, name), getattr(case.bounds, name)
         if start is not None and bounds is not None and not bounds[0] <= start <= bounds[1]:
@@ -43,6 +45,7 @@ def check_case(case: Case, scheme: Scheme) -> None:
     layout = plan_layout({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
     if case.mesh.given is not None:
         layout, _ = fit_mesh(layout, case.mesh.given)
+    _check_points(case, layout)
     if scheme.law in ("drawn", "detected"):
         allowed = area_of(case.regions.trusted)
         trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)
@@ -69,6 +72,36 @@ def _check_law(case: Case) -> None:
             f"bounds.saturation = {bounds.tolist()} reaches dry rock, or leaves the law's table. "
             f"Keep it within {list(case.rock.saturation_range)}."
         )
+
+
+def _check_doubt(case: Case) -> None:
+    table = case.settings()["rock"]
+    constants = [key for key, value in table.items() if isinstance(value, int | float)]
+    for key, (lower, upper) in case.doubt.ranges.items():
+        if key not in constants:
+            raise InputError(f"doubt.ranges names '{key}', which the rock law lacks. {suggestion(key, constants)}")
+        if not lower <= table[key] <= upper:
+            raise InputError(f"doubt.ranges.{key} = [{lower:g}, {upper:g}] must hold rock.{key} = {table[key]:g}.")
+        for value in (lower, upper):
+            try:
+                type(case)().apply({"rock": {**table, key: value}})
+            except InputError as error:
+                raise InputError(f"doubt.ranges.{key} reaches too far: {error}") from error
+
+
+def _check_points(case: Case, layout: Layout) -> None:
+    imaged = layout.imaged.buffer(0.5 * layout.spacing)
+    for name, rows in case.settings()["points"].items():
+        for number, (x, z, value, error) in enumerate(rows, start=1):
+            where = f"points.{name}, row {number},"
+            if not shapely.intersects_xy(imaged, x, z):
+                raise InputError(f"{where} lies outside the imaged area. Give z as a height, in the survey's frame.")
+            if error <= 0:
+                raise InputError(f"{where} needs an error above 0, in the unit of its value.")
+            if not (0 <= value <= 1 if name == "saturation" else value > 0):
+                raise InputError(
+                    f"{where} has the value {value:g}. Give {'0 to 1' if name == 'saturation' else 'one above 0'}."
+                )
 
 
 def _alternatives(case: Case) -> str:

@@ -1,11 +1,12 @@
 """How strongly the data depend on each part of the ground."""
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.jacobian import DataJacobian
+from pjpi_core.mesh import Mesh
+from pjpi_core.mesh.contours import node_means
 from pjpi_core.mesh.domain import Domain
 
 _NOTICED = 5.0  # standard deviations
@@ -21,8 +22,17 @@ def covered(domain: Domain, cover: Floats) -> Mask:
 
     Gaps between single rays count too.
     """
-    mesh = domain.mesh
-    corners = sparse.csr_array((np.ones(mesh.cells.size), mesh.cells.ravel(), np.arange(len(mesh) + 1) * 3))
-    around = corners @ (corners.T @ cover / corners.sum(axis=0)) / 3
-    width = 2 * domain.layout.spacing + KDTree(domain.layout.points).query(mesh.centres)[0]
-    return around * width**2 > _NOTICED
+    return (
+        averaged(domain.mesh, cover, passes=1) * (2 * domain.layout.spacing + sensor_distance(domain)) ** 2 > _NOTICED
+    )
+
+
+def sensor_distance(domain: Domain) -> Floats:
+    return KDTree(domain.layout.points).query(domain.mesh.centres)[0]
+
+
+def averaged(mesh: Mesh, values: Floats, passes: int) -> Floats:
+    """Each pass averages over the cells that share a corner."""
+    for _ in range(passes):
+        values = node_means(mesh, values)[mesh.cells].mean(axis=1)
+    return values

@@ -32,6 +32,10 @@ class Point:
     def at(cls, terms: Mapping[Key, Term], x: Floats) -> "Point":
         return cls(x, {key: term(x) for key, term in terms.items()})
 
+    def release(self) -> None:
+        for evaluation in self.evaluations.values():
+            evaluation.release()
+
     def objective(self, weights: Weights) -> float:
         return float(sum(np.sum((weight * self.evaluations[key].residual) ** 2) for key, weight in weights.items()))
 

@@ -2,37 +2,45 @@
 
 import numpy as np
 
-from pjpi_core.inversion.gauss_newton import Linearisation, Point, line_search
+from pjpi_core.arrays import Floats
+from pjpi_core.inversion.gauss_newton import Linearisation, Point, Weights, line_search
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.schedule import Outcome
+from pjpi_core.inversion.terms import Key
 from pjpi_core.inversion.tuning import Tuning
 
 
-def iterate(problem: Problem, point: Point, tuning: Tuning) -> tuple[Point, Outcome]:
-    weights = problem.weights(point, tuning)
+def iterate(
+    problem: Problem, point: Point, weights: Weights, tuning: Tuning, step_limits: Floats
+) -> tuple[Point, Outcome]:
+    def keys(kind: str, name: str) -> list[Key]:
+        return [key for key in weights if key[:2] == (kind, name)]
+
     quadratic = Linearisation(point, weights)
-    step = quadratic.step(problem.damping(weights, tuning), problem.unknowns.step_limits)
+    step = quadratic.step(problem.damping(point, weights, tuning), step_limits)
     slope = float(2 * quadratic.equations.gradient @ step)
 
     promised, noise = {}, {}
     random = np.random.default_rng(0)  # the same noise every time, so that α settles
     for method, weight in tuning.data.items():
-        key = ("misfit", method)
-        residual = (weights[key] * point.evaluations[key].residual + quadratic.equations.data[key].times(step)) / weight
-        promised[method] = float(np.mean(residual**2))
+        residuals = {
+            key: weights[key] * point.evaluations[key].residual + quadratic.equations.data[key].times(step)
+            for key in keys("misfit", method)
+        }
+        promised[method] = float(np.mean(np.concatenate(list(residuals.values())) ** 2)) / weight**2
         # Misfit that the model cannot explain acts as noise, whatever the errors claim.
-        noise[key] = weight * np.sqrt(max(promised[method], 1.0)) * random.choice([-1.0, 1.0], len(residual))
+        size = weight * np.sqrt(max(promised[method], 1.0))
+        noise |= {key: size * random.choice([-1.0, 1.0], len(residual)) for key, residual in residuals.items()}
     speckle = quadratic.response_to(noise) if tuning.automatic else np.zeros_like(step)
 
     del quadratic  # with the Jacobians, so that two sets of them never fill the memory
-    for evaluation in point.evaluations.values():
-        evaluation.release()
+    point.release()
     reached, length = line_search(problem.terms, point, weights, step, slope)
 
     noise_share = {}
     for name in tuning.automatic:
-        key = ("smoothing", name)
-        smoothing = reached.evaluations[key]
-        roughness = np.sum((weights[key] * smoothing.residual) ** 2)
-        noise_share[name] = float(np.sum((weights[key] * (smoothing.jacobian @ speckle)) ** 2) / (roughness + 1e-30))
+        terms = [(weights[key], reached.evaluations[key]) for key in keys("smoothing", name)]
+        roughness = sum(np.sum((weight * term.residual) ** 2) for weight, term in terms)
+        from_noise = sum(np.sum((weight * (term.jacobian @ speckle)) ** 2) for weight, term in terms)
+        noise_share[name] = float(from_noise / (roughness + 1e-30))
     return reached, Outcome(problem.misfit(reached), promised, noise_share, length)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats
-from pjpi_core.compute import in_parallel, kernel, shares
+from pjpi_core.compute import in_parallel, kernel, product, shares
 from pjpi_core.forward import Sensitivity
 
 _WORTH_THREADS = 1_000_000  # entries
@@ -43,6 +43,18 @@ class DataJacobian:
             return self._chain_transposed @ _normal_product(rows, self.row_weights, single)
         parts = in_parallel(lambda part: _normal_product(rows[part], self.row_weights[part], single), shares(len(rows)))
         return self._chain_transposed @ sum(parts)
+
+    def distinct_times(self, vectors: Floats) -> Floats:
+        """(distinct row, vector): the weighted distinct rows times each column of `vectors`."""
+        rows = self.sensitivity.rows
+        return np.sqrt(self.row_weights)[:, None] * product(rows, (self.chain @ vectors).astype(rows.dtype))
+
+    def combined(self, combinations: Floats | None) -> Floats:
+        """(unknown, combination): sums of the weighted distinct rows, or with None those rows themselves."""
+        rows, weights = self.sensitivity.rows, np.sqrt(self.row_weights)
+        if combinations is None:
+            return self._chain_transposed @ ((rows.toarray() if sparse.issparse(rows) else rows).T * weights)
+        return self._chain_transposed @ product(rows.T, (weights[:, None] * combinations).astype(rows.dtype))
 
     @cached_property
     def cell_squares(self) -> Floats:

@@ -58,6 +58,10 @@ class Schedule:
         self._stuck = self._count = 0
         self._last_factor, self._vigour = dict.fromkeys(fields, 1.0), dict.fromkeys(fields, 1.0)
 
+    def resume(self, earlier: "Schedule") -> None:
+        """Go on from where a schedule for the same fields ended."""
+        self._alpha, self._hottest = dict(earlier._alpha), dict(earlier._hottest)
+
     def tuning(self, weights: Weights) -> Tuning:
         data = {m: weights.tt_weight if m == "traveltime" and len(self._chi2) > 1 else 1.0 for m in self._chi2}
         given = {method: getattr(weights, f"alpha_{SUFFIX[method]}") for method in data}
@@ -86,6 +90,7 @@ class Schedule:
             caution=caution,
             delta=weights.delta,
             vertical=weights.vertical_smoothing,
+            sharp=weights.regularisation == "sharp",
         )
 
     def record(self, outcome: Outcome, tuning: Tuning) -> str | None:

@@ -41,6 +41,12 @@ class Site:
         bounds = bounds_of(case, surveys)
         return cls(case, surveys, domain, forwards, bounds, start_model(case, surveys, domain, bounds))
 
+    def with_untrusted(self, polygons: list[list[list[float]]]) -> Site:
+        """The site with more untrusted areas, on a mesh that follows them."""
+        case = self.case.copy()
+        case.regions.untrusted = [*case.regions.untrusted, *polygons]
+        return Site.of(case, tuple(self.surveys))
+
     @property
     def mesh(self) -> Mesh:
         return self.domain.mesh

@@ -14,7 +14,7 @@ from pjpi_core.inversion.jacobian import DataJacobian
 from pjpi_core.inversion.unknowns import PROPERTY_OF, Unknowns
 from pjpi_core.survey.data import Survey
 
-Key = tuple[str, str]
+Key = tuple[str, ...]
 """Names a term: its kind, and the method or field that it belongs to."""
 
 # Below this ratio of predicted to observed resistance the logarithm goes on as a straight line,

@@ -26,3 +26,4 @@ class Tuning:
     caution: dict[str, float]
     delta: float | None
     vertical: float | None
+    sharp: bool

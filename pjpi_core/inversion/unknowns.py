@@ -1,13 +1,19 @@
 """The unknowns, each scaled from 0 to 1 between its bounds, and the cell properties that they give."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
-from pjpi_core.arrays import Floats, Ints
+from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.rock import RockLaw
+
+if TYPE_CHECKING:
+    from pjpi_core.inversion.site import Site
 
 PROPERTY_OF = {"ert": "resistivity", "traveltime": "velocity"}
 
@@ -50,6 +56,20 @@ class Unknowns:
     fields: dict[str, Field]
     law: RockLaw | None
 
+    @staticmethod
+    def split(site: Site, trusted: Mask) -> Unknowns:
+        """Saturation in the trusted cells, and each method's property in the others."""
+        limits, methods = site.case.step_limits, tuple(site.surveys)
+        layout = [("saturation", trusted, methods)] + [(PROPERTY_OF[m], ~trusted, (m,)) for m in methods]
+        fields = {
+            name: Field(
+                name, np.flatnonzero(cells), site.bounds[name], name != "saturation", getattr(limits, name), users
+            )
+            for name, cells, users in layout
+            if cells.any()
+        }
+        return Unknowns(len(trusted), fields, site.case.rock)
+
     @cached_property
     def places(self) -> dict[str, Ints]:
         """Where each field lies in the vector."""
@@ -82,6 +102,9 @@ class Unknowns:
         if name in self.fields:
             values[self.fields[name].cells] = self.fields[name].values(x[self.places[name]])
         return values
+
+    def trusted(self, x: Floats) -> Mask:
+        return np.isfinite(self.values("saturation", x))
 
     def property(self, name: str, x: Floats) -> Floats:
         """Resistivity or velocity in every cell."""

@@ -75,6 +75,11 @@ def outlines_of(mesh: Mesh, marked: Mask, tolerance: float = 0.0) -> list[Outlin
     if not marked.any():
         return []
     area = shapely.union_all(shapely.polygons(mesh.nodes[mesh.cells[marked]])).simplify(tolerance)
+    return polygons_of(area)
+
+
+def polygons_of(area: shapely.Geometry) -> list[Outline]:
+    """Polygons without holes that together make up the area."""
     pending, outlines = list(shapely.get_parts(area)), []
     while pending:
         shape = pending.pop()

@@ -32,7 +32,11 @@ def at_iteration(result: xr.Dataset, iteration: int) -> xr.Dataset:
     if iteration == result.attrs["iterations"]:
         return result
     names = [name for name in _REPLAYED if f"{name}_history" in result]
-    return result.assign({name: result[f"{name}_history"].isel(iteration=iteration, drop=True) for name in names})
+    # What is worked out only for the last model would not go with an earlier one.
+    final = [n for n in map(str, result) if n.endswith(("_std", "_resolution", "_draws")) or "_shift_" in n]
+    return result.drop_vars(final).assign(
+        {name: result[f"{name}_history"].isel(iteration=iteration, drop=True) for name in names}
+    )
 
 
 def section(mesh: Mesh, cells: dict[str, Floats]) -> xr.Dataset:
@@ -87,7 +91,7 @@ def _section_variables(mesh: Mesh, cells: dict[str, Floats]) -> dict[str, Any]:
         "node_x": ("node", mesh.nodes[:, 0]),
         "node_z": ("node", mesh.nodes[:, 1]),
         "cell_nodes": (("cell", "corner"), mesh.cells.astype(np.int32)),
-        **{name: ("cell", values) for name, values in cells.items()},
+        **{name: ("cell" if values.ndim == 1 else ("draw", "cell"), values) for name, values in cells.items()},
     }
 
 
@@ -100,6 +104,8 @@ def _derived(record: Record) -> dict[str, Floats]:
             derived[f"saturation_from_{name}"] = np.where(
                 record.cells["trusted"], record.cells.get("saturation", read), read
             )
+        if "saturation" in record.cells:
+            derived["porosity"] = np.where(record.cells["trusted"], record.law.porosity, np.nan)
     if len(properties) == 2:
         along_x, along_z = _gradients(record.mesh)
         first, second = (np.log(values) for values in properties.values())

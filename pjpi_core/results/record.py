@@ -23,3 +23,4 @@ class Record:
     readings: dict[str, Floats]
     numbers: dict[str, float]
     notes: tuple[str, ...]
+    progress: str

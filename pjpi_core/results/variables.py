@@ -1,5 +1,7 @@
 """The unit and meaning of every variable of a result."""
 
+from typing import Any
+
 import xarray as xr
 
 VARIABLES: dict[str, tuple[str, str]] = {
@@ -15,6 +17,18 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "resistivity_resolved": ("1", "Whether the data resolve resistivity"),
     "velocity_resolved": ("1", "Whether the data resolve velocity"),
     "saturation_resolved": ("1", "Whether the data resolve saturation"),
+    "saturation_std": ("1", "Standard deviation of saturation"),
+    "resistivity_std": ("ohm m", "Standard deviation of resistivity"),
+    "velocity_std": ("m/s", "Standard deviation of velocity"),
+    "saturation_resolution": ("1", "Resolution of saturation"),
+    "resistivity_resolution": ("1", "Resolution of resistivity"),
+    "velocity_resolution": ("1", "Resolution of velocity"),
+    "saturation_draws": ("1", "Random departures of saturation, drawn from the posterior"),
+    "saturation_law_std": ("1", "Spread of saturation from doubt about the law"),
+    "saturation_total_std": ("1", "Spread of saturation from data and law"),
+    "porosity": ("1", "Porosity"),
+    "law_evidence": ("1", "Distance from the rock law in standard deviations"),
+    "law_state": ("1", "The law holds (1), fails (-1), or the data cannot tell (0)"),
     "ert_coverage": ("1/m2", "ERT coverage"),
     "traveltime_coverage": ("1/m2", "Traveltime coverage"),
     "cross_gradient": ("1/m2", "Cross-gradient of log resistivity and log velocity"),
@@ -49,13 +63,37 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "beta_ert": ("1", "Step damping, ERT"),
     "beta_tt": ("1", "Step damping, traveltime"),
     "delta": ("1", "Cross-gradient weight"),
+    "vertical_smoothing": ("1", "Smoothing across layers over that along them"),
+    "saturation_points_chi2": ("1", "Chi-squared of the saturation points"),
+    "resistivity_points_chi2": ("1", "Chi-squared of the resistivity points"),
+    "velocity_points_chi2": ("1", "Chi-squared of the velocity points"),
     "step_length": ("1", "Share of the Gauss-Newton step that was taken"),
 }
+
+
+ENDS = ("low", "high")
+_SHIFT = "saturation_shift_"
+
+
+def shift_name(constant: str, end: str) -> str:
+    return f"{_SHIFT}{constant}_{end}"
+
+
+def law_variance(low: Any, high: Any) -> Any:
+    """The mean square shift, if it is linear on each side and any value on that side is as likely as another."""
+    return (low**2 + high**2) / 6
+
+
+def _description(name: str) -> tuple[str, str]:
+    if not name.startswith(_SHIFT):
+        return VARIABLES[name.removesuffix("_history")]
+    constant, _, end = name.removeprefix(_SHIFT).rpartition("_")
+    return "1", f"Saturation shift at {end} {constant.replace('_', ' ')}"
 
 
 def described(result: xr.Dataset) -> xr.Dataset:
     """Give every variable its `units` and `long_name`."""
     for name, variable in result.variables.items():
-        units, meaning = VARIABLES[str(name).removesuffix("_history")]
+        units, meaning = _description(str(name))
         variable.attrs.update(units=units, long_name=meaning)
     return result

@@ -1,0 +1,165 @@
+"""Inverting for the outline of the untrusted area, together with the ground on both sides of it.
+
+Saturation, resistivity and velocity all span the whole mesh. A cell takes the law's properties outside the area, its
+own inside, and a blend of both where the outline cuts it. The outline is a chain of points, and the unknown of each
+is how far it moves outwards.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from pjpi_core.arrays import Floats, Mask
+from pjpi_core.inversion.parts import Part
+from pjpi_core.inversion.problem import Problem
+from pjpi_core.inversion.schemes import Scheme
+from pjpi_core.inversion.site import Site
+from pjpi_core.inversion.stage import Stage
+from pjpi_core.inversion.terms import Linear
+from pjpi_core.inversion.unknowns import Unknowns
+from pjpi_core.mesh.contours import Chain, area_where
+from pjpi_core.settings import Weights
+
+_FARTHEST = 8.0  # cell sizes that a point may move in one stage
+_BLEND = 0.7  # cell sizes on each side of the outline
+_BENDING, _LENGTH, _STAYING = 10.0, 0.5, 0.05  # in χ² times readings, with lengths in sensor spacings
+_MOST_ITERATIONS = 9
+_STIFF = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Blended(Unknowns):
+    """The fields, followed by one unknown for each point of the chain."""
+
+    chain: Chain
+    distance: Floats
+    nearest: sparse.csr_array
+    width: Floats
+    allowed: Mask
+
+    @property
+    def size(self) -> int:
+        return super().size + len(self.chain.points)
+
+    @property
+    def step_limits(self) -> Floats:
+        return np.concatenate([super().step_limits, np.full(len(self.chain.points), 0.5 / _FARTHEST)])
+
+    def pack(self, values: dict[str, Floats], margin: float = 1e-3) -> Floats:
+        return np.concatenate([super().pack(values, margin), np.full(len(self.chain.points), 0.5)])
+
+    def moving(self) -> sparse.csr_array:
+        """(point, unknown): metres moved per unit of the unknown."""
+        count = len(self.chain.points)
+        return sparse.diags_array(
+            2 * _FARTHEST * self.chain.sizes, offsets=self.size - count, shape=(count, self.size)
+        ).tocsr()
+
+    def moved(self, x: Floats) -> Floats:
+        return self.moving() @ (x - 0.5)
+
+    def trusted(self, x: Floats) -> Mask:
+        return self._share(x)[0] < 0.5
+
+    def property(self, name: str, x: Floats) -> Floats:
+        by_law, own = self._both(name, x)
+        return by_law * (own / by_law) ** self._share(x)[0]
+
+    def log_derivative(self, name: str, x: Floats) -> sparse.csr_array:
+        (by_law, own), (share, slope) = self._both(name, x), self._share(x)
+        law_slope = getattr(self.law, f"{name}_derivative")(self.values("saturation", x)) / by_law
+        return (
+            self.spread("saturation", (1 - share) * law_slope * self.fields["saturation"].span)
+            + self.spread(name, share * self.fields[name].span)
+            + sparse.diags_array(slope * np.log(own / by_law)) @ self.nearest @ self.moving()
+        ).tocsr()
+
+    def _both(self, name: str, x: Floats) -> tuple[Floats, Floats]:
+        return getattr(self.law, name)(self.values("saturation", x)), self.values(name, x)
+
+    def _share(self, x: Floats) -> tuple[Floats, Floats]:
+        """The untrusted share of each cell, and its derivative by the distance."""
+        inside = np.where(self.allowed, np.clip((self.distance + self.nearest @ self.moved(x)) / self.width, -1, 1), 1)
+        return 0.5 + 0.75 * inside - 0.25 * inside**3, 0.75 * (1 - inside**2) / self.width
+
+
+class OutlineStage(Stage):
+    def __init__(self, site: Site, scheme: Scheme, area: shapely.Geometry, before: Stage, sure: Mask) -> None:
+        mesh, layout = site.mesh, site.domain.layout
+        chain = Chain.along(area, layout)
+        both = [Unknowns.split(site, np.full(len(mesh), trusted)).fields for trusted in (True, False)]
+        width = _BLEND * layout.cell_size(mesh.centres)
+        self._unknowns = unknowns = Blended(
+            len(mesh), both[0] | both[1], site.case.rock, chain, *chain.locate(mesh.centres), width, site.drawn_trusted
+        )
+        flat = {**site.start, "velocity": np.full(len(mesh), np.median(site.start["velocity"]))}
+        problem = Problem(replace(site, start=flat), scheme, site.drawn_trusted, unknowns)
+        problem.add(_shape_terms(unknowns, layout.spacing))
+        self._first = not isinstance(before, OutlineStage)
+        if isinstance(before, OutlineStage):
+            model = {name: before.problem.unknowns.values(name, before.point.x) for name in unknowns.fields}
+        else:
+            model = _first_model(site, before, area, sure)
+        super().__init__(problem, problem.start(model), "refining the outline")
+        if isinstance(before, OutlineStage):
+            self.schedule.resume(before.schedule)
+
+    def advance(self, given: Weights) -> str | None:
+        return super().advance(given) or ("Out of iterations." if self.count >= _MOST_ITERATIONS else None)
+
+    def step_limits(self) -> Floats:
+        """The outline waits until the ground on both sides has taken shape."""
+        limits = self._unknowns.step_limits
+        if self._first and self.count < 2:
+            limits[len(limits) - len(self._unknowns.chain.points) :] *= 1e-3
+        return limits
+
+    def area(self) -> shapely.Geometry:
+        mesh = self.problem.site.mesh
+        distance, nearest = self._unknowns.chain.locate(mesh.nodes)
+        return area_where(mesh, distance + nearest @ self._unknowns.moved(self.point.x))
+
+    def movement(self) -> float:
+        """How far the outline has moved on average, in cell sizes."""
+        chain = self._unknowns.chain
+        return float(np.mean(np.abs(self._unknowns.moved(self.point.x)) / chain.sizes)) if len(chain.points) else 0.0
+
+
+def _first_model(site: Site, alone: Stage, area: shapely.Geometry, sure: Mask) -> dict[str, Floats]:
+    """Each side starts with what is typical of it, for the smeared images would blur the outline."""
+    model = alone.model_on(site.mesh)
+    inside = shapely.contains_xy(area, *site.mesh.centres.T)
+    outside = ~inside if (~inside).any() else inside
+    start = {name: np.full(len(sure), np.median(model[name][sure if sure.any() else inside])) for name in model}
+    return start | {"saturation": np.full(len(sure), np.clip(np.median(model["saturation"][outside]), *_inner(site)))}
+
+
+def _inner(site: Site) -> tuple[float, float]:
+    lower, upper = site.bounds["saturation"]
+    return lower + 0.15 * (upper - lower), upper - 0.15 * (upper - lower)
+
+
+def _shape_terms(unknowns: Blended, spacing: float) -> list[Part]:
+    """Outlines pay for bending and for length, so they run straight where the data say nothing."""
+    chain, moving = unknowns.chain, unknowns.moving()
+
+    def part(name: str, matrix: sparse.csr_array, at_rest: Floats, weight: float) -> Part:
+        moved = (matrix @ moving).tocsr()
+        return Part(
+            (name, "outline"),
+            Linear(moved, moved @ np.full(unknowns.size, 0.5) - at_rest),
+            lambda point, tuning: weight,
+        )
+
+    def of_positions(operator: sparse.csr_array) -> tuple[sparse.csr_array, Floats]:
+        by_axis = [operator @ sparse.diags_array(normal) for normal in chain.normals.T]
+        return sparse.vstack(by_axis, format="csr"), (operator @ (chain.points - chain.points[:1])).T.ravel()
+
+    staying = sparse.diags_array(np.sqrt(chain.sizes / spacing) / spacing).tocsr()
+    return [
+        part("bending", *of_positions(chain.curvature), np.sqrt(_BENDING * spacing)),
+        part("length", *of_positions(chain.tangent), np.sqrt(_LENGTH / spacing)),
+        part("staying", staying, np.zeros(len(chain.points)), np.sqrt(_STAYING)),
+    ]

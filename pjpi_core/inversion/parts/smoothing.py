@@ -1,0 +1,76 @@
+"""Smoothing of each field: of its squared gradient, or of its total variation for sharp edges."""
+
+import numpy as np
+from scipy import sparse
+
+from pjpi_core.arrays import Floats
+from pjpi_core.inversion.gauss_newton import Point
+from pjpi_core.inversion.parts import Part
+from pjpi_core.inversion.schemes import Scheme
+from pjpi_core.inversion.site import Site
+from pjpi_core.inversion.terms import Linear
+from pjpi_core.inversion.tuning import Tuning
+from pjpi_core.inversion.unknowns import Unknowns
+from pjpi_core.mesh.operators import differences, roughness_weights
+from pjpi_core.mesh.regions import smoothing_share
+
+_VERTICAL_FROM_SURFACE = 0.4  # weathering and water tables make layers, which a surface line sees poorly
+# Wet and dry cells side by side mimic a rock that the law does not allow, and single cells at electrodes soak up
+# bad readings. So fields also pay for second differences, which cost little in structure of a few cells.
+_CHEQUER_WEIGHT = 1.2
+_FLAT = 0.1  # of the typical slope; below it, total variation is rounded off
+_POWER = 0.25
+
+
+def smoothing(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
+    share = smoothing_share(site.mesh, site.case.regions)
+    return [part for name in unknowns.fields for part in _parts(site, unknowns, name, share)]
+
+
+def vertical_smoothing(site: Site, given: float | None) -> float:
+    return given or (1.0 if site.domain.layout.underground.any() else _VERTICAL_FROM_SURFACE)
+
+
+def typical_slope(slopes: Floats, areas: Floats) -> float:
+    """The slope where there is structure: the median, with each place weighted by its slope."""
+    order = np.argsort(slopes)
+    mass = np.cumsum((slopes * areas)[order])
+    return float(slopes[order[np.searchsorted(mass, mass[-1] / 2)]]) if len(slopes) else 0.0
+
+
+def _parts(site: Site, unknowns: Unknowns, name: str, share: Floats) -> list[Part]:
+    mesh, layout, key = site.mesh, site.domain.layout, ("smoothing", name)
+    pairs = np.isin(mesh.neighbours, unknowns.fields[name].cells).all(axis=1) & (share > 0)
+    matrix = (differences(mesh)[pairs] @ unknowns.spread(name)).tocsr()
+    # Layers follow the surface, and less of its detail the deeper they lie.
+    middles = mesh.centres[mesh.neighbours].mean(axis=1)
+    reach = 2 * layout.spacing + layout.depth(middles)
+    left, right = (np.interp(middles[:, 0] + side * reach, *layout.surface.T) for side in (-1, 1))
+    dip = np.arctan2(right - left, 2 * reach)
+    touches = abs(differences(mesh)[pairs])
+
+    def edge_weights(tuning: Tuning) -> Floats:
+        return (roughness_weights(mesh, vertical_smoothing(site, tuning.vertical), dip) * share)[pairs]
+
+    def sharpening(point: Point, tuning: Tuning) -> Floats:
+        """Per cell, the weight that turns the squared slope into the slope, scaled to keep the total."""
+        if not tuning.sharp:
+            return np.ones(len(mesh))
+        squares = (edge_weights(tuning) * point.evaluations[key].residual) ** 2
+        slopes = np.sqrt(squares @ touches / 2 / mesh.areas)
+        typical = typical_slope(slopes, mesh.areas)
+        if typical < 1e-6 / layout.spacing:
+            return np.ones(len(mesh))
+        return (typical**2 / (slopes**2 + (_FLAT * typical) ** 2)) ** _POWER
+
+    def weigh(point: Point, tuning: Tuning) -> Floats:
+        return tuning.smoothing[name] * edge_weights(tuning) * np.sqrt(touches @ sharpening(point, tuning) ** 2 / 2)
+
+    def weigh_chequer(point: Point, tuning: Tuning) -> Floats:
+        return _CHEQUER_WEIGHT * tuning.smoothing[name] * sharpening(point, tuning)
+
+    if name == "velocity":
+        # Rays dive only where velocity rises with depth, so the start model's rise is not smoothed away.
+        return [Part(key, Linear(matrix, matrix @ unknowns.pack(site.start)), weigh)]
+    second = differences(mesh)[pairs].T @ sparse.diags_array(share[pairs]) @ matrix
+    return [Part(key, Linear(matrix), weigh), Part(("chequer", name), Linear(second.tocsr()), weigh_chequer)]

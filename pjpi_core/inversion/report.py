@@ -1,0 +1,93 @@
+"""What a stage has to show: for each iteration, and at the end."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pjpi_core.arrays import Floats, Mask
+from pjpi_core.inversion.appraisal import appraise
+from pjpi_core.inversion.coverage import coverage, covered
+from pjpi_core.inversion.doubt import law_shifts
+from pjpi_core.inversion.jacobian import DataJacobian
+from pjpi_core.inversion.parts import cross_gradient
+from pjpi_core.inversion.parts.misfits import robust_weights
+from pjpi_core.inversion.parts.point_values import QUANTITIES, usable_points
+from pjpi_core.inversion.parts.smoothing import vertical_smoothing
+from pjpi_core.inversion.schedule import TITLE
+from pjpi_core.inversion.stage import Stage
+from pjpi_core.inversion.tuning import SUFFIX
+from pjpi_core.inversion.unknowns import PROPERTY_OF
+from pjpi_core.results.record import Record
+
+
+def record_of(stage: Stage, settings: dict[str, Any]) -> Record:
+    problem, point, tuning, site = stage.problem, stage.point, stage.tuning, stage.problem.site
+    scheme, trusted = problem.scheme, problem.unknowns.trusted(point.x)
+    cells: dict[str, Floats] = {**problem.model(point.x), "trusted": trusted, **stage.found}
+    readings: dict[str, Floats] = {}
+    numbers = {"step_length": stage.length, "vertical_smoothing": vertical_smoothing(site, tuning.vertical)}
+    seen: dict[str, Mask] = {}
+    for method in scheme.methods:
+        evaluation = point.evaluations["misfit", method]
+        assert isinstance(evaluation.jacobian, DataJacobian) and evaluation.predicted is not None
+        cells[f"{method}_coverage"] = coverage(site.domain, evaluation.jacobian)
+        seen[PROPERTY_OF[method]] = covered(site.domain, cells[f"{method}_coverage"])
+        readings |= {f"{method}_residual": evaluation.residual, f"{method}_predicted": evaluation.predicted}
+        if getattr(site.case, method).robust:
+            readings[f"{method}_robust_weight"] = robust_weights(site, method, evaluation.residual)
+        numbers[f"{method}_chi2"] = float(np.mean(evaluation.residual**2))
+        numbers |= {f"{name}_{SUFFIX[method]}": getattr(tuning, name)[method] for name in ("alpha", "beta")}
+    either = np.any(list(seen.values()), axis=0)
+    cells |= {f"{name}_resolved": np.where(trusted, either, own) for name, own in seen.items()}
+    if scheme.law != "nowhere":
+        cells["saturation_resolved"] = either
+        numbers["alpha_saturation"] = tuning.smoothing.get("saturation", np.nan)
+    if len(seen) > 1:
+        numbers["tt_weight"] = tuning.data["traveltime"]
+    if scheme.cross_gradients:
+        numbers["delta"] = float(stage.weights.get(cross_gradient.KEY, tuning.delta or 0.0))
+
+    notes = [f"{method}: {note}" for method, survey in site.surveys.items() for note in survey.notes]
+    for name in QUANTITIES:
+        if unused := np.count_nonzero(~usable_points(site, problem.unknowns, name)):
+            notes.append(f"{unused} of points.{name} are not used: this run has no {name} where they lie.")
+        if any(getattr(site.case.points, name)):
+            residual = point.evaluations[key].residual if (key := ("points", name)) in point.evaluations else np.nan
+            numbers[f"{name}_points_chi2"] = float(np.mean(residual**2))
+    return Record(
+        scheme=scheme.name,
+        mesh=site.mesh,
+        surveys=site.surveys,
+        settings=settings,
+        law=site.case.rock,
+        bounds=site.bounds,
+        cells=cells,
+        readings=readings,
+        numbers=numbers,
+        notes=(*notes, *site.domain.layout.notes),
+        progress=f"Still running: {stage.title}." if stage.title else "Still running.",
+    )
+
+
+def appraised(record: Record, stage: Stage) -> Record:
+    """With standard deviations and resolution, and with what doubt about the law does."""
+    if not stage.problem.site.case.solver.appraise:
+        return record
+    cells = {**record.cells, **stage.found, **appraise(stage)}
+    if "saturation" in cells:
+        cells |= law_shifts(stage, cells["saturation_std"])
+    return replace(record, cells=cells)
+
+
+def word_on_outliers(stage: Stage) -> str:
+    words = ""
+    for method in stage.problem.scheme.methods:
+        residuals = [term.residual for key, term in stage.point.evaluations.items() if key[:2] == ("misfit", method)]
+        squares = np.sort(np.concatenate(residuals) ** 2)
+        share = squares[int(0.97 * len(squares)) :].sum() / squares.sum()
+        if getattr(stage.problem.site.case, method).robust:
+            words += f" With its outliers, {TITLE[method]} χ² is {squares.mean():.3g}."
+        elif share > 0.5 and squares.mean() > 1.5:
+            words += f" The worst 3 % of the {TITLE[method]} readings cause {share:.0%} of it: try robust weighting."
+    return words

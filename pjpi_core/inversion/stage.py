@@ -1,0 +1,63 @@
+"""One problem on its way to convergence. Most runs are one stage; detection takes several."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pjpi_core.arrays import Floats
+from pjpi_core.inversion.gauss_newton import Point, Weights
+from pjpi_core.inversion.iteration import iterate
+from pjpi_core.inversion.problem import Problem
+from pjpi_core.inversion.schedule import Schedule
+from pjpi_core.inversion.start import nearest_saturation
+from pjpi_core.mesh import Mesh
+from pjpi_core.settings import Weights as GivenWeights
+
+
+class Stage:
+    """
+    Attributes
+    ----------
+    tuning, weights, length : of the last iteration, or those that the first will have.
+    found : values per cell that detection adds to the result.
+    """
+
+    def __init__(self, problem: Problem, start: Point, title: str = "") -> None:
+        self.problem, self.point, self.title = problem, start, title
+        site = problem.site
+        self.schedule = Schedule(
+            {name: field.methods for name, field in problem.unknowns.fields.items()},
+            {method: len(survey) for method, survey in site.surveys.items()},
+            problem.misfit(start),
+            site.case.solver.target_chi2,
+        )
+        self.tuning = self.schedule.tuning(site.case.weights)
+        self.weights: Weights = {}
+        self.length, self.count = 0.0, 0
+        self.found: dict[str, Floats] = {}
+
+    def advance(self, given: GivenWeights) -> str | None:
+        """One iteration. Returns the reason to stop, if there is one."""
+        self.tuning = self.schedule.tuning(given)
+        self.weights = self.problem.weights(self.point, self.tuning)
+        self.point, outcome = iterate(self.problem, self.point, self.weights, self.tuning, self.step_limits())
+        self.length, self.count = outcome.length, self.count + 1
+        return self.schedule.record(outcome, self.tuning)
+
+    def step_limits(self) -> Floats:
+        return self.problem.unknowns.step_limits
+
+    def model_on(self, mesh: Mesh) -> dict[str, Floats]:
+        """The current model on any mesh, with a saturation also where there was none."""
+        site = self.problem.site
+        cells = site.mesh.nearest(mesh.centres)
+        model = {name: values[cells] for name, values in self.problem.model(self.point.x).items()}
+        if "saturation" in model:
+            law, bounds = site.case.rock, site.bounds["saturation"]
+            guesses = [nearest_saturation(law, name, model[name], bounds) for name in model if name != "saturation"]
+            model["saturation"] = np.where(np.isnan(model["saturation"]), np.mean(guesses, axis=0), model["saturation"])
+        return model
+
+
+Plan = Iterator[Stage]
+"""Gives the next stage once the one before has converged."""
