@@ -33,7 +33,7 @@ def check_case(case: Case, scheme: Scheme) -> None:
                 f"Add [rock] with its model and constants{_alternatives(case)}."
             )
         _check_law(case)
-        _check_doubt(case)
+        check_doubt(case)
     for name in ("saturation", "resistivity", "velocity"):
         start, bounds = getattr(case.start, name), getattr(case.bounds, name)
         if start is not None and bounds is not None and not bounds[0] <= start <= bounds[1]:
@@ -45,7 +45,7 @@ def check_case(case: Case, scheme: Scheme) -> None:
     layout = plan_layout({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
     if case.mesh.given is not None:
         layout, _ = fit_mesh(layout, case.mesh.given)
-    _check_points(case, layout)
+    check_points(case, layout)
     if scheme.law in ("drawn", "detected"):
         allowed = area_of(case.regions.trusted)
         trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)
@@ -74,7 +74,7 @@ def _check_law(case: Case) -> None:
         )
 
 
-def _check_doubt(case: Case) -> None:
+def check_doubt(case: Case) -> None:
     table = case.settings()["rock"]
     constants = [key for key, value in table.items() if isinstance(value, int | float)]
     for key, (lower, upper) in case.doubt.ranges.items():
@@ -89,7 +89,7 @@ def _check_doubt(case: Case) -> None:
                 raise InputError(f"doubt.ranges.{key} reaches too far: {error}") from error
 
 
-def _check_points(case: Case, layout: Layout) -> None:
+def check_points(case: Case, layout: Layout) -> None:
     imaged = layout.imaged.buffer(0.5 * layout.spacing)
     for name, rows in case.settings()["points"].items():
         for number, (x, z, value, error) in enumerate(rows, start=1):
