@@ -30,6 +30,7 @@ STEPS = {
     "Tune": Step("tune", "tune:TuneView"),
     "Run": Step("play_circle", "run:RunView"),
     "Compare": Step("compare", "compare:CompareView"),
+    "Certainty": Step("verified", "certainty:CertaintyView"),
     "Misfit": Step("grid_view", "misfit:MisfitView"),
     "Keep": Step("save", "keep:KeepView"),
 }
@@ -101,7 +102,7 @@ class Dashboard(pn.viewable.Viewer):
     def page(self, *hidden: Any) -> Any:
         """`hidden` are components without a size that the page should carry."""
         self._navigation.sx = {
-            ".MuiTab-root": {"minHeight": 48, "fontSize": 14, "color": "rgba(255, 255, 255, 0.72)"},
+            ".MuiTab-root": {"minHeight": 48, "fontSize": 14, "px": 1.5, "color": "rgba(255, 255, 255, 0.72)"},
             ".MuiTab-root.Mui-selected": {"color": "white"},
             ".MuiTabs-indicator": {"backgroundColor": "white", "height": 3},
         }

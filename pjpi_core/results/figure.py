@@ -117,7 +117,10 @@ def _draw_section(axes: Axes, result: xr.Dataset, name: str, scale: ScalarMappab
         # Edges in the face's colour close the seams that PDF viewers leave between triangles.
         axes.add_collection(PolyCollection(list(triangles[cells]), facecolors=colours, edgecolors=colours, lw=0.2))
     case = Case()
-    case.apply({"regions": casefile.parse(result.attrs.get("case", "")).get("regions", {})})
+    tables = casefile.parse(result.attrs.get("case", ""))
+    case.apply({title: tables.get(title, {}) for title in ("regions", "points")})
+    for x, z, *_ in getattr(case.points, name):
+        axes.plot(x, z, "d", ms=4, mfc="white", mec="black", mew=0.5)
     for outline in case.regions.untrusted:
         axes.plot(*np.transpose([*outline, *outline[:1]]), color="black", lw=0.6, ls="--")
     for sensor, marker, unused_by in (("electrode", "o", "velocity"), ("station", "v", "resistivity")):

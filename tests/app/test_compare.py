@@ -74,6 +74,8 @@ def test_the_paper_is_queued_and_figures_pick_from_it(state):
     runs = state.runs + state.pending
     assert " ".join(run.scheme for run in runs) == "ert-petro tt-petro separate jpi jpi jpi jsi pjpi pjpi-auto"
     assert runs[-2].case.regions.untrusted and not runs[-1].case.regions.untrusted
+    assert (runs[-1].case.detection.method, state.case.detection.method) == ("updates", "evidence")
+    assert not paper.FIGURES[11].entries[0].describes(Run(scheme="pjpi-auto", case=state.case))
     assert state.compared == runs[:1]
     view.show_figure(7)
     assert [run.case.weights.tt_weight for run in state.compared] == [0.1, 2, 10]

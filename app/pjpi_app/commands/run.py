@@ -54,7 +54,9 @@ def execute(arguments: argparse.Namespace) -> None:
     with tqdm(desc=arguments.scheme, total=case.solver.max_iterations, bar_format=layout) as bar:
         for step in case.iterate(arguments.scheme):
             bar.n = step.iteration
-            bar.set_postfix_str(f"chi2: {describe_fit(step.chi2)}")
+            staged = SCHEMES[arguments.scheme].law == "detected" and not step.stop_reason
+            stage = step.result().attrs["stop_reason"].partition(": ")[2].rstrip(".") if staged else ""
+            bar.set_postfix_str("; ".join(filter(None, [f"chi2: {describe_fit(step.chi2)}", stage])))
     result = step.result()
     save_result(result, arguments.out)
 

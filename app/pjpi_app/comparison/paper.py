@@ -10,6 +10,8 @@ from pjpi_core import SCHEMES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 
+DETECTOR = "updates"  # The paper's rule.
+
 
 class Entry(NamedTuple):
     scheme: str
@@ -17,6 +19,8 @@ class Entry(NamedTuple):
 
     @property
     def title(self) -> str:
+        if SCHEMES[self.scheme].law == "detected":
+            return f"{SCHEMES[self.scheme].title}, the paper's rule"
         return SCHEMES[self.scheme].title + ("" if self.tt_weight is None else f", γ = {self.tt_weight:g}")
 
     def case_from(self, case: Case) -> Case:
@@ -25,9 +29,12 @@ class Entry(NamedTuple):
             case.weights.tt_weight = self.tt_weight
         if SCHEMES[self.scheme].law == "detected":  # The paper gives the detection no outline to start from.
             case.regions.param.update(untrusted=[], trusted=[], interfaces=[])
+            case.detection.method = DETECTOR
         return case
 
     def describes(self, run: Run) -> bool:
+        if SCHEMES[self.scheme].law == "detected" and run.case.detection.method != DETECTOR:
+            return False
         return run.scheme == self.scheme and self.tt_weight in (None, run.case.weights.tt_weight)
 
 

@@ -55,7 +55,9 @@ APPLIES: dict[str, Rule] = {
 """By "section.key", or by section. What is not listed always applies."""
 
 
-def applies(title: str, key: str, scheme: str) -> bool:
+def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool:
+    if (title, key) == ("detection", "threshold") and case is not None and case.detection.method != "updates":
+        return False
     rule = APPLIES.get(f"{title}.{key}", APPLIES.get(title))
     return rule is None or rule(SCHEMES[scheme])
 

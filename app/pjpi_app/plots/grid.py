@@ -11,7 +11,7 @@ from bokeh.models import Span
 from xarray import Dataset
 
 from pjpi_app.comparison.fields import difference, variable_for
-from pjpi_app.plots.overlays import regions_of_result, sensors_of_result
+from pjpi_app.plots.overlays import points_of_result, regions_of_result, sensors_of_result
 from pjpi_app.plots.scales import ColourScale, difference_scale, family_of, scale_for
 from pjpi_app.plots.section import Extent, Section
 from pjpi_app.plots.tomogram import Tomogram, cell_values, title_of
@@ -103,6 +103,7 @@ class Grid:
                 owner = model if model is not None and "scheme" in model.attrs else surveyed
                 tile.show_sensors(*((None, None) if owner is None else sensors_of_result(owner)))
                 tile.show_outlines(None if owner is None else regions_of_result(owner))
+                tile.show_points(None if owner is None else points_of_result(owner))
                 field: Field | None = None
                 if model is not None and variable is not None:
                     if reference is None:

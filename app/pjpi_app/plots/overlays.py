@@ -31,11 +31,16 @@ def sensors_of_case(case: Case) -> Sensors:
 
 def regions_of_result(result: Dataset) -> Any:
     """The `regions` section that the run had. Read it; it is shared."""
-    return _regions(result.attrs.get("case", ""))
+    return _drawn(result.attrs.get("case", "")).regions
+
+
+def points_of_result(result: Dataset) -> Any:
+    """The `points` section that the run had. Read it; it is shared."""
+    return _drawn(result.attrs.get("case", "")).points
 
 
 @lru_cache(maxsize=32)
-def _regions(case_text: str) -> Any:
-    case = Case()
-    case.apply({"regions": casefile.parse(case_text).get("regions", {})})
-    return case.regions
+def _drawn(case_text: str) -> Case:
+    case, tables = Case(), casefile.parse(case_text)
+    case.apply({title: tables.get(title, {}) for title in ("regions", "points")})
+    return case

@@ -1,6 +1,6 @@
 """Colour scales, which any number of tomograms can share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from bokeh.models import ColorBar, FixedTicker, LinearColorMapper, LogColorMapper
@@ -16,14 +16,26 @@ TAIL_PERCENT = 1.0
 SLACK = 0.05  # of the range
 DIVERGING = interp_palette(RdYlBu11, 255)  # Pale yellow at zero, since white means unresolved.
 UNITS = {"1": "", "1/m2": "1/m²", "ohm m": "Ω m"}
+SYMBOLS = {"saturation": "S", "resistivity": "ρ", "velocity": "v"}
 SHORT_TITLES = {
     "ert_update": "ERT update ΔS",
     "traveltime_update": "TT update ΔS",
     "ert_coverage": "ERT cover",
     "traveltime_coverage": "TT cover",
     "cross_gradient": "Cross-gradient",
-    "trusted": "Trusted (1 = yes)",
+    "trusted": "Trusted",
+    "law_evidence": "Evidence (σ)",
+    "law_state": "The law",
+    "saturation_std": "Std. deviation of S",
+    "resistivity_std": "Std. deviation of ρ",
+    "velocity_std": "Std. deviation of v",
+    "saturation_law_std": "Spread from law",
+    "saturation_total_std": "Combined spread",
+    **{f"{quantity}_resolution": f"Resolution of {symbol}" for quantity, symbol in SYMBOLS.items()},
+    **{f"{quantity}_resolved": f"{symbol} resolved" for quantity, symbol in SYMBOLS.items()},
 }
+LAW_STATES = {"fails": "#d55e00", "cannot tell": "#f0e4a8", "holds": "#0072b2"}  # From -1 to 1.
+NO_YES = {"no": "#f0e4a8", "yes": "#0072b2"}
 
 
 class ColourScale:
@@ -69,8 +81,27 @@ class ColourScale:
         for colours in self.followers:
             colours.follow(self)
 
+    def tick_label(self, tick: float) -> str:
+        return f"{tick:g}"
+
     def colour_bar(self, orientation: str) -> ColorBar:
         return Colours(self).bar(orientation)
+
+
+class CategoryScale(ColourScale):
+    """One named colour for each whole number from `first` on, whichever of them occur."""
+
+    def __init__(self, title: str, colours: Mapping[str, str], first: int = 0) -> None:
+        super().__init__(title, "", list(colours.values()))
+        self._names = dict(enumerate(colours, start=first))
+        self.mapper.update(low=first - 0.5, high=first + len(colours) - 0.5)
+        self.ticks = list(self._names)
+
+    def fit(self, columns: Iterable[Floats]) -> None:
+        """The limits never change."""
+
+    def tick_label(self, tick: float) -> str:
+        return self._names[round(tick)]
 
 
 class Colours:
@@ -115,7 +146,9 @@ class Colours:
         self.mapper.update(palette=scale.mapper.palette, low=low, high=high)
         self._ticker.ticks = places
         for bar in self._bars:
-            bar.major_label_overrides = {at: f"{tick:g}" for at, tick in zip(places, scale.ticks, strict=True)}
+            bar.major_label_overrides = {
+                at: scale.tick_label(tick) for at, tick in zip(places, scale.ticks, strict=True)
+            }
 
 
 def ticks_between(low: float, high: float, *, log: bool) -> list[float]:
@@ -144,6 +177,10 @@ def family_of(variable: str) -> str:
     """Variables of one family share a scale."""
     if variable.startswith("saturation_from_"):
         return "saturation"
+    if variable.startswith("saturation_shift_"):
+        return "shift"
+    if variable in ("saturation_law_std", "saturation_total_std"):
+        return "saturation_std"
     return "update" if variable.endswith("_update") else variable
 
 
@@ -154,11 +191,21 @@ def scale_for(variable: str, sample: DataArray | None = None) -> ColourScale:
         return standard
     if family == "update":
         return ColourScale("Update ΔS", "", DIVERGING, centred=True)
+    if family == "shift":
+        return ColourScale("Shift ΔS", "", DIVERGING, centred=True)
+    if family == "saturation_std":
+        return ColourScale(SHORT_TITLES[family], "", Cividis256)
+    if variable == "law_state":
+        return CategoryScale(SHORT_TITLES[variable], LAW_STATES, first=-1)
+    if variable == "trusted" or variable.endswith("_resolved"):
+        return CategoryScale(SHORT_TITLES.get(variable, variable), NO_YES)
     attrs = {} if sample is None else sample.attrs
     title, units = SHORT_TITLES.get(variable, attrs.get("long_name", variable)), attrs.get("units", "")
     signed = variable == "cross_gradient" or (sample is not None and bool((sample.values < 0).any()))
+    signed = signed and not variable.endswith("_resolution")  # Rounding can leave it just below zero.
+    log = variable.endswith("_coverage") or variable == "resistivity_std"
     palette = DIVERGING if signed else Cividis256
-    return ColourScale(title, UNITS.get(units, units), palette, log=variable.endswith("_coverage"), centred=signed)
+    return ColourScale(title, UNITS.get(units, units), palette, log=log, centred=signed)
 
 
 def difference_scale(scale: ColourScale) -> ColourScale:

@@ -24,14 +24,16 @@ RESOLVED_BY = {"saturation_from_resistivity": "resistivity", "saturation_from_ve
 def cell_values(result: Dataset, variable: str, *, blank_unresolved: bool = True) -> tuple[Floats, Mask]:
     """The values to colour, NaN elsewhere; and the cells to paint grey, where the rock law gives no value."""
     values = result[variable].values.astype(float)
+    if variable == "saturation_resolved" and "saturation" in result:
+        values[np.isnan(result["saturation"].values)] = np.nan
     resolved = f"{RESOLVED_BY.get(variable, variable)}_resolved"
     shown = result[resolved].values.astype(bool) if blank_unresolved and resolved in result else True
     return np.where(shown, values, np.nan), np.isnan(values) & shown
 
 
 def title_of(result: Dataset, variable: str, scale: ColourScale) -> str:
-    if family_of(variable) == "update":
-        return SHORT_TITLES.get(variable, scale.label)
+    if family_of(variable) in ("update", "saturation_std", "shift"):
+        return SHORT_TITLES.get(variable, result[variable].attrs.get("long_name", scale.label))
     if family_of(variable) != "saturation":
         return scale.label
     fluid = result.attrs.get("fluid", "").replace("CO2", "CO₂")
@@ -103,6 +105,11 @@ class Tomogram:
             (self._interfaces, regions.interfaces if regions else []),
         ):
             _replace(source, xs=_coordinate(lines, 0), zs=_coordinate(lines, 1))
+
+    def show_points(self, points: Any | None) -> None:
+        """Mark the places of a case's `points` with diamonds."""
+        rows = [*points.saturation, *points.resistivity, *points.velocity] if points else []
+        _replace(self._points, x=[row[0] for row in rows], z=[row[1] for row in rows])
 
     def show_axes(self, *, x: bool, z: bool, z_width: int = AXIS) -> None:
         """Hide the axes that a neighbour already shows."""
@@ -211,6 +218,9 @@ class Tomogram:
         self._dots = models.Scatter(x="x", y="z", fill_color=INK, line_color=INK)
         self.figure.add_glyph(self._stations, self._triangles)
         self.figure.add_glyph(self._electrodes, self._dots)
+        self._points = models.ColumnDataSource({"x": [], "z": []}, name=f"{self.figure.name}:points")
+        diamonds = models.Scatter(x="x", y="z", marker="diamond", size=12, fill_color="white", line_color=INK)
+        self.figure.add_glyph(self._points, diamonds)
 
 
 def _coordinate(lines: Sequence[Sequence[Sequence[float]]], axis: int) -> list[list[float]]:

@@ -32,6 +32,7 @@ BOX_STYLE = {
 }
 MARGIN = (7, 4, 5, 4)
 SWITCH_WIDTH = 104
+CHOICES = {"evidence": "evidence (needs no threshold)", "updates": "updates (the paper's rule)"}
 
 
 class Field:
@@ -49,7 +50,8 @@ class Field:
         self._typed = not isinstance(parameter, param.Selector | param.Boolean)
         self.boxes: list[Any]
         if isinstance(parameter, param.Selector):
-            self.boxes = [pmui.Select(options=list(parameter.objects), **about, **common)]
+            options = {CHOICES.get(choice, choice): choice for choice in parameter.objects}
+            self.boxes = [pmui.Select(options=options, **about, **common)]
         elif isinstance(parameter, param.Boolean):
             self.boxes = [pmui.Switch(**about, **common)]
         else:
@@ -195,5 +197,5 @@ class Form(View):
         used = self._automatic()
         for key, field in self.fields.items():
             field.show(getattr(section, key), used.get(key))
-            field.layout.visible = applies(self._title, key, self.state.scheme)
+            field.layout.visible = applies(self._title, key, self.state.scheme, self.state.case)
         self._heading.visible = bool(self._heading.text) and any(f.layout.visible for f in self.fields.values())

@@ -108,6 +108,7 @@ class RegionsMap(View):
         tomogram = self._tomogram
         tomogram.figure.visible = True
         tomogram.show_sensors(*sensors_of_case(case))
+        tomogram.show_points(case.points)
         if model is None:
             tomogram.clear()
             tomogram.figure.title.text = "Imaged area"

@@ -10,7 +10,7 @@ from xarray import Dataset
 
 from pjpi_app.plots.convergence import Convergence
 from pjpi_app.plots.misfit import MisfitPlots
-from pjpi_app.plots.overlays import regions_of_result, sensors_of_case, sensors_of_result
+from pjpi_app.plots.overlays import points_of_result, regions_of_result, sensors_of_case, sensors_of_result
 from pjpi_app.plots.scales import standard_scales
 from pjpi_app.plots.section import Extent, Section
 from pjpi_app.plots.tomogram import Tomogram, cell_values
@@ -30,7 +30,7 @@ VARIABLES = {
     "velocity": ("velocity",),
 }
 KEY = (
-    "● electrode   ▽ seismic station   ╌ drawn outline   grey: no rock law   blank: not resolved\n"
+    "● electrode   ▽ seismic station   ◇ point value   ╌ drawn outline   grey: no rock law   blank: not resolved\n"
     "Scroll to zoom, drag to pan."
 )
 
@@ -155,7 +155,9 @@ class RunView(View):
         for method, text in self._chi2.items():
             text.text = f"{METHOD_TITLES[method]} χ² {format_chi2(chi2[method])}" if method in chi2 else ""
         attrs = {} if latest is None else latest.attrs
-        self._reason.text = attrs.get("stop_reason", "") if state.selected and state.selected.finished else ""
+        reason = attrs.get("stop_reason", "")
+        worth_telling = (state.selected and state.selected.finished) or reason.startswith("Still running:")
+        self._reason.text = reason if worth_telling else ""
         self._notes.text = attrs.get("notes", "")
 
     def _name_picture(self) -> None:
@@ -172,11 +174,11 @@ class RunView(View):
     def _draw(self, model: Dataset | None, truth: Dataset | None) -> None:
         case, latest = self.state.case, self.state.result
         if latest is not None:
-            sensors, regions = sensors_of_result(latest), regions_of_result(latest)
+            sensors, regions, values = sensors_of_result(latest), regions_of_result(latest), points_of_result(latest)
         elif case is not None:
-            sensors, regions = sensors_of_case(case), case.regions
+            sensors, regions, values = sensors_of_case(case), case.regions, case.points
         else:
-            sensors, regions = (None, None), None
+            sensors, regions, values = (None, None), None, None
         positions = [points for points in sensors if points is not None]
 
         shown: dict[str, str | None] = {}
@@ -206,6 +208,7 @@ class RunView(View):
             tomogram.show_axes(x=in_row or quantity == last, z=not in_row or quantity == first)
             tomogram.show_sensors(*sensors)
             tomogram.show_outlines(regions)
+            tomogram.show_points(values)
             if model is None or variable is None:
                 tomogram.clear()
                 tomogram.figure.title.text = ""

@@ -9,6 +9,7 @@ from pjpi_app.editing.applies import bounds_used, mesh_used, start_used, weights
 from pjpi_app.state import State
 from pjpi_app.views.base import View
 from pjpi_app.views.form import Form
+from pjpi_app.views.points import PointsEditor
 from pjpi_app.views.text import Text
 from pjpi_core import SCHEMES
 from pjpi_core.case import METHODS, SECTIONS
@@ -18,7 +19,7 @@ COLUMNS = (
     {"bounds": "Bounds: lower, upper", "start": "Start model", "step_limits": "Largest change per iteration"},
     {"mesh": "Mesh", "solver": "Solver"},
 )
-EDITED_ELSEWHERE = (*METHODS, "regions")
+EDITED_ELSEWHERE = (*METHODS, "regions", "points", "doubt")
 ADVICE = (
     "Only what this scheme uses is shown; choose the scheme at the left. Weights act on a run under way from its "
     "next iteration, and all else on the next run. Grey numbers are what Automatic came to in the selected run."
@@ -42,6 +43,7 @@ class TuneView(View):
             for column in columns
             for title, heading in column.items()
         }
+        self.points = PointsEditor(state)
         self._title = Text(style="title", margin=(6, 10))
         stacks = (
             pn.Column(*(self.forms[title] for title in column), sizing_mode="stretch_width", margin=(0, 14, 0, 0))
@@ -51,6 +53,7 @@ class TuneView(View):
             self._title,
             Text(ADVICE, style="caption"),
             pn.Row(*stacks, sizing_mode="stretch_width"),
+            self.points,
             sizing_mode="stretch_width",
         )
         self.follow(self._name, "scheme")
@@ -60,5 +63,5 @@ class TuneView(View):
 
     @param.depends("shown", watch=True)
     def _share_shown(self) -> None:
-        for form in self.forms.values():
+        for form in (*self.forms.values(), self.points):
             form.shown = self.shown
