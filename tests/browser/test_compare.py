@@ -92,6 +92,6 @@ def test_two_runs_side_by_side(visit, serve, tmp_path):
     # A figure queues the run that it lacks, which then fills its column.
     app.button("Show a figure of the paper").click()
     page.get_by_role("menuitem", name="Fig. 12").click()
-    expect(app.text("column-title").nth(1)).to_have_text("P-JPI, automatic")
+    expect(app.text("column-title").nth(1)).to_have_text("P-JPI, automatic, the paper's rule")
     expect(page.locator(".run-table tbody tr")).to_have_count(2)
     app.wait_for("compare:2:1:cells", "model.data.value.some(value => value > 100)")
