@@ -31,7 +31,6 @@ class Trial:
         valid, flagged = truth["trusted"], ~found.trusted.values
         error = (found.saturation.values - truth["saturation"])[valid & ~flagged]
         figures = {
-            "iterations": result.attrs["iterations"],
             "ERT χ²": float(result.ert_chi2[-1]),
             "traveltime χ²": float(result.traveltime_chi2[-1]),
             "saturation error": float(np.sqrt(np.mean(error**2))) if len(error) else np.nan,

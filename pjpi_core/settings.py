@@ -332,7 +332,7 @@ class SolverSettings(param.Parameterized):
         doc="pjpi's own kernels, or pyGIMLi's as a slow reference.",
     )
     max_iterations = param.Integer(
-        50, bounds=(0, 1000), label="Iteration limit", doc="The run stops here at the latest."
+        80, bounds=(0, 1000), label="Iteration limit", doc="The run stops here at the latest."
     )
     appraise = param.Boolean(True, label="Appraise", doc="Work out standard deviations and resolution at the end.")
     target_chi2 = positive(1.0, "Target χ²", "The misfit at which automatic smoothing stops falling.")

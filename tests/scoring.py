@@ -18,6 +18,12 @@ def scores(result, truth_path=None):
         figures["velocity"] = np.sqrt(np.mean(np.log(found.velocity.values / truth["velocity"]) ** 2))
     if "saturation" in found:
         figures["saturation"] = np.sqrt(np.nanmean((found.saturation.values - truth["saturation"])[valid] ** 2))
+        if "saturation_std" in found:
+            errors, spread = (
+                (found.saturation.values - truth["saturation"])[valid & ~flagged],
+                found.saturation_std.values[valid & ~flagged],
+            )
+            figures |= {"within_two_std": np.mean(np.abs(errors) <= 2 * spread), "median_std": np.median(spread)}
     figures["overlap"] = (flagged & ~valid).sum() / max((flagged | ~valid).sum(), 1)
     figures["falsely_untrusted"] = flagged[valid].mean()
     return figures

@@ -43,4 +43,6 @@ def iterate(
         roughness = sum(np.sum((weight * term.residual) ** 2) for weight, term in terms)
         from_noise = sum(np.sum((weight * (term.jacobian @ speckle)) ** 2) for weight, term in terms)
         noise_share[name] = float(from_noise / (roughness + 1e-30))
-    return reached, Outcome(problem.misfit(reached), promised, noise_share, length)
+    return reached, Outcome(
+        problem.misfit(reached), promised, noise_share, length, length * float(np.sqrt(np.mean(step**2)))
+    )

@@ -75,6 +75,7 @@ def appraised(record: Record, stage: Stage) -> Record:
     if not stage.problem.site.case.solver.appraise:
         return record
     cells = {**record.cells, **stage.found, **appraise(stage)}
+    cells |= {name: cells[name] & covered for name, covered in record.cells.items() if name.endswith("_resolved")}
     if "saturation" in cells:
         cells |= law_shifts(stage, cells["saturation_std"])
     return replace(record, cells=cells)

@@ -22,6 +22,7 @@ _NOISE_SHARE = 0.3
 _COLDEST = 2.0  # times the noise; any less lets neighbouring cells differ by half the field's range
 _SETTLED = 0.01  # a relative change of χ² below this is no change
 _LONG_RUN = 12  # iterations, after which ever larger changes count as none
+_STILL = 0.008  # of the fields' ranges
 _CAUTION = 3.0
 
 
@@ -33,13 +34,14 @@ class Outcome:
     ----------
     chi2, promised : by method, the χ² reached, and the χ² that the linearised step promised.
     noise_share : by field, the share of its roughness that noise alone would cause.
-    length : the share of the step that was taken.
+    length, change : the share of the step that was taken, and the root mean square of that.
     """
 
     chi2: dict[str, float]
     promised: dict[str, float]
     noise_share: dict[str, float]
     length: float
+    change: float
 
 
 class Schedule:
@@ -54,6 +56,8 @@ class Schedule:
         self._fields, self._readings, self._chi2, self._target = fields, readings, chi2, target
         self._alpha: dict[str, float] = {}
         self._hottest: dict[str, float] = {}
+        self.held: dict[str, float] = {}
+        """Fields whose automatic α is kept at a value, for now."""
         self._caution = dict.fromkeys(chi2, 0.0)
         self._stuck = self._count = 0
         self._last_factor, self._vigour = dict.fromkeys(fields, 1.0), dict.fromkeys(fields, 1.0)
@@ -73,7 +77,10 @@ class Schedule:
                 misfit = sum(data[m] ** 2 * max(self._chi2[m], self._target) * self._readings[m] for m in methods)
                 self._alpha[name] = float(np.sqrt(misfit / _START_ROUGHNESS)) / scale
                 self._hottest[name] = _HOTTEST * self._alpha[name]
-            if len(parts) < len(methods):
+            if len(parts) < len(methods) and name in self.held:
+                self._hottest[name] = self.held[name]
+                parts.append(self.held[name] * scale)
+            elif len(parts) < len(methods):
                 automatic.add(name)
                 parts.append(self._alpha[name] * scale)
             smoothing[name] = float(np.linalg.norm(parts))
@@ -120,6 +127,8 @@ class Schedule:
             factor **= self._vigour[name]
             self._alpha[name] *= factor
             settled.append(factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before)))
+        if tuning.sharp:  # edges go on sharpening after the fit has settled
+            settled.append(outcome.change < _STILL * max(1, self._count / _LONG_RUN) ** 2)
         self._stuck = self._stuck + 1 if outcome.length == 0 else 0
         if self._stuck >= 2:
             return f"No step lowers the objective any further: {self._summary(tuning)}."

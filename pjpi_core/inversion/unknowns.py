@@ -25,6 +25,7 @@ class Field:
     Attributes
     ----------
     methods : the methods whose data depend on it.
+    groups : a label for each cell of the mesh; the field is not smoothed from one label to another.
     step_limit : the largest change per iteration; a factor if the field is logarithmic.
     """
 
@@ -34,6 +35,7 @@ class Field:
     logarithmic: bool
     step_limit: float
     methods: tuple[str, ...]
+    groups: Ints | None = None
 
     @property
     def span(self) -> float:

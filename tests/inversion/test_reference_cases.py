@@ -2,20 +2,25 @@
 
 from functools import cache
 
+import numpy as np
 import pytest
 from scoring import scores
 
-from pjpi_core import Case
+from pjpi_core import Case, amount
 
 
 @cache
-def run(path, scheme, tt_weight=1.0):
+def result_of(path, scheme, tt_weight=1.0, regularisation="smooth"):
     case = Case.load(path)
-    case.weights.tt_weight = tt_weight
-    result, truth = case.invert(scheme), path.with_name("truth.csv")
+    case.weights.param.update(tt_weight=tt_weight, regularisation=regularisation)
+    case.solver.appraise = scheme == "pjpi"  # the others are scored on their models alone
+    return case.invert(scheme)
+
+
+def run(path, scheme, *settings):
+    result, truth = result_of(path, scheme, *settings), path.with_name("truth.csv")
     figures = scores(result, truth if truth.exists() else None)
-    return {
-        **figures,
+    return figures | {
         "iterations": result.attrs["iterations"],
         "cross_gradient": float(abs(result.cross_gradient).sum()),
     }
@@ -61,3 +66,21 @@ def test_schilthorn(shared):
 def test_field_lines_fit_no_worse_than_with_pygimlis_defaults(shared, scheme, name, ert, traveltime):
     figures = run(shared / "field" / name / "case.toml", scheme)
     assert figures["ert"] <= ert and figures["traveltime"] <= traveltime
+
+
+@pytest.mark.parametrize("name", ["co2-crosshole", "hillslope"])
+def test_standard_deviations_are_neither_too_small_nor_too_large(shared, name):
+    figures = run(shared / "cases" / name / "case.toml", "pjpi")
+    assert 0.85 <= figures["within_two_std"] <= 0.99 and figures["median_std"] <= 2 * figures["saturation"]
+
+
+def test_the_true_amount_of_co2_lies_in_its_interval(shared):
+    truth = np.genfromtxt(shared / "cases/co2-crosshole/truth.csv", delimiter=",", names=True)  # a grid of 1 m
+    found = amount(
+        result_of(shared / "cases/co2-crosshole/case.toml", "pjpi"), [[30, -30], [80, -30], [80, -180], [30, -180]]
+    )
+    assert found.low < 0.28 * truth["saturation"][truth["trusted"] > 0].sum() < found.high < 1.15 * found.low
+
+
+def test_sharp_edges_suit_the_plume(shared):
+    assert run(shared / "cases/co2-crosshole/case.toml", "pjpi", 1.0, "sharp")["saturation"] <= 0.065

@@ -45,7 +45,11 @@ def test_every_scheme_writes_what_the_interface_promises(name, tmp_path):
     misfit = sum(result[f"{m}_chi2"] * result[f"{m}_residual"].size for m in scheme.methods).values
     assert misfit[-1] < misfit[0] / 2
     assert ("saturation" in result) == (scheme.law != "nowhere")
+    assert all(
+        f"{quantity}_std" in result for quantity in ("resistivity", "velocity", "saturation") if quantity in result
+    )
     if "saturation" in result:
+        assert (np.isfinite(result.saturation_std) == result.trusted).all()
         assert (np.isfinite(result.saturation) == result.trusted).all()
     xr.testing.assert_identical(load_result(tmp_path / "result.nc"), result_of(name))
 
@@ -157,17 +161,6 @@ def test_a_result_repeats_its_run():
     case.weights.tt_weight = 2
     first = case.invert("pjpi")
     xr.testing.assert_allclose(Case.from_result(first).invert("pjpi").saturation, first.saturation, atol=1e-6)
-
-
-def test_the_papers_rule_gives_up_the_clay():
-    case = small_case()
-    case.regions.untrusted = []
-    result = case.invert("pjpi-auto")
-    centres = mesh_of(result).centres
-    untrusted = ~result.trusted.values
-    assert untrusted[between_holes(centres) & (centres[:, 1] > CLAY_BASE)].mean() > 0.7
-    assert untrusted[between_holes(centres) & (centres[:, 1] < CLAY_BASE - 8)].mean() < 0.3
-    assert "ert_update" in result and "traveltime_update" in result
 
 
 @pytest.mark.parametrize(

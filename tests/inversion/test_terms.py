@@ -56,7 +56,7 @@ def test_products_of_a_data_jacobian_match_its_dense_form(problem, method):
 
 def test_cross_gradient_vanishes_for_alike_structure_and_is_exact_for_planes(problem):
     term, unknowns = problem.terms["cross-gradient", ""], problem.unknowns
-    x, z = problem.site.mesh.centres[~problem.trusted].T
+    x, z = problem.site.mesh.centres[~problem.site.drawn_trusted].T
     vector = np.zeros(unknowns.size)
     vector[unknowns.places["resistivity"]] = 2 * x + z
     vector[unknowns.places["velocity"]] = -3 * (2 * x + z)

@@ -2,10 +2,12 @@
 
 1. Invert without coupling, and measure how far each cell lies from the law's curve, given how well it is known.
 2. Take the patches that lie clearly off it, and invert for their outlines together with the ground on both sides.
-3. Invert on a mesh that follows those outlines. A patch that turns out to obey the law is given back to it.
+   A patch that then turns out to obey the law is given back to it.
+3. Invert on a mesh that follows those outlines. If that fits worse than step 1, look again for fainter patches.
 """
 
-from dataclasses import replace
+from collections.abc import Generator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -24,48 +26,60 @@ from pjpi_core.mesh.contours import area_where, node_means
 from pjpi_core.mesh.regions import patches, polygons_of, without_small_patches
 
 HOLDS, UNKNOWN, FAILS = 1, 0, -1
-_CLEAR, _LIKELY = 4.0, 3.0  # standard deviations that start a patch, and that let it spread
+_CLEAR, _FAINT = 4.0, 2.0  # standard deviations that start a patch, on the first look and on the second
+_SPREAD = 0.75  # of that, for a patch to spread
+_EDGE = 0.3  # of a patch's peak; the rest is the blur of smoothing
+_SLACK = {"resistivity": 0.1, "velocity": 0.025}  # how far, relatively, a zone that obeys the law may seem to be off
+_OFF = 3.0  # times that slack
 _LEAST_AREA = 4.0  # sensor spacings squared
 _ROUNDS = 3
 _SETTLED = 0.3  # cell sizes by which an outline moves, on average
-DEBUG = []
+_AS_WELL = 1.1  # a ratio of χ² that counts as the same fit
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the uncoupled inversion says of each cell."""
+
+    stage: Stage
+    distance: Floats
+    resolved: dict[str, Mask]
+
+    @classmethod
+    def of(cls, stage: Stage) -> "Evidence":
+        cells = appraise(stage) | stage.problem.model(stage.point.x)
+        resolved = {name: cells[f"{name}_resolved"] for name in _SLACK}
+        precision = {name: resolved[name] * cells[name] / cells[f"{name}_std"] for name in _SLACK}
+        stage.point.release()
+        return cls(stage, _distance_from_law(stage.problem.site, cells, precision), resolved)
+
+    def decided(self, threshold: float) -> Mask:
+        """One method alone can show that the law fails, by a value beyond its range, but never that it holds."""
+        return (self.resolved["resistivity"] & self.resolved["velocity"]) | (self.distance > _SPREAD * threshold)
+
+    def fitted_as_well(self, stage: Stage) -> bool:
+        uncoupled, target = self.stage.problem.misfit(self.stage.point), stage.problem.site.case.solver.target_chi2
+        return all(chi2 < _AS_WELL * max(uncoupled[m], target) for m, chi2 in stage.problem.misfit(stage.point).items())
 
 
 def by_evidence(site: Site, scheme: Scheme, model: dict[str, Floats] | None) -> Plan:
     alone = _stage(site, scheme, np.zeros(len(site.mesh), dtype=bool), model, "each method on its own")
     yield alone
-    evidence, decided = _evidence(alone)
-    given = site.case.detection.min_area
-    least_area = _LEAST_AREA * site.domain.layout.spacing**2 if given is None else given
-    failing = _first_guess(site, evidence, decided, least_area)
-    alone.point.release()
-
-    zones: list[shapely.Geometry] = []
-    if failing.any():
-        area, stage = area_where(site.mesh, node_means(site.mesh, averaged(site.mesh, failing - 0.5, passes=1))), alone
-        DEBUG.append(area)
-        for _ in range(_ROUNDS):
-            if area.is_empty:
-                break
-            stage = OutlineStage(site, scheme, area, stage, sure=failing & (evidence > _CLEAR))
-            yield stage
-            area = stage.area()
-            DEBUG.append(area)
-            if stage.movement() < _SETTLED:
-                break
-        zones = [zone for zone in shapely.get_parts(area) if zone.area >= least_area]
-
-    while True:
-        found = site.with_untrusted([polygon for zone in zones for polygon in polygons_of(zone)]) if zones else site
-        last = _stage(found, scheme, found.drawn_trusted, None, "P-JPI with the outlines found")
-        cells, trusted = site.mesh.nearest(found.mesh.centres), found.drawn_trusted
-        state = np.where(decided[cells], np.where(trusted, HOLDS, FAILS), UNKNOWN).astype(np.int8)
-        last.found = {"law_evidence": evidence[cells], "law_state": state}
-        yield last
-        confirmed = _confirmed(last, zones)
-        if len(confirmed) == len(zones):
+    evidence, tried = Evidence.of(alone), None
+    for threshold in (_CLEAR, _FAINT):
+        failing = _first_guess(site, evidence, threshold)
+        if tried is not None and site.mesh.areas[failing & ~tried].sum() < _least_area(site):
             break
-        zones = confirmed
+        tried = failing
+        area = yield from _refined(site, scheme, evidence, failing, sure=failing & (evidence.distance > threshold))
+        found = site if area.is_empty else site.with_untrusted(polygons_of(area))
+        last = _stage(found, scheme, found.drawn_trusted, None, "P-JPI with the outlines found")
+        cells = site.mesh.nearest(found.mesh.centres)
+        state = np.where(evidence.decided(threshold)[cells], np.where(found.drawn_trusted, HOLDS, FAILS), UNKNOWN)
+        last.found = {"law_evidence": evidence.distance[cells], "law_state": state.astype(np.int8)}
+        yield last
+        if evidence.fitted_as_well(last):
+            break
     last.point.release()
     everywhere = _stage(found, scheme, np.ones(len(found.mesh), dtype=bool), last.model_on(found.mesh), "")
     smoothing = {"saturation": last.tuning.smoothing.get("saturation", everywhere.tuning.smoothing["saturation"])}
@@ -77,38 +91,59 @@ def _stage(site: Site, scheme: Scheme, trusted: Mask, model: dict[str, Floats] |
     return Stage(problem, problem.start(model), title)
 
 
-def _evidence(stage: Stage) -> tuple[Floats, Mask]:
-    """Each cell's distance from the law's curve, and whether the data could tell there at all."""
-    site, cells = stage.problem.site, appraise(stage) | stage.problem.model(stage.point.x)
+def _distance_from_law(site: Site, values: dict[str, Floats], precision: dict[str, Floats]) -> Floats:
+    """To the nearest point of the law's curve, with each logarithm multiplied by its precision."""
     saturations = np.linspace(*site.bounds["saturation"], 201)
-    squares = np.zeros((len(site.mesh), len(saturations)))
-    for name in ("resistivity", "velocity"):
-        precision = cells[f"{name}_resolved"] * cells[name] / cells[f"{name}_std"]
-        squares += (np.log(cells[name][:, None] / getattr(site.case.rock, name)(saturations)) * precision[:, None]) ** 2
-    evidence = np.sqrt(squares.min(axis=1))
-    # One method alone can show that the law fails, by a value beyond its range, but never that it holds.
-    return evidence, (cells["resistivity_resolved"] & cells["velocity_resolved"]) | (evidence > _LIKELY)
+    squares = [
+        (np.log(values[name][:, None] / getattr(site.case.rock, name)(saturations)) * precision[name][:, None]) ** 2
+        for name in precision
+    ]
+    return np.sqrt(np.sum(squares, axis=0).min(axis=1))
 
 
-def _first_guess(site: Site, evidence: Floats, decided: Mask, least_area: float) -> Mask:
-    mesh, likely = site.mesh, (evidence > _LIKELY) & site.drawn_trusted
+def _least_area(site: Site) -> float:
+    given = site.case.detection.min_area
+    return _LEAST_AREA * site.domain.layout.spacing**2 if given is None else given
+
+
+def _first_guess(site: Site, evidence: Evidence, threshold: float) -> Mask:
+    mesh, distance, decided = site.mesh, evidence.distance, evidence.decided(threshold)
+    likely = (distance > _SPREAD * threshold) & site.drawn_trusted
     labels = patches(mesh, likely)
-    failing = likely & (np.bincount(labels, mesh.areas * (evidence > _CLEAR)) >= least_area / 2)[labels]
+    failing = likely & (np.bincount(labels, mesh.areas * (distance > threshold)) > _least_area(site) / 2)[labels]
+    for label in np.unique(labels[failing]):
+        failing &= (labels != label) | (distance > _EDGE * np.percentile(distance[labels == label], 80))
     if not failing.any():
         return failing
     # Where the data cannot tell, the nearest cell where they can decides.
     nearest = KDTree(mesh.centres[decided]).query(mesh.centres)[1]
-    return without_small_patches(mesh, failing[decided][nearest], least_area)
+    return without_small_patches(mesh, failing[decided][nearest], _least_area(site))
 
 
-def _confirmed(stage: Stage, zones: list[shapely.Geometry]) -> list[shapely.Geometry]:
-    if not zones:
-        return zones
-    evidence, mesh = _evidence(stage)[0], stage.problem.site.mesh
-    inside = [shapely.contains_xy(zone, *mesh.centres.T) for zone in zones]
-    DEBUG.append([np.percentile(evidence[c], [10, 50, 90]).round(1) for c in inside if c.any()])
-    return [
-        zone
-        for zone, cells in zip(zones, inside, strict=True)
-        if cells.any() and np.percentile(evidence[cells], 90) > _LIKELY
-    ]
+def _refined(
+    site: Site, scheme: Scheme, evidence: Evidence, failing: Mask, sure: Mask
+) -> Generator[Stage, None, shapely.Geometry]:
+    """The zones are first held nearly uniform, so that the outline has to explain what it can."""
+    area = area_where(site.mesh, node_means(site.mesh, averaged(site.mesh, failing - 0.5, passes=1)))
+    stage, stiff = evidence.stage, True
+    for number in range(_ROUNDS):
+        if area.is_empty:
+            break
+        stage = OutlineStage(site, scheme, area, stage, sure, stiff)
+        yield stage
+        zones = shapely.get_parts(stage.area())
+        kept = [zone for zone in zones if zone.area >= _least_area(site) and _breaks_the_law(zone, stage, evidence)]
+        area = shapely.MultiPolygon(kept)
+        settled, fitted = stage.movement() < _SETTLED and len(kept) == len(zones), evidence.fitted_as_well(stage)
+        if settled and (fitted or not stiff):
+            break
+        stiff = stiff and (fitted or (number == 0 and not settled))
+    return area
+
+
+def _breaks_the_law(zone: shapely.Geometry, stage: Stage, evidence: Evidence) -> bool:
+    site = stage.problem.site
+    inside = shapely.contains_xy(zone, *site.mesh.centres.T)
+    values = {name: stage.problem.unknowns.values(name, stage.point.x)[inside] for name in _SLACK}
+    precision = {name: evidence.resolved[name][inside] / slack for name, slack in _SLACK.items()}
+    return bool(site.mesh.areas[inside] @ (_distance_from_law(site, values, precision) > _OFF) > _least_area(site) / 2)

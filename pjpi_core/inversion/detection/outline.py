@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from pjpi_core.arrays import Floats, Mask
+from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.inversion.parts import Part
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.schemes import Scheme
@@ -20,13 +20,15 @@ from pjpi_core.inversion.stage import Stage
 from pjpi_core.inversion.terms import Linear
 from pjpi_core.inversion.unknowns import Unknowns
 from pjpi_core.mesh.contours import Chain, area_where
+from pjpi_core.mesh.regions import area_of
 from pjpi_core.settings import Weights
 
 _FARTHEST = 8.0  # cell sizes that a point may move in one stage
 _BLEND = 0.7  # cell sizes on each side of the outline
-_BENDING, _LENGTH, _STAYING = 10.0, 0.5, 0.05  # in χ² times readings, with lengths in sensor spacings
+_BENDING, _LENGTH, _STAYING = 3.0, 0.2, 0.05  # in χ² times readings, with lengths in sensor spacings
 _MOST_ITERATIONS = 9
-_STIFF = 1.0
+_VARIATION = 0.02  # of the logarithm, within a zone that is held stiff
+_CREEPING = 0.06  # cell sizes per iteration
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +88,15 @@ class Blended(Unknowns):
 
 
 class OutlineStage(Stage):
-    def __init__(self, site: Site, scheme: Scheme, area: shapely.Geometry, before: Stage, sure: Mask) -> None:
+    def __init__(
+        self, site: Site, scheme: Scheme, area: shapely.Geometry, before: Stage, sure: Mask, stiff: bool
+    ) -> None:
         mesh, layout = site.mesh, site.domain.layout
         chain = Chain.along(area, layout)
         both = [Unknowns.split(site, np.full(len(mesh), trusted)).fields for trusted in (True, False)]
+        zones = [*shapely.get_parts(area), *shapely.get_parts(area_of(site.case.regions.untrusted))]
+        groups = shapely.STRtree(zones).nearest(shapely.points(mesh.centres))
+        both[1] = {name: replace(field, groups=groups) for name, field in both[1].items()}
         width = _BLEND * layout.cell_size(mesh.centres)
         self._unknowns = unknowns = Blended(
             len(mesh), both[0] | both[1], site.case.rock, chain, *chain.locate(mesh.centres), width, site.drawn_trusted
@@ -101,13 +108,19 @@ class OutlineStage(Stage):
         if isinstance(before, OutlineStage):
             model = {name: before.problem.unknowns.values(name, before.point.x) for name in unknowns.fields}
         else:
-            model = _first_model(site, before, area, sure)
+            model = _first_model(site, before, area, sure, groups)
         super().__init__(problem, problem.start(model), "refining the outline")
         if isinstance(before, OutlineStage):
             self.schedule.resume(before.schedule)
+        if stiff:
+            self.schedule.held = {name: max(field.span / _VARIATION, 30) for name, field in both[1].items()}
 
     def advance(self, given: Weights) -> str | None:
-        return super().advance(given) or ("Out of iterations." if self.count >= _MOST_ITERATIONS else None)
+        before = self._unknowns.moved(self.point.x)
+        reason = super().advance(given)
+        if self.count >= _MOST_ITERATIONS:
+            return "Out of iterations."
+        return reason if self.movement(before) < _CREEPING and self.count > 2 * self._first else None
 
     def step_limits(self) -> Floats:
         """The outline waits until the ground on both sides has taken shape."""
@@ -121,18 +134,27 @@ class OutlineStage(Stage):
         distance, nearest = self._unknowns.chain.locate(mesh.nodes)
         return area_where(mesh, distance + nearest @ self._unknowns.moved(self.point.x))
 
-    def movement(self) -> float:
+    def movement(self, since: Floats | float = 0.0) -> float:
         """How far the outline has moved on average, in cell sizes."""
         chain = self._unknowns.chain
-        return float(np.mean(np.abs(self._unknowns.moved(self.point.x)) / chain.sizes)) if len(chain.points) else 0.0
+        return (
+            float(np.mean(np.abs(self._unknowns.moved(self.point.x) - since) / chain.sizes))
+            if len(chain.points)
+            else 0.0
+        )
 
 
-def _first_model(site: Site, alone: Stage, area: shapely.Geometry, sure: Mask) -> dict[str, Floats]:
+def _first_model(site: Site, alone: Stage, area: shapely.Geometry, sure: Mask, groups: Ints) -> dict[str, Floats]:
     """Each side starts with what is typical of it, for the smeared images would blur the outline."""
     model = alone.model_on(site.mesh)
     inside = shapely.contains_xy(area, *site.mesh.centres.T)
     outside = ~inside if (~inside).any() else inside
-    start = {name: np.full(len(sure), np.median(model[name][sure if sure.any() else inside])) for name in model}
+    start = {name: values.copy() for name, values in model.items()}
+    for group in np.unique(groups):
+        members = groups == group
+        core = next(cells for cells in (members & inside & sure, members & inside, members) if cells.any())
+        for name, values in model.items():
+            start[name][members] = np.median(values[core])
     return start | {"saturation": np.full(len(sure), np.clip(np.median(model["saturation"][outside]), *_inner(site)))}
 
 

@@ -14,7 +14,7 @@ from pjpi_core.inversion.unknowns import Unknowns
 from pjpi_core.mesh.operators import gradients
 
 KEY = ("cross-gradient", "")
-_STIFFNESS = 4.0  # automatic δ, as a multiple of the smoothing along a typical edge
+_STIFFNESS = 6.0  # automatic δ, as a multiple of the smoothing along a typical edge
 
 
 def cross_gradient(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:

@@ -18,8 +18,7 @@ _VERTICAL_FROM_SURFACE = 0.4  # weathering and water tables make layers, which a
 # Wet and dry cells side by side mimic a rock that the law does not allow, and single cells at electrodes soak up
 # bad readings. So fields also pay for second differences, which cost little in structure of a few cells.
 _CHEQUER_WEIGHT = 1.2
-_FLAT = 0.1  # of the typical slope; below it, total variation is rounded off
-_POWER = 0.25
+_FLAT = 0.04  # of the typical slope; below it, total variation is rounded off
 
 
 def smoothing(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
@@ -41,6 +40,8 @@ def typical_slope(slopes: Floats, areas: Floats) -> float:
 def _parts(site: Site, unknowns: Unknowns, name: str, share: Floats) -> list[Part]:
     mesh, layout, key = site.mesh, site.domain.layout, ("smoothing", name)
     pairs = np.isin(mesh.neighbours, unknowns.fields[name].cells).all(axis=1) & (share > 0)
+    if (groups := unknowns.fields[name].groups) is not None:
+        pairs &= np.equal(*groups[mesh.neighbours.T])
     matrix = (differences(mesh)[pairs] @ unknowns.spread(name)).tocsr()
     # Layers follow the surface, and less of its detail the deeper they lie.
     middles = mesh.centres[mesh.neighbours].mean(axis=1)
@@ -53,7 +54,7 @@ def _parts(site: Site, unknowns: Unknowns, name: str, share: Floats) -> list[Par
         return (roughness_weights(mesh, vertical_smoothing(site, tuning.vertical), dip) * share)[pairs]
 
     def sharpening(point: Point, tuning: Tuning) -> Floats:
-        """Per cell, the weight that turns the squared slope into the slope, scaled to keep the total."""
+        """Per cell, the weight that turns the squared slope into the slope, and is 1 at a typical edge."""
         if not tuning.sharp:
             return np.ones(len(mesh))
         squares = (edge_weights(tuning) * point.evaluations[key].residual) ** 2
@@ -61,7 +62,7 @@ def _parts(site: Site, unknowns: Unknowns, name: str, share: Floats) -> list[Par
         typical = typical_slope(slopes, mesh.areas)
         if typical < 1e-6 / layout.spacing:
             return np.ones(len(mesh))
-        return (typical**2 / (slopes**2 + (_FLAT * typical) ** 2)) ** _POWER
+        return (typical**2 / (slopes**2 + (_FLAT * typical) ** 2)) ** 0.25
 
     def weigh(point: Point, tuning: Tuning) -> Floats:
         return tuning.smoothing[name] * edge_weights(tuning) * np.sqrt(touches @ sharpening(point, tuning) ** 2 / 2)

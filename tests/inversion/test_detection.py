@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+import shapely
+from scoring import scores
+from small_site import CLAY_BASE, between_holes, small_case
+
+from pjpi_core import SCHEMES, Case
+from pjpi_core.inversion.detection.outline import OutlineStage
+from pjpi_core.inversion.problem import Problem
+from pjpi_core.inversion.site import Site
+from pjpi_core.inversion.stage import Stage
+from pjpi_core.mesh.contours import Chain, area_where
+from pjpi_core.results import mesh_of
+
+
+def blind_case():
+    case = small_case()
+    case.regions.untrusted = []
+    return case
+
+
+@pytest.fixture(scope="module")
+def site():
+    return Site.of(blind_case(), ("ert", "traveltime"))
+
+
+def test_the_default_detector_finds_the_clay_and_says_where_it_cannot_tell():
+    result = blind_case().invert("pjpi-auto")
+    centres = mesh_of(result).centres
+    seen, clay = between_holes(centres), centres[:, 1] > CLAY_BASE
+    assert (~result.trusted.values == clay)[seen].mean() > 0.96
+    assert (result.law_state.values == np.where(clay, -1, 1))[seen].mean() > 0.9
+    assert (result.law_state.values[(centres[:, 0] < -4) & (centres[:, 1] < -14)] == 0).all()
+    assert np.median(result.law_evidence.values[seen & clay]) > 4 > np.median(result.law_evidence.values[seen & ~clay])
+    assert np.isfinite(result.ert_update).all() and np.isfinite(result.traveltime_update).all()
+
+
+def test_the_papers_rule_gives_up_the_clay():
+    case = blind_case()
+    case.detection.method = "updates"
+    result = case.invert("pjpi-auto")
+    centres, untrusted = mesh_of(result).centres, ~result.trusted.values
+    assert untrusted[between_holes(centres) & (centres[:, 1] > CLAY_BASE)].mean() > 0.7
+    assert untrusted[between_holes(centres) & (centres[:, 1] < CLAY_BASE - 8)].mean() < 0.3
+    assert "ert_update" in result and "traveltime_update" in result
+
+
+def test_a_contour_and_its_chain_match_a_circle(site):
+    centre, radius = np.array([5, -14]), 4
+    area = area_where(site.mesh, radius - np.linalg.norm(site.mesh.nodes - centre, axis=1))
+    assert area.area == pytest.approx(np.pi * radius**2, rel=0.03)
+    chain = Chain.along(area, site.domain.layout)
+    assert chain.normals == pytest.approx((chain.points - centre) / radius, abs=0.1)
+    assert np.sum((chain.curvature @ chain.points) ** 2) == pytest.approx(2 * np.pi / radius, rel=0.1)
+    distance, weights = chain.locate(site.mesh.centres)
+    assert distance == pytest.approx(radius - np.linalg.norm(site.mesh.centres - centre, axis=1), abs=0.15)
+    assert weights.sum(axis=1) == pytest.approx(1)
+
+
+def test_the_outlines_jacobian_agrees_with_finite_differences(site):
+    nowhere = np.zeros(len(site.mesh), dtype=bool)
+    alone = Problem(site, SCHEMES["pjpi-auto"], nowhere)
+    stage = OutlineStage(
+        site, alone.scheme, shapely.Point(5, -14).buffer(4), Stage(alone, alone.start()), nowhere, True
+    )
+    random, term = np.random.default_rng(0), stage.problem.terms["misfit", "ert"]
+    x, direction = random.uniform(0.47, 0.53, len(stage.point.x)), random.normal(size=len(stage.point.x))
+    numeric = (term(x + 1e-6 * direction).residual - term(x - 1e-6 * direction).residual) / 2e-6
+    assert np.linalg.norm(term(x).jacobian.times(direction) - numeric) < 1e-3 * np.linalg.norm(numeric)
+
+
+@pytest.mark.parametrize(
+    ("name", "overlap", "falsely", "error", "chi2"),
+    [
+        ("co2-crosshole", 0.92, 0.03, 0.085, 1.15),
+        ("co2-no-caprock", 0, 0.01, 0.09, 1.15),
+        ("hillslope", 0.88, 0.08, 0.04, 1.2),
+    ],
+)
+def test_blind_reference_cases(shared, name, overlap, falsely, error, chi2):
+    folder = shared / "cases" / name
+    figures = scores(Case.load(folder / "blind.toml").invert("pjpi-auto"), folder / "truth.csv")
+    assert figures["overlap"] >= overlap and figures["falsely_untrusted"] <= falsely
+    assert figures["saturation"] <= error and max(figures["ert"], figures["traveltime"]) <= chi2
