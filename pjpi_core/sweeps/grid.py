@@ -1,0 +1,95 @@
+"""Grids of weights, and the figures by which their runs are compared."""
+
+import math
+from collections.abc import Iterable
+from itertools import product
+from numbers import Real
+
+import numpy as np
+import xarray as xr
+
+from pjpi_core.case import METHODS, Case
+from pjpi_core.errors import InputError
+from pjpi_core.mesh.operators import differences, roughness_weights
+from pjpi_core.results.dataset import mesh_of
+from pjpi_core.settings import Weights
+
+MAX_RUNS = 10_000
+KEYS = {
+    "tt_weight": ("tt_weight",),
+    "alpha": ("alpha_ert", "alpha_tt"),
+    "beta": ("beta_ert", "beta_tt"),
+    "delta": ("delta",),
+}
+"""The keys of [weights] that each axis of the grid sets."""
+
+
+def combinations(
+    tt_weight: Iterable[float] = (),
+    alpha: Iterable[float] = (),
+    beta: Iterable[float] = (),
+    delta: Iterable[float] = (),
+) -> list[dict[str, float]]:
+    """Every combination of the listed values, at most `MAX_RUNS`. A value listed twice is refused.
+
+    A weight without values is left out and stays as the case has it. With none at all, the one
+    combination is empty.
+    """
+    given = {"tt_weight": tt_weight, "alpha": alpha, "beta": beta, "delta": delta}
+    axes = {name: checked for name, values in given.items() if (checked := _checked(name, values))}
+    count = math.prod(map(len, axes.values()))
+    if count > MAX_RUNS:
+        raise InputError(f"the weights make {count:,} combinations, and the limit is {MAX_RUNS:,}. List fewer values.")
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def with_weights(case: Case, combination: dict[str, float]) -> Case:
+    """A copy of the case with these weights. Alpha and beta are set for both methods."""
+    twin = case.copy()
+    weights = {key: value for name, value in combination.items() for key in KEYS[name]}
+    twin.apply({"weights": twin.settings()["weights"] | weights})
+    return twin
+
+
+def label(combination: dict[str, float]) -> str:
+    """Such as 'tt-weight 0.1, alpha 20'. Different combinations have different labels."""
+    parts = [f"{name.replace('_', '-')} {repr(float(value)).removesuffix('.0')}" for name, value in combination.items()]
+    return ", ".join(parts) or "case weights"
+
+
+def trade_off(result: xr.Dataset) -> dict[str, float]:
+    """Where a run lies on the trade-off curves. No figure has a unit.
+
+    Returns
+    -------
+    misfit : the mean squared residual over all readings, whatever the TT-weight.
+    ert_chi2, traveltime_chi2 : the same per method, for those that the scheme uses.
+    roughness : the integral of the squared gradients of ln resistivity and ln velocity, summed. The
+        step between trusted and untrusted cells is left out, as its share would grow with a finer mesh.
+    """
+    squares = {m: result[f"{m}_residual"].values ** 2 for m in METHODS if f"{m}_residual" in result}
+    mesh = mesh_of(result)
+    trusted = result["trusted"].values[mesh.neighbours]
+    weights = roughness_weights(mesh) * (trusted[:, 0] == trusted[:, 1])
+    models = [np.log(result[name].values) for name in ("resistivity", "velocity") if name in result]
+    return {
+        "misfit": float(np.concatenate(list(squares.values())).mean()),
+        **{f"{method}_chi2": float(values.mean()) for method, values in squares.items()},
+        "roughness": float(sum(np.sum((weights * (differences(mesh) @ model)) ** 2) for model in models)),
+    }
+
+
+def _checked(name: str, values: Iterable[float]) -> list[float]:
+    title = name.replace("_", "-")
+    zero_allowed = Weights.param[KEYS[name][0]].inclusive_bounds[0]
+    numbers: dict[float, None] = {}
+    for value in values if isinstance(values, Iterable) and not isinstance(values, str) else [values]:
+        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"{title}: {value!r} is not a finite number.")
+        number = float(value) + 0.0  # turns -0 into 0
+        if number < 0 or (number == 0 and not zero_allowed):
+            raise InputError(f"{title}: {number:g} must be {'at least' if zero_allowed else 'above'} 0.")
+        if number in numbers:
+            raise InputError(f"{title}: {number:g} is listed twice. Remove one.")
+        numbers[number] = None
+    return list(numbers)
