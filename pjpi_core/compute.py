@@ -18,11 +18,14 @@ import numpy as np
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the controller looks for it)
 from threadpoolctl import ThreadpoolController
 
+from pjpi_core.errors import InputError
+
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 # Everything of fast maths but the assumption that no value is infinite.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+_USEFUL_THREADS = 8  # about the number of wavenumbers; more threads mostly wait for memory
 _limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
@@ -36,7 +39,10 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def thread_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _limit.get() or 8)
+    cap = os.environ.get("PJPI_THREADS", "").strip()
+    if cap and not (cap.isdecimal() and int(cap) > 0):
+        raise InputError(f"PJPI_THREADS is '{cap}'. Set it to a whole number above 0, or remove it.")
+    return min(cores, int(cap or cores), _limit.get() or int(cap or _USEFUL_THREADS))
 
 
 @contextmanager
@@ -62,9 +68,11 @@ def shares(count: int, per_thread: int = 1) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(stops) if stop > start]
 
 
-def product(left: Any, right: np.ndarray) -> np.ndarray:
-    """`left @ right` for large matrices, on the pool's threads. `left` may be sparse."""
-    return np.hstack(in_parallel(lambda columns: left @ right[:, columns], shares(right.shape[1])))
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """`left @ right` for large matrices, on the pool's threads."""
+    result = np.empty((len(left), right.shape[1]))
+    in_parallel(lambda rows: np.matmul(left[rows], right, out=result[rows]), shares(len(left)))
+    return result
 
 
 @cache

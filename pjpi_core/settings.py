@@ -335,4 +335,8 @@ class SolverSettings(param.Parameterized):
         80, bounds=(0, 1000), label="Iteration limit", doc="The run stops here at the latest."
     )
     appraise = param.Boolean(True, label="Appraise", doc="Work out standard deviations and resolution at the end.")
+    threads = param.Integer(
+        None, bounds=(1, 1024), label="Threads", doc="At most this many. Automatic: the cores, up to 8."
+    )
+    memory = positive(None, "Memory (GB)", "A run that would need more is refused. Automatic: what is free.")
     target_chi2 = positive(1.0, "Target χ²", "The misfit at which automatic smoothing stops falling.")

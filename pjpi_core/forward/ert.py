@@ -7,6 +7,7 @@ from pjpi_core.compute import in_parallel, kernel, shares, threads
 from pjpi_core.forward.base import Response, Sensitivity
 from pjpi_core.forward.cholesky import INDEX, Factor, Pattern
 from pjpi_core.forward.elements import element_dofs, element_matrices
+from pjpi_core.forward.packing import row_type, write
 from pjpi_core.forward.wavenumbers import wavenumbers
 from pjpi_core.mesh.domain import Domain
 from pjpi_core.survey.data import REMOTE, Survey
@@ -64,7 +65,10 @@ class ErtForward:
             (self._pairs[0] * self._width + self._pairs[1]).astype(INDEX),
             self._pair_weights.astype(np.float32),
         )
-        rows = np.empty((len(self._quadrupoles), len(self._domain.mesh)), dtype=np.float32)
+        rows = np.empty(
+            (len(self._quadrupoles), len(self._domain.mesh)),
+            dtype=row_type(len(self._quadrupoles) * len(self._domain.mesh)),
+        )
         elements = (self._pattern.element_dofs, self._matrices, self._weights, conductivity)
 
         def fill(cells: slice) -> None:
@@ -170,4 +174,4 @@ def _fill_rows(
         for reading in range(len(lookups)):
             target = rows[reading, block_start:]
             for offset in range(block_size):
-                target[offset] = block[offset, reading]
+                write(target, offset, block[offset, reading])

@@ -20,7 +20,8 @@ def law_shifts(stage: Stage, saturation_std: Floats) -> dict[str, Floats]:
         return {}
     stage.point.release()
     baseline = _saturation_with(stage, {})
-    cells, variance = {}, np.zeros(len(baseline))
+    cells: dict[str, Floats] = {}
+    variance = np.zeros(len(baseline))
     for key, values in ranges.items():
         low, high = (_saturation_with(stage, {key: value}) - baseline for value in values)
         cells |= {shift_name(key, end): shift for end, shift in zip(ENDS, (low, high), strict=True)}

@@ -20,7 +20,8 @@ def iterate(
     step = quadratic.step(problem.damping(point, weights, tuning), step_limits)
     slope = float(2 * quadratic.equations.gradient @ step)
 
-    promised, noise = {}, {}
+    promised: dict[str, float] = {}
+    noise: dict[Key, Floats] = {}
     random = np.random.default_rng(0)  # the same noise every time, so that α settles
     for method, weight in tuning.data.items():
         residuals = {

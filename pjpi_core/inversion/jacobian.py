@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats
-from pjpi_core.compute import in_parallel, kernel, product, shares
+from pjpi_core.compute import in_parallel, kernel, shares
 from pjpi_core.forward import Sensitivity
+from pjpi_core.forward.packing import read, row_blocks, unpacked
 
 _WORTH_THREADS = 1_000_000  # entries
 
@@ -25,13 +26,11 @@ class DataJacobian:
         return DataJacobian(Sensitivity(rows, row_of, scale * weights), self.chain)
 
     def times(self, vector: Floats) -> Floats:
-        rows = self.sensitivity.rows
-        return self.sensitivity.scale * (rows @ (self.chain @ vector).astype(rows.dtype))[self.sensitivity.row_of]
+        return self.sensitivity.scale * self._rows_times(self.chain @ vector)[self.sensitivity.row_of]
 
     def transposed_times(self, residual: Floats) -> Floats:
-        rows = self.sensitivity.rows
         merged = np.bincount(self.sensitivity.row_of, self.sensitivity.scale * residual)
-        return self.chain.T @ (merged.astype(rows.dtype) @ rows)
+        return self._chain_transposed @ self._columns_times(merged)
 
     def normal_times(self, vector: Floats) -> Floats:
         """JᵀJ times a vector, in one pass over the rows."""
@@ -46,15 +45,31 @@ class DataJacobian:
 
     def distinct_times(self, vectors: Floats) -> Floats:
         """(distinct row, vector): the weighted distinct rows times each column of `vectors`."""
-        rows = self.sensitivity.rows
-        return np.sqrt(self.row_weights)[:, None] * product(rows, (self.chain @ vectors).astype(rows.dtype))
+        return np.sqrt(self.row_weights)[:, None] * self._rows_times(self.chain @ vectors)
 
     def combined(self, combinations: Floats | None) -> Floats:
         """(unknown, combination): sums of the weighted distinct rows, or with None those rows themselves."""
         rows, weights = self.sensitivity.rows, np.sqrt(self.row_weights)
         if combinations is None:
-            return self._chain_transposed @ ((rows.toarray() if sparse.issparse(rows) else rows).T * weights)
-        return self._chain_transposed @ product(rows.T, (weights[:, None] * combinations).astype(rows.dtype))
+            dense = rows.toarray() if isinstance(rows, sparse.csr_array) else unpacked(rows)
+            return self._chain_transposed @ (dense.T * weights)
+        return self._chain_transposed @ self._columns_times(weights[:, None] * combinations)
+
+    def _rows_times(self, values: Floats) -> Floats:
+        rows = self.sensitivity.rows
+        if isinstance(rows, sparse.csr_array):
+            return rows @ values
+        single = values.astype(np.float32)
+        parts = in_parallel(lambda part: [block @ single for _, block in row_blocks(rows, part)], shares(len(rows)))
+        return np.concatenate([block for part in parts for block in part])
+
+    def _columns_times(self, values: Floats) -> Floats:
+        rows = self.sensitivity.rows
+        if isinstance(rows, sparse.csr_array):
+            return self._rows_transposed @ values
+        single = values.astype(np.float32)
+        parts = in_parallel(lambda part: sum(b.T @ single[at] for at, b in row_blocks(rows, part)), shares(len(rows)))
+        return np.sum(parts, axis=0)
 
     @cached_property
     def cell_squares(self) -> Floats:
@@ -62,7 +77,9 @@ class DataJacobian:
         rows = self.sensitivity.rows
         if isinstance(rows, sparse.csr_array):
             return self.row_weights @ rows.power(2)
-        return _column_squares(rows, self.row_weights)
+        return np.sum(
+            in_parallel(lambda part: _column_squares(rows[part], self.row_weights[part]), shares(len(rows))), axis=0
+        )
 
     @cached_property
     def row_weights(self) -> Floats:
@@ -84,10 +101,10 @@ def _normal_product(rows: Floats, weights: Floats, vector: Floats) -> Floats:
     for row in range(len(rows)):
         projection = np.float32(0.0)
         for column in range(len(vector)):
-            projection += rows[row, column] * vector[column]
+            projection += read(rows[row, column]) * vector[column]
         projection = np.float32(projection * weights[row])
         for column in range(len(vector)):
-            partial[column] += projection * rows[row, column]
+            partial[column] += projection * read(rows[row, column])
         if row % 64 == 63 or row == len(rows) - 1:  # long sums lose digits in single precision
             for column in range(len(vector)):
                 total[column] += partial[column]
@@ -100,5 +117,5 @@ def _column_squares(rows: Floats, weights: Floats) -> Floats:
     total = np.zeros(rows.shape[1])
     for row in range(len(rows)):
         for column in range(rows.shape[1]):
-            total[column] += weights[row] * rows[row, column] * rows[row, column]
+            total[column] += weights[row] * read(rows[row, column]) ** 2
     return total

@@ -13,7 +13,9 @@ from pjpi_core.compute import product
 from pjpi_core.inversion.factor import SparseFactor
 from pjpi_core.inversion.jacobian import DataJacobian
 
-_LEAST_RANK, _MOST_RANK = 600, 1500
+MOST_BYTES = 2e9
+_LEAST_RANK, _MOST_RANK = 500, 1500
+_ARRAYS = 3.5  # of unknowns by combinations, at a time
 
 
 class Posterior:
@@ -21,7 +23,8 @@ class Posterior:
 
     def __init__(self, prior: sparse.csr_array, data: list[DataJacobian], rank: int | None = None) -> None:
         self._prior, self._random = SparseFactor(prior), np.random.default_rng(0)
-        self._rows = np.hstack([self._reduced(jacobian, rank) for jacobian in data])  # Bᵀ
+        affordable = max(50, int(MOST_BYTES / (8 * _ARRAYS * prior.shape[0] * len(data))))
+        self._rows = np.hstack([self._reduced(jacobian, rank, affordable) for jacobian in data])  # Bᵀ
         spread = self._prior.solve(self._rows)
         overlap = product(self._rows.T, spread) + np.eye(spread.shape[1])
         self._root = linalg.lapack.dtrtri(linalg.cholesky(overlap, lower=True), lower=True)[0]
@@ -36,10 +39,10 @@ class Posterior:
         seen = self._rows.T @ draws + self._random.standard_normal((self._rows.shape[1], count))
         return draws - self._gain @ (self._root @ seen)
 
-    def _reduced(self, jacobian: DataJacobian, rank: int | None) -> Floats:
+    def _reduced(self, jacobian: DataJacobian, rank: int | None, affordable: int) -> Floats:
         count = len(jacobian.row_weights)
-        rank = rank or int(np.clip(count // 8, _LEAST_RANK, _MOST_RANK))
-        if count <= 1.7 * rank:
+        rank = rank or min(affordable, int(np.clip(count // 8, _LEAST_RANK, _MOST_RANK)))
+        if count <= min(2 * rank, affordable):
             return jacobian.combined(None)
         # The readings' response to draws from the prior spans what they tell most about.
         responses = jacobian.distinct_times(self._prior.draws(rank, self._random))

@@ -67,12 +67,12 @@ class Run:
 
     def steps(self) -> Iterator[Step]:
         # The limit on threads is lifted at each yield, where the caller's own code runs.
-        with threads():
+        with threads(self._case.solver.threads):
             self._begin(Site.of(self._case, self._scheme.methods), None)
             step = self._step(None)
         yield step
         while step.stop_reason is None:
-            with threads():
+            with threads(self._case.solver.threads):
                 step = self._iterate()
             yield step
 
@@ -121,5 +121,5 @@ class Run:
     @staticmethod
     def _concluded(record: Record, stage: Stage, count: int) -> Record:
         """Appraised, unless the stage has moved on since."""
-        with threads():
+        with threads(stage.problem.site.case.solver.threads):
             return appraised(record, stage) if stage.count == count else record

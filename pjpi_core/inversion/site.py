@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from threading import Lock
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.forward import Forward, make_forward
+from pjpi_core.inversion.memory import check_memory
 from pjpi_core.inversion.start import bounds_of, start_model
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.domain import Domain, build_domain
@@ -17,6 +23,12 @@ from pjpi_core.survey.data import Survey
 
 if TYPE_CHECKING:
     from pjpi_core.case import Case
+
+Built = TypeVar("Built")
+
+_KEPT = 6  # two meshes with their forward operators
+_recent: dict[str, Any] = {}
+_recent_lock = Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +46,10 @@ class Site:
     def of(cls, case: Case, methods: tuple[str, ...]) -> Site:
         case = case.copy()
         surveys = {method: survey for method, survey in case.surveys().items() if method in methods}
-        layout = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth)
-        given = case.mesh.given
-        domain = build_domain(layout, mesh_lines(case.regions)) if given is None else domain_around(layout, given)
-        forwards = {method: make_forward(domain, survey, case.solver.backend) for method, survey in surveys.items()}
+        key = _geometry_key(case, surveys)
+        domain = _reused(key, lambda: _domain(case, surveys))
+        check_memory(list(surveys.values()), len(domain.mesh), case.solver.memory, domain.layout.point_sizes.min())
+        forwards = {method: _forward(key, domain, survey, case.solver.backend) for method, survey in surveys.items()}
         bounds = bounds_of(case, surveys)
         return cls(case, surveys, domain, forwards, bounds, start_model(case, surveys, domain, bounds))
 
@@ -54,3 +66,42 @@ class Site:
     @property
     def drawn_trusted(self) -> Mask:
         return trusted_at(self.case.regions, self.mesh.centres)
+
+
+def _domain(case: Case, surveys: dict[str, Survey]) -> Domain:
+    layout, given = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth), case.mesh.given
+    return build_domain(layout, mesh_lines(case.regions)) if given is None else domain_around(layout, given)
+
+
+def _forward(key: str, domain: Domain, survey: Survey, backend: str) -> Forward:
+    if backend != "fast":  # pyGIMLi's operators keep state between calls
+        return make_forward(domain, survey, backend)
+    return _reused(f"{key}/{survey.kind}/{_digest(survey.indices)}", lambda: make_forward(domain, survey))
+
+
+def _geometry_key(case: Case, surveys: dict[str, Survey]) -> str:
+    """Changes with whatever the mesh depends on."""
+    arrays = [array for survey in surveys.values() for array in (survey.sensors, survey.indices)]
+    if (given := case.mesh.given) is not None:
+        arrays += [given.nodes, given.cells]
+    lines = [line.wkb for line in mesh_lines(case.regions)]
+    return _digest(
+        *arrays, np.frombuffer(repr((list(surveys), case.mesh.cell_size, case.mesh.depth, lines)).encode(), "B")
+    )
+
+
+def _digest(*arrays: np.ndarray) -> str:
+    return hashlib.sha256(b"|".join(array.tobytes() for array in arrays)).hexdigest()
+
+
+def _reused(key: str, build: Callable[[], Built]) -> Built:
+    """So that a second run on the same geometry starts at once."""
+    with _recent_lock:
+        built = _recent.pop(key, None)
+    if built is None:
+        built = build()
+    with _recent_lock:
+        _recent[key] = built
+        while len(_recent) > _KEPT:
+            del _recent[next(iter(_recent))]
+    return built
