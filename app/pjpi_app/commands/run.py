@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pjpi_app.sources import CASE_HELP, load_case
+from pjpi_app.threads import add_threads_argument, cap_threads
 from pjpi_app.wording import METHOD_TITLES, describe_fit
 from pjpi_core.errors import InputError
 
@@ -35,9 +36,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             f"--{flag}", type=float, metavar=flag[0].upper(), help=f"{meaning}; overrides the case file"
         )
+    add_threads_argument(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    cap_threads(arguments.threads)
     check_destination(arguments.out, Path(arguments.case))
 
     from tqdm import tqdm

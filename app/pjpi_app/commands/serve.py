@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pjpi_app.access import OPEN_FLAG, OPEN_HELP, check_access, is_loopback
 from pjpi_app.sources import CASE_HELP, example_name, load_work
+from pjpi_app.threads import add_threads_argument, cap_threads
 from pjpi_core.errors import InputError
 
 EVERY_INTERFACE = ("", "0.0.0.0", "::")
@@ -17,6 +18,7 @@ LOGIN_PAGE = Path(__file__).parents[1] / "login.html"  # Panel's own fetches a l
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_session_arguments(parser)
+    add_threads_argument(parser)
     parser.add_argument("--port", type=int, default=5006, metavar="N", help="default 5006; 0 picks a free one")
     parser.add_argument("--address", default="127.0.0.1", metavar="A", help="default 127.0.0.1")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -43,6 +45,7 @@ def add_session_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    cap_threads(arguments.threads)
     address, port = arguments.address, arguments.port
     check_access(
         address,
