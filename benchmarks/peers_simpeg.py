@@ -26,7 +26,7 @@ class SimpegErt:
     """
 
     def __init__(self, domain: Domain, survey: Survey) -> None:
-        meshes = [_tensor_mesh(domain, survey, divisions) for divisions in range(1, 9)]
+        meshes = [_tensor_mesh(domain, survey, divisions) for divisions in np.arange(1, 8, 0.05)]
         mesh = min(meshes, key=lambda one: abs(np.log(one.n_cells / len(domain.padded))))
         found = domain.padded.locate(mesh.cell_centers)
         self.owner = domain.owner[np.where(found < 0, domain.padded.nearest(mesh.cell_centers), found)]
@@ -59,7 +59,7 @@ class SimpegErt:
         return Response(values, lambda: Sensitivity(self._simulation.getJ(model, f=fields), self._row_of, self._sign))
 
 
-def _tensor_mesh(domain: Domain, survey: Survey, divisions: int) -> TensorMesh:
+def _tensor_mesh(domain: Domain, survey: Survey, divisions: float) -> TensorMesh:
     """With nodes at the electrodes and midway between the boreholes, and as wide and deep as the domain."""
     size, (x, z) = domain.layout.spacing / divisions, survey.sensors.T
     left, bottom, right, top = domain.layout.ground.bounds
