@@ -29,6 +29,7 @@ STEPS = {
     "Regions": Step("draw", "regions:RegionsView"),
     "Tune": Step("tune", "tune:TuneView"),
     "Run": Step("play_circle", "run:RunView"),
+    "Sweep": Step("timeline", "sweep:SweepView"),
     "Compare": Step("compare", "compare:CompareView"),
     "Certainty": Step("verified", "certainty:CertaintyView"),
     "Misfit": Step("grid_view", "misfit:MisfitView"),
@@ -41,6 +42,8 @@ RUN_VIEW = "Run"  # Where the page opens on a given case, and where it goes when
 SIDEBAR_WIDTH = 270
 PAGE_TRIM = (SIDEBAR_WIDTH + 10, 84)  # What the sidebar, the header and the padding take, in pixels.
 SMALLEST_ROOM = (760, 480)
+TAB_STYLE = {"minHeight": 48, "minWidth": 0, "fontSize": 14, "px": 1.1}  # Twelve steps fit a window of 1366 pixels.
+TAB_ICON_STYLE = {"fontSize": 18, "mr": 0.5}
 
 
 def view_class(step: str) -> type[View]:
@@ -89,10 +92,11 @@ class Dashboard(pn.viewable.Viewer):
             items=[{"label": label, "icon": step.icon} for label, step in STEPS.items()],
             icon_position="start",
             margin=(0, 20),
-            sx={".MuiTab-root": {"minHeight": 48, "fontSize": 14}},
+            sx={".MuiTab-root": TAB_STYLE, ".MuiTab-root .MuiTab-icon": TAB_ICON_STYLE},
         )
         self._navigation.param.watch(lambda event: self.param.update(step=list(STEPS)[event.new]), "active")
         self.state.param.watch(self._show_run, "active")
+        self.state.param.watch(lambda event: self.param.update(step=RUN_VIEW), "revealed")
         self._open_step()
 
     def __panel__(self) -> Any:
@@ -102,7 +106,8 @@ class Dashboard(pn.viewable.Viewer):
     def page(self, *hidden: Any) -> Any:
         """`hidden` are components without a size that the page should carry."""
         self._navigation.sx = {
-            ".MuiTab-root": {"minHeight": 48, "fontSize": 14, "px": 1.5, "color": "rgba(255, 255, 255, 0.72)"},
+            ".MuiTab-root": TAB_STYLE | {"color": "rgba(255, 255, 255, 0.72)"},
+            ".MuiTab-root .MuiTab-icon": TAB_ICON_STYLE,
             ".MuiTab-root.Mui-selected": {"color": "white"},
             ".MuiTabs-indicator": {"backgroundColor": "white", "height": 3},
         }

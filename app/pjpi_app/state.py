@@ -49,6 +49,7 @@ class State(param.Parameterized):
     active = param.Parameter(doc="The Run that the worker has, or None.")
     selected = param.Parameter(doc="The Run that views show, or None.")
     result = param.Parameter(doc="The latest Dataset of `selected`, or None. Changes at each iteration.")
+    revealed = param.Event(doc="Fires when the user asks to look at `selected`.")
 
     status = param.Selector(default="idle", objects=list(STATUSES))
     message = param.String(doc="What last went wrong, as plain text; empty if nothing did.")
@@ -63,6 +64,7 @@ class State(param.Parameterized):
         self._events: deque[m.Event] = deque()
         self._arrived = threading.Event()
         self._case_watchers: list[Any] = []
+        self._revealed_run: Run | None = None
         self.opened: dict[str, tuple[Case, Dataset | None]] = {}
         """The cases of this session and their true models by name, as they were left."""
         if case is not None:
@@ -141,6 +143,7 @@ class State(param.Parameterized):
         if self.active:
             self.pending = [*self.pending, run]
         else:
+            self._revealed_run = None
             self._launch(run, single_step)
         return run
 
@@ -191,6 +194,11 @@ class State(param.Parameterized):
         )
         self.param.update(runs=[*self.runs, run], selected=run)
         return run
+
+    def reveal(self, run: Run) -> None:
+        """Select a run and bring it on screen. Queued runs do not take its place as they start."""
+        self.selected = self._revealed_run = run
+        self.param.trigger("revealed")
 
     def rename(self, run: Run, title: str) -> None:
         if not title.strip():
@@ -270,7 +278,8 @@ class State(param.Parameterized):
                 self.param.update(status="idle", message=reason)
 
     def _launch(self, run: Run, single_step: bool = False) -> None:
-        self.param.update(runs=[*self.runs, run], active=run, selected=run, status="waiting")
+        selected = self.selected if self.selected and self.selected is self._revealed_run else run
+        self.param.update(runs=[*self.runs, run], active=run, selected=selected, status="waiting")
         self.worker.send(m.Start(run.case, run.scheme, single_step))
 
     def _end_run(self, result: Dataset | None) -> None:

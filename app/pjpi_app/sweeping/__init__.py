@@ -1,0 +1,1 @@
+"""Planning a sweep of the weights, and tracing its curves, without widgets."""
