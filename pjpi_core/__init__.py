@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pjpi_core.results.amount import amount
     from pjpi_core.rock import ArchieGassmann, ArchieWyllie, TabulatedLaw
     from pjpi_core.survey import read_survey
+    from pjpi_core.sweeps.run import sweep
 
 __all__ = [
     "SCHEMES",
@@ -27,6 +28,7 @@ __all__ = [
     "load_result",
     "read_survey",
     "save_result",
+    "sweep",
     "to_pygimli",
 ]
 
@@ -43,6 +45,7 @@ _HOMES = {
     "load_result": "results",
     "read_survey": "survey",
     "save_result": "results",
+    "sweep": "sweeps.run",
     "to_pygimli": "exchange",
 }
 

@@ -11,6 +11,7 @@ from pjpi_core.errors import InputError
 COMMANDS = (
     "serve",
     "run",
+    "sweep",
     "inspect",
 )
 BAD_INPUT = 2

@@ -1,1 +1,1 @@
-"""Many runs of one case. Only `cluster` imports Dask."""
+"""Many runs of one case. Only `cluster` and `dispatch` import Dask."""

@@ -1,0 +1,46 @@
+"""One run of a sweep: its weights and, in an ensemble, its noise."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pjpi_core.case import METHODS, Case
+from pjpi_core.sweeps.grid import label, with_weights
+
+
+@dataclass(frozen=True)
+class Member:
+    """`realisation` counts from 1 and seeds the noise; None inverts the data as they are."""
+
+    weights: dict[str, float]
+    realisation: int | None = None
+
+    @property
+    def title(self) -> str:
+        return label(self.weights) + (f", realisation {self.realisation}" if self.realisation else "")
+
+    @property
+    def file(self) -> str:
+        return self.title.replace(", ", "_").replace(" ", "-") + ".nc"
+
+    def case_from(self, case: Case) -> Case:
+        return with_weights(with_noise(case, self.realisation) if self.realisation else case, self.weights)
+
+
+def with_noise(case: Case, seed: int) -> Case:
+    """A copy whose readings are each moved by a normal draw of their own error.
+
+    Noise is added after the filters, so every realisation has the same readings and errors.
+    """
+    twin = case.copy()
+    for method, survey in case.surveys().items():
+        assert survey.errors is not None
+        noise = survey.errors * np.random.default_rng([seed, METHODS.index(method)]).standard_normal(len(survey))
+        # Resistances keep their sign and times stay positive.
+        values = survey.values * np.exp(noise) if method == "ert" else np.abs(survey.values + noise)
+        kept = {key: value for key, value in case.settings()[method].items() if key in ("robust", "keep_negative")}
+        twin.apply({method: kept})
+        getattr(twin, method).survey = replace(survey, values=values, reported=None, line=None, format="arrays")
+    # The added noise raises the chi² of any model by 1. Aiming lower would fit that noise.
+    twin.solver.target_chi2 += 1
+    return twin
