@@ -14,7 +14,7 @@ from pjpi_core.inversion.unknowns import PROPERTY_OF, Field
 
 DRAWS = 200
 _UNIFORM_PRECISION = 12.0  # of a value about which only its bounds are known
-_FINEST = 3.0  # about the cells in a sensor spacing
+_FINEST = 2.5  # about the cells in a sensor spacing
 _LEAST_VARIATION = 0.1, 0.035  # in a logarithm, and in a saturation
 
 

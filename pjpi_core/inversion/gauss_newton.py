@@ -17,6 +17,7 @@ Weights = Mapping[Key, Floats | float]
 """What multiplies each term's rows. Terms that are not named take no part."""
 
 _TO_BOUND = 0.9  # the share of its distance to a bound that an unknown may cover in one step
+_BARRIER_REACH = 0.2  # of the range; farther from a bound the barrier would only slow the run
 _PASSES = 3
 _TRIALS = 5
 
@@ -49,7 +50,8 @@ class Linearisation:
         gradient = self.equations.gradient
         # The curvature of the log barrier at the bound that each unknown is pushed towards. It brakes
         # the approach, yet lets an unknown leave a bound at full speed.
-        self._barrier = sparse.diags_array(np.abs(gradient) / np.where(gradient > 0, x, 1 - x))
+        room = np.where(gradient > 0, x, 1 - x)
+        self._barrier = sparse.diags_array(np.abs(gradient) * np.maximum(1 / room - 1 / _BARRIER_REACH, 0))
 
     def step(self, damping: sparse.csr_array, step_limits: Floats) -> Floats:
         """The step that minimises the quadratic plus stepᵀ damping step, within the limits."""
@@ -68,10 +70,11 @@ class Linearisation:
                 break
         return step
 
-    def response_to(self, noise: Mapping[Key, Floats]) -> Floats:
+    def response_to(self, noise: Mapping[Key, Floats], guess: Floats | None = None) -> Floats:
         """How the minimum would move if `noise` were added to the weighted residuals of the data terms."""
         push = np.sum([self.equations.data[key].transposed_times(values) for key, values in noise.items()], axis=0)
-        return self.equations.solve(-push, self._barrier, np.zeros_like(push), np.zeros(len(push), dtype=bool))
+        start = np.zeros_like(push) if guess is None else guess
+        return self.equations.solve(-push, self._barrier, start, np.zeros(len(push), dtype=bool))
 
 
 def line_search(

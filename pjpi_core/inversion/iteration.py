@@ -11,7 +11,7 @@ from pjpi_core.inversion.tuning import Tuning
 
 
 def iterate(
-    problem: Problem, point: Point, weights: Weights, tuning: Tuning, step_limits: Floats
+    problem: Problem, point: Point, weights: Weights, tuning: Tuning, step_limits: Floats, last: Outcome | None = None
 ) -> tuple[Point, Outcome]:
     def keys(kind: str, name: str) -> list[Key]:
         return [key for key in weights if key[:2] == (kind, name)]
@@ -32,7 +32,11 @@ def iterate(
         # Misfit that the model cannot explain acts as noise, whatever the errors claim.
         size = weight * np.sqrt(max(promised[method], 1.0))
         noise |= {key: size * random.choice([-1.0, 1.0], len(residual)) for key, residual in residuals.items()}
-    speckle = quadratic.response_to(noise) if tuning.automatic else np.zeros_like(step)
+    speckle = (
+        quadratic.response_to(noise, None if last is None else last.speckle)
+        if tuning.automatic
+        else np.zeros_like(step)
+    )
 
     del quadratic  # with the Jacobians, so that two sets of them never fill the memory
     point.release()
@@ -45,5 +49,5 @@ def iterate(
         from_noise = sum(np.sum((weight * (term.jacobian @ speckle)) ** 2) for weight, term in terms)
         noise_share[name] = float(from_noise / (roughness + 1e-30))
     return reached, Outcome(
-        problem.misfit(reached), promised, noise_share, length, length * float(np.sqrt(np.mean(step**2)))
+        problem.misfit(reached), promised, noise_share, length, length * float(np.sqrt(np.mean(step**2))), speckle
     )

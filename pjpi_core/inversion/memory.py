@@ -46,8 +46,8 @@ def check_memory(surveys: list[Survey], cells: int, limit_gb: float | None, cell
         else "Split the line"
     )
     raise InputError(
-        f"this run needs about {needed / _GIGABYTE:.1f} GB for {cells:,} cells and {sum(map(len, surveys)):,} readings, "
-        f"and {allowed / _GIGABYTE:.1f} GB are {'free' if limit_gb is None else 'allowed by solver.memory'}. "
+        f"this run needs about {needed / _GIGABYTE:.1f} GB for {cells:,} cells and {sum(map(len, surveys)):,} "
+        f"readings, and {allowed / _GIGABYTE:.1f} GB are {'free' if limit_gb is None else 'allowed by solver.memory'}. "
         f"{advice}, lower mesh.depth, or leave out readings."
     )
 

@@ -56,9 +56,13 @@ class NormalEquations:
             return step
         approximate = self.sparse_part + stiffness + sparse.diags_array(_DATA_SHARE * self.data_diagonal())
         preconditioner = factored(approximate.tocsr()[free][:, free])
-        residual = (push - self.times(step) - stiffness @ step)[free]
+        curved = self.times(step) + stiffness @ step if step.any() else np.zeros_like(step)
+        if step.any() and not held.any():  # a guess from another problem may have the wrong size
+            scale = float(step @ push) / float(step @ curved)
+            step, curved = scale * step, scale * curved
+        residual = (push - curved)[free]
         direction, earlier, gains = np.zeros_like(step), np.inf, []
-        total = max(0.5 * float(step @ push), 0.0)
+        total = max(float(step @ (2 * push - curved)), 0.0)
         for count in range(1, _MOST_STEPS + 1):
             smoothed = preconditioner.solve(residual)
             size = float(residual @ smoothed)

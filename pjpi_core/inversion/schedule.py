@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pjpi_core.arrays import Floats
 from pjpi_core.inversion.tuning import SUFFIX, Tuning
 from pjpi_core.settings import Weights
 
@@ -35,6 +36,7 @@ class Outcome:
     chi2, promised : by method, the χ² reached, and the χ² that the linearised step promised.
     noise_share : by field, the share of its roughness that noise alone would cause.
     length, change : the share of the step that was taken, and the root mean square of that.
+    speckle : how the unknowns would answer to noise.
     """
 
     chi2: dict[str, float]
@@ -42,6 +44,7 @@ class Outcome:
     noise_share: dict[str, float]
     length: float
     change: float
+    speckle: Floats
 
 
 class Schedule:

@@ -8,7 +8,7 @@ from pjpi_core.arrays import Floats
 from pjpi_core.inversion.gauss_newton import Point, Weights
 from pjpi_core.inversion.iteration import iterate
 from pjpi_core.inversion.problem import Problem
-from pjpi_core.inversion.schedule import Schedule
+from pjpi_core.inversion.schedule import Outcome, Schedule
 from pjpi_core.inversion.start import nearest_saturation
 from pjpi_core.mesh import Mesh
 from pjpi_core.settings import Weights as GivenWeights
@@ -34,13 +34,17 @@ class Stage:
         self.tuning = self.schedule.tuning(site.case.weights)
         self.weights: Weights = {}
         self.length, self.count = 0.0, 0
+        self._outcome: Outcome | None = None
         self.found: dict[str, Floats] = {}
 
     def advance(self, given: GivenWeights) -> str | None:
         """One iteration. Returns the reason to stop, if there is one."""
         self.tuning = self.schedule.tuning(given)
         self.weights = self.problem.weights(self.point, self.tuning)
-        self.point, outcome = iterate(self.problem, self.point, self.weights, self.tuning, self.step_limits())
+        self.point, outcome = iterate(
+            self.problem, self.point, self.weights, self.tuning, self.step_limits(), self._outcome
+        )
+        self._outcome = outcome
         self.length, self.count = outcome.length, self.count + 1
         return self.schedule.record(outcome, self.tuning)
 

@@ -17,7 +17,7 @@ from pjpi_core.survey.data import Survey
 Key = tuple[str, ...]
 """Names a term: its kind, and the method or field that it belongs to."""
 
-# Below this ratio of predicted to observed resistance the logarithm goes on as a straight line,
+# Below this ratio of predicted to observed resistance the logarithm goes on as its own mirror image,
 # so that a prediction of the wrong sign still has a misfit and a slope.
 _LEAST_RATIO = 0.1
 
@@ -55,8 +55,9 @@ class Misfit:
         response = self.forward(self.unknowns.property(name, x))
         if self.survey.kind == "ert":
             ratio = response.values / observed
-            floored = np.maximum(ratio, _LEAST_RATIO)
-            difference, slope = 1 - ratio / floored - np.log(floored), -1 / (floored * observed)
+            folded = _LEAST_RATIO + np.abs(ratio - _LEAST_RATIO)
+            difference = -np.log(_LEAST_RATIO) - np.sign(ratio - _LEAST_RATIO) * np.log(folded / _LEAST_RATIO)
+            slope = -1 / (folded * observed)
         else:
             difference, slope = observed - response.values, -np.ones(len(observed))
 
