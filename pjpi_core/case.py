@@ -32,6 +32,7 @@ SECTIONS: dict[str, type[param.Parameterized]] = {
     "weights": settings.Weights,
     "points": settings.PointValues,
     "doubt": settings.Doubt,
+    "timelapse": settings.TimeLapse,
     "detection": settings.Detection,
     "mesh": settings.MeshSettings,
     "solver": settings.SolverSettings,
@@ -57,6 +58,7 @@ class Case(param.Parameterized):
     weights = param.ClassSelector(class_=settings.Weights, constant=True)
     points = param.ClassSelector(class_=settings.PointValues, constant=True)
     doubt = param.ClassSelector(class_=settings.Doubt, constant=True)
+    timelapse = param.ClassSelector(class_=settings.TimeLapse, constant=True)
     detection = param.ClassSelector(class_=settings.Detection, constant=True)
     mesh = param.ClassSelector(class_=settings.MeshSettings, constant=True)
     solver = param.ClassSelector(class_=settings.SolverSettings, constant=True)
@@ -78,9 +80,12 @@ class Case(param.Parameterized):
         """The case that repeats a run, from the settings and data in its result."""
         from pjpi_core.results.dataset import mesh_of
         from pjpi_core.results.readings import surveys_of
+        from pjpi_core.results.series import at_time
 
-        surveys = surveys_of(result)
-        case = cls(ert=surveys.get("ert"), traveltime=surveys.get("traveltime"))
+        case = cls()
+        steps = [surveys_of(at_time(result, step)) for step in range(result.sizes.get("time", 1))]
+        for method, survey in steps[0].items():
+            getattr(case, method).param.update(survey=survey, later=[step[method] for step in steps[1:]])
         case.apply(casefile.parse(result.attrs["case"]))
         if result.attrs.get("mesh") == "given":
             case.mesh.given = mesh_of(result)
@@ -99,7 +104,11 @@ class Case(param.Parameterized):
         for method in METHODS:
             data = getattr(self, method)
             getattr(twin, method).param.update(
-                survey=data.survey, file=data.file, sensors_file=data.sensors_file, read_options=dict(data.read_options)
+                survey=data.survey,
+                later=list(data.later),
+                file=data.file,
+                sensors_file=data.sensors_file,
+                read_options=dict(data.read_options),
             )
         twin.mesh.given = self.mesh.given
         return twin
@@ -125,8 +134,24 @@ class Case(param.Parameterized):
         for title, section in fresh.items():
             getattr(self, title).param.update({key: getattr(section, key) for key in keys_of(section)})
 
+    @property
+    def time_steps(self) -> int:
+        return 1 + max(len(getattr(self, method).later) for method in METHODS)
+
+    def at_time(self, step: int) -> Case:
+        """A copy with the surveys of one time step alone, counted from 0."""
+        twin = self.copy()
+        twin.timelapse.times = []
+        for method in METHODS:
+            data = getattr(twin, method)
+            if data.survey is not None and not 0 <= step <= len(data.later):
+                raise InputError(f"[{method}] has no step {step}: it has {len(data.later) + 1}, counted from 0.")
+            if data.later:
+                data.param.update(survey=[data.survey, *data.later][step], later=[], file=None)
+        return twin
+
     def surveys(self) -> dict[str, Survey]:
-        """The surveys as they are inverted: shifted, filtered and with errors, by method."""
+        """The surveys as they are inverted: shifted, filtered and with errors, by method. Of the first step."""
         sections = {method: getattr(self, method) for method in METHODS}
         return prepare_all({method: data for method, data in sections.items() if data.survey is not None})
 

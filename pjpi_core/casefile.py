@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from fnmatch import fnmatch
+from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,9 +15,10 @@ import tomli_w
 from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
 from pjpi_core.mesh.file import mesh_named, write_beside
-from pjpi_core.survey import read_survey, write_unified
+from pjpi_core.survey import Survey, read_survey, write_unified
 from pjpi_core.survey.options import check_names
 from pjpi_core.survey.points import read_points
+from pjpi_core.survey.series import name_order
 
 if TYPE_CHECKING:
     from pjpi_core.case import Case
@@ -40,8 +43,11 @@ def render(tables: dict[str, Any]) -> str:
     return tomli_w.dumps({"format_version": FORMAT_VERSION, **{key: table for key, table in tables.items() if table}})
 
 
-def load(case: Case, path: Path, fetch: Callable[[str], bytes] | None = None) -> Case:
-    """Fill `case`. With `fetch`, every file comes from that function by its name, and none from the disk."""
+def load(case: Case, path: Path, fetch: Callable[[str], bytes] | None = None, known: Iterable[str] = ()) -> Case:
+    """Fill `case`. With `fetch`, every file comes from that function by its name, and none from the disk.
+
+    A pattern in `files` is then matched against the `known` names.
+    """
     try:
         tables = parse(_read_text(path, fetch))
         files = {
@@ -54,17 +60,18 @@ def load(case: Case, path: Path, fetch: Callable[[str], bytes] | None = None) ->
         case.mesh.given = mesh_named(mesh_file, path.parent, fetch)
         if not files:
             raise InputError("names no data. Add [ert] or [traveltime] with the key 'file'.")
-        for method, (name, sensors, options) in files.items():
-            if not isinstance(name, str):
-                raise InputError(f"[{method}] needs the key 'file', with the survey's path in quotes.")
-            source = path.parent / name
-            if fetch:
-                survey = read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
-            else:
-                survey = read_survey(source, sensors=path.parent / sensors if sensors else None, **options)
+        for method, (given, sensors, options) in files.items():
+            names = _file_names(given, method, path.parent, list(known) if fetch else None)
+            first, *later = (
+                read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
+                if fetch
+                else read_survey(path.parent / name, sensors=path.parent / sensors if sensors else None, **options)
+                for name in names
+            )
             getattr(case, method).param.update(
-                survey=survey,
-                file=None if fetch else str(source.resolve()),
+                survey=first,
+                later=later,
+                file=None if fetch or later else str((path.parent / names[0]).resolve()),
                 sensors_file=str((path.parent / sensors).resolve()) if sensors and not fetch else None,
                 read_options={} if fetch else options,
             )
@@ -88,7 +95,26 @@ def _take_sources(
     check_names(options, f"[{method}.read]")
     if isinstance(name := table.get("topography"), str):
         table["topography"] = (read_points(fetch(name), name) if fetch else read_points(folder / name)).tolist()
-    return table.pop("file", None), sensors, options
+    return {key: table.pop(key) for key in ("file", "files") if key in table}, sensors, options
+
+
+def _file_names(given: dict[str, Any], method: str, folder: Path, known: list[str] | None) -> list[str]:
+    """One name, or one per time step. A pattern gives its files in the order of their names."""
+    if len(given) > 1:
+        raise InputError(f"[{method}] has both 'file' and 'files'. Keep one.")
+    if "files" not in given:
+        if not isinstance(given.get("file"), str):
+            raise InputError(f"[{method}] needs the key 'file', with the survey's path in quotes.")
+        return [given["file"]]
+    names = pattern = given["files"]
+    if isinstance(pattern, str):
+        last_part = pattern.replace("\\", "/").rpartition("/")[2]
+        found = glob(pattern, root_dir=folder) if known is None else [n for n in known if fnmatch(n, last_part)]
+        if not (names := sorted(found, key=name_order)):
+            raise InputError(f"{method}.files = {pattern!r} matches no file.")
+    if not (isinstance(names, list) and names and all(isinstance(name, str) for name in names)):
+        raise InputError(f'{method}.files must be a pattern such as "line-*.dat", or a list of paths.')
+    return names
 
 
 def save(case: Case, path: Path) -> None:
@@ -98,6 +124,12 @@ def save(case: Case, path: Path) -> None:
         if data.survey is None:
             del tables[method]
             continue
+        if data.later:
+            names = [f"{path.stem}-{method}-{step}{suffix}" for step in range(len(data.later) + 1)]
+            for name, survey in zip(names, [data.survey, *data.later], strict=True):
+                _write_survey(survey, path.with_name(name))
+            tables[method] = {"files": names, **tables[method]}
+            continue
         if data.file is not None and Path(data.file).is_absolute():
             source = Path(data.file)
             if data.sensors_file is not None:
@@ -106,13 +138,17 @@ def save(case: Case, path: Path) -> None:
                 tables[method]["read"] = options
         else:
             source = path.with_name(f"{path.stem}-{method}{suffix}")
-            with atomic_path(source) as scratch:
-                scratch.write_text(write_unified(data.survey), encoding="utf-8")
+            _write_survey(data.survey, source)
         tables[method] = {"file": _relative(source, path.parent), **tables[method]}
     if case.mesh.given is not None:
         tables["mesh"]["file"] = write_beside(path, case.mesh.given)
     with atomic_path(path) as scratch:
         scratch.write_text(render(tables), encoding="utf-8")
+
+
+def _write_survey(survey: Survey, path: Path) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_text(write_unified(survey), encoding="utf-8")
 
 
 def _relative(source: Path, folder: Path) -> str:

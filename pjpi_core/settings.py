@@ -89,6 +89,7 @@ class DataSettings(param.Parameterized):
     """One method's survey and how it is prepared. The survey itself is never changed, so all of it can be undone."""
 
     survey = param.ClassSelector(class_=Survey, instantiate=False, doc="The survey as it was read.")
+    later = param.List([], item_type=Survey, doc="The surveys of further time steps.")
     file = param.String(None, allow_None=True, doc="Where the survey was read from.")
     sensors_file = param.String(None, allow_None=True, doc="Where its sensors were read from, if from elsewhere.")
     read_options = param.Dict({}, doc="How it was read.")
@@ -312,6 +313,25 @@ class OwnMesh(param.Parameter):
     def _validate(self, val: Any) -> None:
         if val is not None and not isinstance(val, Mesh):
             raise InputError("mesh.given must be a mesh of pjpi. Set it to from_pygimli(mesh), or to None.")
+
+
+class Times(param.List):
+    def _validate(self, val: Any) -> None:
+        if not (isinstance(val, list) and all(map(_is_number, val)) and val == sorted(set(val))):
+            raise ValueError("must be a list of rising numbers, one for each step")
+
+
+class TimeLapse(param.Parameterized):
+    """How repeated surveys are tied together."""
+
+    mode = param.Selector(
+        objects=["joint", "independent", "baseline"],
+        label="Steps",
+        doc="joint: all at once, tied in time. independent: each on its own. baseline: as changes from the first.",
+    )
+    weight = positive(1.0, "Time weight", "Higher allows less change from one step to the next.")
+    active = param.Boolean(True, label="Active constraints", doc="Loosen the tie in time where change is found.")
+    times = Times([], label="Times", doc="When each step was measured, in any unit. Longer gaps allow more change.")
 
 
 class MeshSettings(param.Parameterized):

@@ -7,7 +7,7 @@ import param
 
 from pjpi_core.errors import InputError, suggestion
 
-_NOT_SETTINGS = {"name", "survey", "given", "file", "sensors_file", "read_options"}
+_NOT_SETTINGS = {"name", "later", "survey", "given", "file", "sensors_file", "read_options"}
 
 
 def keys_of(section: param.Parameterized) -> list[str]:

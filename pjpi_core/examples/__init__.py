@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from pjpi_core.errors import InputError, suggestion
-from pjpi_core.examples import co2, hillside
+from pjpi_core.examples import co2, hillside, monitoring
 from pjpi_core.examples.example import Example
 
 if TYPE_CHECKING:
@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 
 __all__ = ["EXAMPLES", "load", "true_model"]
 
-EXAMPLES: dict[str, Example] = {"co2": co2.EXAMPLE, "hillside": hillside.EXAMPLE}
+EXAMPLES: dict[str, Example] = {
+    "co2": co2.EXAMPLE,
+    "hillside": hillside.EXAMPLE,
+    "moving-body": monitoring.MOVING_BODY,
+    "growing-plume": monitoring.GROWING_PLUME,
+}
 
 
 def load(name: str, seed: int = 0) -> Case:

@@ -16,9 +16,9 @@ def caprock_base(x: Floats) -> Floats:
     return -80 + 0.4 * (x - 30)
 
 
-def plume_base(x: Floats) -> Floats:
+def plume_base(x: Floats, growth: float = 1.0) -> Floats:
     to_borehole = np.minimum(np.abs(x[:, None] - BOREHOLES).min(axis=1), 25)
-    return caprock_base(x) - 15 - 0.1 * (25 - to_borehole) ** 2
+    return caprock_base(x) - growth * (15 + 0.1 * (25 - to_borehole) ** 2)
 
 
 def design() -> dict[str, Survey]:
@@ -27,10 +27,10 @@ def design() -> dict[str, Survey]:
     return cross_hole(left, right)
 
 
-def ground(points: Floats) -> dict[str, Floats]:
+def ground(points: Floats, growth: float = 1.0) -> dict[str, Floats]:
     x, z = points.T
     reservoir = z < caprock_base(x)
-    saturation = np.where(reservoir & (z > plume_base(x)), 0.5, 0.0)
+    saturation = np.where(reservoir & (z > plume_base(x, growth)), 0.5, 0.0)
     sandstone, caprock = ArchieGassmann(), ArchieGassmann(porosity=_CAPROCK_POROSITY)
     return {
         "resistivity": np.where(reservoir, sandstone.resistivity(saturation), caprock.resistivity(saturation)),

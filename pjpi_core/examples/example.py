@@ -15,6 +15,7 @@ class Example:
     ----------
     design : gives the surveys by method; their values are placeholders.
     ground : gives resistivity, velocity, saturation and trusted at (x, z) points.
+    later : like `ground`, for each further time step.
     contacts : lines along which the ground changes abruptly; the simulation's mesh follows them.
     settings : the tables of the case file.
     noise : by method, the relative and the absolute standard deviation.
@@ -27,3 +28,4 @@ class Example:
     contacts: list[Floats]
     settings: dict[str, Any]
     noise: dict[str, tuple[float, float]]
+    later: tuple[Callable[[Floats], dict[str, Floats]], ...] = ()

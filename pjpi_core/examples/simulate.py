@@ -14,32 +14,38 @@ from pjpi_core.inversion.unknowns import PROPERTY_OF
 from pjpi_core.mesh.domain import Domain, build_domain
 from pjpi_core.mesh.layout import plan_layout
 from pjpi_core.results.dataset import section
+from pjpi_core.results.series import over_time
 from pjpi_core.survey.data import Survey
 
 _FINER = 0.6  # cell size of the simulation over that of the inversion
 
 
 def simulate(example: Example, seed: int) -> Case:
-    random, surveys = np.random.default_rng(seed), {}
-    for method, survey in _exact(example).items():
-        relative, absolute = example.noise[method]
-        spread = relative * np.abs(survey.values) + absolute
-        noisy = survey.values + spread * random.standard_normal(len(survey))
-        errors = spread / np.abs(survey.values) if method == "ert" else spread
-        surveys[method] = replace(survey, values=noisy, errors=errors, format="simulated")
-        if method == "traveltime":
-            surveys[method] = surveys[method].without(noisy <= 0, "time is not positive")
-    case = Case(ert=surveys.get("ert"), traveltime=surveys.get("traveltime"))
+    random, case = np.random.default_rng(seed), Case()
+    for method, steps in _exact(example).items():
+        first, *later = (_noisy(survey, *example.noise[method], random) for survey in steps)
+        getattr(case, method).param.update(survey=first, later=later)
     case.apply(example.settings)
     return case
 
 
 def true_section(example: Example) -> xr.Dataset:
     mesh = _domain(example).mesh
-    truth = section(mesh, example.ground(mesh.centres))
+    steps = [section(mesh, ground(mesh.centres)) for ground in (example.ground, *example.later)]
+    truth = over_time(steps) if example.later else steps[0]
     case = Case()
     case.apply(example.settings)
     return truth.assign_attrs(fluid=case.rock.fluid) if case.rock is not None else truth
+
+
+def _noisy(survey: Survey, relative: float, absolute: float, random: np.random.Generator) -> Survey:
+    spread = relative * np.abs(survey.values) + absolute
+    values = survey.values + spread * random.standard_normal(len(survey))
+    if survey.kind == "ert":
+        return replace(survey, values=values, errors=spread / np.abs(survey.values), format="simulated")
+    return replace(survey, values=values, errors=spread, format="simulated").without(
+        values <= 0, "time is not positive"
+    )
 
 
 @lru_cache(maxsize=8)
@@ -50,12 +56,12 @@ def _domain(example: Example) -> Domain:
 
 
 @lru_cache(maxsize=8)
-def _exact(example: Example) -> dict[str, Survey]:
+def _exact(example: Example) -> dict[str, list[Survey]]:
     domain = _domain(example)
     # The padding takes the true ground too, where an inversion can only continue its rim.
     whole = replace(domain, mesh=domain.padded, owner=np.arange(len(domain.padded)))
-    ground = example.ground(domain.padded.centres)
-    return {
-        method: replace(survey, values=make_forward(whole, survey)(ground[PROPERTY_OF[method]]).values)
-        for method, survey in example.design().items()
-    }
+    grounds, exact = [ground(domain.padded.centres) for ground in (example.ground, *example.later)], {}
+    for method, survey in example.design().items():
+        forward = make_forward(whole, survey)
+        exact[method] = [replace(survey, values=forward(ground[PROPERTY_OF[method]]).values) for ground in grounds]
+    return exact

@@ -42,6 +42,7 @@ def check_case(case: Case, scheme: Scheme) -> None:
             )
     if len(scheme.methods) > 1 and (mismatch := frame_mismatch(surveys)):
         raise InputError(mismatch.message)
+    _check_steps(case, scheme)
     layout = plan_layout({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
     if case.mesh.given is not None:
         layout, _ = fit_mesh(layout, case.mesh.given)
@@ -60,6 +61,21 @@ def nothing_trusted(bounds: tuple[float, ...]) -> InputError:
         f"move regions.trusted into the imaged area (x from {left:.6g} to {right:.6g} m, z from {bottom:.6g} to "
         f"{top:.6g} m), or use the scheme 'separate' or 'jsi'."
     )
+
+
+def _check_steps(case: Case, scheme: Scheme) -> None:
+    counts = {method: len(data.later) + 1 for method in ("ert", "traveltime") if (data := getattr(case, method)).survey}
+    if len(set(counts.values())) > 1:
+        raise InputError(
+            f"the case has {counts['ert']} ERT and {counts['traveltime']} traveltime surveys. Give both methods a file "
+            "for every time step, or leave one method out."
+        )
+    if case.timelapse.times and len(case.timelapse.times) != case.time_steps:
+        raise InputError(f"timelapse.times has {len(case.timelapse.times)} values for {case.time_steps} steps.")
+    if case.time_steps > 1 and scheme.law == "detected":
+        raise InputError(
+            f"scheme '{scheme.name}' takes one time step. Run it on one, adopt its regions, and use 'pjpi'."
+        )
 
 
 def _check_law(case: Case) -> None:

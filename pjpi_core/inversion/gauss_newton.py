@@ -44,9 +44,9 @@ class Point:
 class Linearisation:
     """The objective near a point, as a quadratic."""
 
-    def __init__(self, point: Point, weights: Weights) -> None:
+    def __init__(self, point: Point, weights: Weights, blocks: int = 1) -> None:
         self._x = x = point.x
-        self.equations = NormalEquations.of({key: (point.evaluations[key], weights[key]) for key in weights})
+        self.equations = NormalEquations.of({key: (point.evaluations[key], weights[key]) for key in weights}, blocks)
         gradient = self.equations.gradient
         # The curvature of the log barrier at the bound that each unknown is pushed towards. It brakes
         # the approach, yet lets an unknown leave a bound at full speed.
@@ -72,7 +72,7 @@ class Linearisation:
 
     def response_to(self, noise: Mapping[Key, Floats], guess: Floats | None = None) -> Floats:
         """How the minimum would move if `noise` were added to the weighted residuals of the data terms."""
-        push = np.sum([self.equations.data[key].transposed_times(values) for key, values in noise.items()], axis=0)
+        push = self.equations.pull(noise)
         start = np.zeros_like(push) if guess is None else guess
         return self.equations.solve(-push, self._barrier, start, np.zeros(len(push), dtype=bool))
 

@@ -16,7 +16,7 @@ def iterate(
     def keys(kind: str, name: str) -> list[Key]:
         return [key for key in weights if key[:2] == (kind, name)]
 
-    quadratic = Linearisation(point, weights)
+    quadratic = Linearisation(point, weights, problem.steps)
     step = quadratic.step(problem.damping(point, weights, tuning), step_limits)
     slope = float(2 * quadratic.equations.gradient @ step)
 
@@ -25,7 +25,7 @@ def iterate(
     random = np.random.default_rng(0)  # the same noise every time, so that α settles
     for method, weight in tuning.data.items():
         residuals = {
-            key: weights[key] * point.evaluations[key].residual + quadratic.equations.data[key].times(step)
+            key: weights[key] * point.evaluations[key].residual + quadratic.equations.predicted_change(key, step)
             for key in keys("misfit", method)
         }
         promised[method] = float(np.mean(np.concatenate(list(residuals.values())) ** 2)) / weight**2

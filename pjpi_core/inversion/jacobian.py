@@ -1,6 +1,6 @@
 """The Jacobian of a data set by the unknowns, kept in factors so that it is never copied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,14 +16,18 @@ _WORTH_THREADS = 1_000_000  # entries
 
 @dataclass(frozen=True, eq=False)
 class DataJacobian:
-    """`sensitivity @ chain`, where `chain` is the (cell, unknown) derivative of the log property."""
+    """`sensitivity @ chain`, where `chain` is the (cell, unknown) derivative of the log property.
+
+    `place` says which part of a longer vector those unknowns are; the products here are over that part alone.
+    """
 
     sensitivity: Sensitivity
     chain: sparse.csr_array
+    place: slice = field(default_factory=lambda: slice(None))
 
     def weighted(self, weights: Floats | float) -> "DataJacobian":
         rows, row_of, scale = self.sensitivity.rows, self.sensitivity.row_of, self.sensitivity.scale
-        return DataJacobian(Sensitivity(rows, row_of, scale * weights), self.chain)
+        return DataJacobian(Sensitivity(rows, row_of, scale * weights), self.chain, self.place)
 
     def times(self, vector: Floats) -> Floats:
         return self.sensitivity.scale * self._rows_times(self.chain @ vector)[self.sensitivity.row_of]

@@ -14,7 +14,8 @@ from pjpi_core.survey.reciprocals import distinct_quadrupoles
 
 _GIGABYTE = 1e9
 _BASE = 0.35e9  # Python and the libraries
-_PER_CELL = 25e3  # meshes, element matrices, factors and the ray graph
+_PER_CELL = 10e3  # meshes, element matrices and the ray graph
+_FACTORS_PER_CELL = 15e3  # kept with each ERT response, twice during a line search
 _PER_CELL_AND_ELECTRODE = 110.0  # the fields of all wavenumbers
 _PER_RAY_AND_CELL_ACROSS = 100.0
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -27,6 +28,7 @@ def needed_bytes(surveys: list[Survey], cells: int) -> float:
         if survey.kind == "ert":
             entries = len(distinct_quadrupoles(survey.indices)[0]) * cells
             jacobians += entries * np.dtype(row_type(entries)).itemsize
+            jacobians += _FACTORS_PER_CELL * cells
             fields = max(fields, _PER_CELL_AND_ELECTRODE * cells * len(survey.used_sensors))
         else:
             jacobians += _PER_RAY_AND_CELL_ACROSS * len(survey) * np.sqrt(cells)

@@ -23,6 +23,9 @@ PARTS: tuple[Callable[[Site, Scheme, Unknowns], list[Part]], ...] = (misfits, sm
 
 
 class Problem:
+    steps = 1
+    """How many sets of the unknowns the vector holds."""
+
     def __init__(self, site: Site, scheme: Scheme, trusted: Mask, unknowns: Unknowns | None = None) -> None:
         self.site, self.scheme = site, scheme
         self.unknowns = unknowns or Unknowns.split(site, trusted)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pjpi_core.arrays import Floats
 from pjpi_core.compute import threads
 from pjpi_core.inversion.checks import nothing_trusted
 from pjpi_core.inversion.detection import DETECTORS
@@ -18,6 +17,7 @@ from pjpi_core.inversion.report import appraised, record_of, word_on_outliers
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Plan, Stage
+from pjpi_core.inversion.timelapse.stage import Models, series_plan
 from pjpi_core.results.record import Record
 from pjpi_core.tables import to_table
 
@@ -25,6 +25,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from pjpi_core.case import Case
+
+
+Frame = tuple[Record, ...]
+"""One iteration: a record for each time step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +45,18 @@ class Step:
     iteration: int
     chi2: dict[str, float]
     stop_reason: str | None
-    _history: tuple[Record, ...]
-    _concluded: Callable[[], Record]
+    _history: tuple[Frame, ...]
+    _concluded: Callable[[], Frame]
 
     def result(self, stop_reason: str | None = None) -> xr.Dataset:
         """The run up to this step. Give a `stop_reason` to end it here, and to have it appraised."""
         from pjpi_core.results.dataset import build_result
+        from pjpi_core.results.series import over_time
 
         last = self._concluded() if stop_reason and not self.stop_reason else self._history[-1]
-        return build_result((*self._history[:-1], last), self.stop_reason or stop_reason or last.progress)
+        reason = self.stop_reason or stop_reason or last[-1].progress
+        steps = [build_result(history, reason) for history in zip(*self._history[:-1], last, strict=True)]
+        return steps[0] if len(steps) == 1 else over_time(steps, last[0].settings["timelapse"].get("times"))
 
     def __repr__(self) -> str:
         return f"Step(iteration={self.iteration}, chi2={self.chi2}, stop_reason={self.stop_reason!r})"
@@ -62,13 +69,13 @@ class Run:
 
     def __init__(self, case: Case, scheme: Scheme) -> None:
         self._case, self._scheme = case, scheme
-        self._history: list[Record] = []
+        self._history: list[Frame] = []
         self._settings = case.settings()
 
     def steps(self) -> Iterator[Step]:
         # The limit on threads is lifted at each yield, where the caller's own code runs.
         with threads(self._case.solver.threads):
-            self._begin(Site.of(self._case, self._scheme.methods), None)
+            self._begin(Site.over_time(self._case, self._scheme.methods), [None] * self._case.time_steps)
             step = self._step(None)
         yield step
         while step.stop_reason is None:
@@ -86,7 +93,8 @@ class Run:
         self._stage = following
         return step
 
-    def _begin(self, site: Site, model: dict[str, Floats] | None) -> None:
+    def _begin(self, sites: list[Site], models: Models) -> None:
+        site, model = sites[0], models[0]
         self._site, law = site, self._scheme.law
         if law in ("drawn", "detected") and not site.drawn_trusted.any():
             raise nothing_trusted(site.domain.layout.imaged.bounds)
@@ -94,8 +102,11 @@ class Run:
             self._plan = DETECTORS[site.case.detection.method](site, self._scheme, model)
         else:
             trusted = site.drawn_trusted if law == "drawn" else np.full(len(site.mesh), law == "everywhere")
-            problem = Problem(site, self._scheme, trusted)
-            self._plan = iter([Stage(problem, problem.start(model))])
+            if len(sites) > 1:
+                self._plan = series_plan(sites, self._scheme, trusted, models)
+            else:
+                problem = Problem(site, self._scheme, trusted)
+                self._plan = iter([Stage(problem, problem.start(model))])
         self._stage = next(self._plan)
 
     def _follow_changes(self) -> None:
@@ -104,22 +115,25 @@ class Run:
             case = self._site.case.copy()
             case.apply(now)
             case.check(self._scheme.name)
-            site = Site.of(case, self._scheme.methods)
-            self._begin(site, self._stage.model_on(site.mesh))
+            sites = Site.over_time(case, self._scheme.methods)
+            self._begin(sites, [stage.model_on(sites[0].mesh) for stage in self._stage.by_time()])
         self._settings = {**self._settings, **now}
 
     def _step(self, reason: str | None) -> Step:
         iteration = len(self._history)
         if reason is None and iteration >= self._stage.problem.site.case.solver.max_iterations:
             reason = f"Reached the limit of {iteration} iterations. Raise solver.max_iterations to go on."
-        record = record_of(self._stage, self._settings)
-        self._history.append(record if reason is None else appraised(record, self._stage))
-        chi2 = {method: record.numbers[f"{method}_chi2"] for method in self._scheme.methods}
-        concluded = partial(self._concluded, record, self._stage, self._stage.count)
+        frame = tuple(record_of(stage, self._settings) for stage in self._stage.by_time())
+        concluded = partial(self._concluded, frame, self._stage, self._stage.count)
+        self._history.append(frame if reason is None else concluded())
+        chi2 = {
+            method: float(np.mean(np.concatenate([record.readings[f"{method}_residual"] for record in frame]) ** 2))
+            for method in self._scheme.methods
+        }
         return Step(iteration, chi2, reason, tuple(self._history), concluded)
 
     @staticmethod
-    def _concluded(record: Record, stage: Stage, count: int) -> Record:
+    def _concluded(frame: Frame, stage: Stage, count: int) -> Frame:
         """Appraised, unless the stage has moved on since."""
         with threads(stage.problem.site.case.solver.threads):
-            return appraised(record, stage) if stage.count == count else record
+            return tuple(map(appraised, frame, stage.by_time())) if stage.count == count else frame

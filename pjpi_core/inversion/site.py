@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from pjpi_core.arrays import Floats, Mask
+from pjpi_core.errors import InputError
 from pjpi_core.forward import Forward, make_forward
 from pjpi_core.inversion.memory import check_memory
 from pjpi_core.inversion.start import bounds_of, start_model
@@ -20,6 +21,7 @@ from pjpi_core.mesh.given import domain_around
 from pjpi_core.mesh.layout import plan_layout
 from pjpi_core.mesh.regions import mesh_lines, trusted_at
 from pjpi_core.survey.data import Survey
+from pjpi_core.survey.series import on_common_sensors, pooled
 
 if TYPE_CHECKING:
     from pjpi_core.case import Case
@@ -33,7 +35,10 @@ _recent_lock = Lock()
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """`case` is a copy, so later changes to the user's case do not reach it."""
+    """`case` is a copy, so later changes to the user's case do not reach it.
+
+    With a `reference` model, smoothing acts on the departures from it.
+    """
 
     case: Case
     surveys: dict[str, Survey]
@@ -41,17 +46,29 @@ class Site:
     forwards: dict[str, Forward]
     bounds: dict[str, tuple[float, float]]
     start: dict[str, Floats]
+    reference: dict[str, Floats] | None = None
 
     @classmethod
     def of(cls, case: Case, methods: tuple[str, ...]) -> Site:
+        return cls.over_time(case, methods)[0]
+
+    @classmethod
+    def over_time(cls, case: Case, methods: tuple[str, ...]) -> list[Site]:
+        """One site per time step. They differ only in their surveys."""
         case = case.copy()
-        surveys = {method: survey for method, survey in case.surveys().items() if method in methods}
+        prepared = [_prepared(case, step) for step in range(case.time_steps)]
+        series = {method: on_common_sensors([step[method] for step in prepared]) for method in methods}
+        surveys = {method: pooled(steps) for method, steps in series.items()}
         key = _geometry_key(case, surveys)
         domain = _reused(key, lambda: _domain(case, surveys))
-        check_memory(list(surveys.values()), len(domain.mesh), case.solver.memory, domain.layout.point_sizes.min())
-        forwards = {method: _forward(key, domain, survey, case.solver.backend) for method, survey in surveys.items()}
+        every = [survey for steps in series.values() for survey in steps]
+        check_memory(every, len(domain.mesh), case.solver.memory, domain.layout.point_sizes.min())
         bounds = bounds_of(case, surveys)
-        return cls(case, surveys, domain, forwards, bounds, start_model(case, surveys, domain, bounds))
+        start, sites = start_model(case, surveys, domain, bounds), []
+        for step in zip(*series.values(), strict=True):
+            forwards = {survey.kind: _forward(key, domain, survey, case.solver.backend) for survey in step}
+            sites.append(cls(case, dict(zip(methods, step, strict=True)), domain, forwards, bounds, start))
+        return sites
 
     def with_untrusted(self, polygons: list[list[list[float]]]) -> Site:
         """The site with more untrusted areas, on a mesh that follows them."""
@@ -66,6 +83,15 @@ class Site:
     @property
     def drawn_trusted(self) -> Mask:
         return trusted_at(self.case.regions, self.mesh.centres)
+
+
+def _prepared(case: Case, step: int) -> dict[str, Survey]:
+    if case.time_steps == 1:
+        return case.surveys()
+    try:
+        return case.at_time(step).surveys()
+    except InputError as error:
+        raise InputError(f"in time step {step + 1} of {case.time_steps}, {error}") from error
 
 
 def _domain(case: Case, surveys: dict[str, Survey]) -> Domain:

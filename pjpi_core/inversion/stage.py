@@ -48,6 +48,10 @@ class Stage:
         self.length, self.count = outcome.length, self.count + 1
         return self.schedule.record(outcome, self.tuning)
 
+    def by_time(self) -> list["Stage"]:
+        """As one stage per time step, for showing and appraising."""
+        return [self]
+
     def step_limits(self) -> Floats:
         return self.problem.unknowns.step_limits
 

@@ -3,5 +3,6 @@
 from pjpi_core.results.dataset import at_iteration, mesh_of
 from pjpi_core.results.export import export_figure, export_result
 from pjpi_core.results.netcdf import load_result, save_result
+from pjpi_core.results.series import at_time
 
-__all__ = ["at_iteration", "export_figure", "export_result", "load_result", "mesh_of", "save_result"]
+__all__ = ["at_iteration", "at_time", "export_figure", "export_result", "load_result", "mesh_of", "save_result"]

@@ -6,6 +6,7 @@ import xarray as xr
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.schemes import SCHEMES
 from pjpi_core.results.readings import NAMES
+from pjpi_core.results.series import at_time
 
 
 def check_section(section: xr.Dataset, name: str) -> None:
@@ -19,6 +20,14 @@ def check_section(section: xr.Dataset, name: str) -> None:
 def check_run(result: xr.Dataset, name: str) -> None:
     """The mesh, the readings and the attributes of a result."""
     check_section(result, name)
+    if "time" in result.dims:
+        _require(_has(result, "time", "time"), name, "time")
+        for method, names in NAMES.items():
+            for key in (names.rows, f"{method}_chi2_by_time") if names.values in result else ():
+                _require(key in result and result[key].ndim == 2 and result[key].dims[0] == "time", name, key)
+        for step in range(result.sizes["time"]):
+            check_run(at_time(result, step), name)
+        return
     for key in ("scheme", "case", "stop_reason"):
         _require(isinstance(result.attrs.get(key), str), name, key)
     if result.attrs["scheme"] not in SCHEMES:

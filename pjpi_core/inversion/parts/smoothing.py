@@ -72,6 +72,10 @@ def _parts(site: Site, unknowns: Unknowns, name: str, share: Floats) -> list[Par
 
     if name == "velocity":
         # Rays dive only where velocity rises with depth, so the start model's rise is not smoothed away.
-        return [Part(key, Linear(matrix, matrix @ unknowns.pack(site.start)), weigh)]
+        return [Part(key, Linear(matrix, matrix @ unknowns.pack(site.reference or site.start)), weigh)]
     second = differences(mesh)[pairs].T @ sparse.diags_array(share[pairs]) @ matrix
-    return [Part(key, Linear(matrix), weigh), Part(("chequer", name), Linear(second.tocsr()), weigh_chequer)]
+    rest = np.zeros(unknowns.size) if site.reference is None else unknowns.pack(site.reference)
+    return [
+        Part(key, Linear(matrix, matrix @ rest), weigh),
+        Part(("chequer", name), Linear(second.tocsr(), second @ rest), weigh_chequer),
+    ]

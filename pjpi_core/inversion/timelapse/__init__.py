@@ -1,0 +1,1 @@
+"""Repeated surveys: one ordinary problem per time step, side by side in one vector, with terms between them."""

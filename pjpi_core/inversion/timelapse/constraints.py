@@ -1,0 +1,56 @@
+"""Active time constraints: each cell is tied to itself in the step before, and less so where change is found."""
+
+import numpy as np
+from scipy import sparse
+
+from pjpi_core.arrays import Floats
+from pjpi_core.inversion.coverage import averaged
+from pjpi_core.inversion.gauss_newton import Point
+from pjpi_core.inversion.parts import Part
+from pjpi_core.inversion.site import Site
+from pjpi_core.inversion.terms import Linear
+from pjpi_core.inversion.tuning import Tuning
+from pjpi_core.inversion.unknowns import Unknowns
+
+_LENGTH = 1.0  # sensor spacings: a change costs as much as the same difference over this distance
+_NOTICEABLE = 0.15  # of the largest change; at this size a change has lost 30 % of its constraint
+_LOOSEST = 0.03
+
+
+class TimeConstraints:
+    def __init__(self, site: Site, unknowns: Unknowns, steps: int) -> None:
+        self._site, self._unknowns, self._steps = site, unknowns, steps
+        intervals = np.diff(site.case.timelapse.times or np.arange(steps))
+        self._by_interval = np.sqrt(np.median(intervals) / intervals)  # change adds up like a random walk
+
+    def parts(self) -> list[Part]:
+        return [self._part(name) for name in self._unknowns.fields]
+
+    def shares(self, x: Floats) -> Floats:
+        """(interval, cell): how much of the constraint is left. A change that one field shows frees all of them."""
+        mesh, changes = self._site.mesh, np.diff(x.reshape(self._steps, -1), axis=0)
+        found = np.zeros((len(changes), len(mesh)))
+        if not self._site.case.timelapse.active:
+            return found + 1
+        sizes = {
+            name: np.abs([averaged(mesh, self._unknowns.spread(name) @ change, passes=1) for change in changes])
+            for name in self._unknowns.fields
+        }
+        for name, size in sizes.items():
+            # Measured against all that the field's methods see, so that a quiet field's noise frees nothing.
+            methods = set(self._unknowns.fields[name].methods)
+            rivals = [other for other, field in self._unknowns.fields.items() if methods & set(field.methods)]
+            found += (size / max(1e-6, *(np.percentile(sizes[other], 99.5) for other in rivals))) ** 2
+        return np.maximum((1 + found / _NOTICEABLE**2) ** -0.5, _LOOSEST)
+
+    def _part(self, name: str) -> Part:
+        site, cells, steps = self._site, self._unknowns.fields[name].cells, self._steps
+        between = sparse.eye_array(steps - 1, steps, k=1) - sparse.eye_array(steps - 1, steps)
+        term = Linear(sparse.kron(between, self._unknowns.spread(name)[cells], format="csr"))
+        size = np.sqrt(site.mesh.areas[cells]) / (_LENGTH * site.domain.layout.spacing)
+        fixed = site.case.timelapse.weight * np.outer(self._by_interval, size)
+
+        def weigh(point: Point, tuning: Tuning) -> Floats:
+            return (tuning.smoothing[name] * fixed * self.shares(point.x)[:, cells]).ravel()
+
+        return Part(("time", name), term, weigh)

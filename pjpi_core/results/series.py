@@ -1,0 +1,67 @@
+"""Time-lapse results: the results of all steps along a leading `time` dimension, and one step taken out again."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pjpi_core.errors import InputError
+from pjpi_core.results.readings import NAMES
+from pjpi_core.results.variables import VARIABLES, described
+
+_PER_STEP = {"cell", *(names.reading for names in NAMES.values())}
+
+
+def over_time(steps: list[xr.Dataset], times: list[float] | None = None) -> xr.Dataset:
+    """Results on one mesh as one. Steps with fewer readings are padded with NaN, or with 0 in whole numbers."""
+    last = steps[-1]
+    variables: dict[Any, Any] = {}
+    for name, variable in last.data_vars.items():
+        if name != "cell_nodes" and _PER_STEP & set(variable.dims):
+            variables[name] = (
+                ("time", *variable.dims),
+                _stacked([step[name].values for step in steps]),
+                variable.attrs,
+            )
+        else:
+            variables[name] = variable.variable
+    for method, names in NAMES.items():
+        if f"{method}_chi2" in last:
+            each = np.array([step[f"{method}_chi2"].values for step in steps])
+            counts = [step.sizes[names.reading] for step in steps]
+            variables[f"{method}_chi2"] = ("iteration", np.average(each, axis=0, weights=counts))
+            variables[f"{method}_chi2_by_time"] = (("time", "iteration"), each)
+    attributes = dict(last.attrs)
+    if "dropped" in attributes:
+        dropped = [json.loads(step.attrs["dropped"]) for step in steps]
+        attributes["dropped"] = json.dumps(
+            {m: sum((Counter(one[m]) for one in dropped), Counter()) for m in dropped[0]}
+        )
+        attributes["notes"] = "\n".join(dict.fromkeys(n for step in steps for n in step.attrs["notes"].splitlines()))
+    coordinates = {**last.coords, "time": np.array(times or range(len(steps)), dtype=float)}
+    return described(xr.Dataset(variables, coords=coordinates, attrs=attributes))
+
+
+def at_time(result: xr.Dataset, step: int) -> xr.Dataset:
+    """One step of a time-lapse result, counted from 0, as an ordinary result. Other results come back as they are."""
+    if "time" not in result.dims:
+        return result
+    if not -result.sizes["time"] <= step < result.sizes["time"]:
+        raise InputError(f"There is no step {step}: the result has {result.sizes['time']}, counted from 0.")
+    one = result.isel(time=step, drop=True)
+    for method, names in NAMES.items():
+        if names.rows in one:
+            one = one.isel({names.reading: slice(np.count_nonzero(one[names.rows].values))})
+            one[f"{method}_chi2"] = one[f"{method}_chi2_by_time"].assign_attrs(long_name=VARIABLES[f"{method}_chi2"][1])
+            one = one.drop_vars(f"{method}_chi2_by_time")
+    return one
+
+
+def _stacked(arrays: list[np.ndarray]) -> np.ndarray:
+    shape = np.max([array.shape for array in arrays], axis=0)
+    stacked = np.full((len(arrays), *shape), np.nan if arrays[0].dtype.kind == "f" else 0, dtype=arrays[0].dtype)
+    for place, array in zip(stacked, arrays, strict=True):
+        place[tuple(map(slice, array.shape))] = array
+    return stacked
