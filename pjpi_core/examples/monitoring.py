@@ -32,7 +32,7 @@ def _with_body(body: shapely.Polygon, points: Floats) -> dict[str, Floats]:
 MOVING_BODY = Example(
     title="A moving body",
     description="Three surveys between boreholes while a resistive, fast body moves down and across.",
-    design=partial(_holes, 0, 50, -4.0 * np.arange(1, 24), (2,)),
+    design=partial(_holes, 0, 50, -4.0 * np.arange(1, 24), (4, 8)),
     ground=partial(_with_body, BODIES[0]),
     later=tuple(partial(_with_body, body) for body in BODIES[1:]),
     contacts=[shapely.get_coordinates(body) for body in BODIES],

@@ -13,8 +13,8 @@ from numba.extending import overload
 from pjpi_core.arrays import Floats
 
 PACKED = np.uint16
-PACK_ABOVE = 50_000_000  # entries
-_ENTRIES_PER_BLOCK = 8_000_000
+PACK_ABOVE = 6_000_000  # entries; beyond this, products wait for memory rather than for arithmetic
+_ENTRIES_PER_BLOCK, _LEAST_ROWS = 250_000, 256
 
 
 def row_type(entries: int) -> type:
@@ -27,7 +27,7 @@ def unpacked(rows: Floats) -> Floats:
 
 def row_blocks(rows: Floats, part: slice) -> Iterator[tuple[slice, Floats]]:
     """A part of the rows in single precision, a few at a time."""
-    height = max(1, _ENTRIES_PER_BLOCK // rows.shape[1])
+    height = max(_LEAST_ROWS, _ENTRIES_PER_BLOCK // rows.shape[1])
     for start in range(part.start, part.stop, height):
         block = slice(start, min(start + height, part.stop))
         yield block, unpacked(rows[block])

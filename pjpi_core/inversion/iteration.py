@@ -48,6 +48,9 @@ def iterate(
         roughness = sum(np.sum((weight * term.residual) ** 2) for weight, term in terms)
         from_noise = sum(np.sum((weight * (term.jacobian @ speckle)) ** 2) for weight, term in terms)
         noise_share[name] = float(from_noise / (roughness + 1e-30))
-    return reached, Outcome(
-        problem.misfit(reached), promised, noise_share, length, length * float(np.sqrt(np.mean(step**2))), speckle
+    before, after = (
+        np.concatenate([weights[key] * at.evaluations[key].residual for key in weights if key[0] == "smoothing"])
+        for at in (point, reached)
     )
+    change = float(np.linalg.norm(after - before) / (np.linalg.norm(after) + 1e-30))
+    return reached, Outcome(problem.misfit(reached), promised, noise_share, length, change, speckle)

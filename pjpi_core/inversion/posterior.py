@@ -14,7 +14,7 @@ from pjpi_core.inversion.factor import SparseFactor
 from pjpi_core.inversion.jacobian import DataJacobian
 
 MOST_BYTES = 2e9
-_LEAST_RANK, _MOST_RANK = 500, 1500
+_LEAST_RANK, _MOST_RANK = 400, 1500
 _ARRAYS = 3.5  # of unknowns by combinations, at a time
 
 
@@ -42,7 +42,7 @@ class Posterior:
     def _reduced(self, jacobian: DataJacobian, rank: int | None, affordable: int) -> Floats:
         count = len(jacobian.row_weights)
         rank = rank or min(affordable, int(np.clip(count // 8, _LEAST_RANK, _MOST_RANK)))
-        if count <= min(2 * rank, affordable):
+        if count <= min(1.5 * rank, affordable):
             return jacobian.combined(None)
         # The readings' response to draws from the prior spans what they tell most about.
         responses = jacobian.distinct_times(self._prior.draws(rank, self._random))

@@ -23,7 +23,7 @@ _NOISE_SHARE = 0.3
 _COLDEST = 2.0  # times the noise; any less lets neighbouring cells differ by half the field's range
 _SETTLED = 0.01  # a relative change of χ² below this is no change
 _LONG_RUN = 12  # iterations, after which ever larger changes count as none
-_STILL = 0.008  # of the fields' ranges
+_STILL = 0.15
 _CAUTION = 3.0
 
 
@@ -35,7 +35,7 @@ class Outcome:
     ----------
     chi2, promised : by method, the χ² reached, and the χ² that the linearised step promised.
     noise_share : by field, the share of its roughness that noise alone would cause.
-    length, change : the share of the step that was taken, and the root mean square of that.
+    length, change : the share of the step that was taken, and by what share it changed the model's gradients.
     speckle : how the unknowns would answer to noise.
     """
 
@@ -59,6 +59,8 @@ class Schedule:
         self._fields, self._readings, self._chi2, self._target = fields, readings, chi2, target
         self._alpha: dict[str, float] = {}
         self._hottest: dict[str, float] = {}
+        self.focusing = False
+        """Whether some weights follow the model, so that it has to settle as well as the fit."""
         self.held: dict[str, float] = {}
         """Fields whose automatic α is kept at a value, for now."""
         self._caution = dict.fromkeys(chi2, 0.0)
@@ -130,7 +132,7 @@ class Schedule:
             factor **= self._vigour[name]
             self._alpha[name] *= factor
             settled.append(factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before)))
-        if tuning.sharp:  # edges go on sharpening after the fit has settled
+        if tuning.sharp or self.focusing:  # edges go on sharpening after the fit has settled
             settled.append(outcome.change < _STILL * max(1, self._count / _LONG_RUN) ** 2)
         self._stuck = self._stuck + 1 if outcome.length == 0 else 0
         if self._stuck >= 2:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import argparse
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scheme",
         required=True,
         metavar="S",
-        help="ert, tt, ert-petro, tt-petro, separate, jsi, jpi, pjpi, psjpi or pjpi-auto",
+        help="ert, tt, ert-petro, tt-petro, separate, jsi, scci, cpi, jpi, pjpi, psjpi, pjpi-scci or pjpi-auto",
     )
     parser.add_argument("--out", required=True, type=Path, metavar="RESULT.nc", help="the NetCDF to write")
     for flag, (_, meaning) in WEIGHT_FLAGS.items():
@@ -42,7 +45,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     cap_threads(arguments.threads)
     check_destination(arguments.out, Path(arguments.case))
+    with without_dask():
+        invert_and_save(arguments)
 
+
+@contextmanager
+def without_dask() -> Iterator[None]:
+    """xarray imports Dask wherever it is installed, which takes a second and serves nothing here."""
+    hidden = [] if "xarray" in sys.modules else [name for name in ("dask", "distributed") if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in hidden:
+            del sys.modules[name]
+
+
+def invert_and_save(arguments: argparse.Namespace) -> None:
     from tqdm import tqdm
 
     from pjpi_core import SCHEMES, save_result
@@ -95,8 +114,13 @@ def override_weight(case: Case, flag: str, value: float | None) -> None:
 
 
 def print_readings(case: Case, methods: tuple[str, ...]) -> None:
-    for method, survey in case.surveys().items():
-        if method in methods:
-            print(f"{METHOD_TITLES[method]}: {len(survey)} readings on {len(survey.used_sensors)} sensors")
-            for reason, count in survey.dropped.items():
-                print(f"  dropped {count}: {reason}")
+    timed = case.time_steps > 1
+    if timed:
+        print(f"{case.time_steps} time steps, mode {case.timelapse.mode}")
+    for step in range(case.time_steps):
+        for method, survey in case.at_time(step).surveys().items():
+            if method in methods:
+                title = METHOD_TITLES[method] + (f", step {step}" if timed else "")
+                print(f"{title}: {len(survey)} readings on {len(survey.used_sensors)} sensors")
+                for reason, count in survey.dropped.items():
+                    print(f"  dropped {count}: {reason}")

@@ -12,8 +12,8 @@ from pjpi_core.inversion.terms import Linear
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import Unknowns
 
-_LENGTH = 1.0  # sensor spacings: a change costs as much as the same difference over this distance
-_NOTICEABLE = 0.15  # of the largest change; at this size a change has lost 30 % of its constraint
+_LENGTH = 0.6  # sensor spacings: a change costs as much as the same difference over this distance
+_NOTICEABLE = 0.3  # of the largest change; at this size a change has lost half of its constraint
 _LOOSEST = 0.03
 
 
@@ -41,7 +41,7 @@ class TimeConstraints:
             methods = set(self._unknowns.fields[name].methods)
             rivals = [other for other, field in self._unknowns.fields.items() if methods & set(field.methods)]
             found += (size / max(1e-6, *(np.percentile(sizes[other], 99.5) for other in rivals))) ** 2
-        return np.maximum((1 + found / _NOTICEABLE**2) ** -0.5, _LOOSEST)
+        return np.maximum(1 / (1 + found / _NOTICEABLE**2), _LOOSEST)
 
     def _part(self, name: str) -> Part:
         site, cells, steps = self._site, self._unknowns.fields[name].cells, self._steps

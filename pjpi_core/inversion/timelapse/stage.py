@@ -24,6 +24,7 @@ class SeriesStage(Stage):
     ) -> None:
         super().__init__(problem, problem.start_from(models), title)
         self._finished = finished
+        self.schedule.focusing = problem.constraints is not None and problem.site.case.timelapse.active
 
     def step_limits(self) -> Floats:
         return np.tile(super().step_limits(), self.problem.steps)
