@@ -51,3 +51,10 @@ def gradients(mesh: Mesh, linked: Floats) -> tuple[sparse.csr_array, sparse.csr_
         return (matrix - sparse.diags_array(matrix.sum(axis=1))).tocsr()
 
     return derivative(0), derivative(1)
+
+
+def typical_slope(slopes: Floats, areas: Floats) -> float:
+    """The slope where there is structure: the median, with each place weighted by its slope."""
+    order = np.argsort(slopes)
+    mass = np.cumsum((slopes * areas)[order])
+    return float(slopes[order[np.searchsorted(mass, mass[-1] / 2)]]) if len(slopes) else 0.0
