@@ -13,6 +13,7 @@ from pjpi_app.views.base import View
 from pjpi_app.views.chooser import CaseChooser
 from pjpi_app.views.controls import RunControls
 from pjpi_app.views.message import MessageBanner
+from pjpi_app.views.time_slider import TimeSlider
 from pjpi_app.views.window import Window
 from pjpi_core.case import Case
 
@@ -29,6 +30,7 @@ STEPS = {
     "Regions": Step("draw", "regions:RegionsView"),
     "Tune": Step("tune", "tune:TuneView"),
     "Run": Step("play_circle", "run:RunView"),
+    "Time": Step("history", "time:TimeView"),
     "Sweep": Step("timeline", "sweep:SweepView"),
     "Compare": Step("compare", "compare:CompareView"),
     "Certainty": Step("verified", "certainty:CertaintyView"),
@@ -87,7 +89,9 @@ class Dashboard(pn.viewable.Viewer):
         self._window = Window(width=0, height=0, margin=0)
         self._window.param.watch(lambda event: pn.state.onload(self._share_room), "size")
         self._main = pn.Column(MessageBanner(self.state), sizing_mode="stretch_width")
-        self._sidebar = pn.Column(CaseChooser(self.state), RunControls(self.state), width=SIDEBAR_WIDTH - 10)
+        self._sidebar = pn.Column(
+            CaseChooser(self.state), TimeSlider(self.state), RunControls(self.state), width=SIDEBAR_WIDTH - 10
+        )
         self._navigation = pmui.TabMenu(
             items=[{"label": label, "icon": step.icon} for label, step in STEPS.items()],
             icon_position="start",

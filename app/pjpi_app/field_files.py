@@ -1,5 +1,6 @@
 """Uploaded surveys and tables of points. They are kept, so that they can be read again in another way."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,6 +17,7 @@ from pjpi_core.survey import Survey, read_survey
 from pjpi_core.survey.errors import NeedsSensors, UnclearColumns
 from pjpi_core.survey.points import read_points
 from pjpi_core.survey.prepare import prepare
+from pjpi_core.survey.series import name_order
 
 READINGS, SENSORS, TOPOGRAPHY = "readings", "sensors", "topography"
 
@@ -32,6 +34,7 @@ class FieldFile:
     table : its columns and first rows, if their names were once found unclear.
     sensors : the file that places its sensors.
     methods : the surveys that a table of points was given to.
+    batch : the names of the files that came with it. Those of one method are its time steps.
     """
 
     name: str
@@ -43,6 +46,7 @@ class FieldFile:
     table: UnclearColumns | None = None
     sensors: "FieldFile | None" = None
     methods: tuple[str, ...] = ()
+    batch: tuple[str, ...] = ()
 
     def read(self, sensors: "FieldFile | None") -> Survey:
         return read_survey(self.content, name=self.name, sensors=sensors.content if sensors else None, **self.options)
@@ -63,6 +67,18 @@ class FieldFile:
         with suppress(InputError):
             return read_points(self.content, name=self.name)
         return None
+
+
+def _listed(files: list[FieldFile]) -> str:
+    return files[0].name if len(files) == 1 else f"{files[0].name} and {len(files) - 1} more"
+
+
+def _steps(data: Any) -> list[Survey]:
+    return [] if data.survey is None else [data.survey, *data.later]
+
+
+def _set_steps(data: Any, surveys: list[Survey]) -> None:
+    data.param.update(survey=surveys[0] if surveys else None, later=surveys[1:])
 
 
 def traces_a_line(points: Floats) -> bool:
@@ -96,7 +112,7 @@ class FieldFiles:
         return [file for file in self._files.values() if file.problem]
 
     def add(self, contents: dict[str, bytes]) -> list[str]:
-        files = [FieldFile(name, content) for name, content in contents.items()]
+        files = [FieldFile(name, content, batch=tuple(contents)) for name, content in contents.items()]
         report = self._open({file: survey for file in files if (survey := file.attempt()) is not None})
         self._files |= {file.name: file for file in files}
         report += self._place_tables()
@@ -139,26 +155,44 @@ class FieldFiles:
         return [f"Took the {len(points):,} points of {file.name} as topography for: {owners}."]
 
     def use_as_sensors(self, file: FieldFile, owner: FieldFile) -> list[str]:
+        """The owner's other time steps get the same positions."""
         survey = owner.read(file)
-        self._detach(file, but=owner)
-        report = self._open({owner: survey})
-        if owner.sensors:
-            owner.sensors.methods = ()
-        owner.sensors, owner.problem = file, None
+        surveys = {owner: survey}
+        for other in self.current:
+            waiting = isinstance(other.problem, NeedsSensors) or self._method_of(other)
+            if waiting and other.batch == owner.batch and other not in (file, owner):
+                with suppress(InputError):
+                    if (step := other.read(file)).kind == survey.kind:
+                        surveys[other] = step
+        self._detach(file, but=list(surveys))
+        report = self._open(surveys)
+        for step_file in surveys:
+            if step_file.sensors:
+                step_file.sensors.methods = ()
+            step_file.sensors, step_file.problem = file, None
         file.use, file.methods, file.problem = SENSORS, (survey.kind,), None
-        return [*report, f"Took {file.name} as the sensor positions of {owner.name}."]
+        return [*report, f"Took {file.name} as the sensor positions of {_listed(list(surveys))}."]
 
     def discard(self, file: FieldFile) -> list[str]:
         """Forget a file, and take what it gave out of the case."""
         self._detach(file)
-        if method := self._method_of(file):
-            getattr(self._state.case, method).survey = None
+        if self._method_of(file):
+            self._exchange(file, None)
         del self._files[file.name]
         return [f"Discarded {file.name}."]
 
     def _method_of(self, file: FieldFile) -> str | None:
         case, survey = self._state.case, file.survey
-        return survey.kind if case and survey is not None and getattr(case, survey.kind).survey is survey else None
+        if case is None or survey is None:
+            return None
+        return survey.kind if any(step is survey for step in _steps(getattr(case, survey.kind))) else None
+
+    def _exchange(self, file: FieldFile, survey: Survey | None) -> None:
+        """Put another survey, or none, at the file's time step."""
+        data = getattr(self._state.case, self._method_of(file) or "")
+        steps = [survey if step is file.survey else step for step in _steps(data)]
+        file.survey = survey
+        _set_steps(data, [step for step in steps if step is not None])
 
     def _attached(self, file: FieldFile) -> bool:
         """Whether a table of points still serves the open case, which may have been changed or replaced since."""
@@ -172,38 +206,51 @@ class FieldFiles:
     def _complain(self, files: list[FieldFile]) -> None:
         self._state.message = "\n".join(str(file.problem) for file in files if file.problem)
 
-    def _detach(self, file: FieldFile, but: FieldFile | None = None) -> None:
+    def _detach(self, file: FieldFile, but: Sequence[FieldFile] = ()) -> None:
         for method in file.methods if file.use == TOPOGRAPHY and self._attached(file) else ():
             getattr(self._state.case, method).topography = []
         file.methods = ()
-        for owner in [other for other in self._files.values() if other.sensors is file and other is not but]:
+        for owner in [other for other in self._files.values() if other.sensors is file and other not in but]:
             owner.sensors = None
-            if in_case := self._method_of(owner):
-                owner.survey = getattr(self._state.case, in_case).survey = owner.attempt()
+            if self._method_of(owner):
+                self._exchange(owner, owner.attempt())
 
     def _open(self, surveys: dict[FieldFile, Survey]) -> list[str]:
         if not surveys:
             return []
-        by_method: dict[str, Survey] = {}
-        for file, survey in surveys.items():
-            if by_method.setdefault(survey.kind, survey) is not survey:
-                raise InputError(
-                    f"{file.name}: is a second file of {METHOD_TITLES[survey.kind]} data. Choose one file per method."
-                )
-        state, title = self._state, " + ".join(file.name for file in surveys)
-        replaced = [method for file in surveys if (method := self._method_of(file))]
+        batches = {file.batch for file in surveys}
+        # Files that came together with these, and are in the case already, keep their places among them.
+        staying = {
+            file: file.survey
+            for file in self._files.values()
+            if file.batch in batches and file.survey is not None and self._method_of(file)
+        }
+        every = staying | surveys
+        replaced = [method for file in every if (method := self._method_of(file))]
+        by_method: dict[str, list[FieldFile]] = {}
+        for file in sorted(every, key=lambda file: name_order(file.name)):
+            by_method.setdefault(every[file].kind, []).append(file)
+        kinds = dict.fromkeys(survey.kind for survey in surveys.values())
+        state, title = self._state, " + ".join(_listed([f for f in by_method[m] if f in surveys]) for m in kinds)
+        again = any(map(self._method_of, surveys))
         if state.case is not None and all(m in replaced or getattr(state.case, m).survey is None for m in by_method):
             case = state.case.copy()
-            report = f"Read {title} again." if replaced else f"Added {title} to {state.case_name}."
-            title = state.case_name if replaced else f"{state.case_name} + {title}"
+            report = f"Read {title} again." if again else f"Added {title} to {state.case_name}."
+            title = state.case_name if again else f"{state.case_name} + {title}"
         else:
             case, report = Case(), f"Opened {title} as a new case."
         for method in {*replaced, *by_method}:
-            getattr(case, method).survey = by_method.get(method)
+            _set_steps(getattr(case, method), [every[file] for file in by_method.get(method, [])])
         state.open_case(case, title)
         for file, survey in surveys.items():
             file.survey = survey
-        return [report]
+        series = [
+            f"The {len(files)} {METHOD_TITLES[method]} files are time steps, in the order of their names: "
+            f"{', '.join(file.name for file in files)}."
+            for method, files in by_method.items()
+            if len(files) > 1
+        ]
+        return [report, *series]
 
     def _place_tables(self, besides: FieldFile | None = None) -> list[str]:
         """Give held tables of points to the surveys that they suit."""
@@ -233,7 +280,7 @@ class FieldFiles:
         ]
         level = [(o, s) for o, s in level if not getattr(self._state.case, s.kind).topography]
         for owner, survey in level:
-            if len(level) == 1 and len(survey.sensors) == len(points):
+            if len({s.kind for _, s in level}) == 1 and len(survey.sensors) == len(points):
                 with suppress(InputError):
                     if not np.array_equal(owner.read(file).sensors, survey.sensors):
                         return self.use_as_sensors(file, owner)

@@ -15,12 +15,12 @@ from xarray import Dataset
 
 from pjpi_app import example_store
 from pjpi_app.project import Project
-from pjpi_app.runs import Run, unique_title
+from pjpi_app.runs import Run, StepCache, times_of, unique_title
 from pjpi_app.worker import messages as m
 from pjpi_app.worker.handle import Worker
 from pjpi_app.worker.slots import SLOTS, Slots
 from pjpi_core import SCHEMES
-from pjpi_core.case import Case
+from pjpi_core.case import METHODS, Case
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.examples import EXAMPLES
 
@@ -48,7 +48,8 @@ class State(param.Parameterized):
     compared = param.List(item_type=Run, doc="The runs that stand side by side, from left to right.")
     active = param.Parameter(doc="The Run that the worker has, or None.")
     selected = param.Parameter(doc="The Run that views show, or None.")
-    result = param.Parameter(doc="The latest Dataset of `selected`, or None. Changes at each iteration.")
+    result = param.Parameter(doc="The latest Dataset of `selected` at `time_step`, or None.")
+    time_step = param.Integer(0, bounds=(0, None), doc="The step that views show, counted from 0.")
     revealed = param.Event(doc="Fires when the user asks to look at `selected`.")
 
     status = param.Selector(default="idle", objects=list(STATUSES))
@@ -65,17 +66,42 @@ class State(param.Parameterized):
         self._arrived = threading.Event()
         self._case_watchers: list[Any] = []
         self._revealed_run: Run | None = None
+        self._truth_at = StepCache()
         self.opened: dict[str, tuple[Case, Dataset | None]] = {}
         """The cases of this session and their true models by name, as they were left."""
         if case is not None:
             self.open_case(case)
+
+    @property
+    def shown_case(self) -> Any:
+        """The case at `time_step`. To be read only: of a time-lapse case it is a copy."""
+        if self.case is None or self.case.time_steps == 1:
+            return self.case
+        sections = (getattr(self.case, method) for method in METHODS)
+        return self.case.at_time(
+            min(self.time_step, *(len(data.later) for data in sections if data.survey is not None))
+        )
+
+    @property
+    def shown_truth(self) -> Any:
+        return self._truth_at(self.true_model, self.time_step)
+
+    def times(self) -> list[float]:
+        """The times of the longest series among the selected run, the case and the compared runs."""
+        steps = self.case.time_steps if self.case else 1
+        given = self.case.timelapse.times if self.case else []
+        selected = times_of(self.selected.result) if self.selected else []
+        own = given if len(given) == steps else list(range(steps))
+        return max(selected, own, *(times_of(run.result) for run in self.compared), key=len)
 
     def open_case(self, case: Case, name: str = "Your case", true_model: Dataset | None = None) -> None:
         """Make `case` the one being edited. Earlier runs stay."""
         self._require_idle()
         scheme = next((s for s in (self.scheme, *PREFERRED_SCHEMES) if not _obstacle(case, s)), self.scheme)
         self.opened[name] = (case, true_model)
-        self.param.update(case=case, case_name=name, true_model=true_model, scheme=scheme, selected=None, message="")
+        self.param.update(
+            case=case, case_name=name, true_model=true_model, scheme=scheme, selected=None, message="", time_step=0
+        )
 
     def open_example(self, name: str) -> None:
         """Open a built-in example: at once if it has been simulated before, else when the worker has."""
@@ -133,7 +159,7 @@ class State(param.Parameterized):
             raise InputError("No case is open yet. Open one, or wait for the example.")
         case.check(scheme)
         run = Run(
-            title=unique_title(title or SCHEMES[scheme].title, self.runs + self.pending),
+            title=unique_title(title or _title(case, scheme), self.runs + self.pending),
             scheme=scheme,
             case=case.copy(),
             case_name=self.case_name,
@@ -183,11 +209,11 @@ class State(param.Parameterized):
 
     def add_result(self, result: Dataset, title: str | None = None, true_model: Dataset | None = None) -> Run:
         """Keep and select a result that was computed elsewhere."""
-        scheme = result.attrs["scheme"]
+        scheme, case = result.attrs["scheme"], Case.from_result(result)
         run = Run(
-            title=unique_title(title or SCHEMES[scheme].title, self.runs + self.pending),
+            title=unique_title(title or _title(case, scheme), self.runs + self.pending),
             scheme=scheme,
-            case=Case.from_result(result),
+            case=case,
             result=result,
             true_model=true_model,
             finished=True,
@@ -309,9 +335,19 @@ class State(param.Parameterized):
 
     @param.depends("selected", watch=True)
     def _publish_result(self) -> None:
-        result = self.selected.result if self.selected else None
+        result = self.selected.shown if self.selected else None
         if result is not self.result:
             self.result = result
+
+    @param.depends("runs", watch=True)
+    def _share_time_step(self) -> None:
+        for run in self.runs:
+            run.time_step = self.time_step
+        self._publish_result()
+
+    @param.depends("time_step", watch=True)
+    def _show_time_step(self) -> None:
+        self.param.trigger("runs")  # Each of them now shows something else.
 
     @param.depends("case", watch=True)
     def _watch_case(self) -> None:
@@ -350,6 +386,10 @@ class State(param.Parameterized):
             return
         self.active.case = case
         self.worker.send(m.Apply({section: case.settings().get(section, {})}))
+
+
+def _title(case: Case, scheme: str) -> str:
+    return SCHEMES[scheme].title + (f", {case.timelapse.mode}" if case.time_steps > 1 else "")
 
 
 def _obstacle(case: Case, scheme: str) -> str:

@@ -96,7 +96,9 @@ class Uploads:
             unused.pop(wanted, None)
             return files[wanted]
 
-        self._state.open_case(casefile.load(Case(), Path(name), fetch), name)
+        self._state.open_case(
+            casefile.load(Case(), Path(name), fetch, [other for other in files if other != name]), name
+        )
         return [f"Opened {name}.", *(f"{other} was not used: the case file does not name it." for other in unused)]
 
 

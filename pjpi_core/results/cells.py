@@ -13,7 +13,9 @@ VTK_TRIANGLE = 5
 
 
 def cell_variables(result: xr.Dataset) -> dict[str, xr.DataArray]:
-    return {str(name): values for name, values in result.data_vars.items() if values.dims == ("cell",)}
+    return {
+        str(name): values for name, values in result.data_vars.items() if values.dims in (("cell",), ("time", "cell"))
+    }
 
 
 def spreadsheet_text(text: str) -> str:
@@ -23,22 +25,29 @@ def spreadsheet_text(text: str) -> str:
 
 
 def csv_text(result: xr.Dataset) -> str:
-    """One row per cell, with its centre and area. Missing values are empty."""
-    mesh = mesh_of(result)
+    """One row per cell and time step, with its centre and area. Missing values are empty."""
+    mesh, steps = mesh_of(result), result.sizes.get("time", 1)
     columns = {"x (m)": mesh.centres[:, 0], "z (m)": mesh.centres[:, 1], "area (m2)": mesh.areas}
+    if "time" in result.dims:
+        columns = {"time": result["time"].values[:, None], **columns}
     for name, values in cell_variables(result).items():
         units = str(values.attrs.get("units", "1"))
         columns[name if units == "1" else f"{name} ({units})"] = values.values
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(spreadsheet_text, columns))
-    for row in zip(*(_numbers(column) for column in columns.values()), strict=True):
+    for row in zip(
+        *(_numbers(np.broadcast_to(column, (steps, len(mesh))).ravel()) for column in columns.values()), strict=True
+    ):
         writer.writerow("" if np.isnan(value) else value for value in row)
     return text.getvalue()
 
 
 def vtk_bytes(result: xr.Dataset) -> bytes:
-    """A legacy VTK grid in the x-z plane. Binary, because VTK's text reader stops at NaN."""
+    """A legacy VTK grid in the x-z plane. Binary, because VTK's text reader stops at NaN.
+
+    Time steps are arrays of their own, such as `resistivity_step_00`, and the field `step_times` holds their times.
+    """
     mesh = mesh_of(result)
     count = len(mesh.cells)
     blocks = [
@@ -46,11 +55,16 @@ def vtk_bytes(result: xr.Dataset) -> bytes:
         (f"CELLS {count} {4 * count}", np.insert(mesh.cells, 0, 3, axis=1).astype(">i4")),
         (f"CELL_TYPES {count}", np.full(count, VTK_TRIANGLE, dtype=">i4")),
     ]
+    if "time" in result.dims:
+        times = result["time"].values
+        blocks.insert(0, (f"FIELD FieldData 1\nstep_times 1 {len(times)} double", times.astype(">f8")))
     opening = f"CELL_DATA {count}\n"
     for name, values in cell_variables(result).items():
         word = re.sub(r"[^A-Za-z0-9_]", "_", name)
-        blocks.append((f"{opening}SCALARS {word} double 1\nLOOKUP_TABLE default", values.values.astype(">f8")))
-        opening = ""
+        for step, row in enumerate(np.atleast_2d(values.values)):
+            title = f"{word}_step_{step:02d}" if "time" in values.dims else word
+            blocks.append((f"{opening}SCALARS {title} double 1\nLOOKUP_TABLE default", row.astype(">f8")))
+            opening = ""
     header = b"# vtk DataFile Version 3.0\npjpi section; x and z in m\nBINARY\nDATASET UNSTRUCTURED_GRID\n"
     return header + b"".join(f"{title}\n".encode() + array.tobytes() + b"\n" for title, array in blocks)
 

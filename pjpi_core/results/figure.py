@@ -18,6 +18,7 @@ from pjpi_core import casefile
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.monitoring import steps_of
 
 GREY = "#b9bec2"
 TAIL_PERCENT = 1.0
@@ -40,7 +41,8 @@ READ_FROM = {"resistivity": "ρ", "velocity": "v"}
 
 def draw_figure(results: Mapping[str, xr.Dataset]) -> Figure:
     """Results or true models side by side, under their names. Unresolved cells are blank, untrusted ones grey."""
-    results = {title: section for name, result in results.items() for title, section in _columns(name, result)}
+    steps = [step for name, result in results.items() for step in _time_steps(name, result)]
+    results = {title: section for name, step in steps for title, section in _columns(name, step)}
     names = [name for name in QUANTITIES if any(name in result for result in results.values())]
     nodes = np.vstack([mesh_of(result).nodes for result in results.values()])
     low, high = nodes.min(axis=0), nodes.max(axis=0)
@@ -65,6 +67,16 @@ def draw_figure(results: Mapping[str, xr.Dataset]) -> Figure:
             axes.label_outer()
         _colour_bar(figure, list(line), QUANTITIES[name], scale, beside=runs_across)
     return figure
+
+
+def _time_steps(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
+    if "time" not in result.dims:
+        return [(title, result)]
+    times = result["time"].values
+    return [
+        (f"{title}{', ' if title else ''}time {time:.12g}", step)
+        for time, step in zip(times, steps_of(result), strict=True)
+    ]
 
 
 def _columns(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:

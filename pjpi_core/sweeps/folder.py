@@ -97,10 +97,13 @@ def fingerprint(case: Case, scheme: str) -> str:
     """A digest of what decides a result. File names, threads and the memory limit do not."""
     settings = case.settings()
     settings["solver"] = {key: value for key, value in settings["solver"].items() if key not in ("threads", "memory")}
+    if case.time_steps == 1:
+        del settings["timelapse"]
     # Through text and back, so that 2 and 2.0 are the same setting.
     described = json.loads(json.dumps([scheme, settings, type(case.rock).__name__]), parse_int=float)
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
-    surveys = [survey for method, survey in case.surveys().items() if method in scheme_named(scheme).methods]
+    steps = [case.at_time(step).surveys() for step in range(case.time_steps)]
+    surveys = [survey for step in steps for method, survey in step.items() if method in scheme_named(scheme).methods]
     arrays = [array for survey in surveys for array in (survey.sensors, survey.indices, survey.values, survey.errors)]
     if case.mesh.given is not None:
         arrays += [case.mesh.given.nodes, case.mesh.given.cells]

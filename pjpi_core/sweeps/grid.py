@@ -12,6 +12,7 @@ from pjpi_core.case import METHODS, Case
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.operators import differences, roughness_weights
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.monitoring import steps_of
 from pjpi_core.settings import Weights
 
 MAX_RUNS = 10_000
@@ -65,18 +66,30 @@ def trade_off(result: xr.Dataset) -> dict[str, float]:
     misfit : the mean squared residual over all readings, whatever the TT-weight.
     ert_chi2, traveltime_chi2 : the same per method, for those that the scheme uses.
     roughness : the integral of the squared gradients of ln resistivity and ln velocity, summed. The
-        step between trusted and untrusted cells is left out, as its share would grow with a finer mesh.
+        steps at the outlines of untrusted cells and zones are left out, as their share would grow with a finer mesh.
+        Of several time steps, it is their mean.
     """
-    squares = {m: result[f"{m}_residual"].values ** 2 for m in METHODS if f"{m}_residual" in result}
-    mesh = mesh_of(result)
-    trusted = result["trusted"].values[mesh.neighbours]
-    weights = roughness_weights(mesh) * (trusted[:, 0] == trusted[:, 1])
-    models = [np.log(result[name].values) for name in ("resistivity", "velocity") if name in result]
+    steps = steps_of(result)
+    squares = {
+        method: np.concatenate([step[f"{method}_residual"].values for step in steps]) ** 2
+        for method in METHODS
+        if f"{method}_residual" in result
+    }
     return {
         "misfit": float(np.concatenate(list(squares.values())).mean()),
         **{f"{method}_chi2": float(values.mean()) for method, values in squares.items()},
-        "roughness": float(sum(np.sum((weights * (differences(mesh) @ model)) ** 2) for model in models)),
+        "roughness": float(np.mean([_roughness(step) for step in steps])),
     }
+
+
+def _roughness(step: xr.Dataset) -> float:
+    mesh = mesh_of(step)
+    trusted = step["trusted"].values[mesh.neighbours]
+    weights = roughness_weights(mesh) * (trusted[:, 0] == trusted[:, 1])
+    if "zone" in step:
+        weights = weights * np.equal(*step["zone"].values[mesh.neighbours.T])
+    models = [np.log(step[name].values) for name in ("resistivity", "velocity") if name in step]
+    return float(sum(np.sum((weights * (differences(mesh) @ model)) ** 2) for model in models))
 
 
 def _checked(name: str, values: Iterable[float]) -> list[float]:

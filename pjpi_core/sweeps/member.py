@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pjpi_core.case import METHODS, Case
+from pjpi_core.survey import Survey
 from pjpi_core.sweeps.grid import label, with_weights
 
 
@@ -33,14 +34,21 @@ def with_noise(case: Case, seed: int) -> Case:
     Noise is added after the filters, so every realisation has the same readings and errors.
     """
     twin = case.copy()
-    for method, survey in case.surveys().items():
-        assert survey.errors is not None
-        noise = survey.errors * np.random.default_rng([seed, METHODS.index(method)]).standard_normal(len(survey))
-        # Resistances keep their sign and times stay positive.
-        values = survey.values * np.exp(noise) if method == "ert" else np.abs(survey.values + noise)
+    steps = [case.at_time(step).surveys() for step in range(case.time_steps)]
+    for method in steps[0]:
+        random = np.random.default_rng([seed, METHODS.index(method)])
+        first, *later = (_noisy(step[method], random) for step in steps)
         kept = {key: value for key, value in case.settings()[method].items() if key in ("robust", "keep_negative")}
         twin.apply({method: kept})
-        getattr(twin, method).survey = replace(survey, values=values, reported=None, line=None, format="arrays")
+        getattr(twin, method).param.update(survey=first, later=later)
     # The added noise raises the chi² of any model by 1. Aiming lower would fit that noise.
     twin.solver.target_chi2 += 1
     return twin
+
+
+def _noisy(survey: Survey, random: np.random.Generator) -> Survey:
+    assert survey.errors is not None
+    noise = survey.errors * random.standard_normal(len(survey))
+    # Resistances keep their sign and times stay positive.
+    values = survey.values * np.exp(noise) if survey.kind == "ert" else np.abs(survey.values + noise)
+    return replace(survey, values=values, reported=None, line=None, format="arrays")

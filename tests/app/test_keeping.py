@@ -100,8 +100,8 @@ def test_surveys_uploaded_one_by_one_make_one_case(files):
         uploads.open({f"../{name}": files[name]})
     assert state.case_name == "ert.dat + picks.sgt"
     assert [len(survey) for survey in state.case.surveys().values()] == [18, 44]
-    with pytest.raises(InputError, match="second file of ERT"):
-        uploads.open({"a": files["ert.dat"], "b": files["ert.dat"]})
+    uploads.open({"a": files["ert.dat"], "b": files["ert.dat"]})
+    assert state.case.time_steps == 2 and state.case.traveltime.survey is None
 
 
 def test_an_uploaded_case_file_finds_its_data_among_the_uploads_only(files, case_file, monkeypatch):

@@ -33,7 +33,7 @@ class Lineup:
         runs = self._state.compared
         if len({run.case_name for run in runs}) != 1:
             return None
-        return next((run.true_model for run in runs if run.true_model is not None), None)
+        return next((run.shown_truth for run in runs if run.true_model is not None), None)
 
     def hold(self, runs: list[Run]) -> None:
         """Show just these, and let no run that is already queued join them."""

@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from pjpi_app.comparison.fields import READ_SATURATIONS, resample, shared_mesh
-from pjpi_app.runs import Run, final_chi2
+from pjpi_app.runs import Run, final_chi2, times_of
 from pjpi_app.wording import METHOD_TITLES, format_chi2
 from pjpi_core import SCHEMES
 
@@ -24,14 +24,14 @@ def model_errors(runs: Sequence[Run]) -> dict[Run, dict[str, float]]:
     for mesh in set(meshes.values()):
         for quantity in ERROR_TITLES:
             found = {
-                (run, name): resample(run.result, name, mesh)
+                (run, name): resample(run.shown, name, mesh)
                 for run in meshes
                 if meshes[run] is mesh and quantity in run.true_model
                 for name in _estimates(run, quantity)
             }
             common = np.all([grey | np.isfinite(values) for values, grey in found.values()], axis=0)
             for (run, name), (values, _) in found.items():
-                true = run.true_model[quantity].values
+                true = run.shown_truth[quantity].values
                 error = values - true if quantity == "saturation" else 100 * np.log(values / true)
                 if (judged := common & np.isfinite(error)).any():
                     errors[run][name] = float(np.sqrt(np.average(error[judged] ** 2, weights=mesh.areas[judged])))
@@ -44,16 +44,22 @@ def _estimates(run: Run, quantity: str) -> list[str]:
     return [name for name in READ_SATURATIONS if quantity == "saturation" and name in run.result]
 
 
+def _time(run: Run) -> str:
+    times = times_of(run.result)
+    return f"{times[min(run.time_step, len(times) - 1)]:.12g}" if times else ""
+
+
 def table_of(runs: Sequence[Run]) -> list[dict[str, str]]:
     """One row for each run that has a result, as text by heading."""
     runs = [run for run in runs if run.result is not None]
     errors = model_errors(runs)
     rows = []
     for run in runs:
-        result, scheme, chi2, error = run.result, SCHEMES[run.scheme], final_chi2(run.result), errors[run]
-        coupled = len(scheme.methods) > 1 and (scheme.law != "nowhere" or scheme.cross_gradients)
+        result, scheme, chi2, error = run.shown, SCHEMES[run.scheme], final_chi2(run.shown), errors[run]
+        coupled = scheme.coupled
         row = {
             "Run": run.title,
+            **({"Time": _time(run)} if any(times_of(other.result) for other in runs) else {}),
             "TT-weight γ": f"{float(result['tt_weight'][-1]):g}" if coupled and "tt_weight" in result else "",
             "Iterations": str(result.attrs["iterations"]),
             **{f"{title} χ²": format_chi2(chi2[m]) if m in chi2 else "" for m, title in METHOD_TITLES.items()},

@@ -33,7 +33,7 @@ class Project:
         def own(case: Case) -> Case:
             twin = case.copy()
             for data in (getattr(twin, method) for method in METHODS):
-                data.survey = deepcopy(data.survey, memo)
+                data.param.update(survey=deepcopy(data.survey, memo), later=[deepcopy(s, memo) for s in data.later])
             return twin
 
         twins = {
@@ -61,7 +61,8 @@ class Project:
     @property
     def nbytes(self) -> int:
         """Roughly the memory that the arrays take."""
-        surveys = {getattr(case, m).survey for case in (self.case, *(run.case for run in self.runs)) for m in METHODS}
+        sections = [getattr(case, m) for case in (self.case, *(run.case for run in self.runs)) for m in METHODS]
+        surveys = {survey for data in sections for survey in (data.survey, *data.later)}
         arrays = [value for survey in surveys if survey is not None for value in vars(survey).values()]
         datasets = [self.true_model, *(run.result for run in self.runs)]
         return sum(getattr(item, "nbytes", 0) for item in (*arrays, *datasets))

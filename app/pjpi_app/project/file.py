@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -99,6 +100,7 @@ class _Writer:
             "case_name": owner.case_name,
             "settings": member,
             "surveys": {m: self._once("surveys", s, pack_survey) for m, s in surveys.items() if s is not None},
+            "later": {m: [self._once("surveys", s, pack_survey) for s in getattr(case, m).later] for m in METHODS},
             "true_model": None
             if owner.true_model is None
             else self._once("true_models", owner.true_model, xr.Dataset.copy),
@@ -133,13 +135,16 @@ class _Reader:
         )
 
     def _setting(self, entry: dict[str, Any]) -> dict[str, Any]:
-        for member in entry["surveys"].values():
+        later = entry.get("later", {})
+        for member in chain(entry["surveys"].values(), *later.values()):
             if ("survey", member) not in self._shared:
                 self._shared["survey", member] = unpack_survey(self._dataset(member))
         if (truth := entry["true_model"]) is not None and ("truth", truth) not in self._shared:
             self._shared["truth", truth] = self._dataset(truth)
             check_section(self._shared["truth", truth], truth)
         case = Case(**{method: self._shared["survey", member] for method, member in entry["surveys"].items()})
+        for method in METHODS:
+            getattr(case, method).later = [self._shared["survey", member] for member in later.get(method, [])]
         case.apply(casefile.parse(self._members.pop(entry["settings"]).decode()))
         if (mesh := entry.get("mesh")) is not None:
             case.mesh.given = parse_mesh(self._members.pop(mesh), mesh)

@@ -42,6 +42,8 @@ class CaseChooser(View):
             for method in METHOD_TITLES
             if state.case and (survey := getattr(state.case, method).survey) is not None
         ]
+        if state.case and state.case.time_steps > 1:  # The time slider needs the room of the description.
+            example, counts = None, [f"{count} at first" for count in counts]
         self._about.text = "\n".join([*([EXAMPLES[example].description] if example else []), *counts])
 
     def _open(self) -> None:

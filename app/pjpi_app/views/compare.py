@@ -153,7 +153,7 @@ class CompareView(View):
 
     def _columns(self) -> list[Column]:
         truth = self._lineup.truth
-        columns = [Column(run.title, run.result) for run in self.state.compared]
+        columns = [Column(run.title, run.shown) for run in self.state.compared]
         return [Column(TRUTH, truth), *columns] if truth is not None and self.show_truth else columns
 
     def _filled_rows(self, columns: list[Column]) -> list[str]:
@@ -165,14 +165,14 @@ class CompareView(View):
         ready = [run for run in self.state.compared if run.result is not None]
         if self.mode == "Differences" and ready:
             chosen = self.reference if self.reference in ready else ready[0] if truth is None else None
-            title, reference = (TRUTH, truth) if chosen is None else (chosen.title, chosen.result)
+            title, reference = (TRUTH, truth) if chosen is None else (chosen.title, chosen.shown)
             options = ({} if truth is None else {TRUTH: ""}) | {run.title: run.name for run in ready}
             self._sync(self._reference, options=options, value=chosen.name if chosen else "")
-            columns = [Column(run.title, run.result) for run in self.state.compared if run is not chosen]
+            columns = [Column(run.title, run.shown) for run in self.state.compared if run is not chosen]
             key = f"Each run minus {title}; logarithmic quantities as log₁₀ of the ratio. Red is higher.\n{KEY}"
         self._reference.visible = reference is not None
         self._truth.visible = truth is not None and reference is None
-        titles = {row: row for row in self.rows} | variables_of(run.result for run in ready)
+        titles = {row: row for row in self.rows} | variables_of(run.shown for run in ready)
         self._sync(self._rows, options={title: name for name, title in titles.items()}, value=self.rows)
         rows = self._filled_rows(columns)
         room = self.room[0] - SIDE_WIDTH, inf if self.enlarged else self.room[1] - TEXT_HEIGHT

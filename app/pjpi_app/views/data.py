@@ -26,6 +26,7 @@ KEY = (
     "● electrode   ▽ seismic station   grey marks: left out   grey area: untrusted   green area: trusted\n"
     "Click a reading or drag a box to select; Shift adds. Ctrl and the wheel zoom; a double click zooms out."
 )
+EVERY_STEP = "\nSettings act on every time step. A removed reading takes the same row out of every step's file."
 
 
 class DataView(View):
@@ -81,7 +82,7 @@ class DataView(View):
             pn.Column(self.counts, self.method, *panels, self._about, width=SIDE_WIDTH),
             sizing_mode="stretch_width",
         )
-        self.follow(self._refresh, "case", "case_name", "edited", own=("room",))
+        self.follow(self._refresh, "case", "case_name", "edited", "time_step", own=("room",))
 
     def removals(self) -> Removals:
         """Those of the open case."""
@@ -119,7 +120,7 @@ class DataView(View):
                 )
 
     def _refresh(self) -> None:
-        case = self.state.case
+        case = self.state.shown_case
         outcomes = outcomes_of(case)
         kept = {method: outcome for method, outcome in outcomes.items() if isinstance(outcome, Survey)}
         drawn = (self.room, [[getattr(getattr(case, m), key) for key in PLACING_KEYS] for m in outcomes])
@@ -132,7 +133,8 @@ class DataView(View):
             if outcomes and self.method.value not in outcomes:
                 self.method.value = next(iter(outcomes))
         self._title.text = f"Observed data · {self.state.case_name}" if self.plots else "No data to show"
-        self._key.text = KEY if self.plots else ""
+        timed = case is not self.state.case
+        self._key.text = KEY + EVERY_STEP * timed if self.plots else ""
         self._tools.visible = self.plots is not None
         self.counts.object = counts_table(outcomes)
         for method, settings in self.settings.items():

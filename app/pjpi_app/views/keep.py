@@ -21,8 +21,8 @@ from pjpi_core.results.export import FIGURE_SUFFIXES, export_figure, export_resu
 
 EXPORTS = {
     ".nc": ("NetCDF", "Everything: models, data, residuals and each iteration. For xarray, and for pjpi itself."),
-    ".vtk": ("VTK", "The mesh with every value per cell. For ParaView."),
-    ".csv": ("CSV", "One row per cell, with its centre and area in m and m². For spreadsheets."),
+    ".vtk": ("VTK", "The mesh with every value per cell and time step. For ParaView."),
+    ".csv": ("CSV", "One row per cell and time step, with its centre and area in m and m². For spreadsheets."),
     ".zip": ("Case and data", "The case file, the readings and the command that repeats this run, as a zip file."),
 }
 ONE_RUN, COMPARED = "The run above", "The compared runs"

@@ -138,7 +138,7 @@ class MisfitView(View):
         self._scale.set_limits(-self.limit, self.limit)
         for method, histogram in self._histograms.items():
             name = f"{method}_residual"
-            histogram.show([run.result[name].values if name in run.result else None for run in runs], self.limit)
+            histogram.show([run.shown[name].values if name in run.shown else None for run in runs], self.limit)
 
         charts = [chart for run in runs for chart in self._charts[run].charts]
         self._about.text = describe_charts(charts, with_chi2=True)
@@ -147,21 +147,21 @@ class MisfitView(View):
         if self.grid is None:
             return
         self.grid.name_columns([run.title for run in runs])
-        own_trusts = {run: trusts_of([run.result]) for run in runs}
+        own_trusts = {run: trusts_of([run.shown]) for run in runs}
         steered = False
         for run, plots in zip(runs, self.grid.plots, strict=True):
             # Runs of one site are divided alike, or their numbers could not be compared.
-            site = [other for other in runs if _same_site(run.result, other.result)]
+            site = [other for other in runs if _same_site(run.shown, other.shown)]
             trusts = sorted((t for other in site for t in own_trusts[other]), key=lambda trust: trust.drawn)
             holes = next((plot.chart.holes for plot in plots if plot.chart.holes), None)
             split = self._split_of(holes, trusts, show=not steered) if holes else None
             steered = steered or holes is not None
             for plot in plots:
-                plot.show_result(run.result, trusts, split)
+                plot.show_result(run.shown, trusts, split)
 
     def _arrange(self, runs: list[Run]) -> None:
         self._charts = {run: self._charts.get(run) or ResultCharts() for run in runs}
-        new = [self._charts[run].update(run.result, reciprocals_apart=self.reciprocals_apart) for run in runs]
+        new = [self._charts[run].update(run.shown, reciprocals_apart=self.reciprocals_apart) for run in runs]
         arrangement = (runs, self.room, self.enlarged)
         if not any(new) and arrangement == self._arrangement:
             return

@@ -61,7 +61,7 @@ class RegionsMap(View):
             Text(KEY, style="caption"),
             sizing_mode="stretch_width",
         )
-        self.follow(self._refresh, "case", "edited", "result", own=("room",))
+        self.follow(self._refresh, "case", "edited", "result", "time_step", own=("room",))
 
     def _choose(self, event: Any) -> None:
         if not self._syncing:
@@ -72,7 +72,7 @@ class RegionsMap(View):
     def _backgrounds(self) -> dict[str, tuple[Any, str]]:
         """By title: the model and its variable."""
         found = {}
-        for prefix, model in (("", self.state.result), ("true ", self.state.true_model)):
+        for prefix, model in (("", self.state.result), ("true ", self.state.shown_truth)):
             for name in () if model is None else map(str, model):
                 if model[name].dims == ("cell",) and model[name].dtype.kind == "f":
                     words = prefix + name.replace("ert_", "ERT ").replace("_", " ")
@@ -107,7 +107,7 @@ class RegionsMap(View):
         self._fit(Extent.around(shapely.get_coordinates(imaged), margin=0.04))  # Outlines may reach past the edge.
         tomogram = self._tomogram
         tomogram.figure.visible = True
-        tomogram.show_sensors(*sensors_of_case(case))
+        tomogram.show_sensors(*sensors_of_case(self.state.shown_case))
         tomogram.show_points(case.points)
         if model is None:
             tomogram.clear()

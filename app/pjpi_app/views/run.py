@@ -140,12 +140,12 @@ class RunView(View):
 
     def _refresh(self) -> None:
         state, latest = self.state, self.state.result
-        truth = state.selected.true_model if state.selected else state.true_model
+        truth = (state.selected or state).shown_truth
         last = 0 if latest is None else int(latest.attrs["iterations"])
         iteration = last if self.replay is None else min(self.replay, last)
         result = latest if iteration == last else at_iteration(latest, iteration)
 
-        self._draw(truth if result is None or (self.show_truth and truth is not None) else result, truth)
+        self._draw(truth if result is None or (self.show_truth and truth is not None) else result)
         self._name_picture()
         self._convergence.show(latest, iteration)
         self._misfit.show(result)
@@ -171,8 +171,9 @@ class RunView(View):
             what = "Sensors" if state.true_model is None else "True model"
             self._title.text = what + ("" if run else " · press Run to invert")
 
-    def _draw(self, model: Dataset | None, truth: Dataset | None) -> None:
-        case, latest = self.state.case, self.state.result
+    def _draw(self, model: Dataset | None) -> None:
+        case, latest, run = self.state.shown_case, self.state.result, self.state.selected
+        truth = (run or self.state).shown_truth
         if latest is not None:
             sensors, regions, values = sensors_of_result(latest), regions_of_result(latest), points_of_result(latest)
         elif case is not None:
@@ -213,10 +214,10 @@ class RunView(View):
                 tomogram.clear()
                 tomogram.figure.title.text = ""
                 continue
-            # One scale for the truth and all iterations, so that they can be compared by eye.
+            # One scale for the truth, all iterations and all time steps, so that they can be compared by eye.
             tomogram.scale.fit(
                 cell_values(reference, name, blank_unresolved=self.blank_unresolved)[0]
-                for reference in (latest, truth)
+                for reference in (run.result if run else None, (run or self.state).true_model)
                 if reference is not None and (name := _variable(reference, quantity))
             )
             tomogram.show(model, variable, blank_unresolved=self.blank_unresolved)

@@ -26,11 +26,13 @@ INTRODUCTION = (
 )
 ACCEPTED = (
     "Surveys: one ERT file, one traveltime file, or both, as instruments write them or as tables\n"
+    "Several files of one method, dropped together: time steps, in the order of their names\n"
     "Tables of sensor positions or topography, with their survey or after it\n"
     "A case file (.toml) with the data files that it names\n"
     "Results (.nc), to look at and compare\n"
     "A project (.pjpi) saved under Keep"
 )
+GRID = {"display": "grid", "grid-template-columns": "repeat(auto-fill, minmax(330px, 1fr))"}
 
 
 class StartView(View):
@@ -48,7 +50,7 @@ class StartView(View):
             Text("Image the ground from ERT and seismic traveltimes together", style="title"),
             Text(INTRODUCTION, max_width=900),
             Text("Examples", style="heading", margin=(14, 10, 0, 10)),
-            pn.GridBox(*map(self._example_card, EXAMPLES), ncols=2, **wide),
+            pn.Column(*map(self._example_card, EXAMPLES), styles=GRID, **wide),
             **wide,
         )
         self.layout = pn.Column(
@@ -67,18 +69,18 @@ class StartView(View):
     def _example_card(self, name: str) -> Any:
         example = EXAMPLES[name]
         self._buttons[name] = pmui.Button(
-            variant="outlined", size="small", on_click=self.action(partial(self._open_example, name)), margin=(6, 10)
+            variant="outlined", size="small", on_click=self.action(partial(self._open_example, name)), margin=(2, 6)
         )
         picture = pn.pane.PNG(
-            thumbnail(name), width=WIDTH, height=HEIGHT, alt_text="True resistivity and sensors", margin=(4, 4, 4, 10)
+            thumbnail(name), width=WIDTH, height=HEIGHT, alt_text="True resistivity and sensors", margin=(2, 4)
         )
         words = pn.Column(
-            Text(example.title, style="title"),
-            Text(example.description, style="caption"),
+            Text(example.title, styles={"font-weight": "600"}, margin=(2, 6, 0, 6)),
+            Text(example.description, style="caption", margin=(2, 6)),
             self._buttons[name],
             sizing_mode="stretch_width",
         )
-        return card(pn.Row(picture, words, sizing_mode="stretch_width"))
+        return card(pn.Row(picture, words, sizing_mode="stretch_width"), margin=(4, 4, 4, 10))
 
     def _open_example(self, name: str) -> None:
         self._report.text = ""
@@ -114,6 +116,8 @@ class StartView(View):
         except InputError as error:
             return str(error)
         paragraphs = ["\n".join(describe_survey(survey)) for survey in surveys.values()]
+        if case.time_steps > 1:
+            paragraphs.insert(0, f"{case.time_steps} time steps. This is the first; Data shows each of them.")
         if frame_mismatch(surveys):
             paragraphs.append("The two surveys are in different frames. The Data step proposes a shift.")
         elif any(getattr(case, method).survey is None for method in METHODS):
