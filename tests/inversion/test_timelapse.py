@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 from small_site import SITE, between_holes, ground
 
-from pjpi_core import SCHEMES, Case, InputError, amount, load_result, save_result
+from pjpi_core import SCHEMES, Case, InputError, amount, examples, load_result, save_result
 from pjpi_core.examples.simulate import simulate
 from pjpi_core.inversion.normal_equations import NormalEquations
 from pjpi_core.inversion.problem import Problem
@@ -111,3 +111,29 @@ def test_steps_that_do_not_go_together_are_named(change, scheme, message):
     change(case)
     with pytest.raises(InputError, match=message):
         case.check(scheme)
+
+
+def test_the_moving_body_is_imaged_better_at_every_step_than_independently():
+    points = np.mgrid[0.5:50, -91.5:-4].reshape(2, -1).T
+    truth = examples.true_model("moving-body")
+    errors, false_changes = {}, {}
+    for mode in ("independent", "joint"):
+        case = examples.load("moving-body")
+        case.timelapse.mode, case.solver.appraise = mode, False
+        result = case.invert("separate")
+        assert max(result.ert_chi2[-1], result.traveltime_chi2[-1]) < 1.1
+        found, true = (
+            np.log([one[name].values[:, mesh_of(one).nearest(points)] for name in ("resistivity", "velocity")])
+            for one in (result, truth)
+        )
+        errors[mode] = np.mean((found - true) ** 2, axis=2)
+        false_changes[mode] = np.mean(np.diff(found, axis=1)[..., np.ptp(true[0], axis=0) == 0] ** 2, axis=(1, 2))
+    assert (errors["joint"] < errors["independent"]).all()
+    assert (false_changes["joint"] < false_changes["independent"]).all()
+
+
+def test_a_year_of_field_data_is_fitted(shared):
+    case = Case.load(shared / "field/timelapse-mulda/case.toml")
+    case.solver.appraise = False
+    result = case.invert("ert")
+    assert result.sizes["time"] == 24 and float((result.ert_residual**2).mean()) <= 1.2

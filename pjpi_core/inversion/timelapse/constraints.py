@@ -12,9 +12,10 @@ from pjpi_core.inversion.terms import Linear
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import Unknowns
 
-_LENGTH = 0.6  # sensor spacings: a change costs as much as the same difference over this distance
-_NOTICEABLE = 0.3  # of the largest change; at this size a change has lost half of its constraint
-_LOOSEST = 0.03
+_LENGTH = 0.2  # sensor spacings: a change costs as much as the same difference over this distance
+_NOTICEABLE = 0.17  # of the largest change; at this size a change has lost half of its constraint
+_LOOSEST = 0.01
+_AT_FIRST = 0.2  # before any change can have been found
 
 
 class TimeConstraints:
@@ -32,6 +33,8 @@ class TimeConstraints:
         found = np.zeros((len(changes), len(mesh)))
         if not self._site.case.timelapse.active:
             return found + 1
+        if not changes.any():
+            return found + _AT_FIRST
         sizes = {
             name: np.abs([averaged(mesh, self._unknowns.spread(name) @ change, passes=1) for change in changes])
             for name in self._unknowns.fields
@@ -51,6 +54,6 @@ class TimeConstraints:
         fixed = site.case.timelapse.weight * np.outer(self._by_interval, size)
 
         def weigh(point: Point, tuning: Tuning) -> Floats:
-            return (tuning.smoothing[name] * fixed * self.shares(point.x)[:, cells]).ravel()
+            return (self._unknowns.shared(tuning.smoothing)[name] * fixed * self.shares(point.x)[:, cells]).ravel()
 
         return Part(("time", name), term, weigh)
