@@ -5,6 +5,7 @@ from xarray import Dataset
 from pjpi_app.dashboard import STEPS, view_class
 from pjpi_app.state import State
 from pjpi_app.views.base import View
+from pjpi_app.views.time_slider import with_time_slider
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError, suggestion
 
@@ -28,4 +29,4 @@ def view(step: str, *sources: Case | Dataset | State) -> View:
         state = State(case or Case.from_result(results[-1]))
     if runs := [state.add_result(result) for result in results]:
         state.compared = runs
-    return view_class(step)(state)
+    return with_time_slider(view_class(step)(state))

@@ -29,7 +29,7 @@ def local_size(case: Case, scheme: str, runs: int, workers: int | None, threads:
     with compute.threads(CPU_COUNT):
         cores = compute.thread_count()
     site = Site.of(case, scheme_named(scheme).methods)
-    needed = needed_bytes(list(site.surveys.values()), len(site.mesh))
+    needed = needed_bytes(list(site.surveys.values()) * case.time_steps, len(site.mesh))
     room = max(1, int(min(psutil.virtual_memory().available, MEMORY_LIMIT) // needed))
     return share_out(cores, room, runs, workers, threads or case.solver.threads, strict=threads is not None)
 

@@ -66,13 +66,17 @@ class Grid:
         *,
         reference: Dataset | None = None,
         blank_unresolved: bool = True,
+        series: Sequence[Dataset] = (),
     ) -> None:
-        """Draw within `room` pixels, if need be scrolling. With a `reference`, draw differences from it."""
+        """Draw within `room` pixels, if need be scrolling. With a `reference`, draw differences from it.
+
+        The colours of models also cover `series`, the time-lapse results that columns are a step of.
+        """
         # Bokeh walks through the whole page for each model that is added or exchanged, unless it is frozen.
         document = self.section.x_range.document
         arrangement = len(columns), list(rows), reference is None
         with document.models.freeze() if document and arrangement != self._arrangement else nullcontext():
-            self._draw(columns, rows, room, reference, blank_unresolved)
+            self._draw(columns, rows, room, reference, blank_unresolved, series)
         self._arrangement = arrangement
 
     def _draw(
@@ -82,6 +86,7 @@ class Grid:
         room: tuple[float, float],
         reference: Dataset | None,
         blank_unresolved: bool,
+        series: Sequence[Dataset],
     ) -> None:
         models = [column.model for column in columns if column.model is not None]
         if not (models and rows):
@@ -94,6 +99,11 @@ class Grid:
         for r, row in enumerate(rows):
             plain = self.scale(row, models)
             scale = plain if reference is None else self._difference_scale(row, plain)
+            for whole in series if reference is None else ():
+                if name := variable_for(whole, row):
+                    by_scale.setdefault(scale, []).extend(
+                        cell_values(whole, name, blank_unresolved=blank_unresolved)[0]
+                    )
             for c, (_, model) in enumerate(columns):
                 tile, variable = self._tiles[r][c], None if model is None else variable_for(model, row)
                 tile.use_scale(scale)

@@ -15,11 +15,13 @@ from pjpi_app.comparison.lineup import Lineup
 from pjpi_app.comparison.table import table_html, table_of
 from pjpi_app.plots.grid import Column, Grid
 from pjpi_app.plots.profile import Profile
+from pjpi_app.runs import times_of
 from pjpi_app.state import State
 from pjpi_app.theme import INK, MUTED, RULE
 from pjpi_app.views.base import View
 from pjpi_app.views.run_list import RunList
 from pjpi_app.views.text import Text
+from pjpi_app.views.time_slider import with_time_slider
 from pjpi_core.errors import InputError
 
 SIDE_WIDTH = 280
@@ -176,7 +178,11 @@ class CompareView(View):
         self._sync(self._rows, options={title: name for name, title in titles.items()}, value=self.rows)
         rows = self._filled_rows(columns)
         room = self.room[0] - SIDE_WIDTH, inf if self.enlarged else self.room[1] - TEXT_HEIGHT
-        self.grid.show(columns, rows, room, reference=reference, blank_unresolved=self.blank_unresolved)
+        wholes = [run.result for run in ready]
+        if truth is not None and self.show_truth:
+            wholes += [run.true_model for run in ready]
+        series = [whole for whole in wholes if times_of(whole)]
+        self.grid.show(columns, rows, room, reference=reference, blank_unresolved=self.blank_unresolved, series=series)
         if rows:
             self._key.text = key
         elif not self.state.compared:
@@ -231,4 +237,4 @@ def compare(*results: Dataset, truth: Dataset | None = None, titles: Sequence[st
     state = State()
     names = [None] * len(results) if titles is None else titles
     state.compared = [state.add_result(result, name, truth) for result, name in zip(results, names, strict=True)]
-    return CompareView(state)
+    return with_time_slider(CompareView(state))

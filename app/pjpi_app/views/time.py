@@ -11,7 +11,7 @@ from xarray import Dataset
 
 from pjpi_app.comparison.fields import STANDARD_ROWS, variable_for
 from pjpi_app.plots.overlays import regions_of_result, sensors_of_result
-from pjpi_app.plots.scales import ColourScale, difference_scale, standard_scales
+from pjpi_app.plots.scales import ColourScale, difference_scale, scale_for
 from pjpi_app.plots.section import Extent, Section
 from pjpi_app.plots.tomogram import Tomogram, cell_values
 from pjpi_app.runs import times_of
@@ -46,7 +46,7 @@ class TimeView(View):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self.section = Section()
-        self._scales = standard_scales()
+        self._scales = {quantity: scale_for(quantity) for quantity in STANDARD_ROWS}
         self._change_scales = {quantity: difference_scale(scale) for quantity, scale in self._scales.items()}
         share = ColourScale("Time constraint", "share", Cividis256)
         share.set_limits(0, 1)
@@ -133,7 +133,13 @@ class TimeView(View):
         times = times_of(series)
         step = min(self.state.time_step, len(times) - 1)
         variables = {row: name for row in STANDARD_ROWS if (name := variable_for(series, row))}
-        quantity = self._offer("quantity", {row.capitalize(): row for row in variables})
+        for name in map(str, series):
+            if name.endswith("_fraction") or (name == "porosity" and "alpha_porosity" in series):
+                variables[name] = name
+        quantity = self._offer("quantity", {row.replace("_", " ").capitalize(): row for row in variables})
+        if quantity not in self._scales:
+            self._scales[quantity] = scale_for(quantity, series[quantity])
+            self._change_scales[quantity] = difference_scale(self._scales[quantity])
         baseline = self._offer("baseline", {f"Time {time:.12g}": number for number, time in enumerate(times)})
         self.curves.quantity, variable = quantity, variables[quantity]
         model, change, constraint = self.tomograms.values()
@@ -147,7 +153,7 @@ class TimeView(View):
         change.use_scale(self._change_scales[quantity])
         change.scale.fit(changes)
         change.show_values(shown, changes[step], grey[step])
-        units = "log₁₀ ratio" if model.scale.log else change.scale.units
+        units = "log₁₀ ratio" if model.scale.log else change.scale.units or "fraction"
         change.figure.title.text = f"Time {times[step]:.12g} − time {times[baseline]:.12g} ({units})"
         if "time_constraint" in shown:
             constraint.show_values(shown, shown["time_constraint"].values)

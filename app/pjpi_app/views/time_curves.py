@@ -37,7 +37,7 @@ class TimeCurves(View):
     """The controls and the plot. Places are drawn on any of `figures`."""
 
     topic = param.Selector(objects=list(TOPICS))
-    quantity = param.String(doc="saturation, resistivity or velocity.")
+    quantity = param.String(doc="What is plotted, such as saturation.")
     places = param.Dict({}, doc="By topic: the point, the area's corners or the line's points, in m.")
     draft = param.List(doc="The corners clicked so far, in m.")
     levels = param.Dict({}, doc="By quantity, the level of the front. By default, the middle of the run's range.")
@@ -75,6 +75,10 @@ class TimeCurves(View):
     @property
     def _place(self) -> Outline:
         return self.places.get(self.topic, [])
+
+    @property
+    def _label(self) -> str:
+        return self._labels.get(self.quantity, self.quantity.replace("_", " ").capitalize())
 
     def choose(self, points: Outline) -> None:
         if self.topic == HISTORY and len(points) > 1:
@@ -132,7 +136,7 @@ class TimeCurves(View):
             except InputError as error:
                 notes.append(f"{title}: {error}")
         self.note.text = "\n".join(notes)
-        labels = {HISTORY: self._labels[self.quantity], AMOUNT: "Amount (m³/m)", FRONT: "Distance along the line (m)"}
+        labels = {HISTORY: self._label, AMOUNT: "Amount (m³/m)", FRONT: "Distance along the line (m)"}
         times = times_of(chosen.result)
         self.plot.show(curves, labels[self.topic], times[min(self.state.time_step, len(times) - 1)])
 
@@ -145,7 +149,7 @@ class TimeCurves(View):
             level = float(f"{(values.min() + values.max()) / 2:.3g}") if values.size else 0.0
         self._syncing = True
         try:
-            self._level.param.update(value=level, label=f"Level: {self._labels[self.quantity]}")
+            self._level.param.update(value=level, label=f"Level: {self._label}")
         finally:
             self._syncing = False
         return level

@@ -1,6 +1,6 @@
 """Choosing the time step that every view shows."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import panel as pn
 import panel_material_ui as pmui
@@ -8,6 +8,8 @@ import panel_material_ui as pmui
 from pjpi_app.state import State
 from pjpi_app.views.base import View
 from pjpi_app.views.text import Text
+
+AnyView = TypeVar("AnyView", bound=View)
 
 
 class TimeSlider(View):
@@ -37,3 +39,10 @@ class TimeSlider(View):
             self.slider.param.update(end=max(len(times) - 1, 1), value=step, visible=len(times) > 1)
         finally:
             self._syncing = False
+
+
+def with_time_slider(view: AnyView) -> AnyView:
+    """A view that stands alone has no sidebar, so it carries the slider itself."""
+    if len(view.state.times()) > 1:
+        view.layout = pn.Column(pn.Column(TimeSlider(view.state), width=400), view.layout, sizing_mode="stretch_width")
+    return view
