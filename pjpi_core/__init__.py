@@ -11,16 +11,19 @@ if TYPE_CHECKING:
     from pjpi_core.inversion.schemes import SCHEMES
     from pjpi_core.results import load_result, save_result
     from pjpi_core.results.amount import amount
-    from pjpi_core.rock import ArchieGassmann, ArchieWyllie, TabulatedLaw
+    from pjpi_core.rock import ArchieGassmann, ArchieWood, ArchieWyllie, FourPhase, Saturated, TabulatedLaw
     from pjpi_core.survey import read_survey
     from pjpi_core.sweeps.run import sweep
 
 __all__ = [
     "SCHEMES",
     "ArchieGassmann",
+    "ArchieWood",
     "ArchieWyllie",
     "Case",
+    "FourPhase",
     "InputError",
+    "Saturated",
     "TabulatedLaw",
     "amount",
     "examples",
@@ -35,10 +38,13 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "ArchieGassmann": "rock",
+    "ArchieWood": "rock",
     "ArchieWyllie": "rock",
     "Case": "case",
+    "FourPhase": "rock",
     "InputError": "errors",
     "SCHEMES": "inversion.schemes",
+    "Saturated": "rock",
     "TabulatedLaw": "rock",
     "from_pygimli": "exchange",
     "amount": "results.amount",

@@ -31,6 +31,8 @@ SECTIONS: dict[str, type[param.Parameterized]] = {
     "regions": settings.Regions,
     "weights": settings.Weights,
     "points": settings.PointValues,
+    "relation": settings.Relation,
+    "scci": settings.SharedEdges,
     "doubt": settings.Doubt,
     "timelapse": settings.TimeLapse,
     "detection": settings.Detection,
@@ -57,6 +59,8 @@ class Case(param.Parameterized):
     regions = param.ClassSelector(class_=settings.Regions, constant=True)
     weights = param.ClassSelector(class_=settings.Weights, constant=True)
     points = param.ClassSelector(class_=settings.PointValues, constant=True)
+    relation = param.ClassSelector(class_=settings.Relation, constant=True)
+    scci = param.ClassSelector(class_=settings.SharedEdges, constant=True)
     doubt = param.ClassSelector(class_=settings.Doubt, constant=True)
     timelapse = param.ClassSelector(class_=settings.TimeLapse, constant=True)
     detection = param.ClassSelector(class_=settings.Detection, constant=True)

@@ -153,6 +153,20 @@ class Bounds(param.Parameterized):
     """Barriers that the unknowns never cross."""
 
     saturation = Interval(None, bounds=(0, 1), label="Saturation", doc="By default, the range of the rock law.")
+    porosity = Interval(
+        None,
+        bounds=(0, 1),
+        inclusive_bounds=(False, False),
+        label="Porosity",
+        doc="For saturated ground. By default, 0.01 to 0.6.",
+    )
+    rock_fraction = Interval(
+        None,
+        bounds=(0, 1),
+        inclusive_bounds=(True, False),
+        label="Rock fraction",
+        doc="For the four-phase model. By default, 0.05 to 0.99.",
+    )
     resistivity = Interval(
         None,
         bounds=(0, None),
@@ -185,7 +199,7 @@ class StepLimits(param.Parameterized):
         bounds=(0, 1),
         inclusive_bounds=(False, True),
         label="Saturation Δ",
-        doc="Largest change of a cell's saturation in one iteration.",
+        doc="Largest change of a cell's saturation, or other unknown of the rock law, in one iteration.",
     )
     resistivity = param.Number(
         10.0,
@@ -282,6 +296,37 @@ class PointValues(param.Parameterized):
     saturation = Points([], widths=(4,), label="Saturation", doc="x (m), z (m), saturation and its error.")
     resistivity = Points([], widths=(4,), label="Resistivity", doc="x (m), z (m), resistivity and its error (Ω m).")
     velocity = Points([], widths=(4,), label="Velocity", doc="x (m), z (m), velocity and its error (m/s).")
+
+
+class Pairs(Points):
+    """Rows of resistivity and velocity that a curve can be drawn through, or none."""
+
+    def _validate(self, val: Any) -> None:
+        super()._validate(val)
+        for number, row in enumerate(val, start=1):
+            if min(row) <= 0:
+                raise ValueError(f"has a value of 0 or less in row {number}; give resistivity and velocity, not logs")
+        if len({tuple(row) for row in val}) == 1:
+            raise ValueError("must have at least two different rows of resistivity and velocity")
+
+
+class Relation(param.Parameterized):
+    """The curve that `cpi` ties resistivity and velocity to: through the pairs, or else the rock law's."""
+
+    pairs = Pairs([], widths=(2,), label="Borehole pairs", doc="Resistivity (Ω m) and velocity (m/s), in any order.")
+    weight = param.Number(
+        None,
+        bounds=(0, None),
+        label="Relation weight",
+        doc="Higher keeps the cells closer to the curve. Automatic: follows the smoothing and the pairs' scatter.",
+    )
+
+
+class SharedEdges(param.Parameterized):
+    """How `scci` turns one property's roughness r into the other's smoothing weight, a / (r + a) + b."""
+
+    a = positive(0.5, "Edge threshold a", "The slope, over that of a typical edge, at which smoothing about halves.")
+    b = positive(0.1, "Smoothing floor b", "About the share of the smoothing that is left across the sharpest edge.")
 
 
 class Detection(param.Parameterized):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from pjpi_core.errors import InputError, suggestion
-from pjpi_core.examples import co2, hillside, monitoring
+from pjpi_core.examples import aquifer, co2, fracture, hillside, monitoring, permafrost
 from pjpi_core.examples.example import Example
 
 if TYPE_CHECKING:
@@ -18,6 +18,9 @@ __all__ = ["EXAMPLES", "load", "true_model"]
 EXAMPLES: dict[str, Example] = {
     "co2": co2.EXAMPLE,
     "hillside": hillside.EXAMPLE,
+    "fracture-zone": fracture.EXAMPLE,
+    "permafrost": permafrost.EXAMPLE,
+    "aquifer": aquifer.EXAMPLE,
     "moving-body": monitoring.MOVING_BODY,
     "growing-plume": monitoring.GROWING_PLUME,
 }

@@ -10,7 +10,7 @@ from pjpi_core.inversion.coverage import averaged, sensor_distance
 from pjpi_core.inversion.normal_equations import NormalEquations
 from pjpi_core.inversion.posterior import Posterior
 from pjpi_core.inversion.stage import Stage
-from pjpi_core.inversion.unknowns import PROPERTY_OF, Field
+from pjpi_core.inversion.unknowns import PROPERTY_OF, Field, Unknowns
 
 DRAWS = 200
 _UNIFORM_PRECISION = 12.0  # of a value about which only its bounds are known
@@ -32,28 +32,47 @@ def appraise(stage: Stage) -> dict[str, Floats]:
         return unknowns.spread(name) @ posterior.resolution if name in unknowns.fields else np.zeros(len(trusted))
 
     cells, names = {}, [PROPERTY_OF[method] for method in problem.scheme.methods]
-    for name in names + ["saturation"] * (problem.scheme.law != "nowhere"):
-        diagonal = np.where(trusted, resolution_of("saturation"), resolution_of(name))
+    fields = problem.site.case.rock.fields if problem.scheme.law != "nowhere" else ()
+    of_law = np.max([resolution_of(name) for name in fields], axis=0) if fields else 0.0
+    draws = posterior.draws(DRAWS) * noise[:, None] if unknowns.law_fields else np.zeros((unknowns.size, DRAWS))
+
+    def deviation(derivative: sparse.csr_array) -> Floats:
+        """The unknowns of one cell make up for each other, which only the draws know of."""
+        if len(unknowns.law_fields) < 2:
+            return np.sqrt(derivative.power(2) @ spread**2)
+        largest, several = abs(derivative) @ spread, (derivative != 0).sum(axis=1) > 1
+        return np.where(several, np.minimum(np.sqrt(np.mean((derivative @ draws) ** 2, axis=1)), largest), largest)
+
+    for name in names:
+        diagonal = np.where(trusted, of_law, resolution_of(name))
         density = np.maximum(averaged(domain.mesh, diagonal / domain.mesh.areas, passes=3), 1e-12)
         cells[f"{name}_resolution"] = diagonal
         cells[f"{name}_resolved"] = 1 / np.sqrt(np.pi * density) < reach
-    for name in names:
-        cells[f"{name}_std"] = unknowns.property(name, x) * np.sqrt(
-            unknowns.log_derivative(name, x).power(2) @ spread**2
-        )
-    if problem.scheme.law != "nowhere":
-        known, draws = np.where(trusted, 1.0, np.nan), np.zeros((len(trusted), DRAWS))
-        cells["saturation_std"] = np.zeros(len(trusted))
-        if "saturation" in unknowns.fields:
-            to_cells = unknowns.spread("saturation", unknowns.fields["saturation"].span)
-            cells["saturation_std"] = to_cells @ spread
-            draws = to_cells @ (posterior.draws(DRAWS) * noise[:, None])
-        cells["saturation_std"] *= known
-        cells["saturation_draws"] = (draws.T * known).astype(np.float32)
+        cells[f"{name}_std"] = unknowns.property(name, x) * deviation(unknowns.log_derivative(name, x))
+    if fields:
+        known = np.where(trusted, 1.0, np.nan)
+        for name, derivative in _quantity_derivatives(unknowns, x).items():
+            cells[f"{name}_std"] = np.minimum(deviation(derivative), _UNIFORM_PRECISION**-0.5) * known
+            if name in ("saturation", "porosity"):  # which amounts are made of
+                cells[f"{name}_draws"] = ((derivative @ draws).T * known).astype(np.float32)
+        cells |= {f"{name}_resolution": resolution_of(name) * known for name in fields}
         # Untrusted cells are shown grey wherever either method sees them.
         cells["saturation_resolved"] = np.any([cells[f"{name}_resolved"] for name in names], axis=0)
-        cells["saturation_resolution"] *= known
+        if len(fields) > 1:
+            cells["fractions_resolved"] = cells["saturation_resolved"]
     return cells
+
+
+def _quantity_derivatives(unknowns: Unknowns, x: Floats) -> dict[str, sparse.csr_array]:
+    """(cell, unknown) for each quantity of the law. As they are linear in each field, a difference is exact."""
+    before = unknowns.quantities(x)
+    derivatives = {name: sparse.csr_array((unknowns.cell_count, unknowns.size)) for name in before}
+    for field in unknowns.law_fields:
+        moved = x.copy()
+        moved[unknowns.places[field]] += 1
+        for name, after in unknowns.quantities(moved).items():
+            derivatives[name] += unknowns.spread(field, (after - before[name])[unknowns.fields[field].cells])
+    return derivatives
 
 
 def posterior_of(stage: Stage) -> Posterior:
@@ -66,6 +85,8 @@ def posterior_of(stage: Stage) -> Posterior:
     weights = problem.weights(stage.point, replace(stage.tuning, smoothing=smoothing))
     # The image says nothing of structure finer than the sensor spacing, so that is left out of its error too.
     weights |= {key: _FINEST * weight for key, weight in weights.items() if key[0] == "chequer"}
+    # An anchor picks one of many models that fit alike, which is no knowledge of the ground.
+    weights = {key: weight for key, weight in weights.items() if key[0] != "anchor"}
     equations = NormalEquations.of({key: (stage.point.evaluations[key], weights[key]) for key in weights})
     level = np.full(unknowns.size, _UNIFORM_PRECISION)
     for name, field in unknowns.fields.items():

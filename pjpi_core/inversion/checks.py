@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from pjpi_core.errors import InputError, suggestion
+from pjpi_core.inversion.curve import curves_of
 from pjpi_core.inversion.schemes import SCHEMES, Scheme
+from pjpi_core.inversion.start import law_bounds
 from pjpi_core.mesh.given import fit_mesh
 from pjpi_core.mesh.layout import Layout, plan_layout
 from pjpi_core.mesh.regions import area_of
@@ -33,7 +35,12 @@ def check_case(case: Case, scheme: Scheme) -> None:
                 f"Add [rock] with its model and constants{_alternatives(case)}."
             )
         _check_law(case)
+        _check_unknowns(case, scheme)
         check_doubt(case)
+    if scheme.relation:
+        if case.rock is not None and not case.relation.pairs:
+            _check_law(case)
+        curves_of(case)
     for name in ("saturation", "resistivity", "velocity"):
         start, bounds = getattr(case.start, name), getattr(case.bounds, name)
         if start is not None and bounds is not None and not bounds[0] <= start <= bounds[1]:
@@ -47,7 +54,7 @@ def check_case(case: Case, scheme: Scheme) -> None:
     if case.mesh.given is not None:
         layout, _ = fit_mesh(layout, case.mesh.given)
     check_points(case, layout)
-    if scheme.law in ("drawn", "detected"):
+    if scheme.law in ("drawn", "detected") or scheme.relation:
         allowed = area_of(case.regions.trusted)
         trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)
         if trusted.difference(area_of(case.regions.untrusted)).area < 0.1 * layout.spacing**2:
@@ -57,7 +64,7 @@ def check_case(case: Case, scheme: Scheme) -> None:
 def nothing_trusted(bounds: tuple[float, ...]) -> InputError:
     left, bottom, right, top = bounds
     return InputError(
-        "the regions leave no trusted cell, so there is no saturation to invert for. Shrink regions.untrusted, or "
+        "the regions leave no trusted cell, so the law or relation applies nowhere. Shrink regions.untrusted, or "
         f"move regions.trusted into the imaged area (x from {left:.6g} to {right:.6g} m, z from {bottom:.6g} to "
         f"{top:.6g} m), or use the scheme 'separate' or 'jsi'."
     )
@@ -78,16 +85,45 @@ def _check_steps(case: Case, scheme: Scheme) -> None:
         )
 
 
+def _check_unknowns(case: Case, scheme: Scheme) -> None:
+    rock = case.rock
+    if len(rock.fields) > 1 and len(scheme.methods) == 1:
+        raise InputError(
+            f"the {rock.model} model has {len(rock.fields)} unknowns in each cell, which one method cannot tell "
+            f"apart. Use 'jpi' or 'pjpi' in place of '{scheme.name}'."
+        )
+    if len(rock.fields) > 1 and scheme.law == "detected":
+        raise InputError(
+            f"the {rock.model} model can explain nearly any pair of resistivity and velocity, so '{scheme.name}' "
+            "cannot find where it fails. Draw regions.untrusted and use 'pjpi'."
+        )
+    given = [f"bounds.{name}" for name in ("saturation", "porosity", "rock_fraction") if getattr(case.bounds, name)]
+    given += ["start.saturation"] * (case.start.saturation is not None)
+    for key in given:
+        if key.partition(".")[2] not in rock.fields:
+            raise InputError(f"{key} is given, but that is no unknown of the model '{rock.model}'. Remove it.")
+
+
 def _check_law(case: Case) -> None:
     case.rock.check()
-    bounds = np.array(case.bounds.saturation or case.rock.saturation_range)
-    with np.errstate(all="ignore"):
-        values = np.concatenate([case.rock.resistivity(bounds), case.rock.velocity(bounds)])
-    if not (np.isfinite(values) & (values > 0)).all():
-        raise InputError(
-            f"bounds.saturation = {bounds.tolist()} reaches dry rock, or leaves the law's table. "
-            f"Keep it within {list(case.rock.saturation_range)}."
-        )
+    rock, bounds = case.rock, law_bounds(case)
+    corners = np.meshgrid(*bounds.values())
+    for number, law in enumerate([rock, *rock.zone_laws()]):
+        where = f" in zone {number}" if number else ""
+        with np.errstate(all="ignore"):
+            values = np.array([law.resistivity(*corners), law.velocity(*corners)])
+        if not (np.isfinite(values) & (values > 0)).all():
+            name = rock.fields[0]
+            raise InputError(
+                f"bounds.{name} = {[float(end) for end in bounds[name]]} reaches dry rock, or leaves the law's "
+                f"table{where}. Keep it within {list(law.ranges[name])}."
+            )
+        for name, start in law.start_values.items():
+            if not bounds[name][0] <= start <= bounds[name][1]:
+                raise InputError(
+                    f"rock.porosity = {law.porosity:g}{where} starts the run outside bounds.{name} = "
+                    f"{list(bounds[name])}. Change one of them."
+                )
 
 
 def check_doubt(case: Case) -> None:
@@ -126,5 +162,6 @@ def _alternatives(case: Case) -> str:
         for scheme in SCHEMES.values()
         if all(getattr(case, method).survey is not None for method in scheme.methods)
         and (scheme.law == "nowhere" or case.rock is not None)
+        and (not scheme.relation or case.rock is not None or case.relation.pairs)
     ]
     return f", or use one of: {', '.join(names)}" if names else ""

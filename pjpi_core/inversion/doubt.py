@@ -1,4 +1,4 @@
-"""How far doubt about the law's constants moves the saturation."""
+"""How far doubt about the law's constants moves saturation and porosity."""
 
 from dataclasses import replace
 
@@ -13,26 +13,29 @@ from pjpi_core.results.variables import ENDS, law_variance, shift_name
 _ITERATIONS = 4
 
 
-def law_shifts(stage: Stage, saturation_std: Floats) -> dict[str, Floats]:
+def law_shifts(stage: Stage, appraisal: dict[str, Floats]) -> dict[str, Floats]:
     """Invert again with each constant at each end of its range, and compare."""
-    ranges = stage.problem.site.case.doubt.ranges
-    if not ranges:
+    case = stage.problem.site.case
+    if not case.doubt.ranges:
         return {}
     stage.point.release()
-    baseline = _saturation_with(stage, {})
+    baseline = _model_with(stage, {})
+    models = {key: [_model_with(stage, {key: end}) for end in ends] for key, ends in case.doubt.ranges.items()}
     cells: dict[str, Floats] = {}
-    variance = np.zeros(len(baseline))
-    for key, values in ranges.items():
-        low, high = (_saturation_with(stage, {key: value}) - baseline for value in values)
-        cells |= {shift_name(key, end): shift for end, shift in zip(ENDS, (low, high), strict=True)}
-        variance += law_variance(low, high)
-    return cells | {
-        "saturation_law_std": np.sqrt(variance),
-        "saturation_total_std": np.sqrt(variance + saturation_std**2),
-    }
+    # An amount needs the shifts of porosity too, unless that is one number.
+    for name in ["saturation"] + ["porosity"] * ("porosity" in appraisal or bool(case.rock.zones)):
+        variance = np.zeros(len(baseline[name]))
+        for key, pair in models.items():
+            shifts = [model[name] - baseline[name] for model in pair]
+            cells |= {shift_name(key, end, name): shift for end, shift in zip(ENDS, shifts, strict=True)}
+            variance += law_variance(*shifts)
+        if f"{name}_std" in appraisal:
+            cells[f"{name}_law_std"] = np.sqrt(variance)
+            cells[f"{name}_total_std"] = np.sqrt(variance + appraisal[f"{name}_std"] ** 2)
+    return cells
 
 
-def _saturation_with(stage: Stage, constants: dict[str, float]) -> Floats:
+def _model_with(stage: Stage, constants: dict[str, float]) -> dict[str, Floats]:
     """From the final model, with the final weights."""
     site, x = stage.problem.site, stage.point.x
     case = site.case.copy()
@@ -44,4 +47,6 @@ def _saturation_with(stage: Stage, constants: dict[str, float]) -> Floats:
     point = problem.start(stage.model_on(site.mesh))
     for _ in range(_ITERATIONS):
         point, _ = iterate(problem, point, problem.weights(point, tuning), tuning, problem.unknowns.step_limits)
-    return problem.model(point.x)["saturation"]
+    model, laws = problem.model(point.x), problem.unknowns.laws
+    assert laws is not None
+    return {"porosity": np.where(problem.unknowns.trusted(x), laws.constant("porosity"), np.nan)} | model

@@ -1,6 +1,7 @@
 """A scheme at a site: its unknowns, its terms, and the weights of their rows."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -8,9 +9,11 @@ from scipy import sparse
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.gauss_newton import Point, Weights
 from pjpi_core.inversion.parts import Part, Weigher
+from pjpi_core.inversion.parts.anchors import anchors
 from pjpi_core.inversion.parts.cross_gradient import cross_gradient
 from pjpi_core.inversion.parts.misfits import misfits, robust_weights
 from pjpi_core.inversion.parts.point_values import point_values
+from pjpi_core.inversion.parts.relation import relation
 from pjpi_core.inversion.parts.smoothing import smoothing
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
@@ -18,7 +21,14 @@ from pjpi_core.inversion.terms import Key, Term
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import PROPERTY_OF, Unknowns
 
-PARTS: tuple[Callable[[Site, Scheme, Unknowns], list[Part]], ...] = (misfits, smoothing, cross_gradient, point_values)
+PARTS: tuple[Callable[[Site, Scheme, Unknowns], list[Part]], ...] = (
+    misfits,
+    smoothing,
+    anchors,
+    cross_gradient,
+    relation,
+    point_values,
+)
 """Each gives the terms of one kind that a scheme has at a site, if any."""
 
 
@@ -45,7 +55,8 @@ class Problem:
         """The quantities that the scheme yields, per cell."""
         model = {PROPERTY_OF[method]: self.unknowns.property(PROPERTY_OF[method], x) for method in self.scheme.methods}
         if self.scheme.law != "nowhere":
-            model["saturation"] = np.where(self.unknowns.trusted(x), self.unknowns.values("saturation", x), np.nan)
+            trusted = self.unknowns.trusted(x)
+            model |= {name: np.where(trusted, values, np.nan) for name, values in self.unknowns.quantities(x).items()}
         return model
 
     def misfit(self, point: Point) -> dict[str, float]:
@@ -54,6 +65,7 @@ class Problem:
         return {m: float(np.mean((robust_weights(self.site, m, r) * r) ** 2)) for m, r in residuals.items()}
 
     def weights(self, point: Point, tuning: Tuning) -> dict[Key, Floats | float]:
+        tuning = replace(tuning, smoothing=self.unknowns.shared(tuning.smoothing))
         return {key: weigher(point, tuning) for key, weigher in self._weighers.items()}
 
     def damping(self, point: Point, weights: Weights, tuning: Tuning) -> sparse.csr_array:

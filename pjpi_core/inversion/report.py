@@ -10,7 +10,7 @@ from pjpi_core.inversion.appraisal import appraise
 from pjpi_core.inversion.coverage import coverage, covered
 from pjpi_core.inversion.doubt import law_shifts
 from pjpi_core.inversion.jacobian import DataJacobian
-from pjpi_core.inversion.parts import cross_gradient
+from pjpi_core.inversion.parts import cross_gradient, relation
 from pjpi_core.inversion.parts.misfits import robust_weights
 from pjpi_core.inversion.parts.point_values import QUANTITIES, usable_points
 from pjpi_core.inversion.parts.smoothing import vertical_smoothing
@@ -42,13 +42,22 @@ def record_of(stage: Stage, settings: dict[str, Any]) -> Record:
     cells |= {f"{name}_resolved": np.where(trusted, either, own) for name, own in seen.items()}
     if scheme.law != "nowhere":
         cells["saturation_resolved"] = either
-        numbers["alpha_saturation"] = tuning.smoothing.get("saturation", np.nan)
+        if len(site.case.rock.fields) > 1:  # then one method's view of a cell does not fix the other's property
+            cells |= {f"{name}_resolved": own for name, own in seen.items()}
+            cells["fractions_resolved"] = np.all(list(seen.values()), axis=0)
+        first = site.case.rock.fields[0]
+        numbers[f"alpha_{first}"] = problem.unknowns.shared(tuning.smoothing).get(first, np.nan)
     if len(seen) > 1:
         numbers["tt_weight"] = tuning.data["traveltime"]
     if scheme.cross_gradients:
         numbers["delta"] = float(stage.weights.get(cross_gradient.KEY, tuning.delta or 0.0))
+    if scheme.relation:
+        numbers["relation_weight"] = float(stage.weights.get(relation.KEY, site.case.relation.weight or 0.0))
 
     notes = [f"{method}: {note}" for method, survey in site.surveys.items() for note in survey.notes]
+    if (laws := problem.unknowns.laws) is not None:
+        empty = np.setdiff1d(np.arange(1, len(laws.laws)), laws.zone)
+        notes += [f"rock.zones: zone {number} holds no cell, so its constants are not used." for number in empty]
     for name in QUANTITIES:
         if unused := np.count_nonzero(~usable_points(site, problem.unknowns, name)):
             notes.append(f"{unused} of points.{name} are not used: this run has no {name} where they lie.")
@@ -77,7 +86,7 @@ def appraised(record: Record, stage: Stage) -> Record:
     cells = {**record.cells, **stage.found, **appraise(stage)}
     cells |= {name: cells[name] & covered for name, covered in record.cells.items() if name.endswith("_resolved")}
     if "saturation" in cells:
-        cells |= law_shifts(stage, cells["saturation_std"])
+        cells |= law_shifts(stage, cells)
     return replace(record, cells=cells)
 
 

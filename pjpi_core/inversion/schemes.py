@@ -10,12 +10,27 @@ BOTH = ("ert", "traveltime")
 
 @dataclass(frozen=True)
 class Scheme:
+    """
+    Attributes
+    ----------
+    law : where the rock law's unknowns replace resistivity and velocity.
+    cross_gradients, relation, shared_edges : how these two are coupled, in the cells that have both.
+    """
+
     name: str
     title: str
     methods: tuple[str, ...]
     law: Literal["nowhere", "everywhere", "drawn", "detected"]
     description: str
     cross_gradients: bool = False
+    relation: bool = False
+    shared_edges: bool = False
+
+    @property
+    def coupled(self) -> bool:
+        """Whether one method's data act on the other's property."""
+        tied = self.cross_gradients or self.relation or self.shared_edges
+        return len(self.methods) > 1 and (self.law != "nowhere" or tied)
 
 
 SCHEMES = {
@@ -29,11 +44,35 @@ SCHEMES = {
         ),
         Scheme("separate", "Separate", BOTH, "nowhere", "Resistivity and velocity, each from its own data."),
         Scheme("jsi", "JSI", BOTH, "nowhere", "Resistivity and velocity, with edges tied by cross-gradients.", True),
+        Scheme(
+            "scci",
+            "SCCI",
+            BOTH,
+            "nowhere",
+            "Resistivity and velocity, each smoothed less where the other has an edge.",
+            shared_edges=True,
+        ),
+        Scheme(
+            "cpi",
+            "Cross-petrophysical",
+            BOTH,
+            "nowhere",
+            "Resistivity and velocity, drawn in trusted cells towards a curve from borehole pairs or the rock law.",
+            relation=True,
+        ),
         Scheme("jpi", "JPI", BOTH, "everywhere", "One saturation image from both data sets, with the law everywhere."),
         Scheme(
             "pjpi", "P-JPI", BOTH, "drawn", "Saturation where the law is trusted; resistivity and velocity elsewhere."
         ),
         Scheme("psjpi", "PS-JPI", BOTH, "drawn", "As P-JPI, with cross-gradients in the untrusted cells.", True),
+        Scheme(
+            "pjpi-scci",
+            "P-JPI with SCCI",
+            BOTH,
+            "drawn",
+            "As P-JPI, with each property smoothed less at the other's edges in the untrusted cells.",
+            shared_edges=True,
+        ),
         Scheme(
             "pjpi-auto", "P-JPI, automatic", BOTH, "detected", "As P-JPI, with untrusted cells found from the data."
         ),

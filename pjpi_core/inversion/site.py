@@ -20,6 +20,7 @@ from pjpi_core.mesh.domain import Domain, build_domain
 from pjpi_core.mesh.given import domain_around
 from pjpi_core.mesh.layout import plan_layout
 from pjpi_core.mesh.regions import mesh_lines, trusted_at
+from pjpi_core.rock.zones import zone_areas
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.series import on_common_sensors, pooled
 
@@ -96,7 +97,11 @@ def _prepared(case: Case, step: int) -> dict[str, Survey]:
 
 def _domain(case: Case, surveys: dict[str, Survey]) -> Domain:
     layout, given = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth), case.mesh.given
-    return build_domain(layout, mesh_lines(case.regions)) if given is None else domain_around(layout, given)
+    return build_domain(layout, _lines(case)) if given is None else domain_around(layout, given)
+
+
+def _lines(case: Case) -> list[Any]:
+    return mesh_lines(case.regions) + [area.boundary for area in zone_areas(case.rock)]
 
 
 def _forward(key: str, domain: Domain, survey: Survey, backend: str) -> Forward:
@@ -110,7 +115,7 @@ def _geometry_key(case: Case, surveys: dict[str, Survey]) -> str:
     arrays = [array for survey in surveys.values() for array in (survey.sensors, survey.indices)]
     if (given := case.mesh.given) is not None:
         arrays += [given.nodes, given.cells]
-    lines = [line.wkb for line in mesh_lines(case.regions)]
+    lines = [line.wkb for line in _lines(case)]
     return _digest(
         *arrays, np.frombuffer(repr((list(surveys), case.mesh.cell_size, case.mesh.depth, lines)).encode(), "B")
     )

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.gauss_newton import Point, Weights
 from pjpi_core.inversion.iteration import iterate
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.schedule import Outcome, Schedule
-from pjpi_core.inversion.start import nearest_saturation
+from pjpi_core.inversion.start import completed
 from pjpi_core.mesh import Mesh
 from pjpi_core.settings import Weights as GivenWeights
 
@@ -56,14 +54,12 @@ class Stage:
         return self.problem.unknowns.step_limits
 
     def model_on(self, mesh: Mesh) -> dict[str, Floats]:
-        """The current model on any mesh, with a saturation also where there was none."""
+        """The current model on any mesh, with the law's fields also where there were none."""
         site = self.problem.site
         cells = site.mesh.nearest(mesh.centres)
         model = {name: values[cells] for name, values in self.problem.model(self.point.x).items()}
         if "saturation" in model:
-            law, bounds = site.case.rock, site.bounds["saturation"]
-            guesses = [nearest_saturation(law, name, model[name], bounds) for name in model if name != "saturation"]
-            model["saturation"] = np.where(np.isnan(model["saturation"]), np.mean(guesses, axis=0), model["saturation"])
+            model = completed(model, site.case.rock, mesh.centres, site.bounds)
         return model
 
 

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import least_squares
+from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.unknowns import PROPERTY_OF
 from pjpi_core.mesh.domain import Domain
 from pjpi_core.rock import RockLaw
+from pjpi_core.rock.zones import CellLaws
 from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
 
 if TYPE_CHECKING:
@@ -42,8 +44,12 @@ def bounds_of(case: Case, surveys: dict[str, Survey]) -> dict[str, tuple[float, 
             lower, upper = min(lower, start / 2), max(upper, start * 2)
         bounds[name] = getattr(case.bounds, name) or (lower, upper)
     if case.rock is not None:
-        bounds["saturation"] = case.bounds.saturation or case.rock.saturation_range
+        bounds |= law_bounds(case)
     return bounds
+
+
+def law_bounds(case: Case) -> dict[str, tuple[float, float]]:
+    return {name: getattr(case.bounds, name, None) or default for name, default in case.rock.ranges.items()}
 
 
 def start_model(
@@ -58,19 +64,51 @@ def start_model(
         if given is None and isinstance(survey, TraveltimeSurvey):
             model[name] = _velocity_with_depth(survey, domain, model[name])
     if case.rock is not None:
-        lower, upper = bounds["saturation"]
-        margin = _START_MARGIN * (upper - lower)
-        guesses = [nearest_saturation(case.rock, name, values, (lower, upper)) for name, values in model.items()]
-        model["saturation"] = np.clip(np.mean(guesses, axis=0), lower + margin, upper - margin)
-        if case.start.saturation is not None:
+        laws = CellLaws.at(case.rock, domain.mesh.centres)
+        for name, values in nearest_state(laws, model, bounds).items():
+            model[name] = np.clip(values, *inner(bounds[name]))
+        for name in case.rock.start_values:
+            model[name] = laws.start_value(name)
+        if case.start.saturation is not None and "saturation" in laws.fields:
             model["saturation"][:] = case.start.saturation
     return model
 
 
-def nearest_saturation(law: RockLaw, name: str, values: Floats, bounds: tuple[float, float]) -> Floats:
-    """The saturation whose resistivity or velocity comes closest to each value."""
-    saturations = np.linspace(*bounds, 201)
-    return saturations[np.abs(np.log(values)[:, None] - np.log(getattr(law, name)(saturations))).argmin(axis=1)]
+def inner(bounds: tuple[float, float]) -> tuple[float, float]:
+    """The part of a range in which to start."""
+    margin = _START_MARGIN * (bounds[1] - bounds[0])
+    return bounds[0] + margin, bounds[1] - margin
+
+
+def completed(
+    model: dict[str, Floats], law: RockLaw, centres: Floats, bounds: dict[str, tuple[float, float]]
+) -> dict[str, Floats]:
+    """The model with the law's fields also in the cells that had none."""
+    guesses = nearest_state(CellLaws.at(law, centres), model, bounds)
+    return model | {name: np.where(np.isnan(model[name]), guess, model[name]) for name, guess in guesses.items()}
+
+
+def nearest_state(
+    laws: CellLaws, model: dict[str, Floats], bounds: dict[str, tuple[float, float]]
+) -> dict[str, Floats]:
+    """The values of the law's fields that come closest to the model's resistivity and velocity."""
+    names = [name for name in PROPERTY_OF.values() if name in model]
+
+    def nearest(law: RockLaw, *columns: Floats) -> Floats:
+        free = len(law.fields) - len(law.anchored)
+        axes = [
+            [law.start_values[name]] if name in law.anchored else np.linspace(*bounds[name], 201 if free == 1 else 61)
+            for name in law.fields
+        ]
+        states = np.array([axis.ravel() for axis in np.meshgrid(*axes)])
+        # Schemes without the law come here too, and leave its bounds unchecked.
+        offered = np.nan_to_num(np.log([getattr(law, name)(*states) for name in names]), nan=1e3, posinf=1e3)
+        wanted = np.log(columns)
+        # A single field cannot suit both properties, so it takes the mean of what each asks for.
+        groups = [[row] for row in range(len(names))] if free == 1 else [list(range(len(names)))]
+        return np.mean([states[:, KDTree(offered[g].T).query(wanted[g].T)[1]] for g in groups], axis=0)
+
+    return dict(zip(laws.fields, laws.each(nearest, *(model[name] for name in names)), strict=True))
 
 
 def _velocity_with_depth(survey: TraveltimeSurvey, domain: Domain, uniform: Floats) -> Floats:

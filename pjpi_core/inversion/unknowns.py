@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats, Ints, Mask
-from pjpi_core.rock import RockLaw
+from pjpi_core.rock.zones import CellLaws
 
 if TYPE_CHECKING:
     from pjpi_core.inversion.site import Site
@@ -52,25 +52,33 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Unknowns:
-    """All fields in one vector. A cell has either a saturation, or each method's own property."""
+    """All fields in one vector. A cell has either the fields of the rock law, or each method's own property."""
 
     cell_count: int
     fields: dict[str, Field]
-    law: RockLaw | None
+    laws: CellLaws | None
 
     @staticmethod
     def split(site: Site, trusted: Mask) -> Unknowns:
-        """Saturation in the trusted cells, and each method's property in the others."""
-        limits, methods = site.case.step_limits, tuple(site.surveys)
-        layout = [("saturation", trusted, methods)] + [(PROPERTY_OF[m], ~trusted, (m,)) for m in methods]
-        fields = {
-            name: Field(
-                name, np.flatnonzero(cells), site.bounds[name], name != "saturation", getattr(limits, name), users
-            )
-            for name, cells, users in layout
-            if cells.any()
-        }
-        return Unknowns(len(trusted), fields, site.case.rock)
+        """The law's fields in the trusted cells, and each method's property in the others."""
+        limits, methods, law = site.case.step_limits, tuple(site.surveys), site.case.rock
+        laws = None if law is None else CellLaws.at(law, site.mesh.centres)
+        zone = laws.zone if laws is not None and law.zones else None
+        fields = [
+            Field(name, np.flatnonzero(trusted), site.bounds[name], False, limits.saturation, methods, zone)
+            for name in (laws.fields if laws else ())
+        ]
+        fields += [
+            Field(name, np.flatnonzero(~trusted), site.bounds[name], True, getattr(limits, name), (method,), zone)
+            for method in methods
+            for name in [PROPERTY_OF[method]]
+        ]
+        return Unknowns(len(trusted), {field.name: field for field in fields if len(field.cells)}, laws)
+
+    @cached_property
+    def law_fields(self) -> tuple[str, ...]:
+        """The names of the law's fields; none if no cell is trusted."""
+        return tuple(name for name in self.laws.fields if name in self.fields) if self.laws else ()
 
     @cached_property
     def places(self) -> dict[str, Ints]:
@@ -106,22 +114,40 @@ class Unknowns:
         return values
 
     def trusted(self, x: Floats) -> Mask:
-        return np.isfinite(self.values("saturation", x))
+        return np.isfinite(self.values(self.law_fields[0], x)) if self.law_fields else np.zeros(self.cell_count, bool)
+
+    def shared(self, smoothing: dict[str, float]) -> dict[str, float]:
+        """The law's fields are all smoothed as the loosest, or that one would take up the structure of the others."""
+        return smoothing | {name: min(smoothing[other] for other in self.law_fields) for name in self.law_fields}
+
+    def quantities(self, x: Floats) -> dict[str, Floats]:
+        """Saturation and whatever else the law tells of each cell; NaN in untrusted cells."""
+        assert self.laws is not None
+        return self.laws.laws[0].quantities(*(self.values(name, x) for name in self.laws.fields))
 
     def property(self, name: str, x: Floats) -> Floats:
         """Resistivity or velocity in every cell."""
         values = self.values(name, x)
-        if "saturation" in self.fields:
-            cells = self.fields["saturation"].cells
-            values[cells] = getattr(self.law, name)(self.values("saturation", x)[cells])
+        if self.law_fields:
+            cells, laws, fields = self._law_state(x)
+            values[cells] = laws.call(name, *fields)
         return values
 
     def log_derivative(self, name: str, x: Floats) -> sparse.csr_array:
         """(cell, unknown): the derivative of the logarithm of `property`."""
         parts = [self.spread(name, self.fields[name].span)] if name in self.fields else []
-        if "saturation" in self.fields:
-            field = self.fields["saturation"]
-            saturation = field.values(x[self.places["saturation"]])
-            slope = getattr(self.law, f"{name}_derivative")(saturation) / getattr(self.law, name)(saturation)
-            parts.append(self.spread("saturation", slope * field.span))
+        parts += self._law_derivatives(name, x)
         return sum(parts[1:], parts[0])
+
+    def _law_derivatives(self, name: str, x: Floats) -> list[sparse.csr_array]:
+        if not self.law_fields:
+            return []
+        _, laws, fields = self._law_state(x)
+        slopes = zip(self.law_fields, laws.log_slopes(name, *fields), strict=True)
+        return [self.spread(field, slope * self.fields[field].span) for field, slope in slopes]
+
+    def _law_state(self, x: Floats) -> tuple[Ints, CellLaws, list[Floats]]:
+        """The cells that have the law's fields, and their laws and values."""
+        assert self.laws is not None
+        cells = self.fields[self.law_fields[0]].cells
+        return cells, self.laws.within(cells), [self.fields[n].values(x[self.places[n]]) for n in self.law_fields]

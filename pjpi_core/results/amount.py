@@ -62,14 +62,21 @@ def amount(result: xr.Dataset, outline: list[list[float]] | None = None) -> Amou
 
     pores, saturation = areas * result.porosity.values[trusted], result.saturation.values[trusted]
     volume = float(pores @ saturation)
-    data_std = float(np.sqrt(np.mean((result.saturation_draws.values[:, trusted] @ pores) ** 2)))
+    draws = result.saturation_draws.values[:, trusted] @ pores
+    if "porosity_draws" in result:
+        draws = draws + result.porosity_draws.values[:, trusted] @ (areas * saturation)
+    data_std = float(np.sqrt(np.mean(draws**2)))
     tables, shifts = casefile.parse(result.attrs["case"]), {}
+
+    def shifted(key: str, end: str, value: float) -> float:
+        if (name := shift_name(key, end, "porosity")) in result:
+            other = pores + areas * result[name].values[trusted]
+        else:
+            other = pores * (value / tables["rock"]["porosity"] if key == "porosity" else 1.0)
+        return float(other @ (saturation + result[shift_name(key, end)].values[trusted])) - volume
+
     for key, values in tables.get("doubt", {}).get("ranges", {}).items():
-        scales = [value / tables["rock"]["porosity"] if key == "porosity" else 1.0 for value in values]
-        low, high = (
-            float(scale * pores @ (saturation + result[shift_name(key, end)].values[trusted])) - volume
-            for end, scale in zip(ENDS, scales, strict=True)
-        )
+        low, high = (shifted(key, end, value) for end, value in zip(ENDS, values, strict=True))
         shifts[key] = (low, high)
     law_std = float(np.sqrt(sum(law_variance(*pair) for pair in shifts.values())))
     margin = _NINETY_FIVE * float(np.hypot(data_std, law_std))

@@ -18,9 +18,21 @@ from pjpi_core.mesh.operators import gradients
 from pjpi_core.results.readings import NAMES, survey_variables
 from pjpi_core.results.record import Record
 from pjpi_core.results.variables import described
+from pjpi_core.rock.four_phase import FRACTIONS
+from pjpi_core.rock.zones import CellLaws
 
 FORMAT_VERSION = 1
-_REPLAYED = ("resistivity", "velocity", "saturation", "trusted", "ert_residual", "traveltime_residual")
+_REPLAYED = (
+    "resistivity",
+    "velocity",
+    "saturation",
+    "porosity",
+    "ice_share",
+    *FRACTIONS,
+    "trusted",
+    "ert_residual",
+    "traveltime_residual",
+)
 
 
 def mesh_of(result: xr.Dataset) -> Mesh:
@@ -99,13 +111,16 @@ def _derived(record: Record) -> dict[str, Floats]:
     properties = {name: record.cells[name] for name in ("resistivity", "velocity") if name in record.cells}
     derived = {}
     if record.law is not None:
-        for name, values in properties.items():
-            read = getattr(record.law, f"saturation_from_{name}")(values, record.bounds["saturation"])
+        laws = CellLaws.at(record.law, record.mesh.centres)
+        for name, values in properties.items() if laws.fields == ("saturation",) else ():
+            read = laws.call(f"saturation_from_{name}", values, bounds=record.bounds["saturation"])
             derived[f"saturation_from_{name}"] = np.where(
                 record.cells["trusted"], record.cells.get("saturation", read), read
             )
-        if "saturation" in record.cells:
-            derived["porosity"] = np.where(record.cells["trusted"], record.law.porosity, np.nan)
+        if "saturation" in record.cells and "porosity" not in record.cells:
+            derived["porosity"] = np.where(record.cells["trusted"], laws.constant("porosity"), np.nan)
+        if record.law.zones:
+            derived["zone"] = laws.zone.astype(np.int32)
     if len(properties) == 2:
         along_x, along_z = _gradients(record.mesh)
         first, second = (np.log(values) for values in properties.values())

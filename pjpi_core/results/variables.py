@@ -4,6 +4,12 @@ from typing import Any
 
 import xarray as xr
 
+_LAW_FIELDS = ("porosity", "ice_share", "rock_fraction")
+_OF_LAWS = {
+    "porosity": "porosity",
+    "ice_share": "ice share of the pores without water",
+    **{f"{phase}_fraction": f"{phase} fraction" for phase in ("water", "ice", "air", "rock")},
+}
 VARIABLES: dict[str, tuple[str, str]] = {
     "node_x": ("m", "Node x"),
     "node_z": ("m", "Node z"),
@@ -26,7 +32,15 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "saturation_draws": ("1", "Random departures of saturation, drawn from the posterior"),
     "saturation_law_std": ("1", "Spread of saturation from doubt about the law"),
     "saturation_total_std": ("1", "Spread of saturation from data and law"),
-    "porosity": ("1", "Porosity"),
+    "porosity_draws": ("1", "Random departures of porosity, drawn from the posterior"),
+    "porosity_law_std": ("1", "Spread of porosity from doubt about the law"),
+    "porosity_total_std": ("1", "Spread of porosity from data and law"),
+    "fractions_resolved": ("1", "Whether both methods see the cell, as the four fractions need"),
+    "zone": ("1", "Zone of the rock law, counted from 1; 0 is outside all zones"),
+    **{name: ("1", words.capitalize()) for name, words in _OF_LAWS.items()},
+    **{f"{name}_std": ("1", f"Standard deviation of {words}") for name, words in _OF_LAWS.items()},
+    **{f"{name}_resolution": ("1", f"Resolution of {_OF_LAWS[name]}") for name in _LAW_FIELDS},
+    "alpha_porosity": ("1", "Smoothing of the porosity"),
     "law_evidence": ("1", "Distance from the rock law in standard deviations"),
     "law_state": ("1", "The law holds (1), fails (-1), or the data cannot tell (0)"),
     "ert_coverage": ("1/m2", "ERT coverage"),
@@ -67,6 +81,7 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "beta_ert": ("1", "Step damping, ERT"),
     "beta_tt": ("1", "Step damping, traveltime"),
     "delta": ("1", "Cross-gradient weight"),
+    "relation_weight": ("1", "Weight of the relation between resistivity and velocity"),
     "vertical_smoothing": ("1", "Smoothing across layers over that along them"),
     "saturation_points_chi2": ("1", "Chi-squared of the saturation points"),
     "resistivity_points_chi2": ("1", "Chi-squared of the resistivity points"),
@@ -76,11 +91,11 @@ VARIABLES: dict[str, tuple[str, str]] = {
 
 
 ENDS = ("low", "high")
-_SHIFT = "saturation_shift_"
+_SHIFT = "_shift_"
 
 
-def shift_name(constant: str, end: str) -> str:
-    return f"{_SHIFT}{constant}_{end}"
+def shift_name(constant: str, end: str, quantity: str = "saturation") -> str:
+    return f"{quantity}{_SHIFT}{constant}_{end}"
 
 
 def law_variance(low: Any, high: Any) -> Any:
@@ -89,10 +104,11 @@ def law_variance(low: Any, high: Any) -> Any:
 
 
 def _description(name: str) -> tuple[str, str]:
-    if not name.startswith(_SHIFT):
+    if _SHIFT not in name:
         return VARIABLES[name.removesuffix("_history")]
-    constant, _, end = name.removeprefix(_SHIFT).rpartition("_")
-    return "1", f"Saturation shift at {end} {constant.replace('_', ' ')}"
+    quantity, _, rest = name.partition(_SHIFT)
+    constant, _, end = rest.rpartition("_")
+    return "1", f"{quantity.capitalize()} shift at {end} {constant.replace('_', ' ')}"
 
 
 def described(result: xr.Dataset) -> xr.Dataset:

@@ -1,15 +1,18 @@
-"""Archie's law for the resistivity of clay-free rock."""
+"""Archie's law for resistivity, with surface conduction for rock that holds clay."""
 
 import numpy as np
 import param
 from numpy.typing import ArrayLike
 
 from pjpi_core.arrays import Floats
-from pjpi_core.rock.base import RockLaw, positive
+from pjpi_core.rock.base import Extra, RockLaw, positive
 
 
 class Archie(RockLaw):
-    """ρ = ρw φ^-m Sw^-n, with Sw the water saturation. Dry rock has infinite resistivity."""
+    """1/ρ = φ^m (Sw^n / ρw + σs), with Sw the water saturation (Karaoulis et al. 2012, eq. 30).
+
+    Without the surface conductivity σs this is Archie's law, in which dry rock has infinite resistivity.
+    """
 
     water_resistivity = positive(
         20.0,
@@ -31,18 +34,33 @@ class Archie(RockLaw):
         label="Saturation exponent n",
         doc="How fast resistivity rises as water leaves the pores; usually close to 2.",
     )
+    surface_conductivity = Extra(
+        None,
+        bounds=(0, None),
+        inclusive_bounds=(False, True),
+        label="Surface conductivity σs (S/m)",
+        doc="What clay adds to the pore water's conductivity: cation mobility times excess charge. None in clean rock.",
+    )
 
     def resistivity(self, saturation: ArrayLike) -> Floats:
         """In ohm m."""
-        with np.errstate(divide="ignore"):
-            return self._wet_resistivity * self._water_saturation(saturation) ** -self.saturation_exponent
+        return self._archie(self._water_saturation(saturation), self.porosity)
 
     def resistivity_derivative(self, saturation: ArrayLike) -> Floats:
         """With respect to saturation, in ohm m."""
-        n, water = self.saturation_exponent, self._water_saturation(saturation)
-        with np.errstate(divide="ignore"):
-            return -n * self._water_slope * self._wet_resistivity * water ** (-n - 1)
+        return self._water_slope * self._archie_slopes(self._water_saturation(saturation), self.porosity)[0]
 
-    @property
-    def _wet_resistivity(self) -> float:
-        return self.water_resistivity * self.porosity**-self.cementation_exponent
+    def _archie(self, water: Floats, porosity: Floats | float) -> Floats:
+        with np.errstate(divide="ignore"):
+            return self.water_resistivity * porosity**-self.cementation_exponent / self._conduction(water)
+
+    def _archie_slopes(self, water: Floats, porosity: Floats | float) -> tuple[Floats, Floats]:
+        """With respect to the water saturation and to porosity."""
+        n, resistivity = self.saturation_exponent, self._archie(water, porosity)
+        with np.errstate(divide="ignore"):
+            share = water ** (n - 1) / self._conduction(water) if self.surface_conductivity else 1 / water
+        return -n * share * resistivity, -self.cementation_exponent * resistivity / porosity
+
+    def _conduction(self, water: Floats) -> Floats:
+        """Of the pores, as a multiple of that of the water."""
+        return water**self.saturation_exponent + (self.surface_conductivity or 0.0) * self.water_resistivity

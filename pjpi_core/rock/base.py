@@ -1,7 +1,7 @@
 """What every rock law offers, and the inverses that follow from it."""
 
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import param
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.tables import from_table, to_table
 
 _BISECTIONS = 54  # halves the range from 0 to 1 down to the precision of a float
 _ROUNDING = 1e-12  # a value this close to the end of the law's range, relatively, is within it
@@ -19,21 +20,30 @@ def positive(default: float, label: str, doc: str, step: float) -> param.Number:
     return param.Number(default, bounds=(0, None), inclusive_bounds=(False, True), step=step, label=label, doc=doc)
 
 
-class RockLaw(param.Parameterized):
-    """Resistivity and P-wave velocity as functions of the saturation of one pore fluid.
+class Extra(param.Number):
+    """The constant of a term that None leaves out."""
 
-    Saturations are fractions of the pore space. All methods work on arrays of any shape.
+
+class RockLaw(param.Parameterized):
+    """Resistivity and P-wave velocity as functions of a cell's unknowns, by default the saturation of one fluid.
+
+    Saturations are fractions of the pore space. All methods work on arrays of any shape. `resistivity`,
+    `velocity`, `slopes` and `quantities` take one array for each of the law's `fields`.
 
     Attributes
     ----------
     model : the law's name in case files.
     fluid : the fluid whose saturation is meant, "CO2" or "water".
     saturation_range : default bounds, within which both properties are finite and sensible.
+    fields : the names of the unknowns of a trusted cell.
+    anchored : the fields that the data cannot fix, and that are drawn to their start values.
     """
 
     model: ClassVar[str]
     fluid: ClassVar[str]
     saturation_range: ClassVar[tuple[float, float]]
+    fields: ClassVar[tuple[str, ...]] = ("saturation",)
+    anchored: ClassVar[tuple[str, ...]] = ()
 
     porosity = param.Number(
         0.3,
@@ -43,6 +53,40 @@ class RockLaw(param.Parameterized):
         label="Porosity φ (fraction)",
         doc="The share of the rock's volume that is pore space.",
     )
+    zones = param.List(
+        [],
+        item_type=dict,
+        label="Zones",
+        doc="Each zone is a table with an outline of [x, z] points and the constants that differ inside it.",
+    )
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The default bounds of each field."""
+        return {"saturation": self.saturation_range}
+
+    @property
+    def start_values(self) -> dict[str, float]:
+        """Of the fields whose start is a constant of the law. The others start at what suits the data."""
+        return {}
+
+    def slopes(self, name: str, *fields: Floats) -> tuple[Floats, ...]:
+        """The derivatives of "resistivity" or "velocity" with respect to each field."""
+        return (getattr(self, f"{name}_derivative")(*fields),)
+
+    def quantities(self, *fields: Floats) -> dict[str, Floats]:
+        """What a result shows of the fields, by name. Each is linear in every single field."""
+        return {"saturation": fields[0]}
+
+    def with_constants(self, **constants: Any) -> Self:
+        """The law without zones, and with some constants changed."""
+        law = from_table(type(self), "rock", {**to_table(self), **constants, "zones": []})
+        assert isinstance(law, type(self))
+        return law
+
+    def zone_laws(self) -> list[Self]:
+        """The law inside each zone."""
+        return [self.with_constants(**{k: v for k, v in zone.items() if k != "outline"}) for zone in self.zones]
 
     def resistivity(self, saturation: ArrayLike) -> Floats:
         """In ohm m."""
@@ -73,6 +117,10 @@ class RockLaw(param.Parameterized):
         for key, value in self.param.values().items():
             if isinstance(value, float) and not np.isfinite(value):
                 raise InputError(f"rock.{key}: is {value}. Give a finite number.")
+        if self.zones:
+            from pjpi_core.rock.zones import check_zones
+
+            check_zones(self)
 
     def _water_saturation(self, saturation: ArrayLike) -> Floats:
         saturation = np.asarray(saturation, dtype=float)

@@ -1,4 +1,4 @@
-"""Gassmann's fluid substitution with Brie's mixture of water and gas."""
+"""Gassmann's fluid substitution with Brie's or Wood's mixture of water and gas."""
 
 import numpy as np
 import param
@@ -10,8 +10,8 @@ from pjpi_core.rock.base import RockLaw, positive
 _PASCAL_PER_GIGAPASCAL = 1e9
 
 
-class BrieGassmann(RockLaw):
-    """v = sqrt((K + 4μ/3) / density), with K from Gassmann (1951) and its fluid from Brie et al. (1995).
+class Gassmann(RockLaw):
+    """v = sqrt((K + 4μ/3) / density), with K from Gassmann (1951).
 
     Gas first softens the rock and then mainly lightens it, so velocity falls to a minimum and rises again.
     """
@@ -38,13 +38,6 @@ class BrieGassmann(RockLaw):
         1164.59, "Water density (kg/m³)", "1000 kg/m³ for fresh water, and up to 1250 kg/m³ for brine.", 10
     )
     gas_density = positive(231.53, "Gas density (kg/m³)", "The density of the gas at the reservoir's pressure.", 10)
-    brie_exponent = param.Number(
-        3.0,
-        bounds=(1, 100),
-        step=0.5,
-        label="Brie exponent e",
-        doc="How finely gas and water mix: 1 for large patches, about 3 in most rock, 40 for an even mix.",
-    )
 
     def velocity(self, saturation: ArrayLike) -> Floats:
         """In m/s."""
@@ -89,10 +82,8 @@ class BrieGassmann(RockLaw):
 
     def _wave_modulus(self, water: Floats) -> tuple[Floats, Floats]:
         """K + 4μ/3 in GPa, and its derivative with respect to the water saturation."""
-        matrix, dry, exponent = self.matrix_bulk_modulus, self.dry_bulk_modulus, self.brie_exponent
-        contrast = self.water_bulk_modulus - self.gas_bulk_modulus
-        fluid = contrast * water**exponent + self.gas_bulk_modulus
-        fluid_slope = contrast * exponent * water ** (exponent - 1)
+        matrix, dry = self.matrix_bulk_modulus, self.dry_bulk_modulus
+        fluid, fluid_slope = self._fluid_modulus(water)
         ratio = dry / (matrix - dry) + fluid / (self.porosity * (matrix - fluid))
         ratio_slope = matrix * fluid_slope / (self.porosity * (matrix - fluid) ** 2)
         bulk = matrix * ratio / (1 + ratio)
@@ -103,3 +94,32 @@ class BrieGassmann(RockLaw):
         dry = (1 - self.porosity) * self.matrix_density + self.porosity * self.gas_density
         slope = self.porosity * (self.water_density - self.gas_density)
         return dry + slope * water, slope
+
+    def _fluid_modulus(self, water: Floats) -> tuple[Floats, Floats]:
+        """In GPa, and its derivative with respect to the water saturation."""
+        raise NotImplementedError
+
+
+class BrieGassmann(Gassmann):
+    """Kf = (Kw - Kg) Sw^e + Kg (Brie et al. 1995)."""
+
+    brie_exponent = param.Number(
+        3.0,
+        bounds=(1, 100),
+        step=0.5,
+        label="Brie exponent e",
+        doc="How finely gas and water mix: 1 for large patches, about 3 in most rock, 40 for an even mix.",
+    )
+
+    def _fluid_modulus(self, water: Floats) -> tuple[Floats, Floats]:
+        contrast, exponent = self.water_bulk_modulus - self.gas_bulk_modulus, self.brie_exponent
+        return contrast * water**exponent + self.gas_bulk_modulus, contrast * exponent * water ** (exponent - 1)
+
+
+class WoodGassmann(Gassmann):
+    """1/Kf = Sw/Kw + (1 - Sw)/Kg (Wood 1955), for gas and water that share every pore."""
+
+    def _fluid_modulus(self, water: Floats) -> tuple[Floats, Floats]:
+        contrast = 1 / self.gas_bulk_modulus - 1 / self.water_bulk_modulus
+        modulus = 1 / (1 / self.gas_bulk_modulus - contrast * water)
+        return modulus, contrast * modulus**2

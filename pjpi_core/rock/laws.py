@@ -4,15 +4,14 @@ import param
 
 from pjpi_core.rock.archie import Archie
 from pjpi_core.rock.base import RockLaw
-from pjpi_core.rock.gassmann import BrieGassmann
+from pjpi_core.rock.four_phase import FourPhase
+from pjpi_core.rock.gassmann import BrieGassmann, WoodGassmann
+from pjpi_core.rock.saturated import Saturated
 from pjpi_core.rock.table import TabulatedLaw
 from pjpi_core.rock.wyllie import Wyllie
 
 
-class ArchieGassmann(Archie, BrieGassmann):
-    """CO2 that displaces brine in a reservoir. The defaults describe the sandstone at Ketzin."""
-
-    model = "archie-gassmann"
+class _Reservoir(Archie):
     fluid = "CO2"
     saturation_range = (0.0, 0.95)
 
@@ -20,6 +19,18 @@ class ArchieGassmann(Archie, BrieGassmann):
     porosity = param.Number(0.28)
     water_resistivity = param.Number(0.03)
     saturation_exponent = param.Number(1.62)
+
+
+class ArchieGassmann(_Reservoir, BrieGassmann):
+    """CO2 that displaces brine in a reservoir. The defaults describe the sandstone at Ketzin."""
+
+    model = "archie-gassmann"
+
+
+class ArchieWood(_Reservoir, WoodGassmann):
+    """CO2 that is mixed evenly with the brine, so that a little of it lowers the velocity almost fully."""
+
+    model = "archie-wood"
 
 
 class ArchieWyllie(Archie, Wyllie):
@@ -33,4 +44,6 @@ class ArchieWyllie(Archie, Wyllie):
     cementation_exponent = param.Number(1.5)
 
 
-ROCK_LAWS: dict[str, type[RockLaw]] = {law.model: law for law in (ArchieGassmann, ArchieWyllie, TabulatedLaw)}
+ROCK_LAWS: dict[str, type[RockLaw]] = {
+    law.model: law for law in (ArchieGassmann, ArchieWood, ArchieWyllie, Saturated, FourPhase, TabulatedLaw)
+}

@@ -11,7 +11,7 @@ def varied_laws():
     random = np.random.default_rng(1)
     for law in (ArchieGassmann, ArchieWyllie):
         yield law()
-        defaults = {key: value for key, value in law().param.values().items() if key != "name"}
+        defaults = {key: value for key, value in law().param.values().items() if isinstance(value, float)}
         for _ in range(4):
             yield law(**{key: value * random.uniform(0.75, 1.3) for key, value in defaults.items()})
 
@@ -105,5 +105,5 @@ def test_constants_are_bounded_and_explained(law):
 def test_constants_are_the_keys_of_the_case_files(shared, case):
     rock = tomllib.loads((shared / "cases" / case / "case.toml").read_text())["rock"]
     law = ROCK_LAWS[rock.pop("model")]
-    assert set(law.param) - {"name"} == set(rock)
+    assert set(law.param) - {"name"} == {*rock, "zones", "surface_conductivity"}  # these two are off unless given
     law(**rock).check()

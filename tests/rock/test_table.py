@@ -29,6 +29,7 @@ def test_a_function_that_fails_somewhere_is_named():
 def test_scalar_functions_work_in_every_scheme_and_the_result_repeats_without_them(scheme):
     case = small_case()
     case.solver.max_iterations = 2
+    case.detection.method = "updates"  # whose first iterations already use the law
     built_in, exact = case.invert(scheme), case.rock
     case.rock = TabulatedLaw.from_functions(lambda s: 20 * math.pow(0.35, -1.5) / s**2, exact.velocity)
     own = case.invert(scheme)

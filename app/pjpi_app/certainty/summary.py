@@ -5,7 +5,7 @@ import math
 import numpy as np
 from xarray import Dataset
 
-from pjpi_app.certainty.maps import ranges_of
+from pjpi_app.certainty.maps import main_quantity, ranges_of
 from pjpi_core.results.amount import Amount
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.variables import ENDS, shift_name
@@ -21,7 +21,7 @@ def mean_shifts(result: Dataset) -> dict[str, tuple[float, float]]:
     areas = mesh_of(result).areas[cells]
 
     def mean(key: str, end: str) -> float:
-        return float(np.average(result[shift_name(key, end)].values[cells], weights=areas))
+        return float(np.average(result[shift_name(key, end, main_quantity(result))].values[cells], weights=areas))
 
     return {key: (mean(key, ENDS[0]), mean(key, ENDS[1])) for key in ranges}
 

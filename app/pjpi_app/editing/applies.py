@@ -12,6 +12,7 @@ from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.schemes import SCHEMES, Scheme
 from pjpi_core.inversion.start import bounds_of
+from pjpi_core.inversion.unknowns import PROPERTY_OF
 from pjpi_core.mesh.layout import plan_layout
 
 Rule = Callable[[Scheme], bool]
@@ -42,6 +43,8 @@ APPLIES: dict[str, Rule] = {
     "weights.beta_tt": _uses("traveltime"),
     "weights.delta": lambda scheme: scheme.cross_gradients,
     "bounds.saturation": _has_law,
+    "bounds.porosity": _has_law,
+    "bounds.rock_fraction": _has_law,
     "bounds.resistivity": _solves_for("ert"),
     "bounds.velocity": _solves_for("traveltime"),
     "step_limits.saturation": _has_law,
@@ -50,6 +53,8 @@ APPLIES: dict[str, Rule] = {
     "start.saturation": _has_law,
     "start.resistivity": _uses("ert"),  # The automatic start saturation is read from these two.
     "start.velocity": _uses("traveltime"),
+    "relation": lambda scheme: scheme.relation,
+    "scci": lambda scheme: scheme.shared_edges,
     "detection": _detects,
 }
 """By "section.key", or by section. What is not listed always applies."""
@@ -58,6 +63,15 @@ APPLIES: dict[str, Rule] = {
 def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool:
     if (title, key) == ("detection", "threshold") and case is not None and case.detection.method != "updates":
         return False
+    if title in ("bounds", "start") and key not in PROPERTY_OF.values() and case is not None:
+        fields = case.rock.fields if case.rock else ("saturation",)
+        # A value that another law left behind stays in view, so that it can be removed.
+        if key not in fields and getattr(getattr(case, title), key) is None:
+            return False
+    if title == "timelapse":
+        if case is None or case.time_steps == 1:
+            return False
+        return key in ("mode", "times") or case.timelapse.mode == "joint"
     rule = APPLIES.get(f"{title}.{key}", APPLIES.get(title))
     return rule is None or rule(SCHEMES[scheme])
 

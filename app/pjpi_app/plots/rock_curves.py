@@ -9,6 +9,7 @@ from bokeh.plotting import figure
 
 from pjpi_app.editing.rock import Columns
 from pjpi_app.theme import FONT, INK, MUTED, RULE, style_figure
+from pjpi_core.inversion.curve import fitted_curve
 
 LABELS = {"saturation": "Saturation S (fraction)", "resistivity": "Resistivity ρ (Ω m)", "velocity": "Velocity v (m/s)"}
 PLANES = (("saturation", "resistivity"), ("saturation", "velocity"), ("resistivity", "velocity"))
@@ -21,6 +22,7 @@ CURVE_STYLES: tuple[dict[str, Any], ...] = (
     {"color": MUTED, "line_dash": "dashed"},
     {"color": MUTED, "line_dash": "dotted", "line_width": 1.4},
 )
+PAIR_STYLE: dict[str, Any] = {"marker": "diamond", "color": "#007a5a", "size": 9, "fill_alpha": 0.3}
 CELL_COLUMNS = ("resistivity", "velocity", "saturation_for_resistivity", "saturation_for_velocity")
 
 
@@ -32,8 +34,12 @@ class RockCurves:
         self._cells = {kind: _source(CELL_COLUMNS, f"rock:{kind}") for kind in CELL_STYLES}
         self.figures = [self._plane(x, y) for x, y in PLANES]
         self._items = [models.LegendItem(label=value(""), renderers=[r]) for r in self.figures[-1].renderers]
+        self._logged = [_source(PLANES[-1], f"rock:{name}") for name in ("pairs", "relation")]
+        dots = self.figures[-1].scatter(*PLANES[-1], source=self._logged[0], **PAIR_STYLE)
+        line = self.figures[-1].line(*PLANES[-1], source=self._logged[1], color=PAIR_STYLE["color"], line_width=2)
+        self._pairs_item = models.LegendItem(label=value("Borehole pairs"), renderers=[dots, line], visible=False)
         legend = models.Legend(
-            items=self._items[::-1],
+            items=[*self._items[::-1], self._pairs_item],
             label_text_font=FONT,
             label_text_font_size="12px",
             border_line_color=None,
@@ -41,18 +47,26 @@ class RockCurves:
         )
         self.figures[-1].add_layout(legend, "right")
 
-    def show(self, curves: dict[float, Columns], cells: dict[str, Columns], fluid: str) -> None:
+    def show(self, curves: dict[str, Columns], cells: dict[str, Columns], axis: str) -> None:
+        """`curves` are by legend entry, and `axis` names what they run along."""
         for plot in self.figures[:2]:
-            plot.xaxis.axis_label = f"{fluid} saturation S (fraction)" if fluid else LABELS["saturation"]
-        porosities = [*curves, *[None] * len(self._curves)]
+            plot.xaxis.axis_label = axis or LABELS["saturation"]
+        labels = [*curves, *[None] * len(self._curves)]
         entries = [(source, cells.get(kind), f"{kind.capitalize()} cells") for kind, source in self._cells.items()]
         entries += [
-            (source, None, "") if porosity is None else (source, curves[porosity], f"Porosity φ = {porosity:g}")
-            for source, porosity in zip(self._curves, porosities, strict=False)
+            (source, None, "") if label is None else (source, curves[label], label)
+            for source, label in zip(self._curves, labels, strict=False)
         ]
         for item, (source, columns, label) in zip(self._items, entries, strict=True):
             source.data = {name: np.asarray(columns[name] if columns else [], np.float32) for name in source.data}
             item.update(label=value(label), visible=bool(columns and len(columns["velocity"])))
+
+    def show_pairs(self, pairs: list[list[float]]) -> None:
+        """Rows of resistivity and velocity, with the curve that is fitted to them."""
+        rows = np.array(pairs, dtype=float).reshape(-1, 2)
+        for source, points in zip(self._logged, (rows, fitted_curve(rows) if pairs else rows), strict=True):
+            source.data = dict(zip(PLANES[-1], points.T.astype(np.float32), strict=True))
+        self._pairs_item.visible = bool(pairs)
 
     def resize(self, width: int, height: int) -> None:
         for plot, share in zip(self.figures, (0.5, 0.5, 1), strict=True):
@@ -77,7 +91,7 @@ class RockCurves:
         for kind, style in CELL_STYLES.items():
             plot.scatter(f"saturation_for_{y}" if x == "saturation" else x, y, source=self._cells[kind], **style)
         lines = [plot.line(x, y, source=s, **style) for s, style in zip(self._curves, CURVE_STYLES, strict=True)]
-        tips = [("S", "@saturation{0.00}"), ("ρ", "@resistivity{0.00[0]} Ω m"), ("v", "@velocity{0} m/s")]
+        tips = [("Fraction", "@saturation{0.00}"), ("ρ", "@resistivity{0.00[0]} Ω m"), ("v", "@velocity{0} m/s")]
         plot.add_tools(models.HoverTool(renderers=lines, tooltips=tips, visible=False))
         return plot
 

@@ -177,7 +177,7 @@ def family_of(variable: str) -> str:
     """Variables of one family share a scale."""
     if variable.startswith("saturation_from_"):
         return "saturation"
-    if variable.startswith("saturation_shift_"):
+    if "_shift_" in variable:
         return "shift"
     if variable in ("saturation_law_std", "saturation_total_std"):
         return "saturation_std"
@@ -189,6 +189,8 @@ def scale_for(variable: str, sample: DataArray | None = None) -> ColourScale:
     family = family_of(variable)
     if standard := standard_scales().get(family):
         return standard
+    if variable == "porosity" or variable.endswith("_fraction"):
+        return ColourScale(variable.replace("_", " ").capitalize(), "of the volume", Viridis256)
     if family == "update":
         return ColourScale("Update ΔS", "", DIVERGING, centred=True)
     if family == "shift":

@@ -13,12 +13,14 @@ from pjpi_app.plots.scales import SHORT_TITLES, Colours, ColourScale, family_of
 from pjpi_app.plots.section import AXIS, Section
 from pjpi_app.theme import INK, UNTRUSTED_GREY, style_figure
 from pjpi_core.arrays import Floats, Mask
+from pjpi_core.rock.four_phase import FRACTIONS
 
 PAINT_CELLS = files(__package__).joinpath("paint_cells.js").read_text(encoding="utf-8")
 SMALL_FRAME = 300  # Pixels. Below this, sensors of full size would hide the model.
 CORNER_COLUMNS = ("x0", "z0", "x1", "z1", "x2", "z2")
 # What a reading of saturation rests on, and so where it is resolved.
 RESOLVED_BY = {"saturation_from_resistivity": "resistivity", "saturation_from_velocity": "velocity"}
+RESOLVED_BY |= {"porosity": "saturation"} | dict.fromkeys((*FRACTIONS, "ice_share"), "fractions")
 
 
 def cell_values(result: Dataset, variable: str, *, blank_unresolved: bool = True) -> tuple[Floats, Mask]:
@@ -27,6 +29,8 @@ def cell_values(result: Dataset, variable: str, *, blank_unresolved: bool = True
     if variable == "saturation_resolved" and "saturation" in result:
         values[np.isnan(result["saturation"].values)] = np.nan
     resolved = f"{RESOLVED_BY.get(variable, variable)}_resolved"
+    if variable == "porosity" and "fractions_resolved" in result:
+        resolved = "fractions_resolved"
     shown = result[resolved].values.astype(bool) if blank_unresolved and resolved in result else True
     return np.where(shown, values, np.nan), np.isnan(values) & shown
 

@@ -45,7 +45,7 @@ class CertaintyView(View):
         self._strip = pn.Row(*(pn.pane.Bokeh(tomogram.figure, margin=0) for tomogram in self.tomograms), align="center")
         self.caption = Text(style="caption", css_classes=["certainty-caption"])
         self.ranges = RangesEditor(state)
-        self.bars = ShiftBars("certainty:shifts", "Mean ΔS of resolved cells", SIDE_WIDTH - 10)
+        self.bars = ShiftBars("certainty:shifts", "Mean shift of resolved cells", SIDE_WIDTH - 10)
         self.amount = AmountPanel(state, self.tomograms[-1].figure, SIDE_WIDTH - 10, shown=False)
         self._sides = {
             DOUBT: pn.Column(self.ranges, pn.pane.Bokeh(self.bars.figure, margin=0), width=SIDE_WIDTH),
@@ -99,7 +99,7 @@ class CertaintyView(View):
 
     def _maps(self, result: Dataset | None) -> maps.Maps:
         if result is not None and self.topic == SPREAD:
-            return maps.spread_maps(result, self._offer("Quantity", [q for q in maps.QUANTITIES if q in result]))
+            return maps.spread_maps(result, self._offer("Quantity", maps.quantities_of(result)))
         if result is not None and self.topic == DOUBT:
             return maps.doubt_maps(result, self._offer("Shift by", list(maps.ranges_of(result))))
         self._offer("", [])

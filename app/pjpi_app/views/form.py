@@ -14,6 +14,7 @@ from pjpi_app.theme import MUTED
 from pjpi_app.views.base import View
 from pjpi_app.views.text import Text
 from pjpi_core.errors import InputError
+from pjpi_core.rock.base import Extra
 from pjpi_core.tables import keys_of
 
 # The label stays above an empty box, so that the automatic value can show inside it.
@@ -60,7 +61,7 @@ class Field:
         for box in self.boxes:
             box.param.watch(self._entered, "value")
         self.automatic: Any = None
-        if switch and parameter.allow_None and self._typed:
+        if switch and parameter.allow_None and self._typed and not isinstance(parameter, Extra):
             self.automatic = pmui.Switch(
                 label="Automatic",
                 size="small",
@@ -84,6 +85,7 @@ class Field:
                 self.boxes[0].value = value
                 return
             hints = as_texts(self._parameter, used, digits=3)
+            empty = "none" if isinstance(self._parameter, Extra) else empty
             for box, text, hint in zip(self.boxes, as_texts(self._parameter, value), hints, strict=True):
                 if self._parameter.allow_None:
                     box.placeholder = empty or (hint if self.automatic else f"auto {hint}".strip()) or "from the data"

@@ -6,7 +6,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from pjpi_app.editing.rock import PROPERTIES, curves, resolved_cells
+from pjpi_app.editing.rock import PROPERTIES, labelled_curves, resolved_cells
 from pjpi_app.editing.values import assign, parse_rows
 from pjpi_app.plots.rock_curves import RockCurves
 from pjpi_app.state import State
@@ -14,6 +14,7 @@ from pjpi_app.views.base import View
 from pjpi_app.views.form import Form
 from pjpi_app.views.run_picker import RunPicker
 from pjpi_app.views.text import Text
+from pjpi_app.views.zones import ZoneEditor
 from pjpi_core.errors import InputError
 from pjpi_core.rock import ROCK_LAWS, RockLaw
 from pjpi_core.tables import keys_of, to_table
@@ -23,7 +24,10 @@ TEXT_HEIGHT = 110
 NO_LAW = "None"
 TITLES = {
     "archie-gassmann": "Archie and Gassmann (CO₂)",
+    "archie-wood": "Archie, Gassmann and Wood (CO₂)",
     "archie-wyllie": "Archie and Wyllie (water)",
+    "saturated": "Saturated ground (porosity)",
+    "four-phase": "Four-phase (permafrost)",
     "table": "Your own table",
 }
 
@@ -36,7 +40,7 @@ class RockView(View):
         self._laws: dict[str, RockLaw] = {}  # Coming back to a law finds its constants as they were left.
         self.choice = pmui.Select(
             label="Rock law",
-            description="Ties resistivity and velocity to the saturation of one pore fluid.",
+            description="Ties resistivity and velocity to what is in the pores.",
             size="small",
             sizing_mode="stretch_width",
             margin=(10, 10, 2, 10),
@@ -48,6 +52,8 @@ class RockView(View):
         apply = pmui.Button(label="Apply table", variant="outlined", size="small", on_click=self.action(self._apply))
         self._table_box = pn.Column(self.table, apply, sizing_mode="stretch_width")
         self._table_text = ""
+        self.zones = ZoneEditor(state)
+        self.zones.param.watch(lambda event: self._draw(), "zone")
         self.plots = RockCurves()
         first, second, third = (pn.pane.Bokeh(plot, margin=0) for plot in self.plots.figures)
         self._note = Text(style="caption", css_classes=["rock-note"])
@@ -57,7 +63,7 @@ class RockView(View):
             sizing_mode="stretch_width",
         )
         self.layout = pn.Row(
-            pn.Column(self.choice, self._about, self.form, self._table_box, width=SIDE_WIDTH),
+            pn.Column(self.choice, self._about, self.form, self._table_box, self.zones, width=SIDE_WIDTH),
             pn.Column(heading, pn.Row(first, second), third, self._note, sizing_mode="stretch_width"),
             sizing_mode="stretch_width",
         )
@@ -98,7 +104,7 @@ class RockView(View):
     def _table_keys(self) -> list[str]:
         """Lists are edited together, since their lengths must agree."""
         law = self._law
-        return [key for key in keys_of(law) if isinstance(law.param[key], param.List)] if law else []
+        return [key for key in keys_of(law) if isinstance(law.param[key], param.List) and key != "zones"] if law else []
 
     def _apply(self) -> None:
         keys = self._table_keys()
@@ -108,6 +114,7 @@ class RockView(View):
     def _draw(self) -> None:
         law, result = self._law, self.state.result
         self.plots.resize(int(self.room[0]) - SIDE_WIDTH - 20, int(self.room[1]) - TEXT_HEIGHT)
+        self.plots.show_pairs(self.state.case.relation.pairs if self.state.case else [])
         try:
             if law is not None:
                 law.check()  # Constants that were set from Python have passed no form.
@@ -115,12 +122,17 @@ class RockView(View):
             self.plots.show({}, {}, "")
             self._note.text = str(error)
             return
+        zone = self.zones.zone if law and self.zones.zone <= len(law.zones) else 0
         cells = {
-            kind: resolved_cells(result, law, trusted=kind == "trusted")
+            kind: resolved_cells(result, law, trusted=kind == "trusted", zone=zone)
             for kind in (() if result is None else ("trusted", "untrusted"))
         }
-        fluid = law.fluid.replace("CO2", "CO₂").replace("water", "Water") if law else ""
-        self.plots.show(curves(law, self.state.case.bounds.saturation) if law else {}, cells, fluid)
+        if law is None:
+            self.plots.show({}, cells, "")
+        else:
+            field, fluid = law.fields[0], law.fluid.replace("CO2", "CO₂").replace("water", "Water")
+            axis = "Porosity φ (fraction)" if field == "porosity" else f"{fluid} saturation S (fraction)"
+            self.plots.show(labelled_curves(law, getattr(self.state.case.bounds, field), zone), cells, axis)
         self._note.text = self._explain()
 
     def _explain(self) -> str:
@@ -133,10 +145,14 @@ class RockView(View):
             "Resolved cells only. Trusted cells follow the run's law by construction. Untrusted ones have no "
             "saturation: the upper plots place them at the one that the other property gives, if there is one."
         )
+        if law is not None and law.fields != ("saturation",):
+            words = "Resolved cells only. Untrusted ones show only in the lower plot."
+            if law.anchored:
+                words += " The curves are at the start porosity, from which cells may depart."
         old = run.case.rock
         changed = law is not None and old is not None and (old.model, to_table(old)) != (law.model, to_table(law))
         return words + (" The law has changed since this run." if changed else "")
 
     @param.depends("shown", watch=True)
     def _share_shown(self) -> None:
-        self.form.shown = self.shown
+        self.form.shown = self.zones.shown = self.shown

@@ -11,7 +11,7 @@ from xarray import Dataset
 from pjpi_app.plots.convergence import Convergence
 from pjpi_app.plots.misfit import MisfitPlots
 from pjpi_app.plots.overlays import points_of_result, regions_of_result, sensors_of_case, sensors_of_result
-from pjpi_app.plots.scales import standard_scales
+from pjpi_app.plots.scales import scale_for, standard_scales
 from pjpi_app.plots.section import Extent, Section
 from pjpi_app.plots.tomogram import Tomogram, cell_values
 from pjpi_app.runs import final_chi2
@@ -29,6 +29,7 @@ VARIABLES = {
     "resistivity": ("resistivity",),
     "velocity": ("velocity",),
 }
+OF_THE_LAW = ("ice_fraction", "water_fraction", "air_fraction", "rock_fraction", "porosity", "saturation")
 KEY = (
     "● electrode   ▽ seismic station   ◇ point value   ╌ drawn outline   grey: no rock law   blank: not resolved\n"
     "Scroll to zoom, drag to pan."
@@ -38,6 +39,7 @@ KEY = (
 class RunView(View):
     replay = param.Integer(None, allow_None=True, doc="The iteration shown; None follows the latest.")
     focus = param.Selector(default="all", objects=["all", *VARIABLES], doc="One quantity fills the room alone.")
+    of_the_law = param.String(doc="What the first tomogram shows, where the law has more than a saturation.")
     show_truth = param.Boolean(label="True model", doc="Show the model that the readings were simulated from.")
     blank_unresolved = param.Boolean(True, label="Hide unresolved", doc="Leave out cells that the data barely see.")
 
@@ -70,7 +72,10 @@ class RunView(View):
             margin=(2, 0),
             sx={".MuiToggleButton-root": {"py": "2px", "px": 1}},
         )
-        heading = pn.Row(self._title, self._focus, whole, sizing_mode="stretch_width")
+        self._law_scales = {name: scale_for(name) for name in OF_THE_LAW}
+        self._law_choice = pmui.Select(size="small", width=160, margin=(2, 10), visible=False)
+        self._law_choice.param.watch(self._choose_of_the_law, "value")
+        heading = pn.Row(self._title, self._law_choice, self._focus, whole, sizing_mode="stretch_width")
         side = self._side()
         footing = pn.Row(self._key, self._resolved, self._truth, sizing_mode="stretch_width")
         self.layout = pn.Row(
@@ -81,6 +86,7 @@ class RunView(View):
         state.param.watch(lambda event: self.param.update(replay=None, show_truth=False), "selected")
         self.follow(self._list_runs, "runs", "selected")
         self.follow(self._refresh, "result", "case", own=("replay", "focus", "show_truth", "blank_unresolved", "room"))
+        self.param.watch(lambda event: self._refresh(), "of_the_law")
         self.follow(self._refresh_preview, "edited", "selected", "runs")
 
     def _side(self) -> Any:
@@ -127,6 +133,23 @@ class RunView(View):
     def _choose_run(self, event: Any) -> None:
         if not self._syncing:
             self.state.selected = next((run for run in self.state.runs if run.title == event.new), None)
+
+    def _choose_of_the_law(self, event: Any) -> None:
+        if not self._syncing:
+            self.of_the_law = event.new
+
+    def _offer_of_the_law(self, model: Dataset | None) -> str | None:
+        """List what the law tells beside saturation, and return the one to show."""
+        # A porosity that is merely a constant of the law has no history, and is in no true model.
+        found = (
+            model is not None and "porosity" in model and ("porosity_history" in model or "scheme" not in model.attrs)
+        )
+        names = [name for name in OF_THE_LAW if name in model] if found and model is not None else []
+        chosen = self.of_the_law if self.of_the_law in names else next(iter(names), None)
+        options = {name.replace("_", " ").capitalize(): name for name in names}
+        self._sync(self._law_choice, options=options, value=chosen, visible=bool(names))
+        self.tomograms["saturation"].use_scale(self._law_scales[chosen or "saturation"])
+        return chosen
 
     def _choose_iteration(self, event: Any) -> None:
         if not self._syncing:
@@ -183,10 +206,11 @@ class RunView(View):
         positions = [points for points in sensors if points is not None]
 
         shown: dict[str, str | None] = {}
+        of_the_law = self._offer_of_the_law(model)
         if model is None:
             self._focus.visible = False
         if model is not None:
-            shown = {q: v for q in VARIABLES if (v := _variable(model, q))}
+            shown = {q: v for q in VARIABLES if (v := _variable(model, q, of_the_law))}
             self._focus.visible = len(shown) > 1
             if self.focus in shown:
                 shown = {self.focus: shown[self.focus]}
@@ -218,12 +242,13 @@ class RunView(View):
             tomogram.scale.fit(
                 cell_values(reference, name, blank_unresolved=self.blank_unresolved)[0]
                 for reference in (run.result if run else None, (run or self.state).true_model)
-                if reference is not None and (name := _variable(reference, quantity))
+                if reference is not None and (name := _variable(reference, quantity, of_the_law))
             )
             tomogram.show(model, variable, blank_unresolved=self.blank_unresolved)
             if model is not latest and model is not truth and f"{variable}_history" not in model:
                 tomogram.figure.title.text += ", last iteration"
 
 
-def _variable(model: Dataset, quantity: str) -> str | None:
-    return next((name for name in VARIABLES[quantity] if name in model), None)
+def _variable(model: Dataset, quantity: str, of_the_law: str | None) -> str | None:
+    names = (of_the_law,) if of_the_law and quantity == "saturation" else VARIABLES[quantity]
+    return next((name for name in names if name in model), None)

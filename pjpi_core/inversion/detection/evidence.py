@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from pjpi_core.arrays import Floats, Mask
+from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.inversion.appraisal import appraise
 from pjpi_core.inversion.coverage import averaged
 from pjpi_core.inversion.detection.outline import OutlineStage
@@ -24,6 +24,8 @@ from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Plan, Stage
 from pjpi_core.mesh.contours import area_where, node_means
 from pjpi_core.mesh.regions import patches, polygons_of, without_small_patches
+from pjpi_core.rock import RockLaw
+from pjpi_core.rock.zones import CellLaws
 
 HOLDS, UNKNOWN, FAILS = 1, 0, -1
 _CLEAR, _FAINT = 4.0, 2.0  # standard deviations that start a patch, on the first look and on the second
@@ -82,7 +84,7 @@ def by_evidence(site: Site, scheme: Scheme, model: dict[str, Floats] | None) -> 
             break
     last.point.release()
     everywhere = _stage(found, scheme, np.ones(len(found.mesh), dtype=bool), last.model_on(found.mesh), "")
-    smoothing = {"saturation": last.tuning.smoothing.get("saturation", everywhere.tuning.smoothing["saturation"])}
+    smoothing = {name: last.tuning.smoothing.get(name, alpha) for name, alpha in everywhere.tuning.smoothing.items()}
     last.found |= own_updates(everywhere.problem, everywhere.point, replace(last.tuning, smoothing=smoothing))
 
 
@@ -92,13 +94,18 @@ def _stage(site: Site, scheme: Scheme, trusted: Mask, model: dict[str, Floats] |
 
 
 def _distance_from_law(site: Site, values: dict[str, Floats], precision: dict[str, Floats]) -> Floats:
-    """To the nearest point of the law's curve, with each logarithm multiplied by its precision."""
-    saturations = np.linspace(*site.bounds["saturation"], 201)
-    squares = [
-        (np.log(values[name][:, None] / getattr(site.case.rock, name)(saturations)) * precision[name][:, None]) ** 2
-        for name in precision
-    ]
-    return np.sqrt(np.sum(squares, axis=0).min(axis=1))
+    """To the nearest point of each cell's law, with each logarithm multiplied by its precision."""
+    (field,) = site.case.rock.fields
+    along = np.linspace(*site.bounds[field], 201)
+
+    def distance(law: RockLaw, cells: Ints) -> Floats:
+        squares = [
+            (np.log(values[name][cells, None] / getattr(law, name)(along)) * precision[name][cells, None]) ** 2
+            for name in precision
+        ]
+        return np.sqrt(np.sum(squares, axis=0).min(axis=1))
+
+    return CellLaws.at(site.case.rock, site.mesh.centres).each(distance, np.arange(len(site.mesh)))
 
 
 def _least_area(site: Site) -> float:
@@ -144,6 +151,7 @@ def _refined(
 def _breaks_the_law(zone: shapely.Geometry, stage: Stage, evidence: Evidence) -> bool:
     site = stage.problem.site
     inside = shapely.contains_xy(zone, *site.mesh.centres.T)
-    values = {name: stage.problem.unknowns.values(name, stage.point.x)[inside] for name in _SLACK}
-    precision = {name: evidence.resolved[name][inside] / slack for name, slack in _SLACK.items()}
-    return bool(site.mesh.areas[inside] @ (_distance_from_law(site, values, precision) > _OFF) > _least_area(site) / 2)
+    values = {name: stage.problem.unknowns.values(name, stage.point.x) for name in _SLACK}
+    precision = {name: evidence.resolved[name] / slack for name, slack in _SLACK.items()}
+    off = inside & (_distance_from_law(site, values, precision) > _OFF)
+    return bool(site.mesh.areas[off].sum() > _least_area(site) / 2)

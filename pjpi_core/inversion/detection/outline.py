@@ -1,6 +1,6 @@
 """Inverting for the outline of the untrusted area, together with the ground on both sides of it.
 
-Saturation, resistivity and velocity all span the whole mesh. A cell takes the law's properties outside the area, its
+The law's field, resistivity and velocity span the whole mesh. A cell takes the law's properties outside the area, its
 own inside, and a blend of both where the outline cuts it. The outline is a chain of points, and the unknown of each
 is how far it moves outwards.
 """
@@ -17,10 +17,12 @@ from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Stage
+from pjpi_core.inversion.start import inner
 from pjpi_core.inversion.terms import Linear
 from pjpi_core.inversion.unknowns import Unknowns
 from pjpi_core.mesh.contours import Chain, area_where
 from pjpi_core.mesh.regions import area_of
+from pjpi_core.rock.zones import CellLaws
 from pjpi_core.settings import Weights
 
 _FARTHEST = 8.0  # cell sizes that a point may move in one stage
@@ -71,15 +73,16 @@ class Blended(Unknowns):
 
     def log_derivative(self, name: str, x: Floats) -> sparse.csr_array:
         (by_law, own), (share, slope) = self._both(name, x), self._share(x)
-        law_slope = getattr(self.law, f"{name}_derivative")(self.values("saturation", x)) / by_law
+        (law_slope,) = self._law_derivatives(name, x)
         return (
-            self.spread("saturation", (1 - share) * law_slope * self.fields["saturation"].span)
+            sparse.diags_array(1 - share) @ law_slope
             + self.spread(name, share * self.fields[name].span)
             + sparse.diags_array(slope * np.log(own / by_law)) @ self.nearest @ self.moving()
         ).tocsr()
 
     def _both(self, name: str, x: Floats) -> tuple[Floats, Floats]:
-        return getattr(self.law, name)(self.values("saturation", x)), self.values(name, x)
+        _, laws, fields = self._law_state(x)
+        return laws.call(name, *fields), self.values(name, x)
 
     def _share(self, x: Floats) -> tuple[Floats, Floats]:
         """The untrusted share of each cell, and its derivative by the distance."""
@@ -98,8 +101,9 @@ class OutlineStage(Stage):
         groups = shapely.STRtree(zones).nearest(shapely.points(mesh.centres))
         both[1] = {name: replace(field, groups=groups) for name, field in both[1].items()}
         width = _BLEND * layout.cell_size(mesh.centres)
+        laws = CellLaws.at(site.case.rock, mesh.centres)
         self._unknowns = unknowns = Blended(
-            len(mesh), both[0] | both[1], site.case.rock, chain, *chain.locate(mesh.centres), width, site.drawn_trusted
+            len(mesh), both[0] | both[1], laws, chain, *chain.locate(mesh.centres), width, site.drawn_trusted
         )
         flat = {**site.start, "velocity": np.full(len(mesh), np.median(site.start["velocity"]))}
         problem = Problem(replace(site, start=flat), scheme, site.drawn_trusted, unknowns)
@@ -155,12 +159,8 @@ def _first_model(site: Site, alone: Stage, area: shapely.Geometry, sure: Mask, g
         core = next(cells for cells in (members & inside & sure, members & inside, members) if cells.any())
         for name, values in model.items():
             start[name][members] = np.median(values[core])
-    return start | {"saturation": np.full(len(sure), np.clip(np.median(model["saturation"][outside]), *_inner(site)))}
-
-
-def _inner(site: Site) -> tuple[float, float]:
-    lower, upper = site.bounds["saturation"]
-    return lower + 0.15 * (upper - lower), upper - 0.15 * (upper - lower)
+    (name,) = site.case.rock.fields
+    return start | {name: np.full(len(sure), np.clip(np.median(model[name][outside]), *inner(site.bounds[name])))}
 
 
 def _shape_terms(unknowns: Blended, spacing: float) -> list[Part]:

@@ -39,12 +39,13 @@ def by_updates(site: Site, scheme: Scheme, model: dict[str, Floats] | None) -> P
 
 
 def own_updates(problem: Problem, point: Point, tuning: Tuning) -> dict[str, Floats]:
-    """The change of saturation that each method would ask for on its own; NaN in untrusted cells."""
+    """The change of the law's field that each method would ask for on its own; NaN in untrusted cells."""
     tuning = replace(tuning, caution=dict.fromkeys(tuning.caution, 0.0))
     weights, unknowns, updates = problem.weights(point, tuning), problem.unknowns, {}
+    (field,) = problem.site.case.rock.fields
     for method in problem.scheme.methods:
         alone = {key: weight for key, weight in weights.items() if key[0] != "misfit" or key[1] == method}
         step = Linearisation(point, alone).step(problem.damping(point, weights, tuning), unknowns.step_limits)
-        before, after = (unknowns.values("saturation", x) for x in (point.x, point.x + step))
+        before, after = (unknowns.values(field, x) for x in (point.x, point.x + step))
         updates[f"{method}_update"] = after - before
     return updates

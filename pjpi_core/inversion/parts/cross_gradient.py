@@ -5,13 +5,12 @@ from scipy import sparse
 
 from pjpi_core.inversion.gauss_newton import Point
 from pjpi_core.inversion.parts import Part
-from pjpi_core.inversion.parts.smoothing import typical_slope
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.terms import CrossGradient
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import Unknowns
-from pjpi_core.mesh.operators import gradients
+from pjpi_core.mesh.operators import gradients, typical_slope
 
 KEY = ("cross-gradient", "")
 _STIFFNESS = 6.0  # automatic δ, as a multiple of the smoothing along a typical edge

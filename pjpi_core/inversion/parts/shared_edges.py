@@ -22,11 +22,13 @@ def smoothing_left(
         return lambda x: np.ones(np.count_nonzero(pairs))
     mesh, a, b = site.mesh, site.case.scci.a, site.case.scci.b
     steps = differences(mesh)[pairs] @ unknowns.spread(_OTHER[name])
+    # The rise with depth that the start model assumes is no evidence of an edge.
+    assumed = steps @ unknowns.pack(site.start)
     distances = np.linalg.norm(np.subtract(*mesh.centres[mesh.neighbours[pairs].T]), axis=1)
     areas = (roughness_weights(mesh, 1.0, np.zeros(len(pairs)))[pairs] * distances) ** 2
 
     def left(x: Floats) -> Floats:
-        slopes = np.abs(steps @ x) / distances
+        slopes = np.abs(steps @ x - assumed) / distances
         roughness = slopes / max(typical_slope(slopes, areas), _LEAST_SLOPE / site.domain.layout.spacing)
         return (a / (roughness + a) + b) / (1 + b)
 

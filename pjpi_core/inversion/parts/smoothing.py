@@ -6,12 +6,13 @@ from scipy import sparse
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.gauss_newton import Point
 from pjpi_core.inversion.parts import Part
+from pjpi_core.inversion.parts.shared_edges import smoothing_left
 from pjpi_core.inversion.schemes import Scheme
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.terms import Linear
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import Unknowns
-from pjpi_core.mesh.operators import differences, roughness_weights
+from pjpi_core.mesh.operators import differences, roughness_weights, typical_slope
 from pjpi_core.mesh.regions import smoothing_share
 
 _VERTICAL_FROM_SURFACE = 0.4  # weathering and water tables make layers, which a surface line sees poorly
@@ -23,21 +24,14 @@ _FLAT = 0.04  # of the typical slope; below it, total variation is rounded off
 
 def smoothing(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
     share = smoothing_share(site.mesh, site.case.regions)
-    return [part for name in unknowns.fields for part in _parts(site, unknowns, name, share)]
+    return [part for name in unknowns.fields for part in _parts(site, scheme, unknowns, name, share)]
 
 
 def vertical_smoothing(site: Site, given: float | None) -> float:
     return given or (1.0 if site.domain.layout.underground.any() else _VERTICAL_FROM_SURFACE)
 
 
-def typical_slope(slopes: Floats, areas: Floats) -> float:
-    """The slope where there is structure: the median, with each place weighted by its slope."""
-    order = np.argsort(slopes)
-    mass = np.cumsum((slopes * areas)[order])
-    return float(slopes[order[np.searchsorted(mass, mass[-1] / 2)]]) if len(slopes) else 0.0
-
-
-def _parts(site: Site, unknowns: Unknowns, name: str, share: Floats) -> list[Part]:
+def _parts(site: Site, scheme: Scheme, unknowns: Unknowns, name: str, share: Floats) -> list[Part]:
     mesh, layout, key = site.mesh, site.domain.layout, ("smoothing", name)
     pairs = np.isin(mesh.neighbours, unknowns.fields[name].cells).all(axis=1) & (share > 0)
     if (groups := unknowns.fields[name].groups) is not None:
@@ -49,6 +43,7 @@ def _parts(site: Site, unknowns: Unknowns, name: str, share: Floats) -> list[Par
     left, right = (np.interp(middles[:, 0] + side * reach, *layout.surface.T) for side in (-1, 1))
     dip = np.arctan2(right - left, 2 * reach)
     touches = abs(differences(mesh)[pairs])
+    coupling = smoothing_left(site, scheme, unknowns, name, pairs)
 
     def edge_weights(tuning: Tuning) -> Floats:
         return (roughness_weights(mesh, vertical_smoothing(site, tuning.vertical), dip) * share)[pairs]
@@ -65,13 +60,16 @@ def _parts(site: Site, unknowns: Unknowns, name: str, share: Floats) -> list[Par
         return (typical**2 / (slopes**2 + (_FLAT * typical) ** 2)) ** 0.25
 
     def weigh(point: Point, tuning: Tuning) -> Floats:
-        return tuning.smoothing[name] * edge_weights(tuning) * np.sqrt(touches @ sharpening(point, tuning) ** 2 / 2)
+        sharpened = np.sqrt(touches @ sharpening(point, tuning) ** 2 / 2)
+        return tuning.smoothing[name] * edge_weights(tuning) * sharpened * coupling(point.x)
 
     def weigh_chequer(point: Point, tuning: Tuning) -> Floats:
-        return _CHEQUER_WEIGHT * tuning.smoothing[name] * sharpening(point, tuning)
+        loosest = np.ones(len(mesh))
+        np.minimum.at(loosest, mesh.neighbours[pairs], coupling(point.x)[:, None])
+        return _CHEQUER_WEIGHT * tuning.smoothing[name] * sharpening(point, tuning) * loosest
 
-    if name == "velocity":
-        # Rays dive only where velocity rises with depth, so the start model's rise is not smoothed away.
+    if name in ("velocity", "ice_share"):
+        # Rays dive only where velocity, or ice, rises with depth, so the start model's rise is not smoothed away.
         return [Part(key, Linear(matrix, matrix @ unknowns.pack(site.reference or site.start)), weigh)]
     second = differences(mesh)[pairs].T @ sparse.diags_array(share[pairs]) @ matrix
     rest = np.zeros(unknowns.size) if site.reference is None else unknowns.pack(site.reference)

@@ -1,0 +1,92 @@
+"""Zones in which a law has other constants, and the law of each cell that follows from them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from pjpi_core.arrays import Floats, Ints
+from pjpi_core.errors import InputError
+from pjpi_core.mesh.regions import area_of
+from pjpi_core.rock.base import RockLaw
+from pjpi_core.settings import Regions
+
+_SAME_EVERYWHERE = ("model", "fluid", "zones")
+
+
+@dataclass(frozen=True, eq=False)
+class CellLaws:
+    """
+    Attributes
+    ----------
+    laws : the law outside all zones, then that of each zone.
+    zone : for each cell, its place in `laws`. Where zones overlap, the later one holds.
+    """
+
+    laws: list[RockLaw]
+    zone: Ints
+
+    @classmethod
+    def at(cls, law: RockLaw, centres: Floats) -> "CellLaws":
+        zone = np.zeros(len(centres), dtype=int)
+        for number, area in enumerate(zone_areas(law), start=1):
+            zone[shapely.intersects_xy(area, *centres.T)] = number
+        return cls([law, *law.zone_laws()], zone)
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return self.laws[0].fields
+
+    def within(self, cells: Any) -> "CellLaws":
+        """For some of the cells, given as indices or as a mask."""
+        return CellLaws(self.laws, self.zone[cells])
+
+    def each(self, function: Callable[..., Any], *columns: np.ndarray) -> Floats:
+        """`function(law, *columns)` with each cell's own law. Cells run along the last axis."""
+        parts = [
+            np.asarray(function(law, *(column[self.zone == number] for column in columns)), dtype=float)
+            for number, law in enumerate(self.laws)
+        ]
+        joined = np.empty((*parts[0].shape[:-1], len(self.zone)))
+        for number, part in enumerate(parts):
+            joined[..., self.zone == number] = part
+        return joined
+
+    def constant(self, key: str) -> Floats:
+        return np.array([getattr(law, key) for law in self.laws])[self.zone]
+
+    def start_value(self, field: str) -> Floats:
+        return np.array([law.start_values[field] for law in self.laws])[self.zone]
+
+    def call(self, method: str, *columns: Floats, **options: Any) -> Floats:
+        """A method of the laws, such as "resistivity"."""
+        return self.each(lambda law, *values: getattr(law, method)(*values, **options), *columns)
+
+    def log_slopes(self, name: str, *fields: Floats) -> Floats:
+        """(field, cell): the derivatives of the logarithm of resistivity or velocity."""
+        return self.each(lambda law, *values: law.slopes(name, *values), *fields) / self.call(name, *fields)
+
+
+def zone_areas(law: RockLaw | None) -> list[shapely.Geometry]:
+    return [area_of([zone["outline"]]) for zone in law.zones] if law is not None else []
+
+
+def check_zones(law: RockLaw) -> None:
+    law.with_constants().check()  # so that no zone is blamed for a constant that it inherits
+    for number, zone in enumerate(law.zones, start=1):
+        where = f"rock.zones, zone {number}"
+        try:
+            empty = area_of(Regions(trusted=[zone.get("outline")]).trusted).is_empty
+        except ValueError:
+            empty = True
+        if empty:
+            raise InputError(f"{where}, needs an outline: at least three [x, z] points that enclose an area.")
+        for key in _SAME_EVERYWHERE:
+            if key in zone:
+                raise InputError(f"{where}, sets '{key}', which cannot differ between zones. Remove it there.")
+        try:
+            law.with_constants(**{key: value for key, value in zone.items() if key != "outline"}).check()
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from error
