@@ -25,7 +25,7 @@ from pjpi_core.errors import InputError, suggestion
 from pjpi_core.examples import EXAMPLES
 
 DEFAULT_EXAMPLE = "co2"
-PREFERRED_SCHEMES = ("pjpi", "pjpi-auto", "separate", "ert", "tt")
+PREFERRED_SCHEMES = ("pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt")
 LIVE_SECTIONS = ("weights", "regions")
 STATUSES = ("idle", "loading", "waiting", "running", "pausing", "paused", "stopping")
 

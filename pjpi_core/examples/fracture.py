@@ -38,7 +38,7 @@ def _logged_pairs() -> list[list[float]]:
 
 _CONTACT = [[-60.0, _COVER_BASE], [76.0, _COVER_BASE]]
 EXAMPLE = Example(
-    title="Fracture zone with borehole logs",
+    title="Logged fracture zone",
     description="No rock law, but logged pairs of resistivity and velocity for the scheme Cross-petrophysical.",
     design=design,
     ground=ground,
