@@ -14,7 +14,8 @@ _LOG_NOISE = (0.08, 0.02)  # in the logarithms of resistivity and velocity
 
 def design() -> dict[str, Survey]:
     z = np.linspace(-2, -32, 16)
-    return cross_hole(*(np.column_stack([np.full(len(z), x), z]) for x in (0.0, _APART)), offsets=(1, 2))
+    left, right = (np.column_stack([np.full(len(z), x), z]) for x in (0.0, _APART))
+    return cross_hole(left, right, offsets=(1, 2))
 
 
 def ground(points: Floats) -> dict[str, Floats]:

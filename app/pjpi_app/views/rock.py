@@ -91,7 +91,7 @@ class RockView(View):
             self.choice.param.update(options=options, value=law.model if law else NO_LAW, disabled=not self._case)
         finally:
             self._syncing = False
-        without = "Without a law, the methods can be inverted alone, or tied by their structure (JSI)."
+        without = "Without a law, the methods can be inverted alone, or tied by their structure or by borehole pairs."
         self._about.text = (type(law).__doc__ or "").split("\n")[0].replace("CO2", "CO₂") if law else without
         keys = self._table_keys()
         self._table_box.visible = bool(keys)

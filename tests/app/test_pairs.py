@@ -1,0 +1,29 @@
+"""The settings of the couplings in the dashboard."""
+
+import numpy as np
+import pytest
+from small_site import small_case
+
+from pjpi_app.state import State
+from pjpi_app.views.rock import RockView
+from pjpi_app.views.tune import TuneView
+from pjpi_core import InputError
+
+
+def test_pairs_are_pasted_for_their_scheme_and_drawn_with_their_curve():
+    state = State(small_case())
+    tune, rock = TuneView(state), RockView(state)
+    for scheme, shown in {"pjpi-scci": (False, False, True), "cpi": (True, True, False)}.items():
+        state.scheme = scheme
+        parts = (tune.pairs, tune.forms["relation"].fields["weight"], tune.forms["scci"].fields["a"])
+        assert tuple(part.layout.visible for part in parts) == shown
+    tune.pairs.box.value_input = "100\t2000\n10, 1000\n"
+    tune.pairs.apply()
+    tune.pairs.box.value_input = "10, 1000"
+    with pytest.raises(InputError, match="two different rows"):
+        tune.pairs.apply()
+    assert state.case.relation.pairs == [[100, 2000], [10, 1000]]
+    pairs, curve = (rock.plots.figures[-1].select_one({"name": f"rock:{name}"}).data for name in ("pairs", "relation"))
+    assert list(pairs["velocity"]) == [2000, 1000]
+    assert curve["velocity"] == pytest.approx(1000 * 2 ** np.log10(curve["resistivity"] / 10), rel=1e-5)
+    assert len(curve["velocity"]) > 2
