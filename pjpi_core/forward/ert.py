@@ -65,7 +65,7 @@ class ErtForward:
             (self._pairs[0] * self._width + self._pairs[1]).astype(INDEX),
             self._pair_weights.astype(np.float32),
         )
-        rows = np.empty(
+        rows: Floats = np.empty(
             (len(self._quadrupoles), len(self._domain.mesh)),
             dtype=row_type(len(self._quadrupoles) * len(self._domain.mesh)),
         )

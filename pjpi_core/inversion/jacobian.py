@@ -73,7 +73,7 @@ class DataJacobian:
             return self._rows_transposed @ values
         single = values.astype(np.float32)
         parts = in_parallel(lambda part: sum(b.T @ single[at] for at, b in row_blocks(rows, part)), shares(len(rows)))
-        return np.sum(parts, axis=0)
+        return np.array(parts).sum(axis=0)
 
     @cached_property
     def cell_squares(self) -> Floats:

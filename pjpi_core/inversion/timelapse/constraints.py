@@ -14,6 +14,7 @@ from pjpi_core.inversion.unknowns import Unknowns
 
 _LENGTH = 0.2  # sensor spacings: a change costs as much as the same difference over this distance
 _NOTICEABLE = 0.17  # of the largest change; at this size a change has lost half of its constraint
+_ALWAYS_NOTICED = {True: 0.15, False: 0.05}  # in a logarithm, and in a fraction, however large the largest
 _LOOSEST = 0.01
 _AT_FIRST = 0.2  # before any change can have been found
 
@@ -43,8 +44,10 @@ class TimeConstraints:
             # Measured against all that the field's methods see, so that a quiet field's noise frees nothing.
             methods = set(self._unknowns.fields[name].methods)
             rivals = [other for other, field in self._unknowns.fields.items() if methods & set(field.methods)]
-            found += (size / max(1e-6, *(np.percentile(sizes[other], 99.5) for other in rivals))) ** 2
-        return np.maximum(1 / (1 + found / _NOTICEABLE**2), _LOOSEST)
+            largest = max(1e-6, *(np.percentile(sizes[other], 99.5) for other in rivals))
+            field = self._unknowns.fields[name]
+            found += (size / min(_NOTICEABLE * largest, _ALWAYS_NOTICED[field.logarithmic] / field.span)) ** 2
+        return np.maximum(1 / (1 + found), _LOOSEST)
 
     def _part(self, name: str) -> Part:
         site, cells, steps = self._site, self._unknowns.fields[name].cells, self._steps
