@@ -21,6 +21,7 @@ class View(pn.viewable.Viewer):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(**params)
         self.state = state
+        self._syncing = False
         self._overdue: dict[Callable[[], None], None] = {}
         self._deferring = False
 
@@ -41,6 +42,14 @@ class View(pn.viewable.Viewer):
             if watched:
                 owner.param.watch(changed, list(watched))
         changed()
+
+    def _sync(self, widget: Any, **values: Any) -> None:
+        """Set a widget without taking that for the user's choice."""
+        self._syncing = True
+        try:
+            widget.param.update(**values)
+        finally:
+            self._syncing = False
 
     def action(self, function: Callable[[], Any]) -> Callable[..., None]:
         """A callback for a widget. Bad input becomes the page's message."""

@@ -57,7 +57,6 @@ class CompareView(View):
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
-        self._syncing = False
         self._lineup = Lineup(state, lambda: self.param.trigger("iterated"))
         self.grid = Grid("compare", lambda x: self.param.update(profile_x=round(x, 2), side="Depth profile"))
         self._profile: Profile | None = None
@@ -137,14 +136,6 @@ class CompareView(View):
         self._runs_side = pn.Column(self._rows, RunList(self.state), self._paper, **WIDE)
         self._profile_side = pn.Column(visible=False, **WIDE)
         return pn.Column(tabs, self._runs_side, self._profile_side, width=SIDE_WIDTH)
-
-    def _sync(self, widget: Any, **values: Any) -> None:
-        """Set a widget without taking that for the user's choice."""
-        self._syncing = True
-        try:
-            widget.param.update(**values)
-        finally:
-            self._syncing = False
 
     def _chooses(self, name: str) -> Any:
         return lambda event: None if self._syncing else self.param.update({name: event.new})

@@ -42,7 +42,6 @@ class MisfitView(View):
         self._scale = residual_scale()
         self._charts: dict[Run, ResultCharts] = {}
         self._arrangement: Any = None
-        self._syncing = False
         self._title = Text(style="title", css_classes=["misfit-title"], margin=(6, 10))
         self._plots = pn.Column(sizing_mode="stretch_width", styles={"overflow-x": "auto"})
         self._about = Text(style="caption", css_classes=["misfit-about"])
@@ -107,14 +106,6 @@ class MisfitView(View):
             pn.pane.Bokeh(spreads, margin=(4, 5)),
             width=SIDE_WIDTH,
         )
-
-    def _sync(self, widget: Any, **values: Any) -> None:
-        """Set a widget without taking that for the user's choice."""
-        self._syncing = True
-        try:
-            widget.param.update(**values)
-        finally:
-            self._syncing = False
 
     def _choose_runs(self, event: Any) -> None:
         if not self._syncing:

@@ -54,7 +54,6 @@ class RunView(View):
         self._strip = pn.Row(*panes, align="center")
         self._title = Text(style="title", css_classes=["run-title"], margin=(6, 10))
         self._key = Text(style="caption", styles={"white-space": "pre-wrap"})
-        self._syncing = False
         whole = pmui.Button(
             label="Reset zoom",
             icon="zoom_out_map",
@@ -117,14 +116,6 @@ class RunView(View):
             self._notes,
             width=SIDE_WIDTH,
         )
-
-    def _sync(self, widget: Any, **values: Any) -> None:
-        """Set a widget without taking that for the user's choice."""
-        self._syncing = True
-        try:
-            widget.param.update(**values)
-        finally:
-            self._syncing = False
 
     def _list_runs(self) -> None:
         titles, selected = [run.title for run in self.state.runs], self.state.selected
