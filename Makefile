@@ -9,7 +9,7 @@ run: $(STAMP)
 	$(BIN)/pjpi serve $(ARGS)
 
 test: browser
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --durations=25 $(ARGS)
 
 lint: $(STAMP)
 	$(BIN)/ruff check .
