@@ -16,7 +16,8 @@ from pjpi_app.views.regions_map import CONTROLS, RegionsMap
 from pjpi_app.views.text import Text
 from pjpi_core import SCHEMES
 from pjpi_core.mesh.regions import Outline
-from pjpi_core.settings import Outlines, Regions
+from pjpi_core.settings import Regions
+from pjpi_core.settings.parameters import Outlines
 
 TOOLS = {"Untrusted": "untrusted", "Trusted": "trusted", "Interface": "interfaces", "Edit": "edit"}
 HOW_TO_DRAW = "Drag to draw freehand, or click each corner and press Finish."

@@ -14,7 +14,7 @@ from pjpi_app.views.points import PointsEditor
 from pjpi_app.views.text import Text
 from pjpi_core import SCHEMES
 from pjpi_core.case import METHODS, SECTIONS
-from pjpi_core.settings import Pairs
+from pjpi_core.settings.parameters import Pairs
 
 COLUMNS = (
     {

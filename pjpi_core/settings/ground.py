@@ -1,0 +1,101 @@
+"""What is known of the ground, and how it is meshed."""
+
+import param
+
+from pjpi_core.settings.parameters import Interval, Outlines, OwnMesh, Pairs, Points, Ranges, positive
+
+
+class Bounds(param.Parameterized):
+    """Barriers that the unknowns never cross."""
+
+    saturation = Interval(None, bounds=(0, 1), label="Saturation", doc="By default, the range of the rock law.")
+    porosity = Interval(
+        None,
+        bounds=(0, 1),
+        inclusive_bounds=(False, False),
+        label="Porosity",
+        doc="For saturated ground. By default, 0.01 to 0.6.",
+    )
+    rock_fraction = Interval(
+        None,
+        bounds=(0, 1),
+        inclusive_bounds=(True, False),
+        label="Rock fraction",
+        doc="For the four-phase model. By default, 0.05 to 0.99.",
+    )
+    resistivity = Interval(
+        None,
+        bounds=(0, None),
+        inclusive_bounds=(False, True),
+        label="Resistivity (Ω m)",
+        doc="Limits outside the trusted region. By default, far beyond the apparent resistivities.",
+    )
+    velocity = Interval(
+        None,
+        bounds=(0, None),
+        inclusive_bounds=(False, True),
+        label="Velocity (m/s)",
+        doc="Limits outside the trusted region. By default, well beyond the apparent velocities.",
+    )
+
+
+class Start(param.Parameterized):
+    """Uniform start values."""
+
+    saturation = param.Number(None, bounds=(0, 1), label="Saturation", doc="By default, what best suits the data.")
+    resistivity = positive(None, "Resistivity (Ω m)", "By default, the median apparent resistivity.")
+    velocity = positive(None, "Velocity (m/s)", "By default, the depth gradient that best fits the picks.")
+
+
+class Regions(param.Parameterized):
+    """Where the rock law holds, and where the ground changes abruptly."""
+
+    untrusted = Outlines([], label="Untrusted areas", doc="The rock law is not applied inside these polygons.")
+    trusted = Outlines(
+        [],
+        label="Trusted areas",
+        doc="If there are any, the rock law is applied only inside them. Untrusted areas win where both lie.",
+    )
+    interfaces = Outlines([], label="Interfaces", doc="Lines across which smoothing is cut.")
+    interface_strength = param.Number(
+        1.0,
+        bounds=(0, 1),
+        label="Interface strength",
+        doc="1 cuts smoothing across interfaces fully, 0 not at all.",
+    )
+
+
+class Doubt(param.Parameterized):
+    """How well the rock law's constants are known."""
+
+    ranges = Ranges({}, label="Ranges of the constants", doc="The run is repeated with each constant at each end.")
+
+
+class PointValues(param.Parameterized):
+    """Values from boreholes or probes, as rows of x, z, the value and its standard deviation."""
+
+    saturation = Points([], widths=(4,), label="Saturation", doc="x (m), z (m), saturation and its error.")
+    resistivity = Points([], widths=(4,), label="Resistivity", doc="x (m), z (m), resistivity and its error (Ω m).")
+    velocity = Points([], widths=(4,), label="Velocity", doc="x (m), z (m), velocity and its error (m/s).")
+
+
+class Relation(param.Parameterized):
+    """The curve that `cpi` ties resistivity and velocity to: through the pairs, or else the rock law's."""
+
+    pairs = Pairs([], widths=(2,), label="Borehole pairs", doc="Resistivity (Ω m) and velocity (m/s), in any order.")
+    weight = param.Number(
+        None,
+        bounds=(0, None),
+        label="Relation weight",
+        doc="Higher keeps the cells closer to the curve. Automatic: follows the smoothing and the pairs' scatter.",
+    )
+
+
+class MeshSettings(param.Parameterized):
+    given = OwnMesh(None, doc="The cells to invert for, in place of those that pjpi would make.")
+    cell_size = positive(
+        None,
+        "Cell size (m)",
+        "Edge length at the sensors; cells grow away from them. Automatic: from their spacing.",
+    )
+    depth = positive(None, "Imaged depth (m)", "Below the surface. Automatic: from the longest spreads.")

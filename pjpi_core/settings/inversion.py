@@ -1,0 +1,132 @@
+"""How the inversion goes about its work."""
+
+import param
+
+from pjpi_core.settings.parameters import Times, positive
+
+
+class StepLimits(param.Parameterized):
+    """The most that a cell may change in one iteration."""
+
+    saturation = param.Number(
+        0.3,
+        bounds=(0, 1),
+        inclusive_bounds=(False, True),
+        label="Saturation Δ",
+        doc="Largest change of a cell's saturation, or other unknown of the rock law, in one iteration.",
+    )
+    resistivity = param.Number(
+        10.0,
+        bounds=(1, None),
+        inclusive_bounds=(False, True),
+        label="Resistivity (factor)",
+        doc="Largest factor by which a cell's resistivity may rise or fall in one iteration.",
+    )
+    velocity = param.Number(
+        2.0,
+        bounds=(1, None),
+        inclusive_bounds=(False, True),
+        label="Velocity (factor)",
+        doc="Largest factor by which a cell's velocity may rise or fall in one iteration.",
+    )
+
+
+class Weights(param.Parameterized):
+    """The weights of the objective. Each multiplies rows, so it enters squared."""
+
+    tt_weight = positive(
+        1.0,
+        "TT-weight γ",
+        "Weight of the traveltimes against ERT. At 1 each reading counts as its error says.",
+    )
+    alpha_ert = positive(None, "Smoothing α, ERT", "Higher is smoother. Automatic: lowered until χ² is about 1.")
+    alpha_tt = positive(None, "Smoothing α, traveltime", "Higher is smoother. Automatic: lowered until χ² is about 1.")
+    beta_ert = param.Number(
+        None,
+        bounds=(0, None),
+        label="Step damping β, ERT",
+        doc="Higher takes shorter steps. Automatic: raised only after a step that overshot.",
+    )
+    beta_tt = param.Number(
+        None,
+        bounds=(0, None),
+        label="Step damping β, traveltime",
+        doc="Higher takes shorter steps. Automatic: raised only after a step that overshot.",
+    )
+    delta = param.Number(
+        None,
+        bounds=(0, None),
+        label="Cross-gradient weight δ",
+        doc="Higher makes the edges in resistivity and velocity more alike. Automatic: follows the smoothing.",
+    )
+    regularisation = param.Selector(
+        objects=["smooth", "sharp"],
+        label="Edges",
+        doc="smooth: least squared gradient. sharp: least total variation, which lets the ground change abruptly.",
+    )
+    vertical_smoothing = positive(
+        None,
+        "Vertical smoothing",
+        "Smoothing across layers against along them, which follow the surface. Automatic: 1 with boreholes, else 0.4.",
+    )
+
+
+class SharedEdges(param.Parameterized):
+    """How `scci` turns one property's roughness r into the other's smoothing weight, a / (r + a) + b."""
+
+    a = positive(0.5, "Edge threshold a", "The slope, over that of a typical edge, at which smoothing about halves.")
+    b = positive(0.1, "Smoothing floor b", "About the share of the smoothing that is left across the sharpest edge.")
+
+
+class Detection(param.Parameterized):
+    """How `pjpi-auto` finds where the rock law fails."""
+
+    method = param.Selector(
+        objects=["evidence", "updates"],
+        label="Detector",
+        doc="evidence: each cell's distance from the law, then an inverted outline. updates: the paper's rule.",
+    )
+    threshold = param.Number(
+        0.099,
+        bounds=(0, 1),
+        inclusive_bounds=(False, True),
+        label="Update threshold",
+        doc="A cell is untrusted where the two methods' own saturation updates differ by more than this.",
+    )
+    min_area = param.Number(
+        None,
+        bounds=(0, None),
+        label="Minimum area (m²)",
+        doc="Smaller patches, trusted or not, join their surroundings. Automatic: from the sensor spacing.",
+    )
+
+
+class TimeLapse(param.Parameterized):
+    """How repeated surveys are tied together."""
+
+    mode = param.Selector(
+        objects=["joint", "independent", "baseline"],
+        label="Steps",
+        doc="joint: all at once, tied in time. independent: each on its own. baseline: as changes from the first.",
+    )
+    weight = positive(1.0, "Time weight", "Higher allows less change from one step to the next.")
+    active = param.Boolean(True, label="Active constraints", doc="Loosen the tie in time where change is found.")
+    times = Times([], label="Times", doc="When each step was measured, in any unit. Longer gaps allow more change.")
+
+
+class SolverSettings(param.Parameterized):
+    backend = param.Selector(
+        default="fast",
+        objects=["fast", "pygimli"],
+        label="Back end",
+        doc="pjpi's own kernels, or pyGIMLi's as a slow reference.",
+    )
+    max_iterations = param.Integer(
+        80, bounds=(0, 1000), label="Iteration limit", doc="The run stops here at the latest."
+    )
+    appraise = param.Boolean(True, label="Appraise", doc="Work out standard deviations and resolution at the end.")
+    threads = param.Integer(
+        None, bounds=(1, 1024), label="Threads", doc="At most this many. Automatic: the cores, up to 8."
+    )
+    memory = positive(None, "Memory (GB)", "A run that would need more is refused. Automatic: what is free.")
+    target_chi2 = positive(1.0, "Target χ²", "The misfit at which automatic smoothing stops falling.")

@@ -1,0 +1,115 @@
+"""Kinds of parameter that check their own values."""
+
+import math
+from typing import Any
+
+import param
+
+from pjpi_core.errors import InputError
+from pjpi_core.mesh import Mesh
+
+MAX_OUTLINE_POINTS = 20_000
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def positive(default: float | None, label: str, doc: str, *, optional: bool = False) -> Any:
+    """A number above zero; optional ones, and those without a default, may be None."""
+    return param.Number(
+        default,
+        bounds=(0, None),
+        inclusive_bounds=(False, True),
+        allow_None=optional or default is None,
+        label=label,
+        doc=doc,
+    )
+
+
+class Interval(param.Range):
+    """A lower and a higher limit, or None."""
+
+    def _validate(self, val: Any) -> None:
+        if val is not None:
+            if not (isinstance(val, tuple) and len(val) == 2 and all(map(_is_number, val))):
+                raise ValueError("must be two numbers, [lower, upper]")
+            if val[0] >= val[1]:
+                raise ValueError("must have its lower limit first, and below the upper one")
+        super()._validate(val)
+
+
+class Outlines(param.List):
+    """Polygons or polylines, each a list of [x, z] points in metres."""
+
+    def _validate(self, val: Any) -> None:
+        if not isinstance(val, list):
+            raise ValueError("must be a list of outlines, each a list of [x, z] points")
+        for number, outline in enumerate(val, start=1):
+            points = outline if isinstance(outline, list | tuple) else [None]
+            if not all(isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) for p in points):
+                raise ValueError(
+                    f"has an outline (number {number}) that is not a list of [x, z] points; "
+                    "one outline is written [[[x, z], [x, z], [x, z]]]"
+                )
+        if sum(map(len, val)) > MAX_OUTLINE_POINTS:
+            raise ValueError(f"has more than {MAX_OUTLINE_POINTS:,} points; simplify the outlines")
+
+
+class Points(param.List):
+    """Rows of numbers, all of one of the allowed lengths."""
+
+    __slots__ = ["widths"]
+
+    def __init__(self, default: Any = param.Undefined, *, widths: tuple[int, ...] = (2, 3), **params: Any) -> None:
+        self.widths = widths
+        super().__init__(default, **params)
+
+    def _validate(self, val: Any) -> None:
+        rows: list[Any] = val if isinstance(val, list) else [None]
+        numbers = all(isinstance(row, list | tuple) and all(map(_is_number, row)) for row in rows)
+        if not numbers or len({len(row) for row in rows}) > 1 or any(len(row) not in self.widths for row in rows):
+            raise ValueError(f"must be a list of rows of {' or '.join(map(str, self.widths))} numbers")
+
+
+class Numbers(param.List):
+    """Sensors or rows, counted from 1."""
+
+    def _validate(self, val: Any) -> None:
+        if not (isinstance(val, list) and all(type(number) is int and 1 <= number < 2**31 for number in val)):
+            raise ValueError("must be a list of whole numbers, counted from 1")
+
+
+class Ranges(param.Dict):
+    def _validate(self, val: Any) -> None:
+        pairs = val.values() if isinstance(val, dict) else [None]
+        if not all(
+            isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) and p[0] < p[1] for p in pairs
+        ):
+            raise ValueError("must give [lower, upper] for each constant, as in { porosity = [0.25, 0.31] }")
+
+
+class Pairs(Points):
+    """Rows of resistivity and velocity that a curve can be drawn through, or none."""
+
+    def _validate(self, val: Any) -> None:
+        super()._validate(val)
+        for number, row in enumerate(val, start=1):
+            if min(row) <= 0:
+                raise ValueError(f"has a value of 0 or less in row {number}; give resistivity and velocity, not logs")
+        if len({tuple(row) for row in val}) == 1:
+            raise ValueError("must have at least two different rows of resistivity and velocity")
+
+
+class OwnMesh(param.Parameter):
+    """A mesh, or None."""
+
+    def _validate(self, val: Any) -> None:
+        if val is not None and not isinstance(val, Mesh):
+            raise InputError("mesh.given must be a mesh of pjpi. Set it to from_pygimli(mesh), or to None.")
+
+
+class Times(param.List):
+    def _validate(self, val: Any) -> None:
+        if not (isinstance(val, list) and all(map(_is_number, val)) and val == sorted(set(val))):
+            raise ValueError("must be a list of rising numbers, one for each step")
