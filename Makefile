@@ -28,5 +28,5 @@ $(STAMP): pyproject.toml
 	|| { echo "pjpi needs Python 3.11 or later. Name one, as in 'make run PYTHON=python3.12'."; exit 1; } >&2
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv \
 	|| { echo "Python cannot make a virtual environment (Debian: sudo apt-get install python3-venv)."; exit 1; } >&2
-	$(BIN)/python -m pip install --editable ".[dev]"
+	$(BIN)/python -m pip install --no-compile --editable ".[dev]"
 	@touch $@

@@ -15,7 +15,8 @@ from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.inversion.jacobian import DataJacobian
 from pjpi_core.inversion.terms import Evaluation, Key
 
-_MOST_STEPS = 300
+# A huge Jacobian gets fewer steps; the next iteration makes up for what they leave.
+_FEWEST_STEPS, _MOST_STEPS, _ENTRIES_PER_SOLVE = 40, 300, 6e10
 _TOLERANCE = 0.01
 _DATA_SHARE = 0.3
 
@@ -82,7 +83,8 @@ class NormalEquations:
         residual = (push - curved)[free]
         direction, earlier, gains = np.zeros_like(step), np.inf, []
         total = max(float(step @ (2 * push - curved)), 0.0)
-        for count in range(1, _MOST_STEPS + 1):
+        entries = max((jacobian.sensitivity.rows.size for jacobian in self.data.values()), default=1)
+        for count in range(1, int(np.clip(_ENTRIES_PER_SOLVE / entries, _FEWEST_STEPS, _MOST_STEPS)) + 1):
             smoothed = preconditioner(residual)
             size = float(residual @ smoothed)
             if not size > 0:

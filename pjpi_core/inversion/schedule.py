@@ -23,7 +23,7 @@ _NOISE_SHARE = 0.3
 _COLDEST = 2.0  # times the noise; any less lets neighbouring cells differ by half the field's range
 _SETTLED = 0.01  # a relative change of χ² below this is no change
 _LONG_RUN = 12  # iterations, after which ever larger changes count as none
-_STILL = 0.15
+_STILL = {True: 0.07, False: 0.15}  # the change of the gradients that counts as none, with sharp edges or without
 _CAUTION = 3.0
 
 
@@ -122,6 +122,8 @@ class Schedule:
             settled.append(abs(gain) < patience * _SETTLED * max(now, self._target))
         for name in tuning.automatic:
             ratio = max(outlook[method] for method in self._fields[name])
+            if tuning.sharp:  # an edge stays blurred at an α that only just fits
+                ratio *= _FITTED[1]
             factor = _factor(ratio, outcome.noise_share[name])
             factor = max(factor, self._coldest(name, outlook, tuning) / self._alpha[name])
             factor = min(factor, self._hottest[name] / self._alpha[name])
@@ -133,7 +135,7 @@ class Schedule:
             self._alpha[name] *= factor
             settled.append(factor > 0.8 and (factor < 1.2 or ratio > _FITTED[0] or self._is_idle(name, before)))
         if tuning.sharp or self.focusing:  # edges go on sharpening after the fit has settled
-            settled.append(outcome.change < _STILL * max(1, self._count / _LONG_RUN) ** 2)
+            settled.append(outcome.change < _STILL[tuning.sharp] * max(1, self._count / _LONG_RUN) ** 2)
         self._stuck = self._stuck + 1 if outcome.length == 0 else 0
         if self._stuck >= 2:
             return f"No step lowers the objective any further: {self._summary(tuning)}."

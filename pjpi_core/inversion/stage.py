@@ -50,6 +50,12 @@ class Stage:
         """As one stage per time step, for showing and appraising."""
         return [self]
 
+    def view_of(self, problem: Problem, point: Point, weights: Weights) -> "Stage":
+        """A part of this stage as a plain one, with the same tuning and progress."""
+        view = Stage.__new__(Stage)
+        vars(view).update(vars(self), problem=problem, point=point, weights=weights, found={})
+        return view
+
     def step_limits(self) -> Floats:
         return self.problem.unknowns.step_limits
 

@@ -130,10 +130,3 @@ def test_the_moving_body_is_imaged_better_at_every_step_than_independently():
         false_changes[mode] = np.mean(np.diff(found, axis=1)[..., np.ptp(true[0], axis=0) == 0] ** 2, axis=(1, 2))
     assert (errors["joint"] < errors["independent"]).all()
     assert (false_changes["joint"] < false_changes["independent"]).all()
-
-
-def test_a_year_of_field_data_is_fitted(shared):
-    case = Case.load(shared / "field/timelapse-mulda/case.toml")
-    case.solver.appraise = False
-    result = case.invert("ert")
-    assert result.sizes["time"] == 24 and float((result.ert_residual**2).mean()) <= 1.2

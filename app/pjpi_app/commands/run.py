@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -45,6 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     cap_threads(arguments.threads)
     check_destination(arguments.out, Path(arguments.case))
+    # Half a second would go into searching the libraries' objects for garbage, at import and again at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     with without_dask():
         invert_and_save(arguments)
 

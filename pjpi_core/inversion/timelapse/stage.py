@@ -30,12 +30,11 @@ class SeriesStage(Stage):
         return np.tile(super().step_limits(), self.problem.steps)
 
     def by_time(self) -> list[Stage]:
-        problem, stages = self.problem, []
-        for step, member in enumerate(problem.members):
-            stage = Stage.__new__(Stage)
-            vars(stage).update(vars(self), problem=member, point=problem.at_step(self.point, step), found={})
-            stage.weights = problem.weights_at_step(self.weights, step)
-            stages.append(stage)
+        problem = self.problem
+        stages = [
+            self.view_of(member, problem.at_step(self.point, step), problem.weights_at_step(self.weights, step))
+            for step, member in enumerate(problem.members)
+        ]
         if problem.constraints is not None:
             shares = problem.constraints.shares(self.point.x)
             for stage, share in zip(stages, [np.full(shares.shape[1], np.nan), *shares], strict=True):
