@@ -36,7 +36,7 @@ MOVING_BODY = Example(
     ground=partial(_with_body, BODIES[0]),
     later=tuple(partial(_with_body, body) for body in BODIES[1:]),
     contacts=[shapely.get_coordinates(body) for body in BODIES],
-    settings={},
+    settings={"relation": {"pairs": [[10.0, 1000.0], [100.0, 2000.0]]}},
     noise={"ert": (0.03, 0.0), "traveltime": (0.03, 0.0)},
 )
 

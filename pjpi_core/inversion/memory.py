@@ -18,6 +18,7 @@ _PER_CELL = 10e3  # meshes, element matrices and the ray graph
 _FACTORS_PER_CELL = 15e3  # kept with each ERT response, twice during a line search
 _PER_CELL_AND_ELECTRODE = 110.0  # the fields of all wavenumbers
 _PER_RAY_AND_CELL_ACROSS = 100.0
+_PER_READING = 20e3  # for reducing the data in the appraisal
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -32,7 +33,7 @@ def needed_bytes(surveys: list[Survey], cells: int) -> float:
             fields = max(fields, _PER_CELL_AND_ELECTRODE * cells * len(survey.used_sensors))
         else:
             jacobians += _PER_RAY_AND_CELL_ACROSS * len(survey) * np.sqrt(cells)
-    appraisal = min(MOST_BYTES, 100e3 * cells)
+    appraisal = min(MOST_BYTES, 100e3 * cells) + _PER_READING * max(map(len, surveys))
     return _BASE + _PER_CELL * cells + jacobians + max(fields, appraisal)
 
 
