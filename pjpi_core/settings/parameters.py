@@ -15,13 +15,13 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def positive(default: float | None, label: str, doc: str, *, optional: bool = False) -> Any:
-    """A number above zero; optional ones, and those without a default, may be None."""
+def positive(default: float | None, label: str, doc: str) -> Any:
+    """A number above zero; one without a default may be None."""
     return param.Number(
         default,
         bounds=(0, None),
         inclusive_bounds=(False, True),
-        allow_None=optional or default is None,
+        allow_None=default is None,
         label=label,
         doc=doc,
     )

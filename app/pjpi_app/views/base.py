@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import panel as pn
+import panel_material_ui as pmui
 import param
 
 from pjpi_app.state import State
@@ -50,6 +51,16 @@ class View(pn.viewable.Viewer):
             widget.param.update(**values)
         finally:
             self._syncing = False
+
+    def reset_zoom_button(self, reset: Callable[[], Any]) -> Any:
+        return pmui.Button(
+            label="Reset zoom",
+            icon="zoom_out_map",
+            variant="text",
+            size="small",
+            align="center",
+            on_click=self.action(reset),
+        )
 
     def action(self, function: Callable[[], Any]) -> Callable[..., None]:
         """A callback for a widget. Bad input becomes the page's message."""

@@ -62,14 +62,7 @@ class CertaintyView(View):
             margin=(8, 10, 2, 10),
             sx={".MuiToggleButton-root": {"whiteSpace": "nowrap", "width": "auto", "flex": "auto"}},
         )
-        whole = pmui.Button(
-            label="Reset zoom",
-            icon="zoom_out_map",
-            variant="text",
-            size="small",
-            align="center",
-            on_click=self.action(self.section.reset),
-        )
+        whole = self.reset_zoom_button(self.section.reset)
         self.layout = pn.Column(
             pn.Row(topics, RunPicker(state), self._subjects, whole),
             pn.Row(

@@ -46,14 +46,7 @@ class RegionsMap(View):
         self.background = pmui.Select(label="Draw over", size="small", width=190, margin=(8, 10, 2, 10))
         self.background.param.watch(self._choose, "value")
         self.summary = Text(css_classes=["trust-summary"], styles={"font-weight": "500"})
-        whole = pmui.Button(
-            label="Reset zoom",
-            icon="zoom_out_map",
-            variant="text",
-            size="small",
-            align="center",
-            on_click=self.action(self.section.reset),
-        )
+        whole = self.reset_zoom_button(self.section.reset)
         self.layout = pn.Column(
             pn.Row(RunPicker(state), self.background, whole),
             self.summary,
