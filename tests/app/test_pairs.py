@@ -23,7 +23,7 @@ def test_pairs_are_pasted_for_their_scheme_and_drawn_with_their_curve():
     with pytest.raises(InputError, match="two different rows"):
         tune.pairs.apply()
     assert state.case.relation.pairs == [[100, 2000], [10, 1000]]
-    pairs, curve = (rock.plots.figures[-1].select_one({"name": f"rock:{name}"}).data for name in ("pairs", "relation"))
-    assert list(pairs["velocity"]) == [2000, 1000]
-    assert curve["velocity"] == pytest.approx(1000 * 2 ** np.log10(curve["resistivity"] / 10), rel=1e-5)
-    assert len(curve["velocity"]) > 2
+    pairs, curve = (rock.plots.graphs[-1].named(name) for name in ("pairs", "relation"))
+    assert list(pairs.y) == [2000, 1000]
+    assert curve.y == pytest.approx(1000 * 2 ** np.log10(curve.x / 10), rel=1e-5)
+    assert len(curve.y) > 2

@@ -101,7 +101,7 @@ def test_the_fitted_error_model_is_plotted_and_used(view):
     )
     ert.error = None
     settings.fields["reciprocal_errors"].boxes[0].enter(True)
-    line = settings.reciprocals.children[0].figure.select_one({"name": "model"}).data_source.data
+    line = settings.reciprocals.children[0].named("model")._asdict()
     np.testing.assert_allclose(line["y"] / line["x"], view.state.case.surveys()["ert"].errors[0], rtol=1e-6)
 
 

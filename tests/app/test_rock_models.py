@@ -18,8 +18,8 @@ def test_a_zone_is_added_from_a_drawn_outline_changed_and_removed():
     editor.constants.enter("porosity = 0.2")
     editor.add()
     assert law.zones == [{"outline": CLAY, "porosity": 0.2}] and editor.zones.value == 1
-    drawn = view.plots.figures[0].select_one({"name": "rock:curve0"}).data
-    assert drawn["resistivity"][-1] == pytest.approx(20 * 0.2**-1.5)
+    drawn = view.plots.graphs[0].named("law")
+    assert drawn.y[-1] == pytest.approx(20 * 0.2**-1.5)
     editor.constants.enter("porosity = 2")
     with pytest.raises(InputError, match="zone 1"):
         editor.change()
@@ -42,7 +42,7 @@ def test_views_show_the_fields_of_the_law(model, first, other):
     np.testing.assert_allclose(values(tiles(view)[first]), result[first], rtol=1e-5)
     view.of_the_law = other
     np.testing.assert_allclose(values(tiles(view)[other]), result[other], rtol=1e-5)
-    assert len(RockView(state).plots.figures[0].select_one({"name": "rock:trusted"}).data["velocity"])
+    assert len(RockView(state).plots.graphs[1].named("Trusted").y)
     certainty = CertaintyView(state, subject=first)
     assert first.replace("_", " ") in tiles(certainty)[f"{first}_std"]["title"]
     for certainty.topic in TOPICS:

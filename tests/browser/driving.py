@@ -166,12 +166,17 @@ class Visit:
 
     def board(self):
         """What the browser was last told to draw on the board."""
+        return _node(json.loads(self.model("Sheet", "model.data.content"))["tree"], kind="board")
 
-        def find(node):
-            found = (find(child) for child in node.get("children", []) if child)
-            return node if node["kind"] == "board" else next(filter(None, found), None)
+    def graph(self, name):
+        """The plotting area of a graph. Its view is in logarithms where its axis is."""
+        return self.page.locator(f'[data-graph="{name}"]')
 
-        return find(json.loads(self.model("Sheet", "model.data.content"))["tree"])
+    def series(self, graph, name):
+        """The x and y that the browser was last told to draw."""
+        content, values = map(json.loads, self.model("Sheet", "[model.data.content, model.data.values]"))
+        drawn = next(s for s in _node(content["tree"], kind="graph", name=graph)["series"] if s["name"] == name)
+        return [np.frombuffer(b64decode(values[drawn[axis]]), "<f8") for axis in "xy"]
 
     def screen_position(self, figure, x, z):
         """Where the point (x, z) of a Bokeh figure is in the window, for the mouse."""
@@ -182,6 +187,11 @@ class Visit:
                 return [box.left + view.frame.x_scale.compute({x}), box.top + view.frame.y_scale.compute({z})]
             }})(Bokeh.index.find_one(model))""",
         )
+
+
+def _node(tree, **wanted):
+    found = (_node(child, **wanted) for child in tree.get("children", []) if child)
+    return tree if wanted.items() <= tree.items() else next(filter(None, found), None)
 
 
 def unfaded(result, name):

@@ -117,10 +117,21 @@ def test_a_weight_changed_while_paused_acts_when_resumed(app):
     expect(alpha).to_have_attribute("placeholder", "auto 77.5")  # Read from the result's last iteration.
 
 
+def tip_at_full_saturation(app):
+    return app.tip_at(app.graph("saturation-resistivity"), 1, np.log10(5 * 0.35**-1.5)).first.text_content()
+
+
 def test_editing_a_constant_moves_the_curve(app):
     app.open_step("Rock law")
     enter(box(app, "Pore water resistivity"), "5")
-    app.wait_for("rock:curve0", f"Math.abs(model.data.resistivity.at(-1) - {5 * 0.35**-1.5}) < 1e-3")
+    app.eventually(lambda: abs(app.series("saturation-resistivity", "law")[1][-1] - 5 * 0.35**-1.5) < 1e-3)
+    graph = app.graph("saturation-resistivity")
+    app.eventually(lambda: app.view_of(graph)[2] < np.log10(5 * 0.35**-1.5) and "24.15" in tip_at_full_saturation(app))
+    before = app.view_of(graph)
+    app.page.mouse.wheel(0, -300)
+    app.eventually(lambda: np.ptp(app.view_of(graph)[:2]) < 0.7 * np.ptp(before[:2]))
+    app.button("Reset zoom").click()
+    app.eventually(lambda: app.view_of(graph) == before)
     enter(box(app, "Air velocity"), "2000")
     expect(app.text("message")).to_contain_text("slower in air")
     expect(box(app, "Air velocity")).to_have_value("343")

@@ -79,7 +79,7 @@ def test_four_runs_in_a_row_end_on_their_final_models_and_every_page_works(lab, 
             lab.button("Colours").click()
             lab.eventually(lambda: lab.board()["scales"]["velocity"]["high"] == 1400)
         page.evaluate("new Promise(painted => requestAnimationFrame(painted))")
-        curve = lab.model("convergence:ert", "Array.from(model.data.chi2)")
+        curve = lab.series("convergence", "ert")[1]
         painted.append((lab.pixels(lab.tile("velocity", min(number, 1))), curve))
 
     run_cell(lab, 1)
@@ -130,5 +130,8 @@ def test_the_dashboard_survives_a_second_showing_a_cell_run_again_and_a_reload(l
     expect(sheets.first).to_contain_text("goes on in the cell that showed it last")
     lab.button = lambda label: sheets.last.get_by_role("button", name=label, exact=True)
     lab.run("P-JPI")
+    expect(sheets.last.locator('[data-graph="convergence"]')).to_be_visible()
+    sheets.last.get_by_role("tab", name="Compare").click()
+    lab.button("Misfit").click()
     place, figure = (sheets.last.locator(part).first.bounding_box() for part in (".figure", ".figure canvas"))
     assert figure["height"] <= place["height"] + 1 and figure["width"] <= place["width"] + 1

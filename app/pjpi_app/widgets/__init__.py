@@ -1,7 +1,7 @@
 """The page's controls: plain Python objects that one Panel component draws as plain HTML.
 
 Bokeh lays out and restyles every mounted component whenever one of them changes, so a page of separate widgets and
-figures takes seconds to switch. Here only curves are Bokeh figures.
+figures takes seconds to switch. Here only the curves of side pages are Bokeh figures.
 """
 
 from pjpi_app.widgets.blob import Blob
@@ -28,9 +28,11 @@ from pjpi_app.widgets.controls import (
     column,
     row,
 )
+from pjpi_app.widgets.graph import Axis, Graph, Series
 from pjpi_app.widgets.sheet import Sheet
 
 __all__ = [
+    "Axis",
     "Blob",
     "Board",
     "Box",
@@ -40,11 +42,13 @@ __all__ = [
     "Control",
     "Entry",
     "Figure",
+    "Graph",
     "Image",
     "Legend",
     "Menu",
     "Progress",
     "Select",
+    "Series",
     "Sheet",
     "Slider",
     "Table",

@@ -19,7 +19,10 @@ from pjpi_app.widgets.blob import Blob
 from pjpi_app.widgets.controls import Control, Figure
 
 HERE = Path(__file__).parent
-MODULES = ("dom", "controls", "transfer", "layout", "axes", "cells", "sketch", "section", "chart", "board", "sheet")
+MODULES = (
+    *("dom", "controls", "transfer", "layout", "axes", "cells", "sketch"),
+    *("section", "chart", "board", "graph", "sheet"),
+)
 
 
 def _script() -> str:

@@ -12,8 +12,8 @@ from pjpi_app.steps.common.values import assign
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.data.fields import GROUPS, Setting, full_ranges, parse_numbers, scaled
 from pjpi_app.steps.data.quality import Outcome, Removals
-from pjpi_app.steps.data.reciprocals import reciprocal_figure
-from pjpi_app.widgets import Control, Entry, Figure, Text, column
+from pjpi_app.steps.data.reciprocals import reciprocal_graph
+from pjpi_app.widgets import Control, Entry, Text, column
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import SECTIONS
 from pjpi_core.survey.data import Survey
@@ -90,7 +90,7 @@ class DataSettings:
         fitted = model and (len(model.resistances), model.relative, model.absolute)
         if fitted != self._fitted:
             self._fitted = fitted
-            self.reciprocals.children = [Figure(reciprocal_figure(model))] if model else []
+            self.reciprocals.children = [reciprocal_graph(model)] if model else []
         self.reciprocals.visible = model is not None
 
     def _field(self, key: str, entry: Setting) -> Field:

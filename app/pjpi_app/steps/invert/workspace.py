@@ -31,7 +31,7 @@ from pjpi_app.steps.data.quality import kept_surveys
 from pjpi_app.steps.invert.convergence import Convergence
 from pjpi_app.steps.invert.regions import RegionTools
 from pjpi_app.steps.invert.weights import WeightsForm
-from pjpi_app.widgets import Column, Figure, Legend, Menu, Select, Slider, Text, column, row
+from pjpi_app.widgets import Column, Legend, Menu, Select, Slider, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.results import at_iteration
 
@@ -53,7 +53,7 @@ class Workspace(BoardView):
         self._convergence = Convergence()
         self._methods = Legend()
         self.slider = Slider("Iteration", self._choose_iteration)
-        self._history = column(self._methods, Figure(self._convergence.figure, css="low"), self.slider, css="tight")
+        self._history = column(self._methods, self._convergence.graph, self.slider, css="tight")
         self.reason, self._notes = Text(css="stop-reason"), Text(css="caption")
         self.verdict = VerdictNote()
         side = (self.controls.body, self.verdict.body, self.reason, self.weights.body, self._history, self._notes)

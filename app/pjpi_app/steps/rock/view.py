@@ -14,12 +14,13 @@ from pjpi_app.steps.rock.curves import PROPERTIES, labelled_curves, resolved_cel
 from pjpi_app.steps.rock.fitting import Fitting, MaterialPicker
 from pjpi_app.steps.rock.plot import RockCurves
 from pjpi_app.steps.rock.zones import ZoneEditor
-from pjpi_app.widgets import Figure, Select, Text, TextArea, column, row
+from pjpi_app.widgets import Select, Text, TextArea, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.rock import ROCK_LAWS, RockLaw
 from pjpi_core.settings.tables import keys_of, to_table
 
 NO_LAW = "None"
+CELL_KINDS = ("Untrusted", "Trusted")
 TITLES = {
     "archie-gassmann": "Archie and Gassmann (CO₂)",
     "archie-wood": "Archie, Gassmann and Wood (CO₂)",
@@ -49,7 +50,7 @@ class RockView(View):
         self.zones = self.part(ZoneEditor(state))
         self.zones.param.watch(lambda event: self._draw(), "zone")
         self.plots = RockCurves()
-        first, second, third = (Figure(plot, css="grow") for plot in self.plots.figures)
+        first, second, third = self.plots.graphs
         self._note = Text(css="caption rock-note")
         heading = row(Text("The law, and the cells of a run", css="title grow"), self.part(RunPicker(state)).body)
         self._curves = row(first, second, css="grow")
@@ -101,25 +102,26 @@ class RockView(View):
     def _draw(self) -> None:
         law, result = self._law, self.state.result
         self._curves.visible = law is not None
-        self.plots.show_pairs(self.state.case.relation.pairs if self.state.case else [])
+        pairs = self.state.case.relation.pairs if self.state.case else []
         try:
             if law is not None:
                 law.check()  # Constants that were set from Python have passed no form.
         except InputError as error:
-            self.plots.show({}, {}, "")
+            self.plots.show({}, {}, pairs)
             self._note.text = str(error)
             return
         zone = self.zones.zone if law and self.zones.zone <= len(law.zones) else 0
-        cells = {
-            kind: resolved_cells(result, law, trusted=kind == "trusted", zone=zone)
-            for kind in (() if result is None else ("trusted", "untrusted"))
-        }
+        cells = {}
+        if result is not None:
+            cells = {kind: resolved_cells(result, law, trusted=kind == "Trusted", zone=zone) for kind in CELL_KINDS}
+            if not result["trusted"].any():
+                cells = {"Resolved": cells["Untrusted"]}  # A run without a law trusts none, and distrusts none.
         if law is None:
-            self.plots.show({}, cells, "")
+            self.plots.show({}, cells, pairs)
         else:
             field, fluid = law.fields[0], law.fluid.replace("CO2", "CO₂").replace("water", "Water")
             axis = "Porosity φ (fraction)" if field == "porosity" else f"{fluid} saturation S (fraction)"
-            self.plots.show(labelled_curves(law, getattr(self.state.case.bounds, field), zone), cells, axis)
+            self.plots.show(labelled_curves(law, getattr(self.state.case.bounds, field), zone), cells, pairs, axis)
         self._note.text = self._explain()
 
     def _explain(self) -> str:
@@ -132,6 +134,8 @@ class RockView(View):
             "Resolved cells only. Trusted cells follow the run's law by construction. Untrusted ones have no "
             "saturation: the upper plots place them at the one that the other property gives, if there is one."
         )
+        if not run.result["trusted"].any():
+            words = "Resolved cells only. The upper plots place them at the saturation that the other property gives."
         if law is not None and law.fields != ("saturation",):
             words = "Resolved cells only. Untrusted ones show only in the lower plot."
             if law.anchored:

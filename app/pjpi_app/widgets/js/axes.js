@@ -1,8 +1,8 @@
 // What sections and charts share: a canvas around a plotting area, its axes, its colours, and its zoom.
-import {make} from "./dom.js"
+import {make, setText} from "./dom.js"
 
 export const INK = "#1d2b33", MUTED = "#5a6a73", RULE = "#d9e0e4"
-const LABEL_FONT = "11px system-ui, sans-serif"
+export const LABEL_FONT = "11px system-ui, sans-serif"
 
 export const rounded = (value, digits = 4) => String(Number(value.toPrecision(digits)))
 
@@ -63,7 +63,7 @@ export function pairsOf(numbers = []) {
   return Array.from({length: numbers.length / 2}, (_, n) => [numbers[2 * n], numbers[2 * n + 1]])
 }
 
-function roundValues(from, to, most) {
+export function roundValues(from, to, most) {
   const low = Math.min(from, to), high = Math.max(from, to), rough = (high - low) / Math.max(most, 1.5)
   const decade = 10 ** Math.floor(Math.log10(rough))
   const step = decade * [1, 2, 5, 10].find((factor) => decade * factor >= rough)
@@ -71,7 +71,7 @@ function roundValues(from, to, most) {
   return Array.from({length: Math.floor(high / step) - first + 1}, (_, n) => (first + n) * step)
 }
 
-const tickText = (value) => rounded(value, 12).replace("-", "−")
+export const tickText = (value) => rounded(value, 12).replace("-", "−")
 
 // `x` and `y` are the axes' titles, "" for ticks alone, or undefined for no axis. A `unit` follows the last x.
 export function drawAxes(context, area, {x, y, unit = ""}) {
@@ -124,6 +124,17 @@ export function pointerIn(frame, event) {
   const box = frame.getBoundingClientRect()
   return [event.clientX - box.left, event.clientY - box.top]
 }
+
+// Beside the pointer, within the tip's parent. Without lines it hides.
+export function showTip(tip, event, lines) {
+  const room = tip.parentElement, [u, v] = pointerIn(room, event)
+  tip.hidden = !lines.length
+  setText(tip, lines.join("\n"))
+  tip.style.left = `${u + 170 > room.clientWidth ? Math.max(u - 14 - tip.offsetWidth, 0) : u + 14}px`
+  tip.style.top = `${Math.min(v + 14, room.clientHeight - tip.offsetHeight)}px`
+}
+
+export const wheelFactor = (event) => Math.exp(Math.max(-300, Math.min(300, event.deltaY)) / 600)
 
 export function zoomedView(area, pointer, factor) {
   const [x, y] = area.place(pointer)

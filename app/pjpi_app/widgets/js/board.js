@@ -1,5 +1,5 @@
 // Columns of tomograms over their cross-plots, with colour bars, a tooltip, and linked zoom.
-import {colouring, followDrag, fractionOf, pannedView, plottingArea, pointerIn, zoomedView} from "./axes.js"
+import {colouring, followDrag, fractionOf, pannedView, plottingArea, pointerIn, showTip, wheelFactor, zoomedView} from "./axes.js"
 import {cellTable} from "./cells.js"
 import {chartTile} from "./chart.js"
 import {make, setChildren, setText, whenChanged} from "./dom.js"
@@ -34,7 +34,7 @@ function listen(board, {frame, zoomKey, area, describe, press, click}, tip) {
     // Where there is something to scroll, the plain wheel is left to that.
     if (!event.ctrlKey && !event.metaKey && board.scrolls()) return
     event.preventDefault()
-    zoomTo(zoomedView(area(), pointerIn(frame, event), Math.exp(Math.max(-300, Math.min(300, event.deltaY)) / 600)))
+    zoomTo(zoomedView(area(), pointerIn(frame, event), wheelFactor(event)))
   }, {passive: false})
   frame.addEventListener("pointerdown", (down) => {
     if (down.button !== 0 || press(down)) return
@@ -44,14 +44,7 @@ function listen(board, {frame, zoomKey, area, describe, press, click}, tip) {
       end: (dragged) => { if (!dragged) click?.(from) },
     })
   })
-  frame.addEventListener("pointermove", (event) => {
-    const lines = event.buttons ? [] : describe(pointerIn(frame, event)), room = tip.parentElement
-    const [u, v] = pointerIn(room, event)
-    tip.hidden = !lines.length
-    setText(tip, lines.join("\n"))
-    tip.style.left = `${u + 170 > room.clientWidth ? u - 14 - tip.offsetWidth : u + 14}px`
-    tip.style.top = `${Math.min(v + 14, room.clientHeight - tip.offsetHeight)}px`
-  })
+  frame.addEventListener("pointermove", (event) => showTip(tip, event, event.buttons ? [] : describe(pointerIn(frame, event))))
   frame.addEventListener("pointerleave", () => { tip.hidden = true })
 }
 

@@ -1,10 +1,11 @@
 // Keeps the page in step with the tree of controls that Python sends.
 import {boardControl} from "./board.js"
 import {CONTROLS} from "./controls.js"
+import {graphControl} from "./graph.js"
 import {make, setChildren} from "./dom.js"
 import {TRANSFERS, bytesOf} from "./transfer.js"
 
-const BUILDERS = {...CONTROLS, ...TRANSFERS, board: boardControl}
+const BUILDERS = {...CONTROLS, ...TRANSFERS, board: boardControl, graph: graphControl}
 const ARRAYS = {f8: Float64Array, f4: Float32Array, i4: Int32Array, u1: Uint8Array}
 const MOVED = "This view goes on in the cell that showed it last. Run this cell to bring it back here."
 const LOST = "The connection to the server is lost. Your case and finished runs are kept: reload the page once it is back."
