@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fnmatch import fnmatch
 from glob import glob
 from pathlib import Path
@@ -16,7 +17,7 @@ from pjpi_core.settings.toml import parse, render
 from pjpi_core.survey import Survey, read_survey, write_unified
 from pjpi_core.survey.series import name_order
 from pjpi_core.survey.tables.options import check_names
-from pjpi_core.survey.tables.points import read_points
+from pjpi_core.survey.tables.points import read_numbered_points
 
 Filled = TypeVar("Filled", bound=Inputs)
 
@@ -38,7 +39,7 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
         case.mesh.given = mesh_named(mesh_file, path.parent, fetch)
         if not files:
             raise InputError("names no data. Add [ert] or [traveltime] with the key 'file'.")
-        for method, (given, sensors, options) in files.items():
+        for method, (given, sensors, options, notes) in files.items():
             names = _file_names(given, method, path.parent, list(known) if fetch else None)
             first, *later = (
                 read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
@@ -47,7 +48,7 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
                 for name in names
             )
             getattr(case, method).param.update(
-                survey=first,
+                survey=replace(first, notes=(*first.notes, *notes)),
                 later=later,
                 file=None if fetch or later else str((path.parent / names[0]).resolve()),
                 sensors_file=str((path.parent / sensors).resolve()) if sensors and not fetch else None,
@@ -61,8 +62,8 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
 
 def _take_sources(
     table: dict[str, Any], method: str, folder: Path, fetch: Callable[[str], bytes] | None
-) -> tuple[Any, str | None, dict[str, Any]]:
-    """Take the survey's file, sensor table and reading options out of a section, and read its topography."""
+) -> tuple[Any, str | None, dict[str, Any], list[str]]:
+    """Take a section's files and reading options out of it, and read its topography, with notes on that."""
     if "sensors" in table and "electrodes" in table:
         raise InputError(f"[{method}] has both 'sensors' and 'electrodes', which mean the same. Keep one.")
     sensors, options = table.pop("sensors", table.pop("electrodes", None)), table.pop("read", {})
@@ -71,9 +72,13 @@ def _take_sources(
     if not isinstance(options, dict):
         raise InputError(f"{method}.read must be a section, written [{method}.read].")
     check_names(options, f"[{method}.read]")
+    # People look for this one beside the other keys that place the sensors.
+    options |= {"layout": table.pop("layout")} if "layout" in table else {}
+    notes = []
     if isinstance(name := table.get("topography"), str):
-        table["topography"] = (read_points(fetch(name), name) if fetch else read_points(folder / name)).tolist()
-    return {key: table.pop(key) for key in ("file", "files") if key in table}, sensors, options
+        points = read_numbered_points(fetch(name), name) if fetch else read_numbered_points(folder / name)
+        table["topography"], notes = points.positions.tolist(), [f"Topography table: {note}" for note in points.notes]
+    return {key: table.pop(key) for key in ("file", "files") if key in table}, sensors, options, notes
 
 
 def _file_names(given: dict[str, Any], method: str, folder: Path, known: list[str] | None) -> list[str]:

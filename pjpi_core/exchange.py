@@ -3,7 +3,7 @@
 Whatever comes in is copied to NumPy at once: a column that outlives its container crashes Python.
 """
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -18,6 +18,7 @@ from pjpi_core.results.dataset import mesh_of
 from pjpi_core.survey.build import build_survey
 from pjpi_core.survey.data import Survey, TraveltimeSurvey
 from pjpi_core.survey.geometry import geometric_factors
+from pjpi_core.survey.tables.options import ReadKeywords, check_names
 from pjpi_core.survey.tables.raw import ERT_ROLES, TRAVELTIME_ROLES, RawTable, ReadOptions
 
 _ERT_VALUES = ("r", "u", "i", "rhoa", "k", "err", "valid")
@@ -25,13 +26,15 @@ _TRAVELTIME_VALUES = ("t", "err", "valid")
 _DISTINCT = 1e-12  # m; by default, pyGIMLi merges sensors within 1 mm
 
 
-def from_pygimli(obj: Any) -> Survey | Mesh:
+def from_pygimli(obj: Any, **keywords: Unpack[ReadKeywords]) -> Survey | Mesh:
     """Copy a pyGIMLi data container or 2D mesh.
 
     Parameters
     ----------
     obj : pygimli.DataContainer or pygimli.Mesh
         An ERT or traveltime container, or a mesh of triangles and quadrilaterals, in m.
+    **keywords
+        For a container, options of `read_survey` such as ``layout``, ``vertical`` and ``time_unit``.
 
     Returns
     -------
@@ -56,7 +59,7 @@ def from_pygimli(obj: Any) -> Survey | Mesh:
     import pygimli
 
     if isinstance(obj, pygimli.DataContainer):
-        return _survey_from(obj)
+        return _survey_from(obj, keywords)
     if isinstance(obj, pygimli.Mesh):
         return _mesh_from(obj)
     raise InputError(f"from_pygimli takes a pyGIMLi data container or mesh, not {type(obj).__name__}.")
@@ -98,7 +101,7 @@ def to_pygimli(obj: Survey | Mesh | xr.Dataset) -> Any:
     raise InputError(f"to_pygimli takes a survey, a result or a mesh of pjpi, not {type(obj).__name__}.")
 
 
-def _survey_from(data: Any) -> Survey:
+def _survey_from(data: Any, keywords: ReadKeywords) -> Survey:
     name = "the pyGIMLi container"
     if data.size() == 0 or data.sensorCount() == 0:
         raise InputError(f"{name}: holds {data.size()} readings and {data.sensorCount()} sensors. Fill in both.")
@@ -116,7 +119,10 @@ def _survey_from(data: Any) -> Survey:
         # pyGIMLi counts from 0 only the columns that it knows to be sensors; others stay as in their file.
         first_index=0 if all(data.isSensorIndex(role) for role in roles) else None,
     )
-    return build_survey(table, ReadOptions(name=name))
+    check_names(keywords, name)
+    if not table.coordinates["z"].any():  # In 2D, y is the elevation.
+        del table.coordinates["z"]
+    return build_survey(table, ReadOptions(name=name, **keywords))
 
 
 def _container_of(survey: Survey) -> Any:
@@ -128,7 +134,7 @@ def _container_of(survey: Survey) -> Any:
 
         data, roles, columns = DataContainerTT(), TRAVELTIME_ROLES, {"t": survey.values}
     else:
-        factors = geometric_factors(survey.sensors, survey.indices)
+        factors = geometric_factors(survey.sensors, survey.indices, survey.ground)
         data, roles = pygimli.DataContainerERT(), ERT_ROLES
         columns = {"r": survey.values, "k": factors, "rhoa": survey.values * factors}
     valid = np.isfinite(list(columns.values())).all(axis=0)

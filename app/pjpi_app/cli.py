@@ -14,6 +14,7 @@ COMMANDS = (
     "run",
     "sweep",
     "inspect",
+    "export",
 )
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -14,7 +14,7 @@ _STRONG = 12.0  # times that
 
 def coverage(domain: Domain, jacobian: DataJacobian) -> Floats:
     """By how many standard deviations the data move per unit of log property and m² of ground."""
-    return np.sqrt(jacobian.cell_squares) / _volumes_stood_for(domain)
+    return np.sqrt(jacobian.cell_squares[: len(domain.mesh)]) / _volumes_stood_for(domain)
 
 
 def coverage_margin(domain: Domain, cover: Floats) -> Floats:
@@ -42,4 +42,4 @@ def sensor_distance(domain: Domain) -> Floats:
 
 def _volumes_stood_for(domain: Domain) -> Floats:
     """A cell on the rim stands for the padding behind it too."""
-    return np.bincount(domain.owner, domain.padded.volumes)
+    return np.bincount(domain.owner, domain.padded.volumes)[: len(domain.mesh)]

@@ -30,6 +30,9 @@ def element_dofs(mesh: Mesh) -> Ints:
 def far_edges(mesh: Mesh, layout: Layout) -> Mask:
     """The boundary edges beyond which the ground goes on."""
     underground = layout.depth(mesh.nodes[mesh.edges].mean(axis=1)) > 1e-3 * layout.spacing
+    ends = mesh.nodes[mesh.edges, 0]
+    if layout.water_level is not None:  # It goes on too.
+        underground |= ends[:, 0] == ends[:, 1]
     return underground & (mesh.edge_cells[:, 1] < 0)
 
 

@@ -18,7 +18,7 @@ _REACH = 4.0  # layers send current this many spreads beyond the electrodes
 
 
 class ErtForward:
-    """Resistances of a survey, for any resistivities on one domain."""
+    """Resistances of a survey, for any resistivities on one domain. That of its water, if it has any, is the last."""
 
     def __init__(self, domain: Domain, survey: Survey) -> None:
         self._domain = domain
@@ -40,7 +40,7 @@ class ErtForward:
         self._pairs = (np.column_stack([a, a, b, b]), np.column_stack([m, n, m, n]))
         self._pair_weights = np.pad(correction, (0, 1))[self._pairs] * [1, -1, -1, 1]
         self._by_owner = np.argsort(domain.owner, kind="stable")
-        self._owner_starts = np.searchsorted(domain.owner[self._by_owner], np.arange(len(domain.mesh) + 1))
+        self._owner_starts = np.searchsorted(domain.owner[self._by_owner], np.arange(domain.owner.max() + 2))
 
     def __call__(self, cell_values: Floats) -> Response:
         level = float(np.exp(np.log(cell_values).mean()))  # keeps the fields within single precision
@@ -66,10 +66,8 @@ class ErtForward:
             (self._pairs[0] * self._width + self._pairs[1]).astype(INDEX),
             self._pair_weights.astype(np.float32),
         )
-        rows: Floats = np.empty(
-            (len(self._quadrupoles), len(self._domain.mesh)),
-            dtype=row_type(len(self._quadrupoles) * len(self._domain.mesh)),
-        )
+        shape = len(self._quadrupoles), len(self._owner_starts) - 1
+        rows: Floats = np.empty(shape, dtype=row_type(shape[0] * shape[1]))
         elements = (self._pattern.element_dofs, self._matrices, self._weights, conductivity)
 
         def fill(cells: slice) -> None:
@@ -84,7 +82,8 @@ def _uniform_potentials(domain: Domain, nodes: Ints, numbers: Floats, weights: F
     """Between all electrodes in ground of 1 ohm m: analytic if it is flat, else from a finer mesh."""
     layout, positions = domain.layout, domain.padded.nodes[nodes]
     if layout.is_flat:
-        images = positions + np.outer(2 * layout.depth(positions), [0, 1])
+        depth = (layout.water_level or 0.0) - positions[:, 1] if domain.has_water else layout.depth(positions)
+        images = positions + np.outer(2 * depth, [0, 1])
         distances = np.linalg.norm(positions[:, None] - np.stack([positions, images])[:, None], axis=3)
         return (1 / np.where(distances > 0, distances, np.inf)).sum(axis=0) / (4 * np.pi)
     fine = domain.padded.refined()

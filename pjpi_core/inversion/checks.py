@@ -17,7 +17,7 @@ from pjpi_core.rock.curve import curves_of
 from pjpi_core.settings import Bounds, LawUncertainty, PointValues
 from pjpi_core.settings.schemes import SCHEMES, Scheme
 from pjpi_core.settings.tables import to_table
-from pjpi_core.survey.preparation.frames import frame_mismatch
+from pjpi_core.survey.preparation.mismatch import frame_mismatch
 
 
 def check_case(case: Inputs, scheme: Scheme) -> None:
@@ -50,7 +50,7 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
             raise InputError(
                 f"start.{name} = {start:g} lies outside bounds.{name} = {list(bounds)}. Change one of them."
             )
-    if len(scheme.methods) > 1 and (mismatch := frame_mismatch(surveys)):
+    if len(scheme.methods) > 1 and not case.traveltime.aligned and (mismatch := frame_mismatch(surveys)):
         raise InputError(mismatch.message)
     _check_steps(case, scheme)
     layout = plan_layout({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)

@@ -18,8 +18,9 @@ from pjpi_core.inversion.terms.point_values import point_values
 from pjpi_core.inversion.terms.relation import relation
 from pjpi_core.inversion.terms.restraint import restraint
 from pjpi_core.inversion.terms.smoothing import smoothing
+from pjpi_core.inversion.terms.water import water
 from pjpi_core.inversion.tuning import Tuning
-from pjpi_core.inversion.unknowns import CALIBRATION, Unknowns
+from pjpi_core.inversion.unknowns import Unknowns
 from pjpi_core.mesh import Mesh
 from pjpi_core.methods import METHODS
 from pjpi_core.rock import RockLaw
@@ -38,6 +39,7 @@ PARTS: tuple[Callable[[Site, Scheme, Unknowns], list[Part]], ...] = (
     relation,
     point_values,
     calibration,
+    water,
 )
 """Each gives the terms of one kind that a scheme has at a site, if any."""
 
@@ -61,7 +63,8 @@ class Problem:
     @property
     def pervasive(self) -> list[int]:
         own, size = self.unknowns.calibration, self.unknowns.size
-        places = range(self.unknowns.law_place.start, size)[: len(own.constants) if own else 0]
+        constants = range(size)[self.unknowns.law_place][: len(own.constants) if own else 0]
+        places = [*constants, *range(size)[self.unknowns.water_place]]
         return [step * size + place for step in range(self.steps) for place in places]
 
     def start(self, model: dict[str, Floats] | None = None) -> Point:
@@ -81,7 +84,7 @@ class Problem:
         model = {name: values[cells] for name, values in self.model(x).items()}
         if "saturation" in model:
             model = completed(model, self.law_at(x), mesh.centres, self.site.bounds)
-        return model | {CALIBRATION: x[self.unknowns.law_place]} if self.unknowns.calibration else model
+        return model | self.unknowns.handed_on(x)
 
     def law_at(self, x: Floats) -> RockLaw:
         """With the constants that have been found."""

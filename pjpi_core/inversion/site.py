@@ -1,7 +1,7 @@
 """What all schemes share at one site: surveys, mesh, forward operators, bounds and start model."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from threading import Lock
@@ -15,15 +15,17 @@ from pjpi_core.forward.base import Forward
 from pjpi_core.inputs import Inputs
 from pjpi_core.inversion.memory import check_memory
 from pjpi_core.inversion.start import Limits, bounds_of, start_model
+from pjpi_core.inversion.water import Water, water_over_uniform_ground
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.domain import Domain, build_domain
 from pjpi_core.mesh.given import domain_around
 from pjpi_core.mesh.layout import plan_layout
 from pjpi_core.mesh.regions import mesh_lines, trusted_at
+from pjpi_core.mesh.water import flooded
 from pjpi_core.methods import make_forward
 from pjpi_core.rock import RockLaw
 from pjpi_core.rock.zones import zone_areas
-from pjpi_core.settings import MeshSettings, Regions, Settings, settings_of
+from pjpi_core.settings import MeshSettings, Regions, Settings, Start, settings_of
 from pjpi_core.settings.tables import to_table
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.series import on_common_sensors, pooled
@@ -43,6 +45,7 @@ class Site:
     ----------
     robust : the methods whose outliers are weighted down.
     reference : a model; if there is one, smoothing acts on the departures from it.
+    water : what lies on the ground, if electrodes are under water.
     """
 
     surveys: dict[str, Survey]
@@ -54,6 +57,7 @@ class Site:
     bounds: Limits
     start: dict[str, Floats]
     reference: dict[str, Floats] | None = None
+    water: Water | None = None
 
     @staticmethod
     def of(inputs: Inputs, methods: tuple[str, ...]) -> "Site":
@@ -114,17 +118,29 @@ def _sites(
     domain = _reused(key, lambda: _domain(surveys, settings.mesh, lines))
     every = [survey for steps in series.values() for survey in steps]
     check_memory(every, len(domain.mesh), settings.solver.memory, domain.layout.point_sizes.min())
+    steps = [dict(zip(series, step, strict=True)) for step in zip(*series.values(), strict=True)]
+    forwards = [{m: _forward(key, domain, survey, settings.solver.backend) for m, survey in s.items()} for s in steps]
+    waters: Sequence[Water | None] = [None] * len(steps)
+    if domain.has_water:
+        fits = [
+            water_over_uniform_ground(f["ert"], s["ert"], len(domain.mesh))
+            for f, s in zip(forwards, steps, strict=True)
+        ]
+        # Apparent resistivities under water say little of the ground.
+        ground = np.clip(np.median([fit[1] for fit in fits]), *settings.bounds.resistivity or (0, np.inf))
+        given = Start(**{"resistivity": float(ground)} | to_table(settings.start))
+        waters, settings = [fit[0] for fit in fits], settings_of(settings, start=given)
     bounds = bounds_of(surveys, law, settings)
-    start, sites = start_model(surveys, law, settings.start, domain, bounds), []
-    for step in zip(*series.values(), strict=True):
-        forwards = {survey.kind: _forward(key, domain, survey, settings.solver.backend) for survey in step}
-        sites.append(Site(dict(zip(series, step, strict=True)), robust, law, settings, domain, forwards, bounds, start))
-    return sites
+    start = start_model(surveys, law, settings.start, domain, bounds)
+    return [
+        Site(step, robust, law, settings, domain, operators, bounds, start, water=water)
+        for step, operators, water in zip(steps, forwards, waters, strict=True)
+    ]
 
 
 def _domain(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any]) -> Domain:
     layout = plan_layout(surveys, mesh.cell_size, mesh.depth)
-    return build_domain(layout, lines) if mesh.given is None else domain_around(layout, mesh.given)
+    return flooded(build_domain(layout, lines) if mesh.given is None else domain_around(layout, mesh.given))
 
 
 def _forward(key: str, domain: Domain, survey: Survey, backend: str) -> Forward:
@@ -136,9 +152,11 @@ def _forward(key: str, domain: Domain, survey: Survey, backend: str) -> Forward:
 def _geometry_key(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any]) -> str:
     """Changes with whatever the mesh depends on."""
     arrays = [array for survey in surveys.values() for array in (survey.sensors, survey.indices)]
+    arrays += [survey.ground for survey in surveys.values() if survey.ground is not None]
     if mesh.given is not None:
         arrays += [mesh.given.nodes, mesh.given.cells]
-    words = repr((list(surveys), mesh.cell_size, mesh.depth, [line.wkb for line in lines]))
+    level = getattr(surveys.get("ert"), "water_level", None)
+    words = repr((list(surveys), level, mesh.cell_size, mesh.depth, [line.wkb for line in lines]))
     return _digest(*arrays, np.frombuffer(words.encode(), "B"))
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.tuning import Tuning
-from pjpi_core.inversion.unknowns import CALIBRATION
 from pjpi_core.methods import METHODS
 from pjpi_core.settings import Weights as GivenWeights
 from pjpi_core.solver.gauss_newton import Point, Weights
@@ -69,7 +68,7 @@ class Stage:
     def model(self) -> dict[str, Floats]:
         """The unknowns themselves, for another stage on the same mesh to start from."""
         unknowns, x = self.problem.unknowns, self.point.x
-        return {name: unknowns.values(name, x) for name in unknowns.fields} | {CALIBRATION: x[unknowns.law_place]}
+        return {name: unknowns.values(name, x) for name in unknowns.fields} | unknowns.handed_on(x)
 
     def _own_snapshots(self) -> list[Snapshot]:
         return [Snapshot(self.problem, self.point, self.tuning, self.weights, self.length, self.title, self.found)]

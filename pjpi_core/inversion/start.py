@@ -14,6 +14,7 @@ from pjpi_core.survey.data import Survey
 Limits = dict[str, tuple[float, float]]
 
 _START_MARGIN = 0.15  # of the range; a start at a bound could move only one way
+_ROOM_UNDER_WATER = 30  # a factor around the start, since the apparent values are then mostly the water's
 
 
 def bounds_of(surveys: dict[str, Survey], law: RockLaw | None, settings: Settings) -> Limits:
@@ -21,7 +22,8 @@ def bounds_of(surveys: dict[str, Survey], law: RockLaw | None, settings: Setting
     for method, survey in surveys.items():
         name, (lower, upper) = METHODS[method].property, METHODS[method].bounds(survey)
         if (start := getattr(settings.start, name)) is not None:
-            lower, upper = min(lower, start / 2), max(upper, start * 2)
+            room = _ROOM_UNDER_WATER if getattr(survey, "water_level", None) is not None else 2
+            lower, upper = min(lower, start / room), max(upper, start * room)
         bounds[name] = getattr(settings.bounds, name) or (lower, upper)
     return bounds if law is None else bounds | ranges_within(law, settings.bounds)
 

@@ -12,6 +12,7 @@ from scipy import sparse
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.inversion.calibration.unknowns import LawUnknowns
 from pjpi_core.inversion.site import Site
+from pjpi_core.inversion.water import SPAN, STEP_LIMIT, WATER, Water
 from pjpi_core.methods import METHODS
 from pjpi_core.rock.zones import CellLaws
 
@@ -57,13 +58,15 @@ class Field:
 class Unknowns:
     """All fields in one vector. A cell has either the fields of the rock law, or each method's own property.
 
-    The unknowns of the `calibration` follow the fields. `laws` have the constants as they were given.
+    The unknowns of the `calibration` follow the fields, and then that of the `water`.
+    `laws` have the constants as they were given.
     """
 
     cell_count: int
     fields: dict[str, Field]
     laws: CellLaws | None
     calibration: LawUnknowns | None
+    water: Water | None
 
     @staticmethod
     def split(site: Site, trusted: Mask) -> Unknowns:
@@ -82,7 +85,8 @@ class Unknowns:
             for name in [METHODS[key].property]
         ]
         calibration = LawUnknowns.of(site) if len(inside) else None
-        return Unknowns(len(trusted), {field.name: field for field in fields if len(field.cells)}, laws, calibration)
+        filled = {field.name: field for field in fields if len(field.cells)}
+        return Unknowns(len(trusted), filled, laws, calibration, site.water)
 
     @cached_property
     def law_fields(self) -> tuple[str, ...]:
@@ -102,14 +106,20 @@ class Unknowns:
         return slice(start, start + (self.calibration.size if self.calibration else 0))
 
     @property
+    def water_place(self) -> slice:
+        """Empty unless the water's resistivity is solved for."""
+        return slice(self.law_place.stop, self.law_place.stop + bool(self.water and self.water.solved))
+
+    @property
     def size(self) -> int:
-        return int(self.law_place.stop)
+        return int(self.water_place.stop)
 
     @property
     def step_limits(self) -> Floats:
         limits = [(np.log(f.step_limit) if f.logarithmic else f.step_limit) / f.span for f in self.fields.values()]
         of_fields = np.repeat(limits, [len(field.cells) for field in self.fields.values()])
-        return np.concatenate([of_fields, self.calibration.step_limits if self.calibration else []])
+        of_water = [STEP_LIMIT] * (self.water_place.stop - self.water_place.start)
+        return np.concatenate([of_fields, self.calibration.step_limits if self.calibration else [], of_water])
 
     def pack(self, values: dict[str, Floats], margin: float = 1e-3) -> Floats:
         """The vector for the given values per cell, kept a margin inside the bounds."""
@@ -118,6 +128,8 @@ class Unknowns:
             # A stage before may have had the same constants, and no scatter.
             given = values.get(CALIBRATION, np.empty(0))[: self.calibration.size]
             scaled += [given, self.calibration.start[len(given) :]]
+        if self.water is not None and self.water.solved:
+            scaled.append(values.get(WATER, np.array([self.water.start])))
         return np.clip(np.concatenate(scaled), margin, 1 - margin)
 
     def spread(self, name: str, values: Floats | float = 1.0) -> sparse.csr_array:
@@ -172,6 +184,24 @@ class Unknowns:
         parts = [self.spread(name, self.fields[name].span)] if name in self.fields else []
         parts += self._law_derivatives(name, x)
         return sum(parts[1:], parts[0])
+
+    def sensed(self, name: str, x: Floats) -> Floats:
+        """What a forward operator takes: the property in every cell, and then the resistivity of any water."""
+        values = self.property(name, x)
+        return np.append(values, self.water.at(x[self.water_place])) if self.water and name == "resistivity" else values
+
+    def sensed_derivative(self, name: str, x: Floats) -> sparse.csr_array:
+        """That of the logarithm of `sensed`."""
+        if not (self.water and name == "resistivity"):
+            return self.log_derivative(name, x)
+        row = np.zeros((1, self.size))
+        row[0, self.water_place] = SPAN
+        return sparse.vstack([self.log_derivative(name, x), sparse.csr_array(row)], format="csr")
+
+    def handed_on(self, x: Floats) -> dict[str, Floats]:
+        """The unknowns that belong to no cell, as a later stage's `pack` takes them."""
+        parts = {CALIBRATION: x[self.law_place], WATER: x[self.water_place]}
+        return {key: part for key, part in parts.items() if len(part)}
 
     def _law_derivatives(self, name: str, x: Floats) -> list[sparse.csr_array]:
         if not self.law_fields:

@@ -24,13 +24,17 @@ class Domain:
     ----------
     mesh : the imaged cells.
     padded : the same nodes and cells, followed by those of the padding.
-    owner : for each padded cell, the imaged cell whose property it takes.
+    owner : for each padded cell, the imaged cell whose property it takes. Water has the number after the last.
     """
 
     layout: Layout
     mesh: Mesh
     padded: Mesh
     owner: Ints
+
+    @property
+    def has_water(self) -> bool:
+        return bool(self.owner[-1] == len(self.mesh))
 
     def sensor_nodes(self, method: str) -> Ints:
         """The node of each sensor in both meshes, or -1 for an unused sensor."""

@@ -18,6 +18,7 @@ _GROWTH_AMONG_SENSORS = 0.05
 _GROWTH_BEYOND_SENSORS = 0.11
 _GROWTH_IN_PADDING = 0.45
 _SIZE_IN_BOREHOLES, _SIZE_ON_SURFACE = 0.42, 0.28  # cell sizes at the sensors, in sensor spacings
+_FINER_UNDER_WATER = 0.7  # calibrating on uniform ground mends less where water and ground differ at a source
 PADDING = 8.0  # times the size of the imaged area
 _DEPTH_PER_SPREAD = 1 / 3
 _SNAP = 0.1  # a station this many spacings from another sensor shares its node
@@ -34,6 +35,7 @@ class Layout:
     surface : (vertex, 2) the ground from one end of the padding to the other.
     imaged, ground : the inverted area, and that area with its padding.
     spacing : the typical distance between neighbouring sensors, in m.
+    water_level : the z up to which water lies on the ground, if any does.
     """
 
     points: Floats
@@ -45,6 +47,7 @@ class Layout:
     ground: shapely.Polygon
     spacing: float
     notes: tuple[str, ...]
+    water_level: float | None = None
 
     def depth(self, points: Floats) -> Floats:
         """Metres below the ground surface."""
@@ -92,21 +95,23 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
     used = {method: survey.sensors[survey.used_sensors] for method, survey in surveys.items()}
     spacings = {method: _spacing(survey) for method, survey in surveys.items()}
     spacing = min(spacings.values())
-    surface, placed, underground_of, notes = _common_surface(used, spacings)
+    surface, placed, underground_of, notes = _common_surface(used, {m: s.ground for m, s in surveys.items()}, spacings)
     points, point_of, sizes, underground = _merge_sensors(surveys, placed, underground_of, spacings)
+    if (level := getattr(surveys.get("ert"), "water_level", None)) is not None:
+        sizes = np.where(~underground & (points[:, 1] < level), _FINER_UNDER_WATER * sizes, sizes)
     if cell_size is not None:
         sizes = np.full(len(points), cell_size)
 
     left, right, floor, ceiling = _imaged_limits(surveys, points, underground, surface, spacing, depth)
     padding = PADDING * max(right - left, surface[:, 1].max() - floor.min())
-    surface = _surface_through(points[~underground], surface, [left - padding, left, right, right + padding])
+    surface = _surface_through(points[~underground], surface, [left - padding, left, right, right + padding], spacing)
     base = floor.min() - padding
     ground = shapely.Polygon([*surface, (right + padding, base), (left - padding, base)])
     top = surface[(surface[:, 0] >= left) & (surface[:, 0] <= right)]
     if ceiling is not None:
         top = np.array([[left, ceiling], [right, ceiling]])
     imaged = shapely.Polygon([*top, (right, floor[1]), (left, floor[0])])
-    return Layout(points, point_of, sizes, underground, surface, imaged, ground, spacing, tuple(notes))
+    return Layout(points, point_of, sizes, underground, surface, imaged, ground, spacing, tuple(notes), level)
 
 
 def _spacing(survey: Survey) -> float:
@@ -119,19 +124,20 @@ def _spacing(survey: Survey) -> float:
 
 
 def _common_surface(
-    used: dict[str, Floats], spacings: dict[str, float]
+    used: dict[str, Floats], grounds: dict[str, Floats | None], spacings: dict[str, float]
 ) -> tuple[Floats, dict[str, Floats], dict[str, Mask], list[str]]:
     """One surface for all surveys, and their sensors with those on the surface moved onto it."""
     spacing = max(spacings.values())
-    underground = {method: buried(sensors) for method, sensors in used.items()}
+    underground = {method: buried(sensors, grounds[method]) for method, sensors in used.items()}
     on_top = [method for method in used if not underground[method].all()]
     notes: list[str] = []
     if not on_top:
-        surface = ground_surface(np.unique(np.vstack(list(used.values())), axis=0))
+        stated = next((ground for ground in grounds.values() if ground is not None), None)
+        surface = ground_surface(np.unique(np.vstack(list(used.values())), axis=0), stated)
     else:
-        surface = ground_surface(used[on_top[0]])
+        surface = ground_surface(used[on_top[0]], grounds[on_top[0]])
         for method in on_top[1:]:
-            surface = _extended(surface, ground_surface(used[method]), spacing)
+            surface = _extended(surface, ground_surface(used[method], grounds[method]), spacing)
     placed = {}
     for method, sensors in used.items():
         height = sensors[:, 1] - np.interp(sensors[:, 0], *surface.T)
@@ -237,11 +243,14 @@ def _longest_spread(survey: Survey) -> float:
     return float((spreads * (1 + 0.5 * (survey.indices == REMOTE).sum(axis=1))).max())
 
 
-def _surface_through(points: Floats, surface: Floats, extra_x: list[float]) -> Floats:
-    """The surface with a vertex at every sensor on it and at the given x."""
+def _surface_through(points: Floats, surface: Floats, extra_x: list[float], spacing: float) -> Floats:
+    """The surface with a vertex at every sensor on it, at the given x, and where it bends far from both."""
     extra = np.column_stack([extra_x, np.interp(extra_x, *surface.T)])
     if len(points) == 0:
         between = (surface[:, 0] > extra_x[1]) & (surface[:, 0] < extra_x[2])
         points = surface[between] if np.ptp(surface[:, 1]) > 0 else points
     vertices = np.vstack([points, extra])
-    return vertices[np.argsort(vertices[:, 0], kind="stable")]
+    vertices = vertices[np.argsort(vertices[:, 0], kind="stable")]
+    apart = np.abs(surface[:, :1] - vertices[:, 0]).min(axis=1) > _SNAP * spacing
+    bends = surface[apart & (np.abs(np.interp(surface[:, 0], *vertices.T) - surface[:, 1]) > _SNAP * spacing)]
+    return np.insert(vertices, np.searchsorted(vertices[:, 0], bends[:, 0]), bends, axis=0)

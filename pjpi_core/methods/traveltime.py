@@ -9,7 +9,7 @@ from pjpi_core.methods.base import Method, Names
 from pjpi_core.survey.data import Survey, TraveltimeSurvey
 from pjpi_core.survey.preparation.settings import TraveltimeSettings
 
-_FASTEST_ROCK = 8000.0  # m/s
+_FASTEST_ROCK, _SLOWEST_RADAR, _LIGHT = 8000.0, 1e7, 2.998e8  # m/s
 _PER_RAY_AND_CELL_ACROSS = 100.0  # bytes
 
 
@@ -42,7 +42,8 @@ class Traveltime(Method):
 
     def bounds(self, survey: Survey) -> tuple[float, float]:
         lower, upper = super().bounds(survey)
-        return lower, min(upper, max(_FASTEST_ROCK, 1.2 * (upper / self.headroom[1])))
+        fastest = upper / self.headroom[1]
+        return lower, min(upper, max(_LIGHT if fastest > _SLOWEST_RADAR else _FASTEST_ROCK, 1.2 * fastest))
 
     def start(self, survey: Survey, domain: Domain) -> Floats:
         """The linear rise with depth that best fits the picks along the surface, down to their deepest ray."""

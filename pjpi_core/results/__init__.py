@@ -4,6 +4,7 @@ from pjpi_core.results.calibration import FittedLaw, calibration_of
 from pjpi_core.results.colours import Colours
 from pjpi_core.results.dataset import at_iteration, mesh_of
 from pjpi_core.results.export import export_figure, export_result
+from pjpi_core.results.grid import export_grid
 from pjpi_core.results.netcdf import load_result, save_result
 from pjpi_core.results.series import at_time
 
@@ -14,6 +15,7 @@ __all__ = [
     "at_time",
     "calibration_of",
     "export_figure",
+    "export_grid",
     "export_result",
     "load_result",
     "mesh_of",

@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.readings import map_line_of
+from pjpi_core.survey.map_line import on_map
 
 VTK_TRIANGLE = 5
 
@@ -24,15 +26,21 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
 
 
+def column_title(name: str, values: xr.DataArray) -> str:
+    units = str(values.attrs.get("units", "1"))
+    return name if units == "1" else f"{name} ({units})"
+
+
 def csv_text(result: xr.Dataset) -> str:
     """One row per cell and time step, with its centre and area. Missing values are empty."""
     mesh, steps = mesh_of(result), result.sizes.get("time", 1)
     columns = {"x (m)": mesh.centres[:, 0], "z (m)": mesh.centres[:, 1], "area (m2)": mesh.areas}
+    if (line := map_line_of(result)) is not None:
+        columns |= dict(zip(("easting (m)", "northing (m)"), on_map(line, mesh.centres[:, 0]).T, strict=True))
     if "time" in result.dims:
         columns = {"time": result["time"].values[:, None], **columns}
     for name, values in cell_variables(result).items():
-        units = str(values.attrs.get("units", "1"))
-        columns[name if units == "1" else f"{name} ({units})"] = values.values
+        columns[column_title(name, values)] = values.values
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(spreadsheet_text, columns))

@@ -44,6 +44,9 @@ def check_run(result: xr.Dataset, name: str) -> None:
     for method, names in methods.items():
         for key in (f"{names.sensor}_x", f"{names.sensor}_z"):
             _require(_has(result, key, names.sensor), name, key)
+        ground = f"{names.sensor}_ground"
+        for key in (f"{ground}_x", f"{ground}_z") if f"{ground}_z" in result else ():
+            _require(_has(result, key, ground), name, key)
         for key in (names.values, names.errors, names.rows, f"{method}_residual"):
             _require(_has(result, key, names.reading), name, key)
         sound = _has(result, names.indices, names.reading, names.role)

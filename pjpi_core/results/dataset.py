@@ -22,8 +22,10 @@ from pjpi_core.results.variables import described
 from pjpi_core.rock.four_phase import FRACTIONS
 from pjpi_core.rock.zones import CellLaws
 from pjpi_core.settings import toml
+from pjpi_core.survey.map_line import on_map
 
 FORMAT_VERSION = 1
+_LASTING = ("robust", "keep_negative", "aligned", "water_level", "water_resistivity")
 _REPLAYED = (
     "resistivity",
     "velocity",
@@ -133,10 +135,10 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
 
     # The stored surveys are the prepared ones, so their preparation must not be repeated.
     settings = {title: table for title, table in last.settings.items() if title not in NAMES}
-    settings |= {method: {"robust": True} for method in last.surveys if last.settings[method].get("robust")}
-    if "ert" in last.surveys and last.settings["ert"].get("keep_negative"):
-        settings["ert"] = {**settings.get("ert", {}), "keep_negative": True}
-    attributes = {
+    for method in last.surveys:
+        kept = {key: value for key, value in last.settings[method].items() if key in _LASTING and value is not False}
+        settings |= {method: kept} if kept else {}
+    attributes: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "scheme": last.scheme,
         "iterations": len(history) - 1,
@@ -148,6 +150,10 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
         "versions": _versions(),
         **last.attributes,
     }
+    if (line := next((survey.line for survey in last.surveys.values() if survey.line is not None), None)) is not None:
+        easting, northing = on_map(line, last.mesh.nodes[:, 0]).T
+        variables |= {"node_easting": ("node", easting), "node_northing": ("node", northing)}
+        attributes["map_line"] = line.ravel()
     if isinstance(last.mesh, GivenMesh):
         attributes["mesh"] = "given"
     if last.law is not None:

@@ -9,6 +9,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
 from pjpi_core.results.cells import csv_text, vtk_bytes
 from pjpi_core.results.colours import Colours
+from pjpi_core.results.grid import GRID_SUFFIXES, export_grid
 from pjpi_core.results.netcdf import netcdf_bytes
 from pjpi_core.results.repeat import write_repeat
 
@@ -24,7 +25,8 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
         The result of a run.
     path : str or pathlib.Path
         Ends in ``.nc`` (everything), ``.vtk`` or ``.csv`` (the values per cell), ``.png``, ``.svg`` or ``.pdf``
-        (a figure), or ``.zip`` (the case file, the data and the command that repeat the run).
+        (a figure), ``.grd``, ``.asc`` or ``.xyz`` (as `export_grid` writes them by default), or ``.zip`` (the case
+        file, the data and the command that repeat the run).
 
     Raises
     ------
@@ -41,7 +43,10 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
     >>> len(pd.read_csv("section.csv")) == result.sizes["cell"]
     True
     """
-    suffix = _suffix(path, (*_WRITERS, *FIGURE_SUFFIXES))
+    suffix = _suffix(path, (*_WRITERS, *FIGURE_SUFFIXES, *GRID_SUFFIXES))
+    if suffix in GRID_SUFFIXES:
+        export_grid(result, path)
+        return
     if suffix in FIGURE_SUFFIXES:
         export_figure({"": result}, path)
         return

@@ -10,6 +10,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.files import write_whole
 from pjpi_core.results.dataset import FORMAT_VERSION
 from pjpi_core.results.hdf5 import read_netcdf
+from pjpi_core.results.ugrid import for_qgis, with_ugrid
 
 
 def save_result(result: xr.Dataset, path: str | Path) -> None:
@@ -36,7 +37,8 @@ def save_result(result: xr.Dataset, path: str | Path) -> None:
 def netcdf_bytes(dataset: xr.Dataset) -> bytes:
     """The content of a NetCDF file. Every write goes through memory, because HDF5 crashes on a full disk."""
     buffer = io.BytesIO()
-    dataset.to_netcdf(buffer, engine="h5netcdf")
+    dataset = with_ugrid(dataset) if "cell_nodes" in dataset else dataset  # older results lack it
+    for_qgis(dataset).to_netcdf(buffer, engine="h5netcdf")
     return buffer.getvalue()
 
 

@@ -19,7 +19,7 @@ def over_time(steps: list[xr.Dataset], times: list[float] | None = None) -> xr.D
     last = steps[-1]
     variables: dict[Any, Any] = {}
     for name, variable in last.data_vars.items():
-        if name != "cell_nodes" and _PER_STEP & set(variable.dims):
+        if name == "surface_water_resistivity" or (name != "cell_nodes" and _PER_STEP & set(variable.dims)):
             # While one step is searched for outlines, it has variables that the others lack.
             if all(name in step for step in steps):
                 stacked = _stacked([step[name].values for step in steps])

@@ -4,6 +4,7 @@ from typing import Any
 
 import xarray as xr
 
+from pjpi_core.results.ugrid import TOPOLOGY, with_ugrid
 from pjpi_core.rock.constants import unit_of
 
 _LAW_FIELDS = ("porosity", "ice_share", "rock_fraction")
@@ -58,6 +59,14 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "traveltime_update": ("1", "Saturation update that the traveltimes ask for"),
     "electrode_x": ("m", "Electrode x"),
     "electrode_z": ("m", "Electrode z"),
+    "node_easting": ("m", "Node easting"),
+    "node_northing": ("m", "Node northing"),
+    **{
+        f"{sensor}_ground_{axis}": ("m", f"{axis} of the ground surface, where the {sensor}s do not tell it")
+        for sensor in ("electrode", "station")
+        for axis in "xz"
+    },
+    "surface_water_resistivity": ("ohm m", "Resistivity of the water on the ground"),
     "ert_electrodes": ("1", "Electrodes A, B, M and N, counted from 0; -1 is at infinity"),
     "ert_row": ("1", "Data row in the ERT file, counted from 1"),
     "ert_resistance": ("ohm", "Observed resistance"),
@@ -127,8 +136,8 @@ def _description(name: str) -> tuple[str, str]:
 
 
 def described(result: xr.Dataset) -> xr.Dataset:
-    """Give every variable its `units` and `long_name`."""
-    for name, variable in result.variables.items():
+    """Give every variable its `units` and `long_name`, and the whole what UGRID asks for."""
+    for name, variable in result.drop_vars(TOPOLOGY, errors="ignore").variables.items():
         units, meaning = _description(str(name))
         variable.attrs.update(units=units, long_name=meaning)
-    return result
+    return with_ugrid(result)

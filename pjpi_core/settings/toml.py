@@ -6,6 +6,7 @@ from typing import Any
 import tomli_w
 
 from pjpi_core.errors import InputError
+from pjpi_core.settings.mends import check_lines, explained
 
 FORMAT_VERSION = 1
 
@@ -15,7 +16,8 @@ def parse(text: str) -> dict[str, Any]:
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}.") from error
+        raise explained(text, error) from error
+    check_lines(text)
     version = tables.pop("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(f"format_version = {version!r}, but this pjpi reads version {FORMAT_VERSION}. Upgrade pjpi.")

@@ -1,6 +1,9 @@
 """Telling sensors in boreholes from those on the surface, by their positions alone."""
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints, Mask
 
@@ -26,6 +29,21 @@ def find_boreholes(points: Floats) -> tuple[Mask, Mask]:
         in_hole |= _distances(points, head) < spacing / 4
     _follow_bends(points, in_hole, covered)
     return in_hole, covered
+
+
+def count_boreholes(points: Floats) -> int:
+    """Of distinct points that are all in boreholes."""
+    if len(points) < 2:
+        return len(points)
+    tree = KDTree(points)
+    reach = 1.6 * np.median(tree.query(points, k=2)[0][:, 1])
+    first, second = tree.query_pairs(reach, output_type="ndarray").T
+    across, down = np.abs(points[first] - points[second]).T
+    # Neighbours in a hole, and the sensors over a gap in it, belong together.
+    links = np.column_stack([first, second])[across < down]
+    links = np.vstack([links, np.column_stack([np.arange(len(points)), _top_of_stack(points)])])
+    graph = coo_array((np.ones(len(links)), tuple(links.T)), shape=(len(points),) * 2)
+    return int(connected_components(graph, directed=False)[0])
 
 
 def _distances(points: Floats, origin: Floats) -> Floats:

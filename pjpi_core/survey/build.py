@@ -1,7 +1,6 @@
 """From any reader's raw table to a survey: every assumption is noted, every dropped row counted."""
 
 from dataclasses import replace
-from functools import partial
 from itertools import combinations
 from typing import TypeVar
 
@@ -11,15 +10,19 @@ from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.data import REMOTE, ErtSurvey, Survey, TraveltimeSurvey
 from pjpi_core.survey.geometry import buried, geometric_factors
-from pjpi_core.survey.positions import place_sensors
+from pjpi_core.survey.layout import Layout, decide_layout
+from pjpi_core.survey.numbering import UNKNOWN, electrode_indices, station_indices
+from pjpi_core.survey.remotes import find_remote, known_places, to_infinity
+from pjpi_core.survey.tables.headers import TIMES
 from pjpi_core.survey.tables.limits import check_count
 from pjpi_core.survey.tables.overrides import with_overrides
-from pjpi_core.survey.tables.raw import ERT_ROLES, TRAVELTIME_ROLES, RawTable, ReadOptions
+from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 
 AnySurvey = TypeVar("AnySurvey", bound=Survey)
 
-_UNKNOWN = -2  # the index of a sensor that the file does not list
+_LARGEST_COORDINATE = 1e9  # m, beyond any map projection
 _SLOWEST_GROUND = 15.0  # m/s; times in ms read as s make even the fastest rock slower than this
+_FASTEST_RADAR = 300.0  # m/s that times in ns give when they are read as ms
 
 
 def build_survey(table: RawTable, options: ReadOptions) -> ErtSurvey | TraveltimeSurvey:
@@ -29,40 +32,62 @@ def build_survey(table: RawTable, options: ReadOptions) -> ErtSurvey | Traveltim
     table = with_overrides(table, options)
     if not all(map(len, table.coordinates.values())):
         raise InputError(f"{options.name}: has no sensor with a position. Check the columns of positions.")
-    placement = place_sensors(
-        table.coordinates,
-        table.notes,
-        options.name,
-        electrodes="s" not in table.columns,
-        y_may_be_height=options.vertical is None,
-    )
-    sensors = placement.sensors
-    if count := np.count_nonzero(buried(sensors)):
-        table.notes.append(f"{count} of the {len(sensors)} sensors are taken to be in boreholes.")
-    build = _traveltime_survey if "s" in table.columns else partial(_ert_survey, far=placement.remote)
+    positions = _positions(table, options.name)
     # Whatever overflows or divides by zero is dropped by name afterwards.
     with np.errstate(all="ignore"):
-        survey = build(table, sensors, options.name)
-    return replace(survey, format=table.format, line=placement.line, notes=(*table.notes, *table.doubts))
+        survey, layout = (_traveltime_survey if "s" in table.columns else _ert_survey)(table, positions, options)
+    line = table.line if layout.line is None else layout.line
+    notes = (*table.notes, *table.doubts)
+    return replace(survey, format=table.format, line=line, horizontal=table.horizontal or line is not None, notes=notes)
 
 
-def _ert_survey(table: RawTable, sensors: Floats, name: str, far: Mask) -> ErtSurvey:
-    _require(table, ("a", "m"), name)
-    listed = [role for role in ERT_ROLES if role in table.columns]
-    numbers = np.column_stack([table.columns[role] for role in listed])
-    first = _first_index(table, numbers, len(sensors), listed)
-    indices = np.full((len(numbers), 4), REMOTE)
-    indices[:, [ERT_ROLES.index(role) for role in listed]] = _indices(numbers, first, len(sensors), REMOTE)
-    if (indices == REMOTE).any():
-        table.notes.append(f"Electrodes that are left out or numbered {first - 1} lie at infinity.")
+def _positions(table: RawTable, name: str) -> Floats:
+    """(sensor, x y z), with z up."""
+    axes = {key: np.array(table.coordinates[key], dtype=float) for key in "xyzd" if key in table.coordinates}
+    if "x" not in axes:
+        raise InputError(f"{name}: the sensors have no x. Name their columns, as in '# x z'.")
+    for key, values in axes.items():
+        if (bad := ~(np.abs(values) < _LARGEST_COORDINATE)).any():
+            raise InputError(
+                f"{name}: sensor {bad.argmax() + 1} has {key} = {values[bad][0]:g}. Give its position in m."
+            )
+    if np.any(axes.get("d", 0)):
+        if np.any(axes.get("z", 0)):
+            raise InputError(f"{name}: the sensors have both height z and depth d. Keep one of the two.")
+        table.notes.append("Column d is read as depth, positive downwards.")
+        axes["z"] = 0.0 - axes["d"]
+    return np.column_stack([axes.get(key, np.zeros_like(axes["x"])) for key in "xyz"])
 
-    indices[np.isin(indices, np.flatnonzero(far))] = REMOTE
-    factors = geometric_factors(sensors, np.maximum(indices, REMOTE))
+
+def _ert_survey(table: RawTable, positions: Floats, options: ReadOptions) -> tuple[ErtSurvey, Layout]:
+    name, listed = options.name, electrode_indices(table, len(positions), options.name)
+    far = find_remote(positions, listed) if table.remote is None or not table.remote.any() else table.remote
+    indices, near = listed, positions
+    if far.all():
+        raise InputError(f"{name}: every electrode is flagged as remote. Correct the flags.")
+    if far.any():
+        numbers = " and ".join(str(index + 1) for index in np.flatnonzero(far))
+        table.notes.append(f"Electrode {numbers}: far from the others, so taken to be at infinity.")
+        indices, first = np.where(np.isin(listed, np.flatnonzero(far)), REMOTE, listed), far.argmin()
+        stand_in = np.where(far, first, np.arange(len(far)))  # no reading uses them any more
+        near, table.buried = positions[stand_in], None if table.buried is None else table.buried[stand_in]
+    layout = decide_layout(near, indices, table, options)
+    sensors = layout.sensors
+    factors = geometric_factors(sensors, np.maximum(indices, REMOTE), layout.ground)
     resistances, from_factors = _resistances(table, factors, name)
     absolute = _present(table, "err_ohm")
     errors = _present(table, "err") if absolute is None else absolute / np.abs(resistances)
-    reported = _present(table, "rhoa")
-    survey = ErtSurvey(sensors=sensors, indices=indices, values=resistances, errors=errors, reported=reported)
+    if far.any() and not from_factors:
+        places = np.where(listed[..., None] >= 0, known_places(positions, far)[listed], np.nan)
+        resistances = resistances * to_infinity(places, listed != indices, factors, table.notes)
+    survey = ErtSurvey(
+        sensors=sensors,
+        indices=indices,
+        values=resistances,
+        errors=errors,
+        reported=_present(table, "rhoa"),
+        ground=layout.ground,
+    )
     remote = indices == REMOTE
     survey = _drop(
         survey,
@@ -81,7 +106,7 @@ def _ert_survey(table: RawTable, sensors: Floats, name: str, far: Mask) -> ErtSu
     if errors is not None and "err" not in table.certain_units and _look_like_percent(errors):
         table.notes.append(f"The errors (median {np.median(errors):.3g}) are read as percent (option error_unit).")
         survey = replace(survey, errors=errors / 100)
-    return survey
+    return survey, layout
 
 
 def _look_like_percent(errors: Floats) -> bool:
@@ -120,13 +145,11 @@ def _in_ohm(ratio: Floats, expected: Floats, notes: list[str]) -> Floats:
     return ratio
 
 
-def _traveltime_survey(table: RawTable, sensors: Floats, name: str) -> TraveltimeSurvey:
-    _require(table, (*TRAVELTIME_ROLES, "t"), name)
-    times = table.columns["t"]
-    numbers = np.column_stack([table.columns[role] for role in TRAVELTIME_ROLES])
-    first = _first_index(table, numbers[times > 0], len(sensors), list(TRAVELTIME_ROLES))
-    indices = _indices(numbers, first, len(sensors), 0)
-    survey = TraveltimeSurvey(sensors=sensors, indices=indices, values=times, errors=_present(table, "err"))
+def _traveltime_survey(table: RawTable, positions: Floats, options: ReadOptions) -> tuple[TraveltimeSurvey, Layout]:
+    name, indices = options.name, station_indices(table, len(positions), options.name)
+    layout, times = decide_layout(positions, indices, table, options), table.columns["t"]
+    sensors, errors = layout.sensors, _present(table, "err")
+    survey = TraveltimeSurvey(sensors=sensors, indices=indices, values=times, errors=errors, ground=layout.ground)
     survey = _drop(
         survey,
         {
@@ -139,25 +162,31 @@ def _traveltime_survey(table: RawTable, sensors: Floats, name: str) -> Traveltim
         name,
     )
     survey = _complete_errors(survey, table.notes)
-    scale = 1.0
-    if "t" not in table.certain_units and np.median(survey.apparent_velocity) < _SLOWEST_GROUND:
-        table.notes.append(
-            "The times are read as milliseconds; in seconds, no ground would be so slow (option time_unit)."
-        )
-        scale = 1e-3
+    scale = 1.0 if "t" in table.certain_units else _time_unit(survey, table.notes, name)
     times, errors = survey.values * scale, survey.errors
     if errors is not None and "err" not in table.certain_units and np.median(errors) > np.median(times):
-        table.notes.append(
-            "The errors are read as milliseconds; in seconds, they would exceed the times (option error_unit)."
+        # A pick's error is never in a larger unit than the pick.
+        unit = 1e-3 if np.median(errors) * 1e-3 < np.median(times) else TIMES.get(options.time_unit or "ms", 1e-3)
+        word = "milliseconds" if unit == 1e-3 else options.time_unit
+        table.notes.append(f"The errors are read as {word}; in s, they would exceed the times (option error_unit).")
+        errors = errors * unit
+    return replace(survey, values=times, errors=errors), layout
+
+
+def _time_unit(survey: TraveltimeSurvey, notes: list[str], name: str) -> float:
+    """In s, for times that state none."""
+    velocity = np.median(survey.apparent_velocity)
+    if velocity >= _SLOWEST_GROUND:
+        return 1.0
+    between_holes = buried(survey.sensors, survey.ground)[survey.indices].mean() > 0.5
+    if 1e3 * velocity < (_FASTEST_RADAR if between_holes else _SLOWEST_GROUND):
+        other = f"{velocity:.2g} m/ns in ns, as radar does" if 1e3 * velocity > _SLOWEST_GROUND else "more in µs"
+        raise InputError(
+            f"{name}: the times have no unit. They give {1e3 * velocity:.3g} m/s in ms, and {other}. "
+            "Set the option time_unit to 'ms', 'us' or 'ns'."
         )
-        errors = errors * 1e-3
-    return replace(survey, values=times, errors=errors)
-
-
-def _require(table: RawTable, keys: tuple[str, ...], name: str) -> None:
-    for key in keys:
-        if key not in table.columns:
-            raise InputError(f"{name}: has no column '{key}'. Add it, or correct the column names.")
+    notes.append("The times are read as milliseconds; in seconds, no ground would be so slow (option time_unit).")
+    return 1e-3
 
 
 def _present(table: RawTable, key: str) -> Floats | None:
@@ -173,41 +202,15 @@ def _marked_invalid(table: RawTable) -> Mask:
     return np.zeros(len(next(iter(table.columns.values()))), dtype=bool) if valid is None else valid == 0
 
 
-def _first_index(table: RawTable, numbers: Floats, count: int, roles: list[str]) -> int:
-    """Whether sensors count from 0 or 1. In ERT, a 0 may instead be an electrode at infinity."""
-    if table.first_index is not None:
-        return table.first_index
-    zero = numbers == 0
-    if not zero.any() or (numbers == count).any():
-        return 1
-    if "a" in roles:
-        # A remote electrode is B or N, and serves far more readings than the end of a line does.
-        leading = zero[:, [roles.index("a"), roles.index("m")]].any()
-        uses = np.unique(numbers[numbers > 0], return_counts=True)[1]
-        outstanding = zero.sum() > uses.max(initial=0) or zero.any(axis=1).all()
-        if (zero.sum(axis=1) > 1).any() or not (leading or ((numbers == count - 1).any() and not outstanding)):
-            return 1
-    table.notes.append(
-        f"The sensors are counted from 0: number 0 occurs, and number {count} does not (option first_index)."
-    )
-    return 0
-
-
-def _indices(numbers: Floats, first: int, count: int, lowest: int) -> Ints:
-    indices = numbers - first
-    known = (indices >= lowest) & (indices < count) & (indices == np.round(indices))
-    return np.where(known, indices, _UNKNOWN).astype(int)
-
-
 def _sensor_faults(sensors: Floats, indices: Ints) -> dict[str, Mask]:
     repeated = np.zeros(len(indices), dtype=bool)
-    coinciding = repeated.copy()
+    coinciding, place = repeated.copy(), np.unique(sensors, axis=0, return_inverse=True)[1].ravel()
     for one, other in combinations(indices.T, 2):
         real = (one >= 0) & (other >= 0)
         repeated |= real & (one == other)
-        coinciding[real] |= (sensors[one[real]] == sensors[other[real]]).all(axis=1)
+        coinciding |= real & (place.take(one, mode="clip") == place.take(other, mode="clip"))
     return {
-        "unknown sensor": np.any(indices == _UNKNOWN, axis=1),
+        "unknown sensor": np.any(indices == UNKNOWN, axis=1),
         "same sensor twice": repeated,
         "two sensors at one position": coinciding,
     }

@@ -59,7 +59,7 @@ class Chart:
 def two_boreholes(survey: Survey) -> Holes | None:
     """The boreholes of a survey that has exactly two."""
     points = np.unique(survey.sensors[survey.used_sensors], axis=0)
-    if len(points) < 4:
+    if len(points) < 4 or not buried(points, survey.ground).any():
         return None
     points = points[find_boreholes(points)[0]]
     if len(points) < 4:
@@ -91,7 +91,7 @@ def _plain_chart(survey: Survey, title: str, readings: Ints) -> Chart:
     if survey.kind == "ert":
         return Chart(survey, title, "section", readings, plotting_points(survey)[readings])
     ends = survey.indices[readings, ::-1]
-    if buried(survey.sensors)[ends].any():
+    if buried(survey.sensors, survey.ground)[ends].any():
         return Chart(survey, title, "numbers", readings, ends + 1.0)
     return Chart(survey, title, "positions", readings, survey.sensors[ends, 0])
 

@@ -20,7 +20,7 @@ from pjpi_core.printing import (
     never_raising,
     rounded,
 )
-from pjpi_core.survey.geometry import REMOTE, geometric_factors
+from pjpi_core.survey.geometry import REMOTE, describe_layout, geometric_factors
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -43,6 +43,11 @@ class Survey:
         The source's own apparent resistivities, in ohm m.
     line : numpy.ndarray, optional
         For a source in map coordinates, the easting and northing of x = 0 and of x = 1 m.
+    ground : numpy.ndarray, optional
+        Of shape (point, 2): the ground surface in m, with rising x. Sensors below it are buried. By default, the
+        sensors' positions tell it.
+    horizontal : bool, default False
+        Whether x is known to be horizontal distance, so that it is never converted from tape distance.
     rows : numpy.ndarray, optional
         The place of each reading among the data rows of its source, counted from 1. By default, 1, 2, 3 and so on.
     format : str, default "arrays"
@@ -70,6 +75,8 @@ class Survey:
     errors: Floats | None = None
     reported: Floats | None = None
     line: Floats | None = None
+    ground: Floats | None = None
+    horizontal: bool = False
     rows: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
     format: str = "arrays"
     dropped: dict[str, int] = field(default_factory=dict)
@@ -90,6 +97,11 @@ class Survey:
     def used_sensors(self) -> Ints:
         """Indices of the sensors that take part in a reading."""
         return np.unique(self.indices[self.indices != REMOTE])
+
+    @property
+    def layout(self) -> str:
+        """How the sensors are taken to lie, in words such as "surface line" or "2 boreholes"."""
+        return describe_layout(self.sensors[self.used_sensors], self.ground)
 
     def noting(self, note: str) -> Self:
         """A copy with one more note.
@@ -169,7 +181,11 @@ class ErtSurvey(Survey):
         Signed resistances, in ohm.
     errors : numpy.ndarray, optional
         Relative standard deviations: 0.03 is 3 %.
-    reported, line, rows, format, dropped, notes : optional
+    water_level : float, optional
+        The z, in m, up to which water stands above the ground.
+    water_resistivity : float, optional
+        That of the water, in ohm m. By default, it is solved for.
+    reported, line, ground, horizontal, rows, format, dropped, notes : optional
         Where the readings came from: see `Survey`.
 
     Examples
@@ -188,10 +204,13 @@ class ErtSurvey(Survey):
     _sensor_noun: ClassVar[str] = "electrode"
     _error_unit: ClassVar[tuple[float, str]] = (100, "%")
 
+    water_level: float | None = None
+    water_resistivity: float | None = None
+
     @property
     def apparent_resistivity(self) -> Floats:
         """Each resistance times its geometric factor, in ohm m."""
-        return self.values * geometric_factors(self.sensors, self.indices)
+        return self.values * geometric_factors(self.sensors, self.indices, self.ground)
 
     def _median_text(self) -> str:
         return f"apparent resistivity {median(self.apparent_resistivity)}{GLUE}ohm{GLUE}m"
@@ -211,7 +230,7 @@ class TraveltimeSurvey(Survey):
         Traveltimes, in s.
     errors : numpy.ndarray, optional
         Their standard deviations, in s.
-    reported, line, rows, format, dropped, notes : optional
+    reported, line, ground, horizontal, rows, format, dropped, notes : optional
         Where the readings came from: see `Survey`.
 
     Examples
@@ -253,6 +272,7 @@ def summary_rows(survey: Survey) -> list[Row]:
         ("readings", f"{len(survey):,}" + (f" of {len(survey) + dropped:,}" if dropped else "")),
         ("dropped", "; ".join(f"{reason} ({count:,})" for reason, count in survey.dropped.items())),
         ("sensors", ", ".join([sensors, *extent(survey.sensors[used])])),
+        ("layout", survey.layout if len(survey) else ""),
         ("median", survey._median_text() if len(survey) else ""),
         ("errors", survey._errors_text() if len(survey) else ""),
         *(("note", note) for note in notes),

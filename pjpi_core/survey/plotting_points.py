@@ -52,5 +52,6 @@ def plotting_points(survey: Survey) -> Floats:
         depth = median_depths(survey.sensors, survey.indices)
     else:
         depth = PICK_DEPTH_PER_OFFSET * np.linalg.norm(sides[:, 0] - sides[:, 1], axis=1)
-    underground = (buried(survey.sensors)[survey.indices] & present).any(axis=1)
-    return np.column_stack([x, np.where(underground, z, np.interp(x, *ground_surface(survey.sensors).T) - depth)])
+    underground = (buried(survey.sensors, survey.ground)[survey.indices] & present).any(axis=1)
+    surface = ground_surface(survey.sensors, survey.ground)
+    return np.column_stack([x, np.where(underground, z, np.interp(x, *surface.T) - depth)])

@@ -13,9 +13,10 @@ from pjpi_core.survey.tables.options import ReadKeywords, check_names
 from pjpi_core.survey.tables.raw import ReadOptions
 from pjpi_core.survey.tables.sensor_table import replace_positions
 from pjpi_core.survey.tables.text import Line, load_lines
+from pjpi_core.survey.tables.unread import refuse_by_suffix
 
-_READ_THEIR_SENSORS = ("table", "r2")
-_LIST_THEIR_SENSORS = ("unified", "e4d")
+_READ_THEIR_SENSORS = ("table", "r2", "crtomo")
+_LIST_THEIR_SENSORS = ("unified", "e4d", "das1", "lippmann")
 
 
 def read_survey(
@@ -52,18 +53,24 @@ def read_survey(
         A table's columns: for each role, the name in the header or the column's number from 1.
     first_index : {0, 1}
         The number of the first sensor.
-    time_unit : {"s", "ms", "us"}
+    time_unit : {"s", "ms", "us", "ns"}
         The unit of the file's traveltimes.
     error_unit : str
-        "fraction", "percent" or "ohm" for ERT; "s", "ms" or "us" for traveltimes.
+        "fraction", "percent" or "ohm" for ERT; "s", "ms", "us" or "ns" for traveltimes.
+    error_column : {"before_ip", "after_ip"}
+        Where the errors stand in the rows of a Res2DInv file with IP values.
     vertical : {"y", "z", "depth"}
         Whichever of y and z is the elevation, or "depth" if it counts downwards.
+    layout : {"surface", "boreholes"}
+        Whether all sensors are on the surface, however steep, or those that lie below others are in boreholes.
     decimal : {".", ","}
         The decimal mark.
     encoding : str
         The text encoding, such as "cp1251".
     sheet : str or int
         A workbook's sheet, by name or by number from 1.
+    data_set : int
+        Which of several sets of readings in an R2 protocol, counted from 1.
 
     Raises
     ------
@@ -92,11 +99,19 @@ def read_survey(
         sensors=sensors,
         **keywords,
     )
-    text = load_lines(source, options.name, options.encoding, options.sheet)
+    try:
+        text = load_lines(source, options.name, options.encoding, options.sheet)
+    except InputError:
+        if isinstance(source, bytes) or Path(source).is_file():
+            refuse_by_suffix(name)
+        raise
     # Whatever overflows or divides by zero is refused or dropped by name afterwards.
     with np.errstate(all="ignore"):
         reader = _reader(text, options)
         table = reader.read(text, options)
+        for key, format in (("data_set", "r2"), ("error_column", "res2dinv")):
+            if getattr(options, key) and format != reader.FORMAT:
+                table.notes.append(f"The option {key} is not used: it is for the format {format}.")
         if sensors is not None and reader.FORMAT not in _READ_THEIR_SENSORS:
             replace_positions(table, options, listed=reader.FORMAT in _LIST_THEIR_SENSORS)
     return build_survey(table, options)
@@ -115,6 +130,7 @@ def _reader(text: list[Line], options: ReadOptions) -> Reader:
     for reader in READERS:
         if reader.recognises(text):
             return reader
+    refuse_by_suffix(options.name)
     if general.looks_tabular(text):
         return general
     known = "; ".join(reader.DESCRIPTION for reader in READERS if reader.FORMAT != "res3dinv")

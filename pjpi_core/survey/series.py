@@ -31,4 +31,4 @@ def pooled(steps: list[Survey]) -> Survey:
     if len(steps) == 1:
         return steps[0]
     indices, values = np.vstack([step.indices for step in steps]), np.concatenate([step.values for step in steps])
-    return type(steps[0])(sensors=steps[0].sensors, indices=indices, values=values)
+    return replace(steps[0], indices=indices, values=values, errors=None, reported=None, rows=np.empty(0, dtype=int))

@@ -37,6 +37,7 @@ def test_a_survey_prints_what_was_read():
         "  readings    3 of 5",
         "  dropped     not a number (2)",
         "  sensors     6 electrodes (and 1 unused), x 0 to 5 m, z 0 m",
+        "  layout      surface line",
         "  median      apparent resistivity 100 ohm m",
         "  errors      2 to 5 %",
         "  note        Heights are assumed.",

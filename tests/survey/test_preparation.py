@@ -8,7 +8,7 @@ from pjpi_core import Case, InputError, read_survey
 from pjpi_core.examples.arrays import surface_line
 from pjpi_core.results import mesh_of
 from pjpi_core.survey import REMOTE, geometric_factors
-from pjpi_core.survey.preparation.frames import frame_mismatch
+from pjpi_core.survey.preparation.mismatch import frame_mismatch
 from pjpi_core.survey.reciprocals import fit_reciprocals
 
 X = np.arange(24) * 2.0

@@ -68,15 +68,15 @@ def test_general_array(name):
     assert_allclose(survey.apparent_resistivity, [100.5, 110.5, 120.5])
 
 
-@pytest.mark.parametrize(("more", "values"), [("0\n", " 2.01"), (IP_BLOCK, " 7 2.01 0.3")])
+@pytest.mark.parametrize(("more", "values"), [("0\n", " 2.01"), (IP_BLOCK, " 7 2.01"), (IP_BLOCK, " 2.01 35 0.3")])
 def test_errors_become_relative(more, values):
     assert_allclose(read(general_array([GENERAL[0] + values], more=more + ERROR_BLOCK)).errors, 0.02)
 
 
-@pytest.mark.parametrize(("flag", "step"), [(1, 2), (2, 1.6)])
-def test_topography_list_keeps_the_measured_resistance(flag, step):
-    survey = read(index_array(1, WENNER, tail=f"{flag}\n3\n95 7\n100 10\n110 16\n2\n{ZEROS}"))
-    assert_allclose(survey.sensors, np.outer(range(5), [step, 1.2]) + np.array([0, 10]))
+@pytest.mark.parametrize(("flag", "points"), [(1, "96 7\n100 10\n108 16"), (2, "95 7\n100 10\n110 16")])
+def test_topography_list_keeps_the_measured_resistance_and_its_flag_is_its_own(flag, points):
+    survey = read(index_array(1, WENNER, tail=f"{flag}\n3\n{points}\n2\n{ZEROS}"))
+    assert_allclose(survey.sensors, np.outer(range(5), [1.6, 1.2]) + np.array([0, 10]))
     assert_allclose(survey.values, np.array([100.5, 110.5]) / (4 * np.pi))
 
 

@@ -23,25 +23,28 @@ EXPORTS = {
     ".png": rb"Software\0(Matplotlib|pjpi)",
     ".svg": rb"<dc:title>(Matplotlib|pjpi)",
     ".pdf": rb"/Creator \((Matplotlib|pjpi)",
+    ".grd": rb"\ADSAA\n",
+    ".asc": rb"\Ancols \d+\nnrows \d+\nxllcorner ",
+    ".xyz": rb"\Ax \(m\),z \(m\),",
     ".zip": rb"(?s)case\.toml.*README\.txt",
 }
 # Formats that pjpi does not write. Any other ending, as in `alpha-0.5`, may be just part of the name.
 FOREIGN = re.compile(
-    r"\.(txt|text|tsv|tab|asc|xyz|xls[xmb]?|ods|docx?|json|toml|ya?ml|xml|html?|md|pjpi|py|ipynb|np[yz]|mat|pkl|pickle"
-    r"|parquet|feather|zarr|vt[ipsu]|bms|msh|shp|geojson|gpkg|dxf|grd|se?gy|sgt|ohm|jpe?g|tiff?|gif|bmp|webp|e?ps"
+    r"\.(txt|text|tsv|tab|xls[xmb]?|ods|docx?|json|toml|ya?ml|xml|html?|md|pjpi|py|ipynb|np[yz]|mat|pkl|pickle"
+    r"|parquet|feather|zarr|vt[ipsu]|bms|msh|shp|geojson|gpkg|dxf|se?gy|sgt|ohm|jpe?g|tiff?|gif|bmp|webp|e?ps"
     r"|gz|bz2|xz|tar|tgz|7z)"
 )
 _CHOICE = f"End it in one of: .nc, {', '.join(EXPORTS)}."
 _FILE_KEYS = ("file", "files", "sensors", "electrodes", "topography")
 
 
-def check_destination(out: Path, case_file: Path) -> None:
+def check_destination(out: Path, case_file: Path | None) -> None:
     """Refuse now what would otherwise fail, or do harm, after the whole inversion."""
     try:
         _check_folder(out)
-        if out.exists() and case_file.exists() and out.samefile(case_file):
+        if case_file and out.exists() and case_file.exists() and out.samefile(case_file):
             raise InputError(f"{out}: is the case file itself. Change --out.")
-        if _is_input(out, case_file):
+        if case_file and _is_input(out, case_file):
             raise InputError(f"{out}: is named by the case file as input, so it is not replaced. Change --out.")
         if FOREIGN.fullmatch(out.suffix.lower()):
             raise InputError(f"{out}: pjpi does not write {out.suffix} files. {_CHOICE}")
@@ -56,6 +59,17 @@ def format_note(out: Path) -> str | None:
     if out.suffix.lower() in (*NETCDF, *EXPORTS):
         return None
     return f"{out} will be a NetCDF file, because its ending names no format. For another: {_CHOICE}"
+
+
+def grid_content(result: Dataset, out: Path, quantity: str | None = None, time_step: int | None = None) -> str:
+    """What a grid holds, as words to follow its name; nothing for other files."""
+    from pjpi_core.results.grid import GRID_SUFFIXES, default_quantity
+
+    if out.suffix.lower() not in GRID_SUFFIXES:
+        return ""
+    what = quantity or ("every value per cell" if out.suffix.lower() == ".xyz" else default_quantity(result))
+    when = ("the last time step" if time_step is None else f"time step {time_step}") if "time" in result.dims else ""
+    return f", with {what}{when and ' of '}{when}"
 
 
 def write_result(result: Dataset, out: Path) -> None:

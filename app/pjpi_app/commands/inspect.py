@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import argparse
 import json
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from pjpi_app.wording import METHOD_TITLES
+from pjpi_core.errors import InputError
 
 if TYPE_CHECKING:
     from pjpi_core.survey import Survey
@@ -16,12 +18,15 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "format": {"metavar": "NAME", "help": "the file's format, such as unified, res2dinv or table"},
     "columns": {"metavar": "ROLE=COLUMN,...", "help": "a table's columns by name or number, as in sx=1,gx=2,t=Pick"},
     "first_index": {"type": int, "metavar": "0|1", "help": "the number of the first sensor"},
-    "time_unit": {"metavar": "UNIT", "help": "s, ms or us"},
-    "error_unit": {"metavar": "UNIT", "help": "fraction, percent or ohm; for picks s, ms or us"},
+    "time_unit": {"metavar": "UNIT", "help": "s, ms, us or ns"},
+    "error_unit": {"metavar": "UNIT", "help": "fraction, percent or ohm; for picks s, ms, us or ns"},
+    "error_column": {"metavar": "PLACE", "help": "before_ip or after_ip, in a Res2DInv file"},
     "vertical": {"metavar": "AXIS", "help": "y or z, whichever is the elevation, or depth"},
+    "layout": {"metavar": "KIND", "help": "surface or boreholes"},
     "decimal": {"metavar": "MARK", "help": "the decimal mark, a point or a comma"},
     "encoding": {"metavar": "NAME", "help": "the text encoding, such as cp1251"},
     "sheet": {"metavar": "NAME", "help": "a workbook's sheet, by name or number"},
+    "data_set": {"type": int, "metavar": "N", "help": "one of several sets in an R2 protocol, from 1"},
 }
 
 
@@ -44,9 +49,36 @@ def _roles(text: str) -> dict[str, str | int]:
 
 def execute(arguments: argparse.Namespace) -> None:
     from pjpi_core.survey import read_survey
+    from pjpi_core.survey.tables.errors import UnclearColumns
 
-    summary = summarise(read_survey(arguments.file, **{key: getattr(arguments, key) for key in OPTIONS}))
+    try:
+        summary = summarise(read_survey(arguments.file, **{key: getattr(arguments, key) for key in OPTIONS}))
+    except UnclearColumns as error:
+        if error.guess or arguments.columns or not (summary := summarise_points(arguments.file, error.header)):
+            raise
     print(json.dumps(summary, allow_nan=False) if arguments.json else describe(summary))
+
+
+def summarise_points(file: str, header: list[str]) -> dict[str, Any]:
+    """Of a topography or sensor table whose header says that it is one; else empty."""
+    from pjpi_core.survey.tables.points import read_numbered_points
+
+    with suppress(InputError):
+        if header and header[0] != "column 1":
+            points = read_numbered_points(file)
+            return {
+                "kind": "points",
+                "points": len(points.positions),
+                **_ranges(points.positions),
+                "notes": points.notes,
+            }
+    return {}
+
+
+def _ranges(points: Any) -> dict[str, list[float]]:
+    return {
+        axis: [float(values.min()), float(values.max())] for axis, values in (("x", points[:, 0]), ("z", points[:, -1]))
+    }
 
 
 def summarise(survey: Survey) -> dict[str, Any]:
@@ -59,6 +91,8 @@ def summarise(survey: Survey) -> dict[str, Any]:
         "kept": len(survey),
         "dropped": survey.dropped,
         "median": _median(survey),
+        "layout": survey.layout,
+        **_ranges(survey.sensors[survey.used_sensors]),
         "notes": list(survey.notes),
     }
 
@@ -77,12 +111,17 @@ def _median(survey: Survey) -> float | None:
 
 
 def describe(summary: dict[str, Any]) -> str:
+    extent = ", ".join(f"{axis} {summary[axis][0]:.8g} to {summary[axis][1]:.8g} m" for axis in "xz")
+    notes = [f"Note: {note}" for note in summary["notes"]]
+    if summary["kind"] == "points":
+        return "\n".join([f"A table of {summary['points']} points, for topography or sensors: {extent}", *notes])
     quantity, unit = ("apparent resistivity", "ohm m") if summary["kind"] == "ert" else ("traveltime", "s")
     lines = [
         f"{METHOD_TITLES[summary['kind']]} survey, format {summary['format']}",
         f"{summary['sensors']} sensors, {summary['readings']} readings, {summary['kept']} kept",
         *(f"  dropped {count}: {reason}" for reason, count in summary["dropped"].items()),
+        f"Layout: {summary['layout']}, {extent}",
     ]
     if summary["median"] is not None:
         lines.append(f"Median {quantity}: {summary['median']:.5g} {unit}")
-    return "\n".join(lines + [f"Note: {note}" for note in summary["notes"]])
+    return "\n".join(lines + notes)

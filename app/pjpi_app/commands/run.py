@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pjpi_app.commands.console import expendable_output
-from pjpi_app.commands.destination import EXPORTS, check_destination, format_note, write_result
+from pjpi_app.commands.destination import EXPORTS, check_destination, format_note, grid_content, write_result
 from pjpi_app.commands.rescue import save_or_rescue
 from pjpi_app.sources import CASE_HELP, load_case
 from pjpi_app.threads import add_threads_argument, cap_threads
@@ -110,7 +110,7 @@ def invert_and_save(arguments: argparse.Namespace) -> None:
     if "calibration" in result.attrs:
         print(calibration_of(result))
     print(f"Verdict: {result.attrs['verdict']}", *warnings_of(result), sep="\n  ")
-    print(f"Saved {arguments.out}")
+    print(f"Saved {arguments.out}{grid_content(result, arguments.out)}")
 
 
 def override_weight(case: Case, flag: str, value: float | None) -> None:
@@ -131,6 +131,6 @@ def print_readings(case: Case, methods: tuple[str, ...]) -> None:
         for method, survey in case.at_time(step).surveys().items():
             if method in methods:
                 title = METHOD_TITLES[method] + (f", step {step}" if timed else "")
-                print(f"{title}: {len(survey)} readings on {len(survey.used_sensors)} sensors")
+                print(f"{title}: {len(survey)} readings on {len(survey.used_sensors)} sensors ({survey.layout})")
                 for reason, count in survey.dropped.items():
                     print(f"  dropped {count}: {reason}")

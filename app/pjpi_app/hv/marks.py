@@ -39,7 +39,7 @@ def marks(chart: Chart, values: Floats, quantity: Any, **options: Any) -> list[A
         points = hv.Points((x, y, *columns), axes, vdims)
         return [
             styled(points, marker="square", size=size, bgcolor=_NO_READING, **_WIDE_FRAME, **options),
-            styled(hv.Path([ground_surface(survey.sensors)], axes, group="Surface"), color=INK),
+            styled(hv.Path([ground_surface(survey.sensors, survey.ground)], axes, group="Surface"), color=INK),
             styled(hv.Points(sensors, axes, group="Electrodes"), color=INK, size=2),
         ]
     width, height = (min(_spacing(c), 1.0 if chart.holes else np.inf) for c in (x, y))

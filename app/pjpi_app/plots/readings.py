@@ -26,7 +26,7 @@ def reading_tile(chart: Chart, scale: Scale, values: Floats, shades: Floats) -> 
     if chart.kind == "section":
         marks = {
             "dot": 1.1 / len(survey.used_sensors),
-            "surface": Blob(ground_surface(survey.sensors), "f8", lasting=True),
+            "surface": Blob(ground_surface(survey.sensors, survey.ground), "f8", lasting=True),
         }
     else:
         width, height = (min(_spacing(column), 1.0 if chart.holes else np.inf) for column in (x, y))

@@ -105,7 +105,9 @@ class OutlineStage(Stage):
         own = {name: replace(field, groups=_nearest_zones(site, area)) for name, field in free.fields.items()}
         width = _BLEND * layout.cell_size(mesh.centres)
         geometry = (chain, *chain.locate(mesh.centres), width, site.drawn_trusted)
-        self._unknowns = unknowns = Blended(len(mesh), lawful.fields | own, lawful.laws, lawful.calibration, *geometry)
+        self._unknowns = unknowns = Blended(
+            len(mesh), lawful.fields | own, lawful.laws, lawful.calibration, lawful.water, *geometry
+        )
         problem = Problem(site.without_trend(), scheme, site.drawn_trusted, unknowns)
         problem.add(_shape_terms(unknowns, layout.spacing))
         self._first = before is None

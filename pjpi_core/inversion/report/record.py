@@ -8,6 +8,7 @@ import numpy as np
 
 from pjpi_core.appraisal.constants import estimates
 from pjpi_core.appraisal.coverage import coverage, coverage_margin
+from pjpi_core.appraisal.posterior import Posterior
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.report.law_ranges import law_shifts
 from pjpi_core.inversion.report.resolved import resolved_areas
@@ -17,6 +18,7 @@ from pjpi_core.inversion.terms import cross_gradient, relation
 from pjpi_core.inversion.terms.misfits import robust_weights
 from pjpi_core.inversion.terms.point_values import QUANTITIES, usable_points
 from pjpi_core.inversion.terms.smoothing import vertical_smoothing
+from pjpi_core.inversion.water import SPAN, WATER
 from pjpi_core.linalg.jacobian import DataJacobian
 from pjpi_core.methods import METHODS
 from pjpi_core.results.record import Record
@@ -54,6 +56,9 @@ def record_of(snapshot: Snapshot, settings: dict[str, Any]) -> Record:
         numbers["delta"] = float(snapshot.weights.get(cross_gradient.KEY, tuning.delta or 0.0))
     if scheme.relation:
         numbers["relation_weight"] = float(snapshot.weights.get(relation.KEY, site.settings.relation.weight or 0.0))
+
+    if water := problem.unknowns.water:
+        numbers[WATER] = water.at(point.x[problem.unknowns.water_place])
 
     notes = [f"{method}: {note}" for method, survey in site.surveys.items() for note in survey.notes]
     if (laws := problem.unknowns.laws) is not None:
@@ -103,12 +108,21 @@ def appraised(record: Record, snapshot: Snapshot) -> Record:
     posterior = posterior_of(snapshot)
     cells = {**record.cells, **snapshot.found, **appraise(snapshot, posterior)}
     attributes = _calibration(snapshot, constants_covariance(snapshot, posterior))
+    notes = (*record.notes, *_water_notes(snapshot, posterior))
     del posterior
     if "saturation" in cells:
         cells |= law_shifts(snapshot, cells)
     trace = getattr(site.forwards.get("traveltime"), "rays", None)  # pyGIMLi's back end has none
     rays = trace and trace(problem.unknowns.property("velocity", snapshot.point.x), _MOST_RAYS)
-    return replace(record, cells=cells, attributes=attributes, rays=rays)
+    return replace(record, cells=cells, attributes=attributes, rays=rays, notes=notes)
+
+
+def _water_notes(snapshot: Snapshot, posterior: Posterior) -> list[str]:
+    water, place = snapshot.problem.unknowns.water, snapshot.problem.unknowns.water_place
+    if water is None or not water.solved:
+        return []
+    value, spread = water.at(snapshot.point.x[place]), SPAN * np.sqrt(posterior.variance[place][0])
+    return [f"The water's resistivity comes out as {value:.3g} ± {value * spread:.2g} ohm m."]
 
 
 def _calibration(snapshot: Snapshot, covariance: Floats | None) -> dict[str, str]:

@@ -22,13 +22,13 @@ def misfits(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
 
         def term(x: Floats) -> Evaluation:
             assert survey.errors is not None
-            response = site.forwards[method](unknowns.property(name, x))
+            response = site.forwards[method](unknowns.sensed(name, x))
             difference, slope = (
                 part / survey.errors for part in METHODS[method].residual(survey.values, response.values)
             )
 
             def differentiate() -> DataJacobian:
-                return DataJacobian(response.sensitivity(), unknowns.log_derivative(name, x)).weighted(slope)
+                return DataJacobian(response.sensitivity(), unknowns.sensed_derivative(name, x)).weighted(slope)
 
             return Evaluation(difference, differentiate, response.values)
 

@@ -35,6 +35,8 @@ def image_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
         name, unit = METHODS[method].property, METHODS[method].unit
         values = record.cells[name][np.asarray(record.cells[f"{name}_resolved"], dtype=bool)]
         low, high = METHODS[method].apparent_range(survey)
+        if site.water is not None and method == "ert":  # The apparent values are mostly the water's.
+            low, high = min(low, site.start[name].min()), max(high, site.start[name].max())
         if len(values) and (share := np.mean((values < low / _BEYOND[name]) | (values > high * _BEYOND[name]))) > _FEW:
             yield Finding(
                 f"{name} range",

@@ -5,10 +5,15 @@ from typing import Protocol
 from pjpi_core.survey.formats import (
     abem,
     agi,
+    amp,
+    crtomo,
+    das1,
     e4d,
     general,
+    lippmann,
     r2,
     reflexw,
+    refrapy,
     res2dinv,
     res3dinv,
     seisimager,
@@ -32,5 +37,8 @@ class Reader(Protocol):
         """The file's sensors and columns, or an InputError."""
 
 
-READERS: tuple[Reader, ...] = (agi, seisimager, syscal, abem, unified, general, res3dinv, res2dinv, e4d, r2, reflexw)
+READERS: tuple[Reader, ...] = (
+    *(agi, amp, das1, lippmann, seisimager, refrapy, syscal, abem, crtomo),
+    *(unified, general, res3dinv, res2dinv, e4d, r2, reflexw),
+)
 """Asked in this order."""

@@ -49,6 +49,8 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     r, rhoa = rows[:, :2].T
     notes = [] if "=" in lines[-1].text else open_end_notes(text)
     notes.append("The repeat errors are not used, since they understate the error of a reading.")
+    if "ip:" in lines[0].text.lower():
+        notes.append("The IP values are not used.")
     if scale != 1:
         notes.append("Positions are converted from feet to metres.")
         rhoa = rhoa * (scale if _in_ohm_feet(positions, r, rhoa) else 1)
@@ -57,6 +59,7 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         coordinates=dict(zip("xyz", sensors.T, strict=True)),
         columns={**dict(zip(ERT_ROLES, electrodes.T, strict=True)), "r": r, "rhoa": rhoa},
         first_index=1,
+        y_on_map=True,
         notes=notes,
     )
 

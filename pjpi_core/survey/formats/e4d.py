@@ -30,8 +30,6 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     notes = open_end_notes(text)
     if rows.shape[1] == 9:
         notes.append("The phases are not used.")
-    if flagged := np.count_nonzero(electrodes[:, 4] != 1):
-        notes.append(f"{flagged} electrodes are flagged as buried; the surface is told from the positions alone.")
     with np.errstate(all="ignore"):
         errors = rows[:, 6] / np.abs(rows[:, 5])
     return RawTable(
@@ -40,5 +38,7 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         columns={**dict(zip(ERT_ROLES, rows[:, 1:5].T, strict=True)), "r": rows[:, 5], "err": errors},
         first_index=1,
         certain_units={"err"},
+        buried=electrodes[:, 4] != 1,
+        y_on_map=True,
         notes=notes,
     )

@@ -8,6 +8,7 @@ from pjpi_core.survey.tables.cells import Row, check_ending, is_number
 from pjpi_core.survey.tables.columns import SENSOR_ROLES, assign_roles, named_sensors, unclear
 from pjpi_core.survey.tables.grid import Grid, find_grid
 from pjpi_core.survey.tables.headers import RESISTANCES, RESISTIVITIES, SHARES, TIMES, UNITS, split_unit
+from pjpi_core.survey.tables.numbers import chosen
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 from pjpi_core.survey.tables.sensor_table import place_numbered, replace_positions
 from pjpi_core.survey.tables.text import Line
@@ -56,15 +57,11 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         raise InputError(f"{options.name}: holds no rows of numbers. Give one reading per row.")
     grid.check("readings", options.name)
     kind, roles = assign_roles(grid, options)
+    roles = {role: column for role, column in roles.items() if role[1:] not in ("y", "z") or grid.is_filled(column)}
     table = RawTable(format=FORMAT, coordinates={}, columns=grid.numbers(roles, options.decimal, options.name))
     check_ending(text, grid.rows, table.doubts, options.name)
     _convert_units(table, grid, roles, kind, options)
-    if grid.commented:
-        table.notes.append(f"Rows that are marked as comments ({grid.commented}) are not read.")
-    unused = [place for place in range(len(grid.header)) if place not in roles.values() and any(grid.cells(place))]
-    if unused:
-        titles = ", ".join(grid.header[place] or str(place + 1) for place in unused)
-        table.notes.append(f"Columns that are not used: {titles[:300]}.")
+    table.notes += grid.left_out(roles.values())
 
     numbered = [role for role in SENSOR_ROLES[kind] if role in roles]
     placed = [role for role in SENSOR_ROLES[kind] if f"{role}x" in roles]
@@ -115,11 +112,14 @@ def merge_sensors(table: RawTable, roles: list[str], grid: Grid, name: str) -> N
 
 def _convert_units(table: RawTable, grid: Grid, roles: dict[str, int], kind: str, options: ReadOptions) -> None:
     for role, column in roles.items():
-        unit = split_unit(grid.header[column])[1]
+        word, unit = split_unit(grid.header[column])
+        if role.endswith("z") and "depth" in word and options.vertical != "depth":
+            table.columns[role] = 0.0 - table.columns[role]
+            table.notes.append(f"The column '{grid.header[column][:60]}' is read as positive downwards.")
         known = UNITS.get(role, {})
         if role == "err":
             known = TIMES if kind == "traveltime" else SHARES | RESISTANCES | RESISTIVITIES
-            if any(cell.endswith("%") for cell in grid.cells(column)):
+            if any(chosen(row, [column]).cells[0].endswith("%") for row in grid.sample):
                 unit = "%"
             if not unit and not options.error_unit and kind == "ert":
                 table.notes.append("The errors have no unit, so they are taken as relative (option error_unit).")

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.general import merge_sensors
 from pjpi_core.survey.tables.cells import check_ending
@@ -9,6 +11,8 @@ from pjpi_core.survey.tables.grid import Grid
 from pjpi_core.survey.tables.headers import UNITS, split_unit
 from pjpi_core.survey.tables.raw import ERT_ROLES, RawTable, ReadOptions
 from pjpi_core.survey.tables.text import Line
+
+STACKING = "The instrument's stacking deviations are not used as errors, since they understate them."
 
 
 def read_export(
@@ -30,10 +34,26 @@ def read_export(
             columns[role], scales[role] = column, UNITS[role][unit or usual]
     if missing := [role for role in ERT_ROLES if f"{role}x" not in columns]:
         raise InputError(f"{name}: has no position for electrode {missing[0].upper()}. Export all four positions.")
+    columns = {role: column for role, column in columns.items() if role[1:] not in ("y", "z") or grid.is_filled(column)}
     values = {role: column * scales[role] for role, column in grid.numbers(columns, options.decimal, name).items()}
-    table = RawTable(format=format, coordinates={}, columns=values, certain_units=set(values))
+    table = RawTable(format=format, coordinates={}, columns=values, certain_units=set(values), y_on_map=True)
     if len(grid.header) - 1 in columns.values():
         check_ending(text, grid.rows, table.doubts, name)
     merge_sensors(table, list(ERT_ROLES), grid, name)
-    table.notes.append("The instrument's stacking deviations are not used as errors, since they understate them.")
+    table.notes += [STACKING, *grid.left_out(columns.values())]
     return table
+
+
+def keep_used(table: RawTable, positions: dict[float, list[float]], name: str) -> None:
+    """Place electrodes by their labels, of which 0 is at infinity. A meter lists all that are installed."""
+    labels = np.unique([table.columns[role] for role in ERT_ROLES if role in table.columns])
+    used = [label for label in positions if label in labels]
+    if not used:
+        raise InputError(f"{name}: lists none of the electrodes that its readings use. Save it again, with positions.")
+    if unused := len(positions) - len(used):
+        table.notes.append(f"{unused} listed electrodes have no readings, and are left out.")
+    number_of = {0.0: 0} | {label: number for number, label in enumerate(used, 1)}
+    for role in set(ERT_ROLES) & set(table.columns):
+        table.columns[role] = np.array([number_of.get(label, np.nan) for label in table.columns[role].tolist()])
+    table.coordinates = dict(zip("xyz", np.array([positions[label] for label in used]).T, strict=True))
+    table.first_index = 1

@@ -22,7 +22,14 @@ def merge_positions(positions: Floats) -> tuple[Floats, Floats]:
     present = ~np.isnan(positions).any(axis=-1)
     with np.errstate(over="ignore"):
         rounded = np.round(positions[present], _DECIMALS) + 0.0  # the sum turns -0 into 0
-    sensors, inverse = np.unique(rounded, axis=0, return_inverse=True)
+    # One key per position, since sorting millions of rows takes many times as long.
+    keys = np.zeros(len(rounded), dtype=np.int64)
+    for column in rounded.T:
+        values = np.unique(column)
+        keys = keys * len(values) + np.searchsorted(values, column)
+        keys = np.searchsorted(np.unique(keys), keys)
+    sensors = np.empty((keys.max(initial=-1) + 1, positions.shape[-1]))
+    sensors[keys] = rounded
     numbers = np.zeros(present.shape)
-    numbers[present] = inverse.ravel() + 1
+    numbers[present] = keys + 1
     return sensors, numbers

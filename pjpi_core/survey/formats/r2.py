@@ -25,7 +25,7 @@ from pjpi_core.survey.tables.text import Line
 FORMAT = "r2"
 DESCRIPTION = "R2 (protocol.dat with elec.csv)"
 
-_WIDTHS, _WIDTHS_3D = (6, 7), (10, 11)
+_WIDTHS, _WIDTHS_3D = (6, 7, 8, 9), (10, 11, 12, 13)
 _JUDGED_ROWS = 200
 
 
@@ -41,7 +41,8 @@ def recognises(text: list[Line]) -> bool:
     if counted:
         return all(map(whole, rows[0][:leading]))
     return (
-        all(whole(value) for row in rows for value in row[:leading])
+        len(rows[0]) not in (8, 9, 12, 13)  # without a count, other formats are likelier
+        and all(whole(value) for row in rows for value in row[:leading])
         and all(row[0] < following[0] for row, following in pairwise(rows))
         and all(len(set(row[1:leading])) >= 3 for row in rows)
     )
@@ -58,12 +59,13 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
             f"{options.name}: is an R3t protocol of a 3D survey, with a string and a number for each electrode, "
             "and only 2D sections are inverted. Export one line as an R2 protocol."
         )
-    rows = cursor.table(count, _WIDTHS, "readings")
+    sets = [cursor.table(count, _WIDTHS, "readings")]
+    while counted and (line := cursor.peek()) is not None and lone_number(line):
+        sets.append(cursor.table(cursor.integer("the number of readings"), (sets[0].shape[1],), "readings"))
     cursor.require_end()
     notes = open_end_notes(text) if counted else uncounted_notes(text)
-    columns = dict(zip(("m", "n", "a", "b", "r"), rows[:, 1:6].T, strict=True))
-    if rows.shape[1] == 7:
-        columns |= _errors(rows[:, 6], rows[:, 5], notes)
+    rows = _chosen_set(sets, options, notes)
+    columns = dict(zip(("m", "n", "a", "b", "r"), rows[:, 1:6].T, strict=True)) | _errors(rows[:, 5:], notes)
     table = RawTable(format=FORMAT, coordinates={}, columns=columns, first_index=1, certain_units={"err"}, notes=notes)
     if options.sensors is None:
         beside = _electrode_file(options)
@@ -94,11 +96,31 @@ def _prefix(path: Path, word: str) -> str:
     return path.stem.lower().partition(word)[0].strip("-_. ")
 
 
-def _errors(last: Floats, resistances: Floats, notes: list[str]) -> dict[str, Floats]:
-    """The seventh column is an error in ohm, but a phase or a reference resistance in some protocols."""
-    with np.errstate(all="ignore"):
-        relative = last / np.abs(resistances)
+def _chosen_set(sets: list[Floats], options: ReadOptions, notes: list[str]) -> Floats:
+    if options.data_set is not None:
+        if options.data_set > len(sets):
+            raise InputError(f"{options.name}: has no data set {options.data_set}; it holds {len(sets)}.")
+        return sets[options.data_set - 1]
+    if len(sets) > 1:
+        sizes = " and ".join(dict.fromkeys(str(len(rows)) for rows in sets))
+        notes.append(
+            f"The file holds {len(sets)} sets of {sizes} readings, which are read as one survey. If they are time "
+            "steps, choose one with the option data_set, or save each to a file of its own."
+        )
+    return np.vstack(sets)
+
+
+def _errors(values: Floats, notes: list[str]) -> dict[str, Floats]:
+    """Of (reading, resistance and what follows). That is an error in ohm, a phase or a reference resistance."""
+    width = values.shape[1]
+    if width == 1:
+        return {}
+    if width > 2:
+        what = "phases and their errors are" if width == 4 else "seventh column, a reference resistance or a phase, is"
+        notes.append(f"The {what} not used.")
+    relative = values[:, min(width - 1, 2)] / np.abs(values[:, 0])
     if np.mean((relative < 0) | (relative > 0.5)) < 0.25:
         return {"err": relative}
-    notes.append("The seventh column is not used: it is negative or too large for an error in ohm.")
+    place = "seventh" if width == 2 else "eighth"
+    notes.append(f"The {place} column is not used: it is negative or too large for an error in ohm.")
     return {}

@@ -31,12 +31,17 @@ def general_rows(cursor: Cursor, count: int, extra: int) -> tuple[Floats, Floats
     return positions, values
 
 
+def leading_values(code: int) -> int:
+    """How many numbers place a reading of an index array."""
+    return 3 if code in _WITH_FACTOR else 2
+
+
 def index_rows(
     cursor: Cursor, count: int, extra: int, *, code: int, midpoints: bool, spacing: float, notes: list[str]
 ) -> tuple[Floats, Floats]:
     """As `general_rows`, for the arrays whose rows give x, the spacing a and perhaps a factor n."""
     lines = cursor.take(count, "readings")
-    end = 3 if code in _WITH_FACTOR else 2
+    end = leading_values(code)
     rows = np.array([_row(cursor, line, end, extra) for line in lines])
     x, a = rows[:, 0], rows[:, 1]
     n = rows[:, 2] if code in _WITH_FACTOR else np.ones(count)

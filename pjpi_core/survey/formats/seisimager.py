@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pjpi_core.arrays import Floats
 from pjpi_core.survey.formats.cursor import CUT_SHORT, Cursor, numbers, untitled, whole
 from pjpi_core.survey.formats.merge import merge_positions
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
@@ -10,6 +11,7 @@ from pjpi_core.survey.tables.text import Line
 FORMAT = "seisimager"
 DESCRIPTION = "SeisImager picks (.vs)"
 
+NO_ELEVATIONS = "The file has no elevations, so the ground is flat unless a topography is given."
 _SIGNATURE = 1996
 
 
@@ -31,7 +33,7 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
             blocks.append(np.column_stack([np.full(count, x), picks]))
     if not blocks:
         raise cursor.fault(text[0], "the file has no picks.")
-    notes = ["The file has no elevations, so the ground is flat unless a topography is given."]
+    notes = [NO_ELEVATIONS]
     closing = cursor.peek()
     if closing is None:
         notes.append("The closing zeros are missing; check that the last pick is whole.")
@@ -41,11 +43,16 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         notes.append(f"Line {unused[0].number} and what follows, such as a layer model, is not used.")
     rows = np.concatenate(blocks)
     cursor.require_positions(rows[:, :2].ravel(), text[0])
+    return flat_picks(rows, FORMAT, notes)
+
+
+def flat_picks(rows: Floats, format: str, notes: list[str]) -> RawTable:
+    """From rows of shot x, geophone x, time in ms and flag."""
     if others := np.count_nonzero(rows[:, 3] != 1):
         notes.append(f"{others} picks have a flag other than 1. They are used like the others.")
     sensors, stations = merge_positions(rows[:, :2, None])
     return RawTable(
-        format=FORMAT,
+        format=format,
         coordinates={"x": sensors[:, 0]},
         columns={"s": stations[:, 0], "g": stations[:, 1], "t": rows[:, 2] / 1000},
         first_index=1,

@@ -1,15 +1,20 @@
 """The unified data format of pyGIMLi and BERT, for ERT and traveltimes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
+from typing import NamedTuple
+
+import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.survey.formats.unified_columns import AXES, Column, data_names, position_names, read_columns
+from pjpi_core.survey.geometry import buried
+from pjpi_core.survey.tables.bulk import FEWEST_LINES, LongRows, is_regular, sample_of
 from pjpi_core.survey.tables.cells import (
     BLANKS,
-    Numbers,
     Row,
     check_ending,
     declares_separator,
@@ -18,7 +23,8 @@ from pjpi_core.survey.tables.cells import (
     split,
 )
 from pjpi_core.survey.tables.limits import check_count
-from pjpi_core.survey.tables.raw import ERT_ROLES, TRAVELTIME_ROLES, RawTable, ReadOptions
+from pjpi_core.survey.tables.numbers import Numbers
+from pjpi_core.survey.tables.raw import ERT_ROLES, RawTable, ReadOptions
 from pjpi_core.survey.tables.text import Line
 
 FORMAT = "unified"
@@ -26,27 +32,11 @@ DESCRIPTION = "pyGIMLi's unified format (.dat, .ohm, .sgt)"
 
 EXACT_HEADER = "# pjpi survey, format version 1: sensors count from 1; units are m, ohm and s"
 """The first line of our own files, which leave nothing to be guessed."""
+HORIZONTAL_REMARK = "# x is horizontal distance"
+MAP_REMARK = "# easting and northing of x = 0 and of x = 1 m:"
 
-_DATA_ALIASES = {
-    **dict(zip(("c1", "c2", "p1", "p2"), ERT_ROLES, strict=True)),
-    **dict.fromkeys(("ra", "rho_a"), "rhoa"),
-    **dict.fromkeys(("z", "rho"), "r"),
-    "error": "err",
-}
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
-_TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6}
-_UNITS: dict[str, dict[str, float]] = {
-    **dict.fromkeys(("x", "y", "z", "d", "k"), _LENGTHS),
-    "r": {"ohm": 1.0, "kohm": 1e3},
-    "rhoa": dict.fromkeys(("ohmm", "ohm.m", "ohm*m", "ohm-m"), 1.0),
-    "u": {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6},
-    "i": {"a": 1.0, "ma": 1e-3, "ua": 1e-6, "µa": 1e-6},
-    "t": _TIMES,
-    "err": {},
-    "valid": {},
-}
 _LONGEST_TITLE = 20  # lines
-_KNOWN = {*_UNITS, *ERT_ROLES, *TRAVELTIME_ROLES}
+_LEVELLING = 0.05  # m that a sensor may lie above the listed surface
 
 
 @dataclass
@@ -63,13 +53,20 @@ class _Row:
         return int(word) if len(self.words) == 1 and word.isdecimal() and len(word) < 16 else None
 
 
+class _Block(NamedTuple):
+    """The rows below a count, and the comment lines above the first of them."""
+
+    rows: Sequence[Row]
+    comments: list[Line]
+
+
 def recognises(text: list[Line]) -> bool:
     """Whether the file begins with a sensor count and a row of coordinates."""
     rows = list(islice(_untitled(text), 2))
     if len(rows) < 2 or rows[0].count is None:
         return False
     # Res2DInv files can have a number as their title, but then comes a lone number, too.
-    return _name_line(rows[1], [("x",)], {}) is not None or len(rows[1].words) in (2, 3)
+    return position_names(rows[1].comments) is not None or len(rows[1].words) in (2, 3)
 
 
 def read(text: list[Line], options: ReadOptions) -> RawTable:
@@ -77,24 +74,35 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     name = options.name
     table = RawTable(format=FORMAT, coordinates={}, columns={})
     rows = _untitled(text)
-    sensors, readings = _block(rows, "sensors", name), _block(rows, "readings", name)
-    cells = [Row(row.line.number, row.words) for row in sensors + readings]
-    numbers = Numbers(cells, options.decimal, name)
+    sensors, rows = _block(rows, text, "sensors", name)
+    readings, rows = _block(rows, text, "readings", name)
+    numbers = Numbers([*sensors.rows, *sample_of(readings.rows)], options.decimal, name)
+    table.exact = text[0].text.replace('"', "").lower().startswith(EXACT_HEADER.lower())
     table.coordinates = _coordinates(sensors, numbers, table, name)
-    table.columns = _data(readings, numbers, table, name)
-    check_ending(text, cells[len(sensors) :], table.doubts, name)
-    _check_end(list(rows), table, name)
-    if text[0].text.replace('"', "").lower().startswith(EXACT_HEADER.lower()):
+    table.columns = read_columns(readings.rows, _data_names(readings, table, name), numbers, table, name)
+    check_ending(text, readings.rows, table.doubts, name)
+    if topography := _topography(list(rows), name):
+        _lay_on(topography, numbers, table)
+    if table.exact:
         table.first_index = 1
         table.certain_units.update(table.columns)
+        _read_remarks(text[1:3], table)
     return table
+
+
+def _read_remarks(lines: list[Line], table: RawTable) -> None:
+    for line in lines:
+        table.horizontal |= line.text == HORIZONTAL_REMARK
+        words = line.text.removeprefix(MAP_REMARK).split()
+        if line.text.startswith(MAP_REMARK) and len(words) == 4 and all(map(is_number, words)):
+            table.line = np.array([float(word) for word in words]).reshape(2, 2)
 
 
 def _untitled(text: list[Line]) -> Iterator[_Row]:
     """The rows from the sensor count on. A title may stand above it if the coordinates have names."""
     head = list(islice(_rows(text), _LONGEST_TITLE))
     for start, (count, first) in enumerate(pairwise(head)):
-        if count.count is not None and _name_line(first, [("x",)], {}):
+        if count.count is not None and position_names(first.comments):
             return islice(_rows(text), start, None)
         if all(map(is_number, count.words)):
             break
@@ -113,10 +121,10 @@ def _words(values: str, separator: str) -> list[str]:
     return cells[0].split() if len(cells) == 1 else cells[next((i for i, cell in enumerate(cells) if cell), 0) :]
 
 
-def _rows(text: list[Line]) -> Iterator[_Row]:
+def _rows(text: list[Line], start: int = 0) -> Iterator[_Row]:
     comments: list[Line] = []
     separator = find_separator(text)
-    for line in text[declares_separator(text[0]) :]:
+    for line in islice(text, start or declares_separator(text[0]), None):
         values, mark, _ = line.text.partition("#")
         if words := _words(values.replace('"', "") if mark and values.count('"') % 2 else values, separator):
             yield _Row(line, words, comments)
@@ -125,8 +133,8 @@ def _rows(text: list[Line]) -> Iterator[_Row]:
             comments.append(line)
 
 
-def _block(rows: Iterator[_Row], what: str, name: str) -> list[_Row]:
-    """A count and as many rows, all of one width."""
+def _block(rows: Iterator[_Row], text: list[Line], what: str, name: str) -> tuple[_Block, Iterator[_Row]]:
+    """A count and as many rows, all of one width; and the rows after them."""
     head = next(rows, None)
     if head is None:
         raise InputError(f"{name}: ends before the number of {what}. It is cut short; get the whole file.")
@@ -138,7 +146,13 @@ def _block(rows: Iterator[_Row], what: str, name: str) -> list[_Row]:
     if head.count == 0:
         raise InputError(f"{name}, line {head.line.number}: the file has no {what}.")
     check_count(head.count, what, name)
-    block = list(islice(rows, head.count))
+    block = list(islice(rows, 1))
+    if block and head.count > FEWEST_LINES and block[0].words == block[0].line.text.split():
+        start = block[0].line.number - 1
+        lines = text[start : start + head.count]
+        if len(lines) == head.count and is_regular(lines, BLANKS, lines[0].text):
+            return _Block(LongRows([], lines, [], BLANKS), block[0].comments), _rows(text, start + head.count)
+    block += islice(rows, head.count - 1)
     advice = "The file is cut short or the count is wrong; get the whole file, or correct it."
     for index, row in enumerate(block):
         if len(row.words) != len(block[0].words):
@@ -150,79 +164,54 @@ def _block(rows: Iterator[_Row], what: str, name: str) -> list[_Row]:
         raise InputError(
             f"{name}, line {head.line.number}: announces {head.count} {what}, but {len(block)} follow. {advice}"
         )
-    return block
+    return _as_block(block), rows
 
 
-def _name_line(row: _Row, needed: list[tuple[str, ...]], aliases: dict[str, str]) -> list[str] | None:
-    """The words of the comment above `row` that names one of the needed sets of columns."""
-    for comment in reversed(row.comments):
-        words = re.sub('[,;|"]', " ", comment.text).strip().lstrip("#").partition("#")[0].lower().split()
-        parts = [word.partition("/") for word in words]
-        names = [aliases.get(column, column) for column, _, _ in parts]
-        if names and names[0] in {*_KNOWN, "ip"} and any(set(roles) <= set(names) for roles in needed):
-            return [column + slash + unit for column, (_, slash, unit) in zip(names, parts, strict=True)]
-    return None
+def _as_block(rows: list[_Row]) -> _Block:
+    return _Block([Row(row.line.number, row.words) for row in rows], rows[0].comments)
 
 
-def _coordinates(block: list[_Row], numbers: Numbers, table: RawTable, name: str) -> dict[str, Floats]:
-    names = _name_line(block[0], [("x",)], {})
+def _coordinates(block: _Block, numbers: Numbers, table: RawTable, name: str) -> dict[str, Floats]:
+    names, width = position_names(block.comments), len(block.rows[0].cells)
     if names is None:
-        names = ["x", "z"] if len(block[0].words) == 2 else ["x", "y", "z"]
-        table.notes.append(f"The coordinates have no names; they are read as '{' '.join(names)}'.")
-    return _columns(block, names, numbers, table, name)
+        names = [Column(axis, "", axis) for axis in ("xz" if width == 2 else "xyz")]
+        table.notes.append(f"The coordinates have no names; they are read as '{' '.join(n.key for n in names)}'.")
+    axes = read_columns(block.rows, names, numbers, table, name)
+    # A column of unknown name would leave a slope flat.
+    if not any(np.any(axes.get(axis, 0)) for axis in "yzd"):
+        for place in range(width):
+            key, _, title = names[place] if place < len(names) else ("", "", f"number {place + 1}")
+            cells = {row.cells[place] for row in block.rows}
+            if key not in (*AXES, "number", "buried") and len(cells) > 1 and all(map(is_number, cells)):
+                raise InputError(
+                    f"{name}, line {block.rows[0].number}: the sensors' column '{title[:40]}' may be a coordinate. "
+                    "Name it z for elevations or d for depths, or remove it."
+                )
+    if "number" in axes and (np.diff(axes.pop("number")) != 1).any():
+        raise InputError(f"{name}: the sensors are not listed in the order of their numbers. Sort them.")
+    if "buried" in axes:
+        table.buried = axes.pop("buried") != 0
+    return axes
 
 
-def _data(block: list[_Row], numbers: Numbers, table: RawTable, name: str) -> dict[str, Floats]:
-    first = block[0]
-    names = _name_line(first, [("a", "m"), TRAVELTIME_ROLES], _DATA_ALIASES)
-    if names is None:
-        if len(first.words) not in (5, 6) or any(_lists_columns(line, first) for line in first.comments):
-            raise InputError(
-                f"{name}, line {first.line.number}: the data columns have no known names. Put a line such "
-                "as '# a b m n r err' or '# s g t err' above the first reading."
-            )
-        names = [*ERT_ROLES, "rhoa", "err"][: len(first.words)]
-        table.notes.append(f"The data columns have no names; they are read as '{' '.join(names)}'.")
-    return _columns(block, names, numbers, table, name)
-
-
-def _lists_columns(comment: Line, row: _Row) -> bool:
-    return len(re.sub('[#,;|"]', " ", comment.text).split()) == len(row.words)
-
-
-def _columns(block: list[_Row], names: list[str], numbers: Numbers, table: RawTable, name: str) -> dict[str, Floats]:
-    """The block's known columns. Words past the rows' width are a remark, unless they name a column."""
-    width, where = len(block[0].words), f"{name}, line {block[0].line.number}"
-    if len(names) > width and names[width].partition("/")[0] in _KNOWN:
+def _data_names(block: _Block, table: RawTable, name: str) -> list[Column]:
+    if (names := data_names(block.comments)) is not None:
+        return names
+    width = len(block.rows[0].cells)
+    if width not in (5, 6) or any(len(re.sub('[#,;|"]', " ", line.text).split()) == width for line in block.comments):
         raise InputError(
-            f"{where}: has {width} values, too few for the columns '{' '.join(names)}'. "
-            "Correct the names, or get the whole file if it is cut short."
+            f"{name}, line {block.rows[0].number}: the data columns have no known names. Put a line such "
+            "as '# a b m n r err' or '# s g t err' above the first reading."
         )
-    if len(names) < width:
-        table.notes.append(f"Values after the columns '{' '.join(names)}' have no name and are not used.")
-    values = numbers.array([Row(row.line.number, row.words[: len(names)]) for row in block])
-    error_units = _TIMES if "s" in names else {"%": 0.01}
-    columns: dict[str, Floats] = {}
-    for word, column in zip(names, values.T, strict=False):
-        key, _, unit = word.partition("/")
-        if key not in _KNOWN:
-            continue
-        if key in columns:
-            raise InputError(f"{where}: two columns both mean '{key}'. Rename or remove one.")
-        units = error_units if key == "err" else _UNITS.get(key, {})
-        if unit and unit not in units:
-            advice = f"Convert the column to one of: {', '.join(units)}." if units else "Remove it."
-            raise InputError(f"{where}: the unit in '{word}' is not known. {advice}")
-        if unit:
-            table.certain_units.add(key)
-        columns[key] = column * units.get(unit, 1.0)
-    return columns
+    keys = [*ERT_ROLES, "rhoa", "err"][:width]
+    table.notes.append(f"The data columns have no names; they are read as '{' '.join(keys)}'.")
+    return [Column(key, "", key) for key in keys]
 
 
-def _check_end(rest: list[_Row], table: RawTable, name: str) -> None:
+def _topography(rest: list[_Row], name: str) -> _Block | None:
     """Only a list of topography points may follow the data."""
     if not rest:
-        return
+        return None
     count = rest[0].count
     if count is None:
         raise InputError(
@@ -234,5 +223,34 @@ def _check_end(rest: list[_Row], table: RawTable, name: str) -> None:
             f"{name}, line {rest[0].line.number}: announces {count} topography points, but "
             f"{len(rest) - 1} rows follow. Get the whole file, or correct the count."
         )
-    if count:
-        table.notes.append(f"The {count} topography points are not used; to use them, give them as topography.")
+    return _as_block(rest[1:]) if count else None
+
+
+def _lay_on(topography: _Block, numbers: Numbers, table: RawTable) -> None:
+    """Give level sensors their heights from the list, or buried ones their surface."""
+    rows, x = topography.rows, table.coordinates["x"]
+    listed = numbers.array(rows, list(range(max(len(row.cells) for row in rows))))
+    surface, sensors = _as_section(list(listed.T)), _as_section([table.coordinates.get(a, 0 * x) for a in "xyz"])
+    if sensors is not None and surface is not None and len(np.unique(surface[:, 0])) == len(rows) > 1:
+        surface = surface[np.argsort(surface[:, 0])]
+        heights = np.interp(x, *surface.T)
+        if table.exact or (buried(sensors).any() and (sensors[:, 1] <= heights + _LEVELLING).all()):
+            table.ground = surface
+            table.notes += [] if table.exact else ["The topography points give the ground surface."]
+            return
+        if not any(values.any() for axis, values in table.coordinates.items() if axis != "x"):
+            table.coordinates = {"x": x, "z": heights}
+            table.notes.append(
+                f"The heights come from the {len(rows)} topography points. If x was measured along the ground, "
+                'set distance = "tape".'
+            )
+            return
+    table.notes.append(f"The {len(rows)} topography points are not used; to use them, give them as topography.")
+
+
+def _as_section(columns: list[Floats]) -> Floats | None:
+    """x and the one other column that is not zero, if there is no second."""
+    filled = [column for column in columns[1:] if column.any()]
+    if len(columns) < 2 or len(filled) > 1 or not np.isfinite(columns).all():
+        return None
+    return np.column_stack([columns[0], (filled or columns)[-1]])

@@ -1,15 +1,12 @@
 """From surveys as they were read to the surveys that are inverted."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from pjpi_core.errors import InputError
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.preparation.frames import on_line_of, sharing_heights
+from pjpi_core.survey.preparation.frames import moved, on_line_of, sharing_heights
 from pjpi_core.survey.preparation.quality import filtered, with_errors
 from pjpi_core.survey.preparation.topography import with_topography
+from pjpi_core.survey.preparation.water import under_water
 
 
 def prepare(method: str, settings: Section) -> Survey:
@@ -27,8 +24,8 @@ def prepare_all(sections: dict[str, Section]) -> dict[str, Survey]:
         for earlier in placed.values():
             survey = on_line_of(survey, earlier)
         survey = with_topography(survey, settings.topography, settings.distance, settings.topography_distance)
-        placed[method] = replace(survey, sensors=survey.sensors + np.asarray(settings.shift, dtype=float))
+        placed[method] = moved(survey, settings.shift, reverse=settings.reverse)
     return {
-        method: with_errors(filtered(survey, sections[method]), sections[method])
+        method: with_errors(filtered(under_water(survey, sections[method]), sections[method]), sections[method])
         for method, survey in sharing_heights(placed).items()
     }

@@ -27,6 +27,9 @@ class DataSettings(Section):
     shift = param.NumericTuple(
         (0.0, 0.0), label="Shift in x and z (m)", doc="Added to every sensor, to bring both surveys into one frame."
     )
+    reverse = param.Boolean(
+        False, label="Reverse the line", doc="Mirror x, so that the first and the last sensor change places."
+    )
     distance = param.Selector(
         objects=["horizontal", "tape"], label="Sensor x is", doc="Horizontal distance, or distance along the ground."
     )
@@ -81,12 +84,19 @@ class ErtSettings(DataSettings):
     max_file_error = positive(None, "Largest error in the file", "Readings with a larger relative error are left out.")
     max_geometric_factor = positive(None, "Largest |k| (m)", "Readings with a larger geometric factor are left out.")
     apparent_resistivity_range = _kept_range("Apparent resistivity (Ω m)")
+    water_level = param.Number(
+        None, label="Water level (m)", doc="The z of the water's surface, where electrodes lie on a bed below it."
+    )
+    water_resistivity = positive(None, "Water resistivity (Ω m)", "Of that water. Automatic: solved for.")
     keep_negative = param.Boolean(
         False, label="Keep negative ρa", doc="Strong contrasts can turn the sign, but faults do so more often."
     )
 
 
 class TraveltimeSettings(DataSettings):
+    aligned = param.Boolean(
+        False, label="Positions are right", doc="Take both surveys as they are placed, even if their heights disagree."
+    )
     error = positive(None, "Pick error (s)", "The same for every pick. Replaces the file's errors.")
     relative_error = number(0.0, "Relative error", "A fraction of each time that is added to the error.", (0, 1))
     time_range = _kept_range("Traveltime (s)")

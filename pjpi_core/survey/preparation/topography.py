@@ -6,9 +6,12 @@ import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.geometry import ground_surface
-from pjpi_core.survey.positions import along, fit_line
+from pjpi_core.survey.geometry import buried, ground_surface
+from pjpi_core.survey.map_line import along, fit_line, on_map
+
+_LEVELLING = 0.05  # m by which two surveys of one point may differ
 
 
 def with_topography(survey: Survey, table: list[list[float]], distance: str, table_distance: str) -> Survey:
@@ -16,9 +19,14 @@ def with_topography(survey: Survey, table: list[list[float]], distance: str, tab
     if not table and distance == "horizontal":
         return survey
     x, z = survey.sensors.T
-    surface = ground_surface(survey.sensors)
+    surface, underground = ground_surface(survey.sensors, survey.ground), buried(survey.sensors, survey.ground)
     below = z - np.interp(x, *surface.T)
     taped = distance == "tape"
+    if taped and (survey.horizontal or _is_levelled(survey.sensors[~underground])):
+        survey = survey.noting(f"x is horizontal distance already, so {survey.kind}.distance is not applied again.")
+        if not table:
+            return survey
+        distance = "horizontal"
     if table:
         surface, survey = _profile(np.array(table, dtype=float), survey)
         if len(table[0]) == 3 and np.ptp(np.array(table)[:, 1]) > 0:
@@ -37,8 +45,28 @@ def with_topography(survey: Survey, table: list[list[float]], distance: str, tab
         survey = survey.noting(
             f"{outside} sensors lie beyond the topography table, where the ground is taken as level."
         )
-    sensors = np.column_stack([np.interp(x, known, horizontal) + x - reach, np.interp(x, known, surface[:, 1]) + below])
-    return replace(survey, sensors=sensors)
+    heights = np.interp(x, known, surface[:, 1])
+    if table and _shows_no_surface(survey) and (z <= heights + _LEVELLING).all():
+        below = np.minimum(z - heights, 0)  # the heights are elevations, in the table's own datum
+    sensors = np.column_stack([np.interp(x, known, horizontal) + x - reach, heights + below])
+    stated = survey.ground is not None or not np.array_equal(buried(sensors), below < 0)
+    ground = np.column_stack([horizontal, surface[:, 1]]) if stated else None
+    return replace(survey, sensors=sensors, ground=ground, horizontal=survey.horizontal or distance == "tape")
+
+
+def _shows_no_surface(survey: Survey) -> bool:
+    """Whether all sensors are in boreholes, with elevations that leave the depth of the top ones open."""
+    points = np.unique(survey.sensors, axis=0)
+    return survey.ground is None and points[:, 1].max() > 0 and bool(find_boreholes(points)[0].all())
+
+
+def _is_levelled(sensors: Floats) -> bool:
+    """Whether sensors are evenly spaced along the ground and not in x, as after a conversion from tape distance."""
+    run, rise = np.diff(np.unique(sensors, axis=0), axis=0).T
+    if len(run) < 5:
+        return False
+    uneven = [np.median(np.abs(steps / np.median(steps) - 1)) for steps in (run, np.hypot(run, rise))]
+    return bool(uneven[0] > 1e-3 + 5 * uneven[1])
 
 
 def _profile(table: Floats, survey: Survey) -> tuple[Floats, Survey]:
@@ -46,11 +74,12 @@ def _profile(table: Floats, survey: Survey) -> tuple[Floats, Survey]:
     x = table[:, 0]
     if table.shape[1] == 3 and np.ptp(table[:, 1]) > 0:
         line = survey.line
-        x = along(fit_line(table[:, :2]) if line is None else line, table[:, :2])
         if line is None:
             start = survey.sensors[survey.used_sensors, 0].min()
-            x += start - x.min()
+            line = on_map(fit_line(table[:, :2]), np.array([-start, 1 - start]))
+            survey = replace(survey, line=line)
             survey = survey.noting(f"The topography is in map coordinates; its first end is taken as x = {start:g} m.")
+        x = along(line, table[:, :2]).round(6)
     x, slot = np.unique(x, return_inverse=True)
     if len(x) < 2:
         raise InputError(f"{survey.kind}.topography needs heights at two or more different x.")

@@ -1,28 +1,28 @@
-"""From lines to cells and from cells to numbers, whichever separator and decimal mark they use."""
+"""From lines to cells, whichever separator they use."""
 
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.text import Line
 
 BLANKS = " "
 """The separator that stands for any run of spaces and tabs."""
+SUMMARY_WORDS = (
+    "(?:grand |sub)?totals?|sum|mean|average|avg|median|min|minimum|max|maximum|std|stdev|count"
+    "|summe|gesamt|mittel|mittelwert|somme|moyenne|suma|media|promedio|totale"
+)
+"""How the rows begin that spreadsheets get below their values, as a pattern."""
 
 _DECLARED = re.compile(r'"?sep=(.)"?[\s;,]*', re.IGNORECASE)
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,']{0,40}(?<!,)(?:[ed][+-]?\d{1,4})? ?%?", re.IGNORECASE)
 _WORD = re.compile(r'"[^"]*"|\S+')
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "*", "#div/0!", "#value!", "#num!"}
-_GROUPED = {
+GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[, '\u2019]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. '\u2019]\d{3})+(?:,\d*)?"),
 }
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SAMPLE = 200  # lines that tell the separator
 _TALLEST_CELL = 20  # lines
 _LONGEST_LINE = 100_000
@@ -57,14 +57,24 @@ def find_separator(text: Sequence[Line]) -> str:
             if len(row) > 1
             for cell in row
         )
+    if even := [separator for separator in "\t;|," if _parts_evenly(sample, separator)]:
+        return even[0]
     best = max(counts.values())
     # Numbers within labels and dates favour blanks, so a deliberate separator wins when it comes close.
     deliberate = [separator for separator in "\t;|" if counts[separator] > 0.75 * best]
     return deliberate[0] if deliberate else max((BLANKS, ","), key=lambda separator: counts[separator])
 
 
+def _parts_evenly(sample: list[str], separator: str) -> bool:
+    """Whether it gives a header and all rows as many cells, so that numbers within their remarks do not count."""
+    rows = [split(line, separator) for line in sample if line.strip()]
+    counts = [sum(map(is_number, row)) for row in rows]
+    named = len(rows) > 1 and counts[0] == 0 and all(rows[0])
+    return named and len({len(row) for row in rows}) == 1 and min(counts[1:]) > 1
+
+
 def _is_grouped(cell: str) -> bool:
-    return " " in cell and any(pattern.fullmatch(cell) for pattern in _GROUPED.values())
+    return " " in cell and any(pattern.fullmatch(cell) for pattern in GROUPED.values())
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -97,59 +107,6 @@ def _joined(text: list[Line], separator: str) -> Iterator[Line]:
                 line = Line(line.number, " ".join(part.text for part in text[place : end + 1]))
         yield line
         place = end + 1
-
-
-class Numbers:
-    """Reads cells with the one decimal mark that they show, or that `decimal` states."""
-
-    def __init__(self, rows: Sequence[Row], decimal: str | None, name: str) -> None:
-        self._name = name
-        self._mark, self._grouped = decimal or ".", decimal is not None
-        if decimal is None and any("," in cell for row in rows for cell in row.cells):
-            self._tell_mark(rows)
-
-    def _tell_mark(self, rows: Sequence[Row]) -> None:
-        votes = {".": 0, ",": 0}
-        unclear = None
-        for row in rows:
-            for cell in row.cells:
-                if _EITHER.fullmatch(cell):
-                    unclear = unclear or ((row.number, cell) if "," in cell else None)
-                elif is_number(cell.replace(" ", "")) and (marks := re.findall("[.,]", cell)):
-                    self._grouped |= len(marks) > 1
-                    if marks.count(marks[-1]) == 1:
-                        votes[marks[-1]] += 1
-        if unclear and not any(votes.values()):
-            raise InputError(
-                f"{self._name}, line {unclear[0]}: the comma in '{unclear[1]}' may mark decimals or thousands. "
-                "Set the option decimal to ',' or '.'."
-            )
-        self._mark = max(votes, key=lambda mark: votes[mark])
-
-    def parse(self, cell: str, line: int) -> float:
-        """A cell's number; NaN if it is empty or marked as missing."""
-        word, other = cell, "," if self._mark == "." else "."
-        if other not in word and "_" not in word:
-            try:
-                return float(word.replace(",", "."))
-            except ValueError:
-                pass
-        if word.lower() in _MISSING:
-            return np.nan
-        if _GROUPED[self._mark].fullmatch(word) and (self._grouped or other not in word):
-            word = re.sub(f"[{other} '\u2019]", "", word)
-        if other not in word and "_" not in word:
-            try:
-                return float(word.replace(",", ".").lower().replace("d", "e"))  # Fortran writes 1.0D+02
-            except ValueError:
-                pass
-        raise InputError(
-            f"{self._name}, line {line}: '{cell[:40]}' is not a number with '{self._mark}' as the decimal mark. "
-            "Correct it, or set the option decimal."
-        )
-
-    def array(self, rows: Sequence[Row]) -> Floats:
-        return np.array([[self.parse(cell, row.number) for cell in row.cells] for row in rows], dtype=float)
 
 
 def check_ending(text: Sequence[Line], rows: Sequence[Row], notes: list[str], name: str) -> None:

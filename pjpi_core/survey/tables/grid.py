@@ -1,18 +1,24 @@
 """A table as people save it: perhaps a title, perhaps a header, then rows."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
-from pjpi_core.survey.tables.cells import BLANKS, Numbers, Row, find_separator, is_number, split_rows
+from pjpi_core.survey.tables.bulk import FEWEST_LINES, LongRows, is_regular, sample_of
+from pjpi_core.survey.tables.cells import BLANKS, SUMMARY_WORDS, Row, find_separator, is_number, split_rows
 from pjpi_core.survey.tables.limits import check_count
+from pjpi_core.survey.tables.numbers import Numbers, chosen
 from pjpi_core.survey.tables.text import Line
 
 _LONGEST_TITLE = 50  # lines
+_HEAD, _FOOT = 1000, 50  # lines of a long table that are read cell by cell
+_SUMMARY = re.compile(rf"(?:{SUMMARY_WORDS})\b[^\d]{{0,20}}", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#NV|#[A-Z/0]+[!?]", re.IGNORECASE)
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 
@@ -22,10 +28,31 @@ class Grid:
     """The column names, which are empty where the table has none, and the rows below them."""
 
     header: list[str]
-    rows: list[Row]
+    rows: Sequence[Row]
     separator: str
     above: list[Row]
     commented: int = 0  # rows of values that are marked as comments
+    summaries: list[Row] = field(default_factory=list)
+
+    @cached_property
+    def sample(self) -> Sequence[Row]:
+        """The rows that tell what the table is like."""
+        return sample_of(self.rows)
+
+    def left_out(self, used: Collection[int]) -> list[str]:
+        """Notes on the rows that are not read, and on the filled columns other than the `used` ones."""
+        notes = [f"Rows that are marked as comments ({self.commented}) are not read."] * bool(self.commented)
+        for row in self.summaries[:5]:
+            notes.append(f"Line {row.number} ('{next(filter(None, row.cells))[:30]}') is a summary, and is left out.")
+        if len(self.summaries) > 5:
+            notes.append(f"So are {len(self.summaries) - 5} more summary rows.")
+        if unused := [place for place in range(len(self.header)) if place not in used and self.is_filled(place)]:
+            titles = ", ".join(self.header[place] or str(place + 1) for place in unused)
+            notes.append(f"Columns that are not used: {titles[:300]}{'...' * (len(titles) > 300)}.")
+        return notes
+
+    def is_filled(self, column: int) -> bool:
+        return any(column < len(row.cells) and row.cells[column] for row in chain(self.sample, self.rows))
 
     def check(self, what: str, name: str) -> None:
         """Refuse too many rows, and any whose cells cannot be matched to the columns."""
@@ -33,8 +60,8 @@ class Grid:
         check_count(len(self.header), "columns", name)
         width = len(self.header)
         # Some programs leave out empty cells at the end of a row; the last row alone must not be short.
-        shortest = min([width, *(len(row.cells) for row in self.rows[:-1])])
-        for row in self.rows:
+        shortest = min([width, *(len(row.cells) for row in self.sample[:-1])])
+        for row in self.sample:
             short = len(row.cells) < (width if self.separator == BLANKS or len(self.rows) == 1 else shortest)
             if short or any(row.cells[width:]):
                 raise InputError(
@@ -47,31 +74,48 @@ class Grid:
 
     def numbers(self, columns: dict[str, int], decimal: str | None, name: str) -> dict[str, Floats]:
         """The chosen columns, counted from 0, as numbers. Percent signs in the column `err` are left out."""
-        cells = [self.cells(column) for column in columns.values()]
-        if "err" in columns:
-            place = list(columns).index("err")
-            cells[place] = [cell.removesuffix("%").strip() for cell in cells[place]]
-        rows = [Row(row.number, list(chosen)) for row, *chosen in zip(self.rows, *cells, strict=True)]
-        values = Numbers(rows, decimal, name).array(rows)
+        places = list(columns.values())
+        numbers = Numbers([chosen(row, places) for row in self.sample], decimal, name)
+        values = numbers.array(self.rows, places, columns.get("err"))
         return dict(zip(columns, np.ascontiguousarray(values.T), strict=True))
 
 
 def find_grid(text: Sequence[Line], is_header: Callable[[list[str]], bool] | None = None) -> Grid | None:
     """The table below a header that `is_header` accepts, or else from the first row of numbers; None without one."""
     separator = find_separator(text)
+    if len(text) > FEWEST_LINES:
+        middle = [line for line in text[_HEAD:-_FOOT] if line.text]
+        head = _grid(text[:_HEAD], separator, is_header)
+        if head and middle and _continues(head, text, middle):
+            ends = _grid([*text[:_HEAD], *text[-_FOOT:]], separator, is_header) or head
+            first, last = ([row for row in ends.rows if (row.number <= _HEAD) == early] for early in (True, False))
+            return replace(ends, rows=LongRows(first, middle, last, separator))
+    return _grid(text, separator, is_header)
+
+
+def _continues(head: Grid, text: Sequence[Line], lines: list[Line]) -> bool:
+    """Whether the lines are all rows like the last one of the head."""
+    headings = {text[row.number - 1].text for row in head.above}
+    like = text[head.rows[-1].number - 1].text
+    return headings.isdisjoint(line.text for line in lines) and is_regular(lines, head.separator, like)
+
+
+def _grid(text: Sequence[Line], separator: str, is_header: Callable[[list[str]], bool] | None) -> Grid | None:
     rows = split_rows(text, separator)
     start = _start(rows, separator, is_header)
     if start is None:
         return None
     above, body = rows[:start], [row for row in rows[start:] if not _is_comment(row)]
     commented = sum(_is_comment(row) and sum(map(is_number, row.cells)) >= len(body[0].cells) - 1 for row in rows)
+    summaries = _summaries(body)
+    body = [row for row in body if row.number not in summaries] if summaries else body
     width = max(_filled_width(row.cells) for row in body[:50])
     if separator == BLANKS:
         width = len(body[0].cells)
     # The header is the nearest line above that is wide enough; remarks and rules may lie between.
     named = [row for row in above[-5:] if sum(map(_is_name, row.cells)) >= max(2, width / 2)]
     if not named:
-        return Grid([""] * width, body, separator, above, commented)
+        return Grid([""] * width, body, separator, above, commented, list(summaries.values()))
     header = column_names(named[-1].cells, separator)
     if separator == BLANKS and len(header) > width:  # aligned names may hold single spaces
         line = next(line.text for line in text if line.number == named[-1].number)
@@ -92,7 +136,20 @@ def find_grid(text: Sequence[Line], is_header: Callable[[list[str]], bool] | Non
     body = [row for row in between if any(map(is_number, row.cells))] + body
     # Files that were joined repeat their header.
     body = [row for row in body if row.cells != named[-1].cells]
-    return Grid(header[: _filled_width(header)], body, separator, above, commented) if body else None
+    header = header[: _filled_width(header)]
+    return Grid(header, body, separator, above, commented, list(summaries.values())) if body else None
+
+
+def _summaries(body: list[Row]) -> dict[int, Row]:
+    """By line, the rows that begin with a word such as 'Total', or that close a table and have a word for a number."""
+    found = {row.number: row for row in body if _SUMMARY.fullmatch(next(filter(None, row.cells)))}
+    if len(found) > len(body) / 2:  # then it is a label
+        return {}
+    rest = [row for row in body if row.number not in found]
+    closing = len(rest) > 3 and rest[-1].cells[0].isalpha() and len(rest[-1].cells[0]) > 3
+    if closing and all(is_number(row.cells[0]) for row in rest[-50:-1]):
+        found[rest[-1].number] = rest[-1]
+    return found
 
 
 def _start(rows: list[Row], separator: str, is_header: Callable[[list[str]], bool] | None) -> int | None:

@@ -16,6 +16,7 @@ TIMES = {
     **dict.fromkeys(("s", "sec", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "milliseconds"), 1e-3),
     **dict.fromkeys(("us", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nsec", "nanoseconds"), 1e-9),
 }
 RESISTANCES = {"ohm": 1.0, "kohm": 1e3, "v/a": 1.0}
 RESISTIVITIES = {"ohmm": 1.0, "kohmm": 1e3, "ohmcm": 0.01, "ohmft": 0.3048}
@@ -61,7 +62,7 @@ _VALUES = {
 _AXES = {
     "x": "x pos position location loc distance east easting",
     "y": "y north northing",
-    "z": "z elev elevation height",
+    "z": "z elev elevation height alt altitude depth",
 }
 
 ROLES = {

@@ -10,9 +10,11 @@ from pjpi_core.errors import InputError, suggestion
 
 CHOICES: dict[str, tuple[Any, ...]] = {
     "first_index": (0, 1),
-    "time_unit": ("s", "ms", "us"),
-    "error_unit": ("fraction", "percent", "ohm", "s", "ms", "us"),
+    "time_unit": ("s", "ms", "us", "ns"),
+    "error_unit": ("fraction", "percent", "ohm", "s", "ms", "us", "ns"),
+    "error_column": ("before_ip", "after_ip"),
     "vertical": ("y", "z", "depth"),
+    "layout": ("surface", "boreholes"),
     "decimal": (".", ","),
 }
 
@@ -25,10 +27,13 @@ class ReadKeywords(TypedDict, total=False):
     first_index: int | None
     time_unit: str | None
     error_unit: str | None
+    error_column: str | None
     vertical: str | None
+    layout: str | None
     decimal: str | None
     encoding: str | None
     sheet: str | int | None
+    data_set: int | None
 
 
 OPTION_NAMES = tuple(ReadKeywords.__annotations__)
@@ -55,10 +60,13 @@ class ReadOptions:
     first_index: int | None = None
     time_unit: str | None = None
     error_unit: str | None = None
+    error_column: str | None = None
     vertical: str | None = None
+    layout: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    data_set: int | None = None
 
     def __post_init__(self) -> None:
         for key in (field.name for field in fields(self) if field.name in OPTION_NAMES):
@@ -85,6 +93,8 @@ def _wanted(key: str, value: object) -> str | None:
         return None if fine else "a table that gives each role a column name, or a column number from 1"
     if key == "sheet":
         return None if type(value) in (str, int) else "a sheet's name, or its number from 1"
+    if key == "data_set":
+        return None if type(value) is int and value > 0 else "a whole number from 1"
     if key == "encoding":
         try:
             "".encode(codecs.lookup(value).name)  # type: ignore[arg-type]

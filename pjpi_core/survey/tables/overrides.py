@@ -43,7 +43,7 @@ def _open_to(table: RawTable, key: str, option: str) -> bool:
 def _set_error_unit(table: RawTable, unit: str, name: str) -> None:
     picks = "s" in table.columns
     if picks != (unit in TIMES):
-        choices = "s, ms or us" if picks else "fraction, percent or ohm"
+        choices = "s, ms, us or ns" if picks else "fraction, percent or ohm"
         raise InputError(f"{name}: error_unit = '{unit}' does not suit this kind of survey. Choose {choices}.")
     if _open_to(table, "err", "error_unit"):
         errors = table.columns.pop("err")

@@ -1,38 +1,42 @@
 """Tables of points: topography, or the positions of numbered sensors."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from pjpi_core.arrays import Floats
+from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.grid import Grid, find_grid
 from pjpi_core.survey.tables.headers import LENGTHS, split_unit
 from pjpi_core.survey.tables.text import load_lines
 
 _NAMES = {
-    "x": "x xm distance dist position pos chainage xpos xcoord profile",
+    "x": "x xm distance dist position pos chainage xpos xcoord profile offset",
     "y": "y ym ypos ycoord",
-    "z": "z zm h elevation elev height altitude alt topo topography ellipsoidalheight zpos zcoord höhe hoehe",
-    "depth": "d depth",
+    "z": "z zm h elevation elev ele height level altitude alt topo topography ellipsoidalheight zpos zcoord höhe hoehe",
+    "depth": "d depth tiefe",
     "east": "e east easting utme utmx rechtswert",
     "north": "north northing utmn utmy hochwert",
     "longitude": "lon long longitude",
     "latitude": "lat latitude",
     "number": "id no nr number index label electrode electrodes elec sensor geophone station point",
 }
-_ROLES = {word: role for role, words in _NAMES.items() for word in words.split()}
+ROLE_OF = {word: role for role, words in _NAMES.items() for word in words.split()}
+_FLAGS = dict.fromkeys(("1", "1.0", "true", "yes"), True) | dict.fromkeys(("0", "0.0", "false", "no", ""), False)
 _EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
 _ADVICE = "Name the columns in a header: 'x z', 'x y z' or 'easting northing elevation'."
 
 
 class Points(NamedTuple):
-    """Positions as `read_points` gives them, and their numbers if the table has any."""
+    """Positions as `read_points` gives them; their numbers and flags, if the table has any; and what it leaves out."""
 
     positions: Floats
     numbers: Floats | None
-    flagged_buried: int = 0
+    buried: Mask | None
+    remote: Mask | None
+    notes: list[str]
 
 
 def read_points(source: str | Path | bytes, name: str | None = None) -> Floats:
@@ -59,7 +63,16 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
         and count[0] != str(len(grid.rows))
     ):
         raise InputError(f"{name}: announces {count[0]} points, but {len(grid.rows)} follow. Correct the count.")
-    values = _named(grid, name) if any(grid.header) else _unnamed(grid, name)
+    notes: list[str] = []
+    flags = {flag: _column_of(grid, flag) for flag in ("buried", "remote")}
+    if any(grid.header):
+        grid = _without_unnumbered_end(grid)
+        values, used = _named(grid, name)
+    else:
+        values, used = _unnamed(grid, name), list(range(len(grid.header)))
+        if len(used) == 4 and "number" not in values:
+            flags["buried"] = 3
+            notes.append("The fourth column is read as the flag of buried sensors.")
     numbers = values.pop("number", None)
     positions = np.column_stack(list(values.values()))
     if (bad := ~(np.abs(positions) < 1e9).all(axis=1)).any():
@@ -68,17 +81,39 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
         )
     if "longitude" in values:
         positions[:, :2] = _metres(positions[:, 0], positions[:, 1], name)
-    flags = [column for column, title in enumerate(grid.header) if title.strip().lower() == "buried"]
-    flagged = sum(cell.lower() in ("1", "1.0", "true") for column in flags for cell in grid.cells(column))
-    return Points(positions, numbers, flagged)
+        notes.append("Longitude and latitude become metres east and north of the first point.")
+    buried, remote = (None if column is None else _flags(grid, column, name) for column in flags.values())
+    notes += grid.left_out([*used, *(column for column in flags.values() if column is not None)])
+    return Points(positions, numbers, buried, remote, notes)
 
 
-def _named(grid: Grid, name: str) -> dict[str, Floats]:
+def _column_of(grid: Grid, word: str) -> int | None:
+    return next((column for column, title in enumerate(grid.header) if split_unit(title)[0] == word), None)
+
+
+def _flags(grid: Grid, column: int, name: str) -> Mask:
+    for row, cell in zip(grid.rows, grid.cells(column), strict=True):
+        if cell.lower() not in _FLAGS:
+            raise InputError(f"{name}, line {row.number}: '{cell[:40]}' is no flag. Write 1 or 0, or true or false.")
+    return np.array([_FLAGS[cell.lower()] for cell in grid.cells(column)])
+
+
+def _without_unnumbered_end(grid: Grid) -> Grid:
+    """A last row that alone has no number is a summary without a label."""
+    if ROLE_OF.get(split_unit(grid.header[0])[0]) != "number" or len(grid.rows) < 4 or grid.rows[-1].cells[0]:
+        return grid
+    if not all(grid.cells(0)[:-1]):
+        return grid
+    return replace(grid, rows=grid.rows[:-1], summaries=[*grid.summaries, grid.rows[-1]])
+
+
+def _named(grid: Grid, name: str) -> tuple[dict[str, Floats], list[int]]:
+    """The values by role, and the columns that they come from."""
     titles = [split_unit(title) for title in grid.header]
     found: dict[str, list[int]] = {}
     for column, (word, _) in enumerate(titles):
-        role = ("north" if "east" in found else "number") if word == "n" else _ROLES.get(word)
-        if role:
+        role = ("north" if "east" in found else "number") if word == "n" else ROLE_OF.get(word)
+        if role and grid.is_filled(column):
             found.setdefault(role, []).append(column)
     height = next((role for role in ("z", "depth") if role in found), None)
     layouts = [
@@ -87,9 +122,14 @@ def _named(grid: Grid, name: str) -> dict[str, Floats]:
         ("x", height),
         ("longitude", "latitude", height),
         ("x", "y"),
+        ("east", "north"),
+        ("x",),
     ]
+    if {"z", "depth"} <= set(found):
+        raise InputError(f"{name}: has both heights and depths. Give the elevation of each point in one column.")
     roles = next(([str(role) for role in layout] for layout in layouts if set(layout) <= set(found)), None)
-    if roles is None or any(len(found[role]) > 1 for role in roles):
+    lone = roles == ["x"] and sum(map(grid.is_filled, range(len(titles)))) > 1 + ("number" in found)
+    if roles is None or lone or any(len(found[role]) > 1 for role in roles):
         raise InputError(f"{name}: the columns '{', '.join(grid.header)[:200]}' are not clear. {_ADVICE}")
     values = grid.numbers({role: found[role][0] for role in roles}, None, name)
     for role in set(roles) - {"longitude", "latitude"}:
@@ -100,7 +140,15 @@ def _named(grid: Grid, name: str) -> dict[str, Floats]:
     for column in found.get("number", [])[:1]:
         if all(cell.isdecimal() for cell in grid.cells(column)):
             values |= grid.numbers({"number": column}, None, name)
-    return values
+    used = [found[role][0] for role in values]
+    # An empty column is an absent one, but y beside an empty z is still no height.
+    if roles == ["x"] or (len(roles) == 2 and height is None and ("east" in roles or _has_empty_height(grid))):
+        values["z"] = np.zeros(len(grid.rows))
+    return values, used
+
+
+def _has_empty_height(grid: Grid) -> bool:
+    return any(ROLE_OF.get(split_unit(title)[0]) == "z" for title in grid.header)
 
 
 def _unnamed(grid: Grid, name: str) -> dict[str, Floats]:

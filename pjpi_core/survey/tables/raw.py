@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pjpi_core.arrays import Floats
+from pjpi_core.arrays import Floats, Mask
 from pjpi_core.survey.tables.errors import NeedsSensors, UnclearColumns
 from pjpi_core.survey.tables.options import ReadOptions
 
@@ -26,6 +26,12 @@ class RawTable:
     first_index : the number of the first sensor, or None to tell it from the data. The number before
         it stands for an electrode at infinity.
     certain_units : the columns whose unit the file or its format states; the others are checked.
+    buried, remote : the file's flags, one per sensor, if it has any.
+    ground : the surface that the file states, as x and z in m.
+    line : where the file puts x = 0 and x = 1 m on the map.
+    horizontal : whether x has been converted from tape distance.
+    y_on_map : whether the format means y as a map coordinate, and z as the elevation.
+    exact : whether pjpi wrote the file, so that nothing about it is asked.
     notes : what the reader had to assume, in words.
     doubts : why the file may be incomplete; these close the survey's notes.
     """
@@ -35,5 +41,12 @@ class RawTable:
     columns: dict[str, Floats]
     first_index: int | None = None
     certain_units: set[str] = field(default_factory=set)
+    buried: Mask | None = None
+    remote: Mask | None = None
+    ground: Floats | None = None
+    line: Floats | None = None
+    horizontal: bool = False
+    y_on_map: bool = False
+    exact: bool = False
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pjpi_core.arrays import Floats
+from pjpi_core.arrays import Ints
 from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.errors import NeedsSensors
 from pjpi_core.survey.tables.points import Points, read_numbered_points
@@ -12,12 +12,7 @@ from pjpi_core.survey.tables.raw import ERT_ROLES, TRAVELTIME_ROLES, RawTable, R
 def place_numbered(table: RawTable, options: ReadOptions) -> None:
     """Fill the coordinates of a table that has sensor numbers alone."""
     points = _points(options)
-    table.coordinates = _axes(points.positions)
-    if points.flagged_buried:
-        table.notes.append(
-            f"{points.flagged_buried} electrodes are flagged as buried; the surface is told from the positions alone, "
-            "and water above a river bed is not modelled."
-        )
+    _take(table, points, np.arange(len(points.positions)))
     if points.numbers is None:
         return
     places = {number: place for place, number in enumerate(points.numbers.tolist(), 1)}
@@ -40,23 +35,23 @@ def place_numbered(table: RawTable, options: ReadOptions) -> None:
 def replace_positions(table: RawTable, options: ReadOptions, *, listed: bool) -> None:
     """Swap a file's own positions for the table's, in the order of the file's list, or else along the line."""
     points = _points(options)
-    positions = points.positions if points.numbers is None else points.positions[np.argsort(points.numbers)]
+    order = np.arange(len(points.positions)) if points.numbers is None else np.argsort(points.numbers)
     x = table.coordinates.get("x", np.empty(0))
     if not listed and not (np.diff(x) > 0).all():
         raise InputError(
             f"{options.name}: its sensors have no single order along x, so the rows of the sensor table cannot be "
             "matched to them. Leave the sensor table out, or give a table of readings with sensor numbers."
         )
-    if len(positions) != len(x):
+    if len(order) != len(x):
         # Sensors that no reading uses leave gaps in a regular line.
         steps = (x - x[0]) / np.diff(x).min() if not listed and len(x) > 1 else np.full(1, np.nan)
-        if not (np.allclose(steps, steps.round(), atol=0.01) and steps[-1].round() == len(positions) - 1):
+        if not (np.allclose(steps, steps.round(), atol=0.01) and steps[-1].round() == len(order) - 1):
             raise InputError(
-                f"{options.name}: has {len(x)} sensors, but its sensor table has {len(positions)} rows. "
+                f"{options.name}: has {len(x)} sensors, but its sensor table has {len(order)} rows. "
                 "Give one row per sensor, or give the table as topography."
             )
-        positions = positions[steps.round().astype(int)]
-    table.coordinates = _axes(positions)
+        order = order[steps.round().astype(int)]
+    _take(table, points, order)
     table.notes.append("The positions are those of the sensor table, matched to the file's sensors in order.")
 
 
@@ -70,5 +65,10 @@ def _points(options: ReadOptions) -> Points:
     return read_numbered_points(options.sensors, name)
 
 
-def _axes(positions: Floats) -> dict[str, Floats]:
-    return dict(zip("xz" if positions.shape[1] == 2 else "xyz", positions.T, strict=True))
+def _take(table: RawTable, points: Points, order: Ints) -> None:
+    """What the file itself said of its sensors no longer holds."""
+    positions = points.positions[order]
+    table.coordinates = dict(zip("xz" if positions.shape[1] == 2 else "xyz", positions.T, strict=True))
+    table.buried, table.remote = (None if flags is None else flags[order] for flags in (points.buried, points.remote))
+    table.ground, table.line, table.horizontal, table.y_on_map = None, None, False, positions.shape[1] == 3
+    table.notes += [f"Sensor table: {note}" for note in points.notes]

@@ -1,12 +1,12 @@
 """From the bytes of a file to numbered lines, and from their words to numbers."""
 
 import codecs
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 from pjpi_core.errors import InputError
-from pjpi_core.survey.tables.limits import MAX_BYTES, check_bytes, check_count
+from pjpi_core.survey.tables.limits import LIMITS, MAX_BYTES, check_bytes, check_count
+from pjpi_core.survey.tables.unread import refuse_by_start
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -26,7 +26,7 @@ _PLAIN = str.maketrans(
         "\u03bc": "\u00b5",
     }
 )
-_LINE_END = re.compile(r"\r\n|\r|\n")
+_OTHER_LINES = 30_000  # for sensors, settings and logs
 
 
 class Line(NamedTuple):
@@ -48,6 +48,7 @@ def load_lines(
         return _numbered("\n".join([*sheet_rows(content, name, sheet), ""]), name)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: is an old or password-protected Office file. Save it as plain .xlsx or as CSV.")
+    refuse_by_start(content, name)
     return decode_lines(content, name, encoding)
 
 
@@ -91,14 +92,23 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _numbered(text: str, name: str) -> list[Line]:
-    check_count(max(text.count("\n"), text.count("\r")), "lines", name)
+    ends = "\r\n" if "\r\n" in text else "\r" if "\r" in text else "\n"
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > LIMITS["readings"] + _OTHER_LINES:
+        filled = text.count(ends) - text.count(2 * ends)
+        if filled > LIMITS["readings"] + _OTHER_LINES:
+            raise InputError(
+                f"{name}: has {filled:,} lines; the limit is {LIMITS['readings']:,} readings. "
+                "Split or thin out the survey."
+            )
+    check_count(lines, "lines", name)
     if not text.isascii():
         text = text.translate(_PLAIN)
     # DOS programs end their files with Ctrl-Z.
     text = text.rstrip("\x1a")
     if not text.strip():
         raise InputError(f"{name}: is empty.")
-    return [Line(number, line) for number, line in enumerate(_LINE_END.split(text), 1)]
+    return list(map(Line._make, enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)))
 
 
 def parse_numbers(words: list[str], line: Line, name: str) -> list[float]:

@@ -32,21 +32,43 @@ def from_texts(parameter: param.Parameter, texts: Sequence[str]) -> Any:
     if isinstance(parameter, param.String):
         return texts[0]
     if isinstance(parameter, param.List):
-        return [parse_number(word.rstrip(",;"), parameter.label) for word in texts[0].split()]
+        return parse_list(texts[0], parameter.label)
     numbers = [parse_number(text, parameter.label) for text in texts]
     if isinstance(parameter, param.Tuple):
         return tuple(numbers)
     return int(numbers[0]) if isinstance(parameter, param.Integer) and numbers[0].is_integer() else numbers[0]
 
 
+def parse_list(text: str, label: str, count: int | None = None) -> list[float]:
+    """Numbers apart by commas, semicolons or blanks. `count` is how many are expected, if that is known.
+
+    A comma between two digits marks decimals if semicolons or tabs part the numbers, and else may be either.
+    """
+    parts = re.findall(r"[^\s;]+", text)
+    joined = [part.strip(",") for part in parts if re.search(r"\d,\d", part)]
+    if not joined or "." in text or any(part.count(",") > 1 for part in joined):
+        words = re.findall(r"[^\s,;]+", text)
+    elif re.search(r"[;\t]", text.strip()) or count == len(parts):
+        words = [part.strip(",").replace(",", ".") for part in parts]
+    elif count is not None and len(parts) == 1:
+        words = parts[0].split(",")
+    else:
+        first = joined[0][:40]
+        raise InputError(
+            f"{label}: '{first}' may be one number or two. Write {first.replace(',', '.')} for one, or "
+            f"{first.replace(',', ', ')} for two. Nothing was changed."
+        )
+    return [parse_number(word, label) for word in words]
+
+
 def parse_rows(text: str, columns: int, what: str) -> list[list[float]]:
     """Lines of numbers, apart by commas, semicolons or blanks."""
     rows = []
-    for number, line in enumerate(text.replace("\N{MINUS SIGN}", "-").splitlines(), start=1):
+    for number, line in enumerate(text.splitlines(), start=1):
         if not line.strip():
             continue
         try:
-            row = [float(word) for word in re.split(r"[\s,;]+", line.strip())]
+            row = parse_list(line, what, count=columns)
         except ValueError:
             row = []
         if len(row) != columns or not all(map(math.isfinite, row)):

@@ -22,6 +22,7 @@ class Setting(NamedTuple):
 
 _PLACE = {
     "shift": Setting("Shift in x and z (m)"),
+    "reverse": Setting("Reverse the line"),
     "distance": Setting("Sensor x is"),
     "topography_distance": Setting("Topography x is"),
 }
@@ -44,6 +45,10 @@ GROUPS: dict[str, dict[str, dict[str, Setting]]] = {
             "keep_negative": Setting("Keep negative ρₐ"),
         },
         "Positions": _PLACE,
+        "Water above the electrodes": {
+            "water_level": Setting("Water level z (m)", empty="no water"),
+            "water_resistivity": Setting("Water resistivity (Ω m)", empty="solved for"),
+        },
     },
     "traveltime": {
         "Errors": {
@@ -56,7 +61,7 @@ GROUPS: dict[str, dict[str, dict[str, Setting]]] = {
             "offset_range": Setting("Offset, from and to (m)"),
             "apparent_velocity_range": Setting("Apparent velocity, from and to (m/s)"),
         },
-        "Positions": _PLACE,
+        "Positions": {**_PLACE, "aligned": Setting("Positions are right")},
     },
 }
 

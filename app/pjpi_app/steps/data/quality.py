@@ -11,7 +11,7 @@ from pjpi_core.methods import METHODS
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.preparation.prepare import prepare, prepare_all
 
-PLACING_KEYS = ("survey", "shift", "topography", "distance", "topography_distance")
+PLACING_KEYS = ("survey", "shift", "reverse", "topography", "distance", "topography_distance")
 REMOVAL_KEYS = ("remove_sensors", "remove_shots", "remove_rows")
 Outcome = Survey | InputError
 Lists = dict[str, dict[str, list[int]]]

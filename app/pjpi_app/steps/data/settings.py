@@ -52,7 +52,7 @@ class DataSettings:
         }
         rows: list[Control] = []
         for title, group in GROUPS[method].items():
-            rows += [Text(title, css="heading"), *(self.fields[key].body for key in group), *extras[title]]
+            rows += [Text(title, css="heading"), *(self.fields[key].body for key in group), *extras.get(title, [])]
         self.body = column(*rows, self._notes)
 
     @property
@@ -80,6 +80,10 @@ class DataSettings:
         )
         self.clear_topography.visible = self.fields["topography_distance"].body.visible = bool(points)
         if self.method == "ert":
+            self.fields["water_resistivity"].body.visible = (section.water_level, section.water_resistivity) != (
+                None,
+                None,
+            )
             self._show_reciprocals(section.survey if kept is None else kept)
 
     def _show_reciprocals(self, survey: Survey) -> None:

@@ -38,7 +38,7 @@ class DataTiles:
         self.charts = [chart for survey in surveys.values() for chart in charts_of(survey)]
         self._values = {method: apparent_values(survey) for method, survey in surveys.items()}
         sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in surveys.values()])
-        surface = ground_surface(sensors)
+        surface = ground_surface(sensors, next((s.ground for s in surveys.values() if s.ground is not None), None))
         sensed = np.vstack([plotting_points(survey) for survey in surveys.values()])
         deep = [sensors[0, 0], np.percentile(sensed[:, 1], 5)]  # Shows the regions below a surface line.
         self.frame = Extent.around(np.vstack([sensors, surface, deep]), margin=0.03)
@@ -79,7 +79,7 @@ class DataTiles:
 def _curves(survey: Survey, kept: Mask, scales: Scales) -> Tile:
     """One curve per shot. It passes by the picks that are left out."""
     shots, receivers = survey.indices.T
-    underground = buried(survey.sensors)
+    underground = buried(survey.sensors, survey.ground)
     if not underground[survey.indices].any():
         label, along = "x (m)", survey.sensors[:, 0]
     elif two_boreholes(survey) and underground[survey.indices].mean() > 0.5:

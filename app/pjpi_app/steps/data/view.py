@@ -15,7 +15,7 @@ from pjpi_app.widgets import Choice, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.preparation.frames import Mismatch, frame_mismatch
+from pjpi_core.survey.preparation.mismatch import Mismatch, frame_mismatch
 
 KEY = (
     "● electrode   ▽ seismic station   grey marks: left out   grey area: untrusted   green area: trusted\n"
@@ -50,7 +50,8 @@ class DataView(BoardView):
         self._tools = row(*self.buttons.values(), self._selected, self.colours.body, css="wrap")
         self._frames = Text(css="data-frames grow")
         self.shift = self.button("Apply the shift", self._shift, css="primary")
-        self._warning = row(self._frames, self.shift, css="notice")
+        keep = self.button("Keep as it is", lambda: assign(self.state.case.traveltime, "traveltime", {"aligned": True}))
+        self._warning = row(self._frames, self.shift, keep, css="notice")
         self.method = Choice("Method", lambda method: self._show_method())
         panels = (settings.body for settings in self.settings.values())
         self.body = row(
@@ -94,7 +95,7 @@ class DataView(BoardView):
             settings = self.state.case.traveltime
             shift = tuple(round(old + more, 6) for old, more in zip(settings.shift, self._mismatch.shift, strict=True))
             self.state.message = ""
-            assign(settings, "traveltime", {"shift": shift})
+            assign(settings, "traveltime", {"shift": shift, "reverse": settings.reverse != self._mismatch.reverse})
             if self.state.scheme in ("ert", "tt"):  # All that could run while the surveys were apart.
                 self.state.scheme = next(
                     (s for s in PREFERRED_SCHEMES if not self.state.obstacle(s)), self.state.scheme
@@ -117,10 +118,11 @@ class DataView(BoardView):
         self._show_method()
         for method, outcome in outcomes.items():
             self.settings[method].show(self.tiles.surveys.get(method) if self.tiles else None, outcome)
-        self._mismatch = frame_mismatch(self._kept)
+        self._mismatch = None if case is None or case.traveltime.aligned else frame_mismatch(self._kept)
         self._warning.visible = self._mismatch is not None
-        message = self._mismatch.message.replace("traveltime.shift", "the traveltime shift") if self._mismatch else ""
-        self._frames.text = message[:1].upper() + message[1:]
+        if self._mismatch:
+            self._frames.text = self._mismatch.in_words
+            self.shift.label = "Reverse and shift" if self._mismatch.reverse else "Apply the shift"
         self._draw()
 
     def _draw(self) -> None:
@@ -148,4 +150,10 @@ def _count(method: str, outcome: Outcome) -> str:
         return f"{METHOD_TITLES[method]}: {outcome}"
     total, readings = len(outcome) + sum(outcome.dropped.values()), "readings" if method == "ert" else "picks"
     dropped = (f"    {count:,} dropped: {reason}" for reason, count in outcome.dropped.items())
-    return "\n".join([f"{METHOD_TITLES[method]}: {len(outcome):,} of {total:,} {readings} kept", *dropped])
+    return "\n".join(
+        [
+            f"{METHOD_TITLES[method]}: {len(outcome):,} of {total:,} {readings} kept",
+            *dropped,
+            f"    Layout: {outcome.layout}",
+        ]
+    )

@@ -1,10 +1,10 @@
 """From typed lists of weights to queued runs, or to the command that does the same."""
 
-import re
 from collections.abc import Mapping
 
 from pjpi_app.state import State
 from pjpi_app.steps.common.applies import applies
+from pjpi_app.steps.common.values import parse_list
 from pjpi_core import SCHEMES
 from pjpi_core.errors import InputError
 from pjpi_core.sweeps.grid import KEYS, combinations, label, with_weights
@@ -24,14 +24,8 @@ def keys_used(scheme: str) -> dict[str, list[str]]:
 
 def parse_lists(texts: Mapping[str, str], scheme: str) -> Lists:
     """The values typed for each weight that the scheme uses. Empty lists are left out."""
-    lists: Lists = {}
-    for name in keys_used(scheme):
-        for word in re.findall(r"[^\s,;]+", texts.get(name, "")):
-            try:
-                lists.setdefault(name, []).append(float(word))
-            except ValueError:
-                raise InputError(f"{TITLES[name]}: '{word[:40]}' is not a number. List them like 0.1, 2, 10.") from None
-    return lists
+    lists = {name: parse_list(texts.get(name, ""), TITLES[name]) for name in keys_used(scheme)}
+    return {name: values for name, values in lists.items() if values}
 
 
 def command_line(lists: Lists, scheme: str) -> str:

@@ -8,10 +8,12 @@ from pjpi_app.project.runs import Run
 from pjpi_app.project.store import DAYS
 from pjpi_app.state import State
 from pjpi_app.steps.common.exports import File, figure_buttons, written
+from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.common.view import View
-from pjpi_app.widgets import Choice, Select, Text, Toggle, card, column, row
+from pjpi_app.widgets import Choice, Entry, Select, Text, Toggle, card, column, row
 from pjpi_app.widgets.transfer import Download
-from pjpi_core.results import export_result
+from pjpi_core.results import export_grid, export_result
+from pjpi_core.rock.four_phase import FRACTIONS
 
 EXPORTS = {
     ".nc": ("NetCDF", "Everything: models, data, residuals and each iteration. For xarray, and for pjpi itself."),
@@ -19,6 +21,8 @@ EXPORTS = {
     ".csv": ("CSV", "One row per cell and time step, with its centre and area in m and m². For spreadsheets."),
     ".zip": ("Case and data", "The case file, the readings and the command that repeats this run, as a zip file."),
 }
+GRIDS = {".grd": "Surfer grid", ".asc": "GIS raster", ".xyz": "Table of points"}
+ON_GRIDS = ("saturation", "porosity", "resistivity", "velocity", *FRACTIONS)
 ONE_RUN, COMPARED = "The run above", "The compared runs"
 
 
@@ -38,13 +42,25 @@ class KeepView(View):
         self.figures, self._drawn = figure_buttons(self, self._pictured), Text(css="caption")
         formats = (row(self.exports[suffix], Text(about, css="grow")) for suffix, (_, about) in EXPORTS.items())
         options = row(self.subject, self._truth, self._blank, css="wrap")
+        self.grids = {
+            suffix: Download(label, self.action(partial(self._grid, suffix))) for suffix, label in GRIDS.items()
+        }
+        self.quantity, self._gridded = Select("Quantity", css="inline"), Text(css="caption")
+        self.spacing = Entry("Spacing (m)", placeholder="auto", css="inline short")
         self._of_runs = (
             card(Text("One run", css="title"), self._run, *formats),
+            card(
+                Text("On a regular grid", css="title"),
+                row(self.quantity, self.spacing, *self.grids.values(), css="wrap"),
+                self._gridded,
+            ),
             card(Text("A figure for print", css="title"), options, self._drawn, row(*self.figures)),
         )
         whole = card(Text("The whole project", css="title"), row(self.save, self._holds), self._kept)
         self.body = column(column(whole, *self._of_runs, css="readable"), css="main scrolling")
-        self.follow(self._refresh, "case", "case_name", "runs", "selected", "result", "compared", "autosave")
+        self.follow(
+            self._refresh, "case", "case_name", "runs", "selected", "result", "compared", "autosave", "time_step"
+        )
 
     def _figure_runs(self) -> list[Run]:
         runs = [self._run.value] if self.subject.value == ONE_RUN else self.state.compared
@@ -65,6 +81,11 @@ class KeepView(View):
         )
         self._kept.text = f"Unsaved work is offered under Start for {DAYS} days." if state.autosave else ""
         self._run.offer({run.title: run for run in reversed(runs)}, state.selected)
+        result: Any = self._run.value.result if runs else {}
+        names = [name for base in ON_GRIDS for name in (base, f"{base}_std") if name in result]
+        self.quantity.offer({result[name].attrs["long_name"]: name for name in names}, self.quantity.value)
+        step = f", at time step {self._step(result) + 1}" if runs and "time" in result.dims else ""
+        self._gridded.text = f"Blank beyond the depth of investigation{step}. The table keeps any map coordinates."
         pictured = self._figure_runs()
         for part in self._of_runs:
             part.visible = bool(runs)
@@ -83,3 +104,12 @@ class KeepView(View):
     def _export(self, suffix: str) -> File:
         run = self._run.value
         return written(run.title, suffix, partial(export_result, run.result))
+
+    def _step(self, result: Any) -> int:
+        return int(min(self.state.time_step, result.sizes.get("time", 1) - 1))
+
+    def _grid(self, suffix: str) -> File:
+        run, quantity, typed = self._run.value, self.quantity.value, self.spacing.value.strip()
+        spacing = parse_number(typed, "Spacing") if typed else None
+        write = partial(export_grid, run.result, quantity=quantity, spacing=spacing, time_step=self._step(run.result))
+        return written(f"{run.title} {quantity}", suffix, write)

@@ -18,7 +18,7 @@ from pjpi_core.survey import Survey, read_survey
 from pjpi_core.survey.preparation.prepare import prepare
 from pjpi_core.survey.series import name_order
 from pjpi_core.survey.tables.errors import NeedsSensors, UnclearColumns
-from pjpi_core.survey.tables.points import read_points
+from pjpi_core.survey.tables.points import read_numbered_points, read_points
 
 READINGS, SENSORS, TOPOGRAPHY = "readings", "sensors", "topography"
 
@@ -134,7 +134,8 @@ class FieldFiles:
         return report
 
     def use_as_topography(self, file: FieldFile, methods: tuple[str, ...]) -> list[str]:
-        points = read_points(file.content, name=file.name).tolist()
+        table = read_numbered_points(file.content, name=file.name)
+        points = table.positions.tolist()
         case = self._state.case
         if case is None or not methods or any(getattr(case, method).survey is None for method in methods):
             raise InputError(f"{file.name}: is a table of points. Upload the survey that it belongs to.")
@@ -153,7 +154,7 @@ class FieldFiles:
             getattr(case, method).topography = points
         file.use, file.methods, file.problem = TOPOGRAPHY, methods, None
         owners = " and ".join(METHOD_TITLES[method] for method in methods)
-        return [f"Took the {len(points):,} points of {file.name} as topography for: {owners}."]
+        return [f"Took the {len(points):,} points of {file.name} as topography for: {owners}.", *table.notes]
 
     def use_as_sensors(self, file: FieldFile, owner: FieldFile) -> list[str]:
         """The owner's other time steps get the same positions."""

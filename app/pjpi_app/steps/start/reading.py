@@ -19,12 +19,15 @@ OPTIONS = {
     "time_unit": ("Time unit", "The unit of the traveltimes."),
     "error_unit": ("Error unit", "The unit of the file's errors."),
     "vertical": ("Height is in", "The coordinate that points up, or depth if it points down."),
+    "layout": ("Layout", "Whether all sensors are on the surface, however steep, or some are in boreholes."),
+    "error_column": ("Errors stand", "Where the errors are in the rows of a Res2DInv file with IP values."),
     "decimal": ("Decimal mark", "What stands between whole numbers and decimals."),
     "format": ("Format", "The name of a format, if the content does not tell it."),
     "encoding": ("Encoding", "A text encoding such as utf-8 or cp1252."),
     "sheet": ("Sheet", "A workbook's sheet, by name or by number from 1."),
+    "data_set": ("Data set", "One of several sets in an R2 protocol, by number from 1."),
 }
-CHOICE_WORDS = {".": "point", ",": "comma", "us": "µs"}
+CHOICE_WORDS = {".": "point", ",": "comma", "us": "µs", "before_ip": "before IP", "after_ip": "after IP"}
 TOPOGRAPHIES = {
     "Topography of both surveys": tuple(METHODS),
     "Topography of the ERT line": ("ert",),
@@ -118,7 +121,7 @@ class ReadingView(View):
                 if box.value is not None:
                     options[key] = box.value
             elif text := box.value.strip():
-                options[key] = int(text) if key == "sheet" and text.isdecimal() else text
+                options[key] = int(text) if key in ("sheet", "data_set") and text.isdecimal() else text
         columns: dict[str, int] = {}
         for number, select in enumerate(self.roles, start=1):
             if select.value is not None and (first := columns.setdefault(select.value, number)) != number:

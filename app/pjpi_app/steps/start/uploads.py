@@ -31,6 +31,7 @@ def describe_survey(survey: Survey) -> list[str]:
         f"{METHOD_TITLES[survey.kind]}: {len(survey):,} of {total:,} readings kept, "
         f"on {len(survey.used_sensors):,} sensors ({survey.format})",
         *(f"{count:,} dropped: {reason}" for reason, count in survey.dropped.items()),
+        f"Layout: {survey.layout}.",
         *survey.notes,
     ]
 

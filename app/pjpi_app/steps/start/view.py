@@ -15,7 +15,7 @@ from pjpi_app.widgets.transfer import DropZone
 from pjpi_core.errors import InputError
 from pjpi_core.examples import EXAMPLES
 from pjpi_core.methods import METHODS
-from pjpi_core.survey.preparation.frames import frame_mismatch
+from pjpi_core.survey.preparation.mismatch import frame_mismatch
 
 ACCEPTED = (
     "One ERT file, one traveltime file, or both, as instruments write them or as tables. Several files of one method "
@@ -97,7 +97,7 @@ class StartView(View):
         paragraphs = ["\n".join(describe_survey(survey)) for survey in surveys.values()]
         if case.time_steps > 1:
             paragraphs.insert(0, f"{case.time_steps} time steps. This is the first; Data shows each of them.")
-        if frame_mismatch(surveys):
+        if not self.state.case.traveltime.aligned and frame_mismatch(surveys):
             paragraphs.append("The two surveys are in different frames. The Data step proposes a shift.")
         elif any(getattr(case, method).survey is None for method in METHODS):
             paragraphs.append("Upload the other method's file to invert the two together.")

@@ -1,0 +1,146 @@
+"""Whether two surveys lie on the same ground, and what would bring them there."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pjpi_core.arrays import Floats
+from pjpi_core.survey.data import Survey
+from pjpi_core.survey.geometry import buried, ground_surface
+from pjpi_core.survey.preparation.frames import moved, overlap, used
+
+_HEIGHT_TOLERANCE = 1.0  # sensor spacings
+_TELLING_RELIEF = 0.05  # sensor spacings; surfaces that differ by less agree within the levelling
+_FAR_BETTER = 3.0  # times less scatter, for which another position is believed
+_FEWEST_HEIGHTS = 8
+_APART = "ERT and traveltime surveys seem to be in different frames"
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """`shift` is what to add to the x and z of the traveltime sensors, in m, once they are mirrored if `reverse`."""
+
+    cause: str
+    shift: tuple[float, float]
+    basis: str
+    reverse: bool
+
+    @property
+    def message(self) -> str:
+        """With the keys of a case file."""
+        mend = "Set traveltime.reverse = true (or false, if it is true), and add" if self.reverse else "Add"
+        return (
+            f"the {_APART}: {self.cause}. {mend} {list(self.shift)} to traveltime.shift, which {self.basis}. "
+            "If the positions are right, set traveltime.aligned = true."
+        )
+
+    @property
+    def in_words(self) -> str:
+        mend = "Reverse it, and add" if self.reverse else "Add"
+        return f"The {_APART}: {self.cause}. {mend} {list(self.shift)} to the traveltime shift, which {self.basis}."
+
+
+class _Match(NamedTuple):
+    """An offset in x, the scatter of the heights there, and whether it stands out from other offsets."""
+
+    dx: float
+    scatter: float
+    distinct: bool
+
+
+def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:
+    """None if there is one survey, or if both lie on the same ground."""
+    if len(surveys) < 2:
+        return None
+    pair = surveys["ert"], surveys["traveltime"]
+    fixed, moving = map(used, pair)
+    in_holes = [buried(used(survey), survey.ground).all() for survey in pair]
+    apart = overlap(fixed[:, 0], moving[:, 0]) < -0.25 * max(np.ptp(fixed, axis=0).max(), 0) * any(in_holes)
+    if all(in_holes):
+        if not apart and overlap(fixed[:, 1], moving[:, 1]) > 0:
+            return None
+        dx, dz = fixed[:, 0].min() - moving[:, 0].min(), fixed[:, 1].max() - moving[:, 1].max()
+        return _mismatch("their boreholes lie in different places", dx, dz, "brings the first sensors together")
+
+    lines = [_surface(survey) for survey in pair]
+    spacing = max(
+        float(np.median(np.diff(line[:, 0]))) for line, holes in zip(lines, in_holes, strict=True) if not holes
+    )
+    if not any(in_holes):
+        return _of_two_lines(*pair, spacing, apart)
+    holes, line = (fixed, lines[1]) if in_holes[0] else (moving, lines[0])
+    gap = (np.interp(holes[:, 0], *line.T) - holes[:, 1]).min()
+    sunk = gap < -spacing or (gap > 2 * np.ptp(line[:, 0]) + np.ptp(holes[:, 1]))
+    if not apart and not sunk:
+        return None
+    dx = fixed[:, 0].mean() - moving[:, 0].mean() if apart else 0.0
+    dz = lines[0][:, 1].mean() - lines[1][:, 1].mean()
+    return _mismatch("the boreholes do not lie under the line", dx, dz, "puts them there; check it in your notes")
+
+
+def _of_two_lines(ert: Survey, picks: Survey, spacing: float, apart: bool) -> Mismatch | None:
+    fixed, moving, mirrored = map(_surface, (ert, picks, moved(picks, (0, 0), reverse=True)))
+    gaps, floor = _height_gaps(fixed, moving, 0.0), 0.01 * spacing
+    near = not apart and len(gaps) > 0 and np.percentile(np.abs(gaps), 75) <= _HEIGHT_TOLERANCE * spacing
+    scatter = np.inf if apart or not len(gaps) else float(np.std(gaps))
+    if near and (scatter < _TELLING_RELIEF * spacing or len(gaps) < _FEWEST_HEIGHTS):
+        return None
+    # Without heights, a line would match the flattest stretch.
+    levelled = bool(fixed[:, 1].any() and moving[:, 1].any())
+    ahead, back = (
+        _best_match(fixed, line, spacing) if levelled else _Match(0.0, np.inf, False) for line in (moving, mirrored)
+    )
+    if len(moving) >= _FEWEST_HEIGHTS and _FAR_BETTER * back.scatter + floor < ahead.scatter:
+        # On an even slope any offset matches, and only the heights themselves tell it.
+        dx = back.dx if back.distinct else _offset_by_height(fixed, mirrored)
+        dz = float(np.median(_height_gaps(fixed, mirrored, dx)))
+        return _mismatch("the seismic line is mirrored", dx, dz, "best matches their topography", reverse=True)
+    if near and not (ahead.distinct and abs(ahead.dx) > spacing / 2 and _FAR_BETTER * ahead.scatter + floor < scatter):
+        return None
+    cause = f"their heights differ by {np.abs(gaps).mean():.4g} m" if scatter < np.inf else "they do not overlap in x"
+    dx = ahead.dx if ahead.distinct and scatter >= 1.3 * ahead.scatter + floor / 10 else 0.0
+    if not ahead.distinct and apart:
+        dx = used(ert)[:, 0].min() - picks.sensors[picks.indices[:, 1], 0].min()
+    dz = float(np.median(_height_gaps(fixed, moving, dx))) if levelled else 0.0
+    basis = "best matches their topography" if ahead.distinct else "is a guess in x, as the topography does not tell"
+    return _mismatch(cause, dx, dz, basis)
+
+
+def _mismatch(cause: str, dx: float, dz: float, basis: str, *, reverse: bool = False) -> Mismatch:
+    return Mismatch(cause, (round(float(dx), 2) + 0.0, round(float(dz), 2) + 0.0), basis, reverse)
+
+
+def _surface(survey: Survey) -> Floats:
+    return ground_surface(used(survey), survey.ground)
+
+
+def _offsets(fixed: Floats, moving: Floats) -> Floats:
+    ends = sorted([fixed[0, 0] - moving[0, 0], fixed[-1, 0] - moving[-1, 0]])
+    slack = 0.25 * min(np.ptp(fixed[:, 0]), np.ptp(moving[:, 0]))
+    return np.linspace(ends[0] - slack, ends[1] + slack, 801)
+
+
+def _best_match(fixed: Floats, moving: Floats, spacing: float) -> _Match:
+    def scatter_at(offsets: Floats) -> Floats:
+        return np.array([np.std(gaps) if len(gaps := _height_gaps(fixed, moving, dx)) else np.inf for dx in offsets])
+
+    offsets = _offsets(fixed, moving)
+    scatter = scatter_at(offsets)
+    finer = offsets[scatter.argmin()] + np.linspace(-1, 1, 41) * (offsets[1] - offsets[0])
+    closer = scatter_at(finer)
+    best = float(closer.min())
+    return _Match(float(finer[closer.argmin()]), best, bool(np.median(scatter) >= 2 * best + 1e-3 * spacing))
+
+
+def _offset_by_height(fixed: Floats, moving: Floats) -> float:
+    """Where the heights agree as they are, or else the offset that centres one line on the other."""
+    offsets = _offsets(fixed, moving)
+    gaps = np.array([abs(gaps.mean()) if len(gaps := _height_gaps(fixed, moving, dx)) else np.inf for dx in offsets])
+    return float(offsets[gaps.argmin()] if 0 < gaps.argmin() < len(offsets) - 1 else offsets.mean())
+
+
+def _height_gaps(fixed: Floats, moving: Floats, dx: float) -> Floats:
+    x = moving[:, 0] + dx
+    within = (x >= fixed[0, 0]) & (x <= fixed[-1, 0])
+    return np.interp(x[within], *fixed.T) - moving[within, 1]

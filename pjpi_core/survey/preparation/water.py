@@ -1,0 +1,30 @@
+"""Electrodes on the bed of a river, a lake or the sea."""
+
+from dataclasses import replace
+
+from pjpi_core.errors import InputError
+from pjpi_core.settings.section import Section
+from pjpi_core.survey.data import ErtSurvey, Survey
+from pjpi_core.survey.geometry import buried, ground_surface
+
+
+def under_water(survey: Survey, settings: Section) -> Survey:
+    """With the water of the settings. The ground is then the bed, on which all electrodes outside boreholes lie."""
+    if not isinstance(survey, ErtSurvey):
+        return survey
+    level, resistivity = settings.water_level, settings.water_resistivity
+    if level is None:
+        if resistivity is not None:
+            raise InputError("ert.water_resistivity needs ert.water_level, the z of the water's surface in m.")
+        return survey
+    # Flags do not tell electrodes under water from those in the ground, but the positions do.
+    ground = survey.ground if buried(survey.sensors).any() else None
+    bed = ground_surface(survey.sensors, ground)
+    if (depth := level - bed[:, 1].min()) <= 0:
+        raise InputError(
+            f"ert.water_level = {level:g} m lies below all the ground, whose lowest point is at z = "
+            f"{bed[:, 1].min():g} m. Give it as an elevation, in the frame of the sensors."
+        )
+    kind = "that is solved for" if resistivity is None else f"of {resistivity:g} ohm m"
+    survey = replace(survey, ground=ground, water_level=level, water_resistivity=resistivity)
+    return survey.noting(f"Water up to {depth:.3g} m deep lies on the ground, with a resistivity {kind}.")

@@ -1,0 +1,103 @@
+"""From cells to numbers, whichever decimal and thousands marks they use."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from pjpi_core.arrays import Floats
+from pjpi_core.errors import InputError
+from pjpi_core.survey.tables.bulk import LongRows
+from pjpi_core.survey.tables.cells import GROUPED, Row, is_number
+
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "*", "#div/0!", "#value!", "#num!"}
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WHOLE = re.compile(r"[+-]?[1-9]\d{0,2}")
+_NEARER_A_THOUSAND = 1000**0.5
+
+
+class Numbers:
+    """Reads cells with the one decimal mark that they show, or that `decimal` states."""
+
+    def __init__(self, rows: Sequence[Row], decimal: str | None, name: str) -> None:
+        self._name = name
+        self._mark, self._grouped = decimal or ".", decimal is not None
+        if decimal is None:
+            _refuse_thousands(rows, name)
+        if decimal is None and any("," in cell for row in rows for cell in row.cells):
+            self._tell_mark(rows)
+
+    def _tell_mark(self, rows: Sequence[Row]) -> None:
+        votes = {".": 0, ",": 0}
+        unclear = None
+        for row in rows:
+            for cell in row.cells:
+                if _EITHER.fullmatch(cell):
+                    unclear = unclear or ((row.number, cell) if "," in cell else None)
+                elif is_number(cell.replace(" ", "")) and (marks := re.findall("[.,]", cell)):
+                    self._grouped |= len(marks) > 1
+                    if marks.count(marks[-1]) == 1:
+                        votes[marks[-1]] += 1
+        if unclear and not any(votes.values()):
+            raise InputError(
+                f"{self._name}, line {unclear[0]}: the comma in '{unclear[1]}' may mark decimals or thousands. "
+                "Set the option decimal to ',' or '.'."
+            )
+        self._mark = max(votes, key=lambda mark: votes[mark])
+
+    def parse(self, cell: str, line: int) -> float:
+        """A cell's number; NaN if it is empty or marked as missing."""
+        word, other = cell, "," if self._mark == "." else "."
+        if other not in word and "_" not in word:
+            try:
+                return float(word.replace(",", "."))
+            except ValueError:
+                pass
+        if word.lower() in _MISSING:
+            return np.nan
+        if GROUPED[self._mark].fullmatch(word) and (self._grouped or other not in word):
+            word = re.sub(f"[{other} '\u2019]", "", word)
+        if other not in word and "_" not in word:
+            try:
+                return float(word.replace(",", ".").lower().replace("d", "e"))  # Fortran writes 1.0D+02
+            except ValueError:
+                pass
+        raise InputError(
+            f"{self._name}, line {line}: '{cell[:40]}' is not a number with '{self._mark}' as the decimal mark. "
+            "Correct it, or set the option decimal."
+        )
+
+    def array(self, rows: Sequence[Row], columns: list[int], percent: int | None = None) -> Floats:
+        """(row, column) of the chosen columns. The one numbered `percent` may hold percent signs."""
+        if isinstance(rows, LongRows) and (between := rows.between(columns, self._mark)) is not None:
+            return np.vstack(
+                [self.array(rows.first, columns, percent), between, self.array(rows.last, columns, percent)]
+            )
+        values = [
+            self.parse(cell.removesuffix("%").strip() if column == percent else cell, row.number)
+            for row in rows
+            for column, cell in zip(columns, chosen(row, columns).cells, strict=True)
+        ]
+        return np.array(values, dtype=float).reshape(len(rows), len(columns))
+
+
+def chosen(row: Row, columns: list[int]) -> Row:
+    return Row(row.number, [row.cells[column] if column < len(row.cells) else "" for column in columns])
+
+
+def _refuse_thousands(rows: Sequence[Row], name: str) -> None:
+    """Among whole numbers such as 880, a 1.361 or 1,361 is more likely above a thousand than near 1."""
+    for width in {len(row.cells) for row in rows}:
+        alike = [row for row in rows if len(row.cells) == width]
+        for cells in zip(*(row.cells for row in alike), strict=True):
+            marked = [cell for cell in cells if "." in cell or "," in cell]
+            if not marked or not all(map(_EITHER.fullmatch, marked)):
+                continue
+            whole = [abs(int(cell)) for cell in cells if _WHOLE.fullmatch(cell)]
+            small = np.median([abs(float(cell.replace(",", "."))) for cell in marked])
+            if whole and np.median(whole) > _NEARER_A_THOUSAND * small:
+                raise InputError(
+                    f"{name}, line {alike[cells.index(marked[0])].number}: in '{marked[0]}', among whole numbers "
+                    f"such as {whole[0]}, the '{marked[0][-4]}' may mark decimals or thousands. "
+                    "Set the option decimal to ',' or '.'."
+                )
