@@ -41,12 +41,17 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
             raise InputError("names no data. Add [ert] or [traveltime] with the key 'file'.")
         for method, (given, sensors, options, notes) in files.items():
             names = _file_names(given, method, path.parent, list(known) if fetch else None)
-            first, *later = (
-                read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
-                if fetch
-                else read_survey(path.parent / name, sensors=path.parent / sensors if sensors else None, **options)
-                for name in names
-            )
+            try:
+                first, *later = (
+                    read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
+                    if fetch
+                    else read_survey(path.parent / name, sensors=path.parent / sensors if sensors else None, **options)
+                    for name in names
+                )
+            except InputError as error:
+                if "the option " not in str(error):
+                    raise
+                raise InputError(f"{error} In a case file, options stand under [{method}.read].") from error
             getattr(case, method).param.update(
                 survey=replace(first, notes=(*first.notes, *notes)),
                 later=later,

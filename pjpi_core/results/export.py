@@ -12,6 +12,7 @@ from pjpi_core.results.colours import Colours
 from pjpi_core.results.grid import GRID_SUFFIXES, export_grid
 from pjpi_core.results.netcdf import netcdf_bytes
 from pjpi_core.results.repeat import write_repeat
+from pjpi_core.results.ugrid import with_ugrid
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -113,7 +114,7 @@ def _suffix(path: str | Path, known: tuple[str, ...]) -> str:
 
 
 _WRITERS: dict[str, Callable[[xr.Dataset, Path], object]] = {
-    ".nc": lambda result, path: path.write_bytes(netcdf_bytes(result)),
+    ".nc": lambda result, path: path.write_bytes(netcdf_bytes(with_ugrid(result))),
     ".vtk": lambda result, path: path.write_bytes(vtk_bytes(result)),
     ".csv": lambda result, path: path.write_text(csv_text(result), encoding="utf-8"),
     ".zip": write_repeat,

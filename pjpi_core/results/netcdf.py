@@ -31,13 +31,12 @@ def save_result(result: xr.Dataset, path: str | Path) -> None:
     >>> pjpi_core.load_result("result.nc").velocity.equals(result.velocity)
     True
     """
-    write_whole(path, netcdf_bytes(result))
+    write_whole(path, netcdf_bytes(with_ugrid(result) if "cell_nodes" in result else result))  # older ones lack it
 
 
 def netcdf_bytes(dataset: xr.Dataset) -> bytes:
     """The content of a NetCDF file. Every write goes through memory, because HDF5 crashes on a full disk."""
     buffer = io.BytesIO()
-    dataset = with_ugrid(dataset) if "cell_nodes" in dataset else dataset  # older results lack it
     for_qgis(dataset).to_netcdf(buffer, engine="h5netcdf")
     return buffer.getvalue()
 

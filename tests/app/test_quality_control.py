@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from boards import gesture, sent, tiles
+from survey.made_up import two_lines
 
 from pjpi_app.project import load_project, save_project
 from pjpi_app.state import State
@@ -122,3 +123,24 @@ def test_every_step_survives_no_readings_and_different_frames(view):
     case.traveltime.shift = (1000.0, 0.0)
     view.shift.press()
     assert case.traveltime.shift == (0, 0) and not state.obstacle("jsi")
+
+
+def test_a_mirrored_line_is_reversed_by_one_click_or_kept():
+    case = two_lines(1, lambda x: 60 - x)
+    view = DataView(state := State(case))
+    assert view.shift.label == "Reverse and shift" and "Layout: surface line" in view.counts.text
+    view.shift.press()
+    assert case.traveltime.reverse and not state.obstacle("separate")
+    case.traveltime.reverse = False
+    assert "mirrored" in state.obstacle("separate")
+    view.keep.press()
+    assert not state.obstacle("separate")
+
+
+def test_water_is_set_under_data(view):
+    fields = view.settings["ert"].fields
+    assert not fields["water_resistivity"].body.visible
+    fields["water_level"].boxes[0].enter("1.5")
+    fields["water_resistivity"].boxes[0].enter("30")
+    survey = view.state.case.surveys()["ert"]
+    assert (survey.water_level, survey.water_resistivity) == (1.5, 30) and fields["water_resistivity"].body.visible

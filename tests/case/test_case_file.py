@@ -49,7 +49,7 @@ def test_a_saved_case_loads_with_the_same_settings_and_data(tmp_path):
         (DATA + "[rock]\nporosity = 0.3", "needs the key 'model'"),
         (DATA + '[rock]\nmodel = "archie-wyllie"\nporosity = 35', "rock.porosity = 35 must be.*below 1"),
         (DATA + "shift = 3", "two numbers"),
-        ("[ert\n", "not valid TOML.*line 1"),
+        ("[ert\n", "line 1 is not valid TOML.*not closed"),
         ("", "names no data"),
         ("[ert]\nerror = 0.1", "needs the key 'file'"),
         ('[ert]\nfile = "absent.dat"', "absent.dat"),

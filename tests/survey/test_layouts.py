@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from survey.made_up import LINE, WENNER, joined, resistance, text, unified
+from survey.made_up import LINE, WENNER, joined, resistance, text, two_lines, unified
 
 from pjpi_core import Case, InputError, read_survey
 from pjpi_core.mesh.layout import plan_layout
-from pjpi_core.survey import TraveltimeSurvey, write_unified
+from pjpi_core.survey import write_unified
 from pjpi_core.survey.preparation.mismatch import frame_mismatch
 
 X = LINE[:, 0]
@@ -155,26 +155,6 @@ def test_two_placeholders_side_by_side_are_at_infinity():
         joined(a, 9998.0, m, 9999.0, 100 / (2 * np.pi * (m - a)), by=",") for a in range(10) for m in range(a + 1, 11)
     ]
     assert_allclose(read_survey(text("ax,bx,mx,nx,r", *rows)).apparent_resistivity, 100, rtol=1e-6)
-
-
-def terrain(x, seed):
-    phases = np.random.default_rng(seed).uniform(0, 6, 3)
-    return (
-        100
-        + 0.02 * x
-        + sum(size * np.sin(x / length + p) for size, length, p in zip((0.6, 0.3, 0.1), (9, 4, 2), phases, strict=True))
-    )
-
-
-def two_lines(seed, where):
-    """Picks whose file gives x from 0, while they truly lie at `where(x)`; all levelled to a centimetre."""
-    random, x, own = np.random.default_rng(seed), 2.0 * np.arange(36), 1.5 * np.arange(30)
-    ert = read_survey(
-        unified(np.column_stack([x, terrain(x, seed)]), "x z", [(i, i + 3, i + 1, i + 2) for i in range(33)])
-    )
-    stations = np.column_stack([own, terrain(where(own), seed) + random.normal(0, 0.01, 30)])
-    pairs = np.array([(0, g) for g in range(1, 30)])
-    return Case(ert=ert, traveltime=TraveltimeSurvey(sensors=stations, indices=pairs, values=own[1:] / 500))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -111,7 +111,9 @@ def _median(survey: Survey) -> float | None:
 
 
 def describe(summary: dict[str, Any]) -> str:
-    extent = ", ".join(f"{axis} {summary[axis][0]:.8g} to {summary[axis][1]:.8g} m" for axis in "xz")
+    extent = ", ".join(
+        f"{axis} {round(summary[axis][0], 3):.10g} to {round(summary[axis][1], 3):.10g} m" for axis in "xz"
+    )
     notes = [f"Note: {note}" for note in summary["notes"]]
     if summary["kind"] == "points":
         return "\n".join([f"A table of {summary['points']} points, for topography or sensors: {extent}", *notes])

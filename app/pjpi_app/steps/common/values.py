@@ -48,7 +48,7 @@ def parse_list(text: str, label: str, count: int | None = None) -> list[float]:
     joined = [part.strip(",") for part in parts if re.search(r"\d,\d", part)]
     if not joined or "." in text or any(part.count(",") > 1 for part in joined):
         words = re.findall(r"[^\s,;]+", text)
-    elif re.search(r"[;\t]", text.strip()) or count == len(parts):
+    elif re.search(r"[;\t]", text.strip()) or (count == len(parts) and ", " not in text):
         words = [part.strip(",").replace(",", ".") for part in parts]
     elif count is not None and len(parts) == 1:
         words = parts[0].split(",")

@@ -50,8 +50,10 @@ class DataView(BoardView):
         self._tools = row(*self.buttons.values(), self._selected, self.colours.body, css="wrap")
         self._frames = Text(css="data-frames grow")
         self.shift = self.button("Apply the shift", self._shift, css="primary")
-        keep = self.button("Keep as it is", lambda: assign(self.state.case.traveltime, "traveltime", {"aligned": True}))
-        self._warning = row(self._frames, self.shift, keep, css="notice")
+        self.keep = self.button(
+            "Keep as it is", lambda: assign(self.state.case.traveltime, "traveltime", {"aligned": True})
+        )
+        self._warning = row(self._frames, self.shift, self.keep, css="notice")
         self.method = Choice("Method", lambda method: self._show_method())
         panels = (settings.body for settings in self.settings.values())
         self.body = row(
