@@ -83,6 +83,7 @@ def _take_sources(
     if isinstance(name := table.get("topography"), str):
         points = read_numbered_points(fetch(name), name) if fetch else read_numbered_points(folder / name)
         table["topography"], notes = points.positions.tolist(), [f"Topography table: {note}" for note in points.notes]
+        notes += ["Topography table: Column y is read as the elevation."] * (points.named == ("x", "y"))
     return {key: table.pop(key) for key in ("file", "files") if key in table}, sensors, options, notes
 
 

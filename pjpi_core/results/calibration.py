@@ -66,6 +66,9 @@ class Combination(NamedTuple):
         return f"{self.formula} is known within {self.high / self.value - 1:.0%}, better than its parts"
 
 
+_FEW_CELLS = 0.25
+
+
 @dataclass(frozen=True, repr=False)
 class FittedLaw:
     """A rock law whose constants come from the data. It prints as one line for each constant and combination.
@@ -81,6 +84,8 @@ class FittedLaw:
     combinations : tuple
         The products of constants that are better known than their parts. Each has `powers` by constant, and `value`,
         `low` and `high`.
+    agreement : float, optional
+        After ``fit_law``, about the share of the cells that follow the law. Under a quarter, it prints a warning.
 
     Examples
     --------
@@ -95,9 +100,16 @@ class FittedLaw:
     law: RockLaw
     constants: tuple[Estimate, ...]
     combinations: tuple[Combination, ...] = ()
+    agreement: float | None = None
+
+    @property
+    def misses(self) -> bool:
+        """Whether the law passes by most of the cells that it was fitted to."""
+        return self.agreement is not None and self.agreement < _FEW_CELLS
 
     def __repr__(self) -> str:
-        return "\n".join(map(str, (*self.constants, *self.combinations)))
+        warning = "Most cells lie off this law, so its values say little. Try other ranges, or another law."
+        return "\n".join(map(str, (*[warning] * self.misses, *self.constants, *self.combinations)))
 
 
 def calibration_of(result: xr.Dataset) -> FittedLaw:

@@ -15,6 +15,7 @@ from pjpi_core.survey.geometry import buried, surface_through
 from pjpi_core.survey.map_line import across, along, fit_line
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 
+WATER_HINT = "If they lie under water, set ert.water_level."
 _HIGHEST_GROUND = 1e4  # m; a larger y is a northing
 _WIDEST_LINE = 0.15  # the width of a crooked line over its length
 _MOST_ZIGZAG = 0.5  # its sideways travel over its length; side-by-side lines have more
@@ -44,7 +45,10 @@ def decide_layout(positions: Floats, indices: Ints, table: RawTable, options: Re
         place = "in boreholes" if find_boreholes(np.unique(sensors[below], axis=0))[0].any() else "below the surface"
         table.notes.append(f"{count} of the {len(sensors)} sensors are taken to be {place}.")
         if place != "in boreholes" and "a" in table.columns:
-            table.notes.append("If they lie under water, set ert.water_level.")
+            table.notes.append(WATER_HINT)
+        top, bottom = sensors[:, 1].max(), sensors[:, 1].min()
+        if place == "in boreholes" and options.vertical is None and 0 <= bottom < top - bottom:
+            table.notes.append("Their z is read as elevation. If it is a depth, set the option vertical to 'depth'.")
     return Layout(sensors, ground, line)
 
 
@@ -65,7 +69,7 @@ def _in_section(
         raise _closed_body(options.name) if _is_closed(plan) else _plan_view(options.name)
     table.notes.append(
         f"The sensors are projected onto a line from ({line[0, 0]:.2f}, {line[0, 1]:.2f}), which is x = 0. "
-        f"They lie up to {np.abs(aside).max():.2g} m to its side."
+        f"They lie up to {np.abs(aside).max().round(3):.2g} m to its side."
     )
     return np.column_stack([distance.round(6), z]), line
 

@@ -9,6 +9,7 @@ from pjpi_core.errors import InputError, suggestion
 from pjpi_core.survey.build import build_survey
 from pjpi_core.survey.data import ErtSurvey, TraveltimeSurvey
 from pjpi_core.survey.formats import READERS, Reader, general
+from pjpi_core.survey.tables.errors import UnknownFormat
 from pjpi_core.survey.tables.options import ReadKeywords, check_names
 from pjpi_core.survey.tables.raw import ReadOptions
 from pjpi_core.survey.tables.sensor_table import replace_positions
@@ -134,4 +135,4 @@ def _reader(text: list[Line], options: ReadOptions) -> Reader:
     if general.looks_tabular(text):
         return general
     known = "; ".join(reader.DESCRIPTION for reader in READERS if reader.FORMAT != "res3dinv")
-    raise InputError(f"{options.name}: is in no known format, or is cut short. Save it as one of: {known}.")
+    raise UnknownFormat(f"{options.name}: is in no known format, or is cut short. Save it as one of: {known}.")

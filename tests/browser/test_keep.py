@@ -47,6 +47,7 @@ def test_own_files_are_run_saved_and_found_again_in_another_session(app, visit, 
     saved = download(app, "Save project", tmp_path)
     assert load_result(download(app, "NetCDF", tmp_path)).identical(load_project(saved).runs[0].result)
     assert download(app, "PDF", tmp_path).read_bytes().startswith(b"%PDF")
+    assert download(app, "Surfer grid", tmp_path).read_text().startswith("DSAA")
 
     other = visit(server)
     expect(other.text("case-name")).to_contain_text("CO")

@@ -212,6 +212,9 @@ def test_the_law_is_fitted_to_an_uncoupled_run_whose_clay_is_not_marked():
     assert law.resistivity(law.saturation_from_velocity(1200)) == pytest.approx(
         ArchieWyllie().resistivity(ArchieWyllie().saturation_from_velocity(1200)), rel=0.3
     )  # the guess is seven times too high
+    assert not case.fit_law(separate).misses
+    case.calibration.ranges = {"water_resistivity": [20_000, 90_000]}
+    assert str(case.fit_law(separate)).startswith("Most cells lie off this law")
     with pytest.raises(InputError, match="'separate' first"):
         case.fit_law(calibrated(0))
     with pytest.raises(InputError, match="taken as known"):

@@ -34,8 +34,8 @@ def test_depths_numbers_and_units_among_the_coordinates():
 
 
 def test_a_column_that_may_be_a_coordinate_is_never_passed_over():
-    with pytest.raises(InputError, match="'cota' may be a coordinate"):
-        read_survey(unified(np.column_stack([X, 200 + X]), "x cota"))
+    with pytest.raises(InputError, match="'korkeus' may be a coordinate"):
+        read_survey(unified(np.column_stack([X, 200 + X]), "x korkeus"))
     survey = read_survey(unified(np.column_stack([X, 200 + 0.1 * X, X**2]), "x z contact"))
     assert "Columns that are not used: contact." in survey.notes
 

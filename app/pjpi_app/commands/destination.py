@@ -67,7 +67,7 @@ def grid_content(result: Dataset, out: Path, quantity: str | None = None, time_s
 
     if out.suffix.lower() not in GRID_SUFFIXES:
         return ""
-    what = quantity or ("every value per cell" if out.suffix.lower() == ".xyz" else default_quantity(result))
+    what = quantity or ("every quantity" if out.suffix.lower() == ".xyz" else default_quantity(result))
     when = ("the last time step" if time_step is None else f"time step {time_step}") if "time" in result.dims else ""
     return f", with {what}{when and ' of '}{when}"
 

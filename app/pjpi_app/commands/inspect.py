@@ -49,23 +49,25 @@ def _roles(text: str) -> dict[str, str | int]:
 
 def execute(arguments: argparse.Namespace) -> None:
     from pjpi_core.survey import read_survey
-    from pjpi_core.survey.tables.errors import UnclearColumns
+    from pjpi_core.survey.tables.errors import UnclearColumns, UnknownFormat
 
+    if arguments.file.lower().endswith(".toml"):
+        raise InputError(f"{arguments.file}: is a case file. Inspect a survey file that it names, or use pjpi run.")
     try:
         summary = summarise(read_survey(arguments.file, **{key: getattr(arguments, key) for key in OPTIONS}))
-    except UnclearColumns as error:
-        if error.guess or arguments.columns or not (summary := summarise_points(arguments.file, error.header)):
+    except (UnclearColumns, UnknownFormat) as error:
+        of_readings = isinstance(error, UnclearColumns) and len(error.guess) > 1
+        if of_readings or arguments.columns or not (summary := summarise_points(arguments.file)):
             raise
     print(json.dumps(summary, allow_nan=False) if arguments.json else describe(summary))
 
 
-def summarise_points(file: str, header: list[str]) -> dict[str, Any]:
+def summarise_points(file: str) -> dict[str, Any]:
     """Of a topography or sensor table whose header says that it is one; else empty."""
     from pjpi_core.survey.tables.points import read_numbered_points
 
     with suppress(InputError):
-        if header and header[0] != "column 1":
-            points = read_numbered_points(file)
+        if (points := read_numbered_points(file)).named:
             return {
                 "kind": "points",
                 "points": len(points.positions),
@@ -112,7 +114,7 @@ def _median(survey: Survey) -> float | None:
 
 def describe(summary: dict[str, Any]) -> str:
     extent = ", ".join(
-        f"{axis} {round(summary[axis][0], 3):.10g} to {round(summary[axis][1], 3):.10g} m" for axis in "xz"
+        f"{axis} {round(summary[axis][0], 3):z.10g} to {round(summary[axis][1], 3):z.10g} m" for axis in "xz"
     )
     notes = [f"Note: {note}" for note in summary["notes"]]
     if summary["kind"] == "points":

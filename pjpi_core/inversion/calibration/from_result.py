@@ -1,5 +1,7 @@
 """Fitting the law of a case to a finished run."""
 
+from dataclasses import replace
+
 import xarray as xr
 
 from pjpi_core.appraisal.constants import estimates
@@ -34,4 +36,5 @@ def fit_to_result(case: Inputs, result: xr.Dataset) -> FittedLaw:
     cloud = Cloud.of(cells, allowed, CellLaws.at(law, centres), bounds, case.calibration.porosity_scatter)
     if cloud is None:
         raise InputError("no trusted cell is resolved by both methods, so there is nothing to fit the law to.")
-    return fitted_law(law, estimates(constants, cloud.fit(constants), None))
+    scaled = cloud.fit(constants)
+    return replace(fitted_law(law, estimates(constants, scaled, None)), agreement=cloud.agreement(constants, scaled))

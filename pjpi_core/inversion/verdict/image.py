@@ -38,13 +38,14 @@ def image_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
         if site.water is not None and method == "ert":  # The apparent values are mostly the water's.
             low, high = min(low, site.start[name].min()), max(high, site.start[name].max())
         if len(values) and (share := np.mean((values < low / _BEYOND[name]) | (values > high * _BEYOND[name]))) > _FEW:
+            wet = method == "ert" and getattr(survey, "water_resistivity", None) is not None
             yield Finding(
                 f"{name} range",
                 bool(share > _SOME),
                 f"Resolved cells have a {name} of {values.min():.3g} to {values.max():.3g} {unit}, far beyond the "
                 f"apparent values of {low:.3g} to {high:.3g}. Bad readings, too small errors or wrong positions cause "
                 f"this{', and so does a law with too exact constants' * bool(snapshot.problem.unknowns.law_fields)}. "
-                "Look at the residuals, or raise α.",
+                f"Look at the residuals, {'leave ert.water_resistivity to be solved for, ' * wet}or raise α.",
             )
     for name in QUANTITIES:
         if (chi2 := record.numbers.get(f"{name}_points_chi2", 0)) > _POINTS_UNMET:

@@ -8,7 +8,7 @@ from pjpi_core.survey.tables.cells import Row, check_ending, is_number
 from pjpi_core.survey.tables.columns import SENSOR_ROLES, assign_roles, named_sensors, unclear
 from pjpi_core.survey.tables.grid import Grid, find_grid
 from pjpi_core.survey.tables.headers import RESISTANCES, RESISTIVITIES, SHARES, TIMES, UNITS, split_unit
-from pjpi_core.survey.tables.numbers import chosen
+from pjpi_core.survey.tables.numbers import chosen, point_in_doubt
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 from pjpi_core.survey.tables.sensor_table import place_numbered, replace_positions
 from pjpi_core.survey.tables.text import Line
@@ -62,6 +62,8 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     check_ending(text, grid.rows, table.doubts, options.name)
     _convert_units(table, grid, roles, kind, options)
     table.notes += grid.left_out(roles.values())
+    if "rhoa" in roles and options.decimal is None and (cell := point_in_doubt(grid.sample, roles["rhoa"])):
+        table.notes.append(f"The point in '{cell}' is read as decimal. If it marks thousands, set decimal to ','.")
 
     numbered = [role for role in SENSOR_ROLES[kind] if role in roles]
     placed = [role for role in SENSOR_ROLES[kind] if f"{role}x" in roles]
@@ -113,7 +115,7 @@ def merge_sensors(table: RawTable, roles: list[str], grid: Grid, name: str) -> N
 def _convert_units(table: RawTable, grid: Grid, roles: dict[str, int], kind: str, options: ReadOptions) -> None:
     for role, column in roles.items():
         word, unit = split_unit(grid.header[column])
-        if role.endswith("z") and "depth" in word and options.vertical != "depth":
+        if role.endswith("z") and ("depth" in word or "tiefe" in word) and options.vertical != "depth":
             table.columns[role] = 0.0 - table.columns[role]
             table.notes.append(f"The column '{grid.header[column][:60]}' is read as positive downwards.")
         known = UNITS.get(role, {})

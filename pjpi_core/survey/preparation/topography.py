@@ -43,7 +43,8 @@ def with_topography(survey: Survey, table: list[list[float]], distance: str, tab
         )
     if outside:
         survey = survey.noting(
-            f"{outside} sensors lie beyond the topography table, where the ground is taken as level."
+            f"{outside} sensor{' lies' if outside == 1 else 's lie'} beyond the topography table, where the ground is "
+            "taken as level."
         )
     heights = np.interp(x, known, surface[:, 1])
     if table and _shows_no_surface(survey) and (z <= heights + _LEVELLING).all():
@@ -73,13 +74,21 @@ def _profile(table: Floats, survey: Survey) -> tuple[Floats, Survey]:
     """The table as x and z with rising x."""
     x = table[:, 0]
     if table.shape[1] == 3 and np.ptp(table[:, 1]) > 0:
-        line = survey.line
+        line, plan = survey.line, table[:, :2]
+        own_x = line is None
         if line is None:
             start = survey.sensors[survey.used_sensors, 0].min()
-            line = on_map(fit_line(table[:, :2]), np.array([-start, 1 - start]))
+            line = on_map(fit_line(plan), np.array([-start, 1 - start]))
             survey = replace(survey, line=line)
             survey = survey.noting(f"The topography is in map coordinates; its first end is taken as x = {start:g} m.")
-        x = along(line, table[:, :2]).round(6)
+        x = along(line, plan).round(6)
+        if own_x and (np.diff(x) > 0).all():
+            # A cable follows the bends of its track, and so reaches less far than it is long.
+            track = x[0] + np.concatenate([[0], np.cumsum(np.hypot(*np.diff(plan, axis=0).T))])
+            end = survey.sensors[survey.used_sensors, 0].max()
+            if abs(track[-1] - end) < abs(x[-1] - end) - _LEVELLING:
+                words = f"The topography's track bends, and x follows it: {np.ptp(track):.4g} m, not {np.ptp(x):.4g} m."
+                x, survey = track, survey.noting(words)
     x, slot = np.unique(x, return_inverse=True)
     if len(x) < 2:
         raise InputError(f"{survey.kind}.topography needs heights at two or more different x.")

@@ -6,6 +6,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import ErtSurvey, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
+from pjpi_core.survey.layout import WATER_HINT
 
 
 def under_water(survey: Survey, settings: Section) -> Survey:
@@ -26,5 +27,6 @@ def under_water(survey: Survey, settings: Section) -> Survey:
             f"{bed[:, 1].min():g} m. Give it as an elevation, in the frame of the sensors."
         )
     kind = "that is solved for" if resistivity is None else f"of {resistivity:g} ohm m"
-    survey = replace(survey, ground=ground, water_level=level, water_resistivity=resistivity)
+    notes = tuple(note for note in survey.notes if note != WATER_HINT)
+    survey = replace(survey, ground=ground, water_level=level, water_resistivity=resistivity, notes=notes)
     return survey.noting(f"Water up to {depth:.3g} m deep lies on the ground, with a resistivity {kind}.")

@@ -33,3 +33,7 @@ class UnclearColumns(InputError):
 
 class NeedsSensors(InputError):
     """A file numbers its sensors without placing them; `sensors` must name their table."""
+
+
+class UnknownFormat(InputError):
+    """No reader recognises the file as a survey."""

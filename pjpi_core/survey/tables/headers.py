@@ -62,7 +62,7 @@ _VALUES = {
 _AXES = {
     "x": "x pos position location loc distance east easting",
     "y": "y north northing",
-    "z": "z elev elevation height alt altitude depth",
+    "z": "z elev elevation height alt altitude rl höhe hoehe depth tiefe",
 }
 
 ROLES = {

@@ -85,6 +85,13 @@ def chosen(row: Row, columns: list[int]) -> Row:
     return Row(row.number, [row.cells[column] if column < len(row.cells) else "" for column in columns])
 
 
+def point_in_doubt(rows: Sequence[Row], column: int) -> str | None:
+    """A cell of the column, if every point in the table stands where one for thousands would."""
+    pointed = [cell for row in rows for cell in row.cells if "." in cell]
+    first = chosen(rows[0], [column]).cells[0]
+    return first if "." in first and all(map(_EITHER.fullmatch, pointed)) else None
+
+
 def _refuse_thousands(rows: Sequence[Row], name: str) -> None:
     """Among whole numbers such as 880, a 1.361 or 1,361 is more likely above a thousand than near 1."""
     for width in {len(row.cells) for row in rows}:

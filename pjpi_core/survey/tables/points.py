@@ -8,6 +8,7 @@ import numpy as np
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
+from pjpi_core.survey.tables.cells import is_number
 from pjpi_core.survey.tables.grid import Grid, find_grid
 from pjpi_core.survey.tables.headers import LENGTHS, split_unit
 from pjpi_core.survey.tables.text import load_lines
@@ -15,7 +16,8 @@ from pjpi_core.survey.tables.text import load_lines
 _NAMES = {
     "x": "x xm distance dist position pos chainage xpos xcoord profile offset",
     "y": "y ym ypos ycoord",
-    "z": "z zm h elevation elev ele height level altitude alt topo topography ellipsoidalheight zpos zcoord höhe hoehe",
+    "z": "z zm h elevation elev ele height level altitude alt topo topography ellipsoidalheight zpos zcoord höhe hoehe "
+    "rl masl asl amsl cota quota",
     "depth": "d depth tiefe",
     "east": "e east easting utme utmx rechtswert",
     "north": "north northing utmn utmy hochwert",
@@ -37,6 +39,7 @@ class Points(NamedTuple):
     buried: Mask | None
     remote: Mask | None
     notes: list[str]
+    named: tuple[str, ...] = ()  # the roles of the coordinates, where a header gives them
 
 
 def read_points(source: str | Path | bytes, name: str | None = None) -> Floats:
@@ -81,10 +84,13 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
         )
     if "longitude" in values:
         positions[:, :2] = _metres(positions[:, 0], positions[:, 1], name)
-        notes.append("Longitude and latitude become metres east and north of the first point.")
+        notes.append(
+            "Longitude and latitude become metres east and north of the first point, "
+            f"{values['longitude'][0]:.8f}° E, {values['latitude'][0]:.8f}° N. Exports count from there too."
+        )
     buried, remote = (None if column is None else _flags(grid, column, name) for column in flags.values())
     notes += grid.left_out([*used, *(column for column in flags.values() if column is not None)])
-    return Points(positions, numbers, buried, remote, notes)
+    return Points(positions, numbers, buried, remote, notes, tuple(values) if any(grid.header) else ())
 
 
 def _column_of(grid: Grid, word: str) -> int | None:
@@ -109,7 +115,7 @@ def _without_unnumbered_end(grid: Grid) -> Grid:
 
 def _named(grid: Grid, name: str) -> tuple[dict[str, Floats], list[int]]:
     """The values by role, and the columns that they come from."""
-    titles = [split_unit(title) for title in grid.header]
+    titles = [_split(title) for title in grid.header]
     found: dict[str, list[int]] = {}
     for column, (word, _) in enumerate(titles):
         role = ("north" if "east" in found else "number") if word == "n" else ROLE_OF.get(word)
@@ -141,10 +147,31 @@ def _named(grid: Grid, name: str) -> tuple[dict[str, Floats], list[int]]:
         if all(cell.isdecimal() for cell in grid.cells(column)):
             values |= grid.numbers({"number": column}, None, name)
     used = [found[role][0] for role in values]
+    if height is None:
+        _refuse_unknown_height(grid, name)
     # An empty column is an absent one, but y beside an empty z is still no height.
     if roles == ["x"] or (len(roles) == 2 and height is None and ("east" in roles or _has_empty_height(grid))):
         values["z"] = np.zeros(len(grid.rows))
     return values, used
+
+
+def _split(title: str) -> tuple[str, str]:
+    """Among readings, the m of 'elev_m' is an electrode. Here it is the unit."""
+    word, unit = split_unit(title)
+    return (word[:-1], "m") if title.strip().lower().endswith(("_m", " m")) and not unit else (word, unit)
+
+
+def _refuse_unknown_height(grid: Grid, name: str) -> None:
+    for column, title in enumerate(grid.header):
+        if _split(title)[0] in (*ROLE_OF, "n", "buried", "remote") or not all(map(is_number, grid.cells(column))):
+            continue
+        values = grid.numbers({title: column}, None, name)[title]
+        counts = values[0] in (0, 1) and (np.diff(values) == 1).all()
+        if not counts and not np.isin(values, (0, 1)).all():
+            raise InputError(
+                f"{name}: no column is named as the height, and '{title[:40]}' may hold it. If so, name that column "
+                "'z'. If y is the height, name y so."
+            )
 
 
 def _has_empty_height(grid: Grid) -> bool:

@@ -68,7 +68,8 @@ def _points(options: ReadOptions) -> Points:
 def _take(table: RawTable, points: Points, order: Ints) -> None:
     """What the file itself said of its sensors no longer holds."""
     positions = points.positions[order]
-    table.coordinates = dict(zip("xz" if positions.shape[1] == 2 else "xyz", positions.T, strict=True))
+    axes = "xyz" if positions.shape[1] == 3 else "xy" if points.named == ("x", "y") else "xz"
+    table.coordinates = dict(zip(axes, positions.T, strict=True))
     table.buried, table.remote = (None if flags is None else flags[order] for flags in (points.buried, points.remote))
     table.ground, table.line, table.horizontal, table.y_on_map = None, None, False, positions.shape[1] == 3
     table.notes += [f"Sensor table: {note}" for note in points.notes]

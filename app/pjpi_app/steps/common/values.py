@@ -54,9 +54,10 @@ def parse_list(text: str, label: str, count: int | None = None) -> list[float]:
         words = parts[0].split(",")
     else:
         first = joined[0][:40]
+        thousands = ", and thousands without a mark" * bool(re.fullmatch(r"[1-9]\d{0,2},\d{3}", first))
         raise InputError(
             f"{label}: '{first}' may be one number or two. Write {first.replace(',', '.')} for one, or "
-            f"{first.replace(',', ', ')} for two. Nothing was changed."
+            f"{first.replace(',', ', ')} for two{thousands}. Nothing was changed."
         )
     return [parse_number(word, label) for word in words]
 

@@ -102,7 +102,8 @@ class DataSettings:
             try:
                 assign(self._section, self.method, {key: scaled(read(), 1 / entry.factor)})
             except InputError as error:
-                raise InputError(f"{entry.label}: {error}") from error
+                cause = str(error).removeprefix(f"{self._section.param[key].label}: ")
+                raise InputError(f"{entry.label}: {cause}") from error
             finally:
                 self._show_field(key, force=True)
 

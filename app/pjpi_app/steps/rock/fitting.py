@@ -60,6 +60,9 @@ class Fitting(View):
 
     def _fit(self) -> None:
         fitted = self.state.case.fit_law(self.state.result)
+        if fitted.misses:
+            self.found.text = f"The constants are not changed. {_lines(fitted)}"
+            return
         self.state.case.rock = fitted.law
         self.found.text = f"Fitted to the cells; P-JPI refines them and gives their intervals.\n{_lines(fitted)}"
 

@@ -136,7 +136,9 @@ class RockView(View):
         )
         if not run.result["trusted"].any():
             words = "Resolved cells only. The upper plots place them at the saturation that the other property gives."
-        if law is not None and law.fields != ("saturation",):
+        if law is None:
+            words = "Resolved cells only. Choose a law to see its curves among them."
+        elif law.fields != ("saturation",):
             words = "Resolved cells only. Untrusted ones show only in the lower plot."
             if law.anchored:
                 words += " The curves are at the start porosity, from which cells may depart."
