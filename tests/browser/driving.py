@@ -135,7 +135,7 @@ class Visit:
 
     def tip_at(self, tile, x, y):
         self.page.mouse.move(*self.position(tile, x, y), steps=2)
-        return self.text("tip")
+        return self.text("tip:visible")
 
     def pixels(self, tile):
         """What is painted: the (pixel, 2) places of the pixels' centres, and their (pixel, 4) RGBA."""
