@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from pjpi_core.case import Case
     from pjpi_core.errors import InputError
     from pjpi_core.exchange import from_pygimli, to_pygimli
+    from pjpi_core.layered.case import LayeredCase
     from pjpi_core.results import load_result, save_result
     from pjpi_core.results.amount import amount
     from pjpi_core.rock import ArchieGassmann, ArchieWood, ArchieWyllie, FourPhase, Saturated, TabulatedLaw
@@ -25,6 +26,7 @@ _HOMES = {
     "Case": "case",
     "FourPhase": "rock",
     "InputError": "errors",
+    "LayeredCase": "layered.case",
     "MATERIALS": "rock.materials",
     "SCHEMES": "settings.schemes",
     "Saturated": "rock",

@@ -28,7 +28,9 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
     A pattern in `files` is then matched against the `known` names.
     """
     try:
-        tables = parse(_read_text(path, fetch))
+        tables = read_tables(path, fetch)
+        if names_layers(tables):
+            raise InputError("is a case of flat layers. Invert it with pjpi run, or with LayeredCase in Python.")
         files = {
             method: _take_sources(tables[method], method, path.parent, fetch)
             for method in METHODS
@@ -63,6 +65,14 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return case
+
+
+def read_tables(path: Path, fetch: Callable[[str], bytes] | None = None) -> dict[str, Any]:
+    return parse(_read_text(path, fetch))
+
+
+def names_layers(tables: dict[str, Any]) -> bool:
+    return bool({"dispersion", "refraction", "sounding", "layers"} & set(tables)) and not set(METHODS) & set(tables)
 
 
 def _take_sources(

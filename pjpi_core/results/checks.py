@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pjpi_core.errors import InputError
+from pjpi_core.results.layers import is_layered
 from pjpi_core.results.readings import NAMES
 from pjpi_core.results.series import at_time
 from pjpi_core.settings.schemes import SCHEMES
@@ -13,6 +14,8 @@ from pjpi_core.settings.schemes import SCHEMES
 
 def check_section(section: xr.Dataset, name: str) -> None:
     """The mesh of a result or of a true model."""
+    if is_layered(section):
+        raise InputError(f"{name}: holds flat layers, and no section. Draw it with pjpi export.")
     for key in ("node_x", "node_z"):
         _require(_has(section, key, "node") and np.isfinite(section[key].values).all(), name, key)
     sound = _has(section, "cell_nodes", "cell", "corner") and section.sizes["corner"] == 3

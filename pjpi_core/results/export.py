@@ -10,7 +10,8 @@ from pjpi_core.files import atomic_path
 from pjpi_core.results.cells import csv_text, vtk_bytes
 from pjpi_core.results.colours import Colours
 from pjpi_core.results.grid import GRID_SUFFIXES, export_grid
-from pjpi_core.results.netcdf import netcdf_bytes
+from pjpi_core.results.layers import draw_layers, is_layered, layers_csv
+from pjpi_core.results.netcdf import netcdf_bytes, save_result
 from pjpi_core.results.repeat import write_repeat
 from pjpi_core.results.ugrid import with_ugrid
 
@@ -27,7 +28,7 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
     path : str or pathlib.Path
         Ends in ``.nc`` (everything), ``.vtk`` or ``.csv`` (the values per cell), ``.png``, ``.svg`` or ``.pdf``
         (a figure), ``.grd``, ``.asc`` or ``.xyz`` (as `export_grid` writes them by default), or ``.zip`` (the case
-        file, the data and the command that repeat the run).
+        file, the data and the command that repeat the run). Flat layers go to ``.nc``, ``.csv`` or a figure.
 
     Raises
     ------
@@ -44,6 +45,9 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
     >>> len(pd.read_csv("section.csv")) == result.sizes["cell"]
     True
     """
+    if is_layered(result):
+        _export_layers(result, path)
+        return
     suffix = _suffix(path, (*_WRITERS, *FIGURE_SUFFIXES, *GRID_SUFFIXES))
     if suffix in GRID_SUFFIXES:
         export_grid(result, path)
@@ -104,6 +108,25 @@ def export_figure(
     figure = draw_figure(results, colours=colours, blank_unresolved=blank_unresolved, contours=contours, rays=rays)
     with atomic_path(path) as scratch:
         figure.savefig(scratch, format=suffix[1:], dpi=300, bbox_inches="tight")
+
+
+def check_layered_suffix(path: str | Path) -> str:
+    known, suffix = (".nc", ".csv", *FIGURE_SUFFIXES), Path(path).suffix.lower()
+    if suffix not in known:
+        raise InputError(f"{path}: flat layers are written only as {', '.join(known)}. Change the ending.")
+    return suffix
+
+
+def _export_layers(result: xr.Dataset, path: str | Path) -> None:
+    suffix = check_layered_suffix(path)
+    if suffix == ".nc":
+        save_result(result, path)
+        return
+    with atomic_path(path) as scratch:
+        if suffix == ".csv":
+            scratch.write_text(layers_csv(result), encoding="utf-8")
+        else:
+            draw_layers(result).savefig(scratch, format=suffix[1:], dpi=300)
 
 
 def _suffix(path: str | Path, known: tuple[str, ...]) -> str:

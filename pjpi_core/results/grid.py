@@ -12,6 +12,7 @@ from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.files import write_whole
 from pjpi_core.results.cells import cell_variables, column_title, spreadsheet_text
+from pjpi_core.results.checks import check_section
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.readings import map_line_of
 from pjpi_core.results.series import at_time
@@ -76,6 +77,7 @@ def export_grid(
     suffix = Path(path).suffix.lower()
     if suffix not in GRID_SUFFIXES:
         raise InputError(f"{path}: the name does not tell the format. End it in one of: {', '.join(GRID_SUFFIXES)}.")
+    check_section(result, "the result")
     result = at_time(result, -1 if time_step is None else time_step)
     known = cell_variables(result)
     if quantity is not None and quantity not in known:

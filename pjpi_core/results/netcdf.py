@@ -10,6 +10,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.files import write_whole
 from pjpi_core.results.dataset import FORMAT_VERSION
 from pjpi_core.results.hdf5 import read_netcdf
+from pjpi_core.results.layers import is_layered
 from pjpi_core.results.ugrid import for_qgis, with_ugrid
 
 
@@ -72,7 +73,7 @@ def load_result(source: str | Path | bytes, *, name: str | None = None) -> xr.Da
     name = name or ("the result" if isinstance(source, bytes) else str(source))
     result = read_netcdf(source, name) if isinstance(source, bytes) else read_netcdf(source, name, math.inf)
     version = result.attrs.get("format_version")
-    if version is None or "cell_nodes" not in result:
+    if version is None or not ("cell_nodes" in result or is_layered(result)):
         raise InputError(f"{name}: is a NetCDF file, but not a result of pjpi.")
     if str(version) != str(FORMAT_VERSION):
         raise InputError(

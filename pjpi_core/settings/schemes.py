@@ -84,3 +84,6 @@ def scheme_named(name: str) -> Scheme:
     if name not in SCHEMES:
         raise InputError(f"unknown scheme '{name}'. {suggestion(name, SCHEMES)}")
     return SCHEMES[name]
+
+
+LAYERED_SCHEMES = ("layers-separate", "layers-structural", "layers-physical")

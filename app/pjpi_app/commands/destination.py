@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 NETCDF = ("", ".nc", ".nc4", ".netcdf", ".ncdf", ".cdf", ".h5", ".hdf5", ".hdf")
 # The other formats, each with what tells a file that pjpi wrote from anyone else's.
 EXPORTS = {
-    ".csv": rb"\A(time,)?x \(m\),z \(m\),area \(m2\)",
+    ".csv": rb"\A((time,)?x \(m\),z \(m\),area \(m2\)|layer,\w+ \([^)]+\),\w+_std )",
     ".vtk": rb"\A# vtk DataFile .*\npjpi section",
     ".png": rb"Software\0(Matplotlib|pjpi)",
     ".svg": rb"<dc:title>(Matplotlib|pjpi)",

@@ -30,10 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from pjpi_core.results import export_grid, export_result, load_result
     from pjpi_core.results.checks import check_section
+    from pjpi_core.results.export import check_layered_suffix
     from pjpi_core.results.grid import GRID_SUFFIXES
+    from pjpi_core.results.layers import is_layered
 
     out, result = arguments.out, load_result(arguments.result)
-    check_section(result, str(arguments.result))
+    if is_layered(result):
+        check_layered_suffix(out)
+    else:
+        check_section(result, str(arguments.result))
     if out.exists() and out.samefile(arguments.result):
         raise InputError(f"{out}: is the result itself. Change --out.")
     check_destination(out, None)

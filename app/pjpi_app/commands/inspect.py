@@ -7,6 +7,7 @@ import json
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from pjpi_app.commands.layers import CURVE_KINDS, describe_curve, summarise_curve
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.errors import InputError
 
@@ -31,8 +32,11 @@ OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="an ERT or traveltime file")
+    parser.add_argument("file", metavar="FILE", help="an ERT or traveltime file, or a curve over flat layers")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    curves = parser.add_argument_group("curves over flat layers")
+    curves.add_argument("--kind", choices=CURVE_KINDS, help="what a table without a header holds")
+    curves.add_argument("--column", metavar="NAME", help="one of several soundings, by name or number")
     group = parser.add_argument_group("reading options", "Needed only where the file leaves something open.")
     for key, details in OPTIONS.items():
         group.add_argument(
@@ -48,18 +52,30 @@ def _roles(text: str) -> dict[str, str | int]:
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    summary = _summary(arguments)
+    words = describe_curve if summary["kind"] in CURVE_KINDS else describe
+    print(json.dumps(summary, allow_nan=False) if arguments.json else words(summary))
+
+
+def _summary(arguments: argparse.Namespace) -> dict[str, Any]:
     from pjpi_core.survey import read_survey
     from pjpi_core.survey.tables.errors import UnclearColumns, UnknownFormat
 
-    if arguments.file.lower().endswith(".toml"):
-        raise InputError(f"{arguments.file}: is a case file. Inspect a survey file that it names, or use pjpi run.")
+    file = arguments.file
+    if file.lower().endswith(".toml"):
+        raise InputError(f"{file}: is a case file. Inspect a survey file that it names, or use pjpi run.")
+    if arguments.kind or arguments.column:
+        return summarise_curve(file, arguments.kind or "sounding", arguments.column, arguments.decimal)
     try:
-        summary = summarise(read_survey(arguments.file, **{key: getattr(arguments, key) for key in OPTIONS}))
+        return summarise(read_survey(file, **{key: getattr(arguments, key) for key in OPTIONS}))
     except (UnclearColumns, UnknownFormat) as error:
-        of_readings = isinstance(error, UnclearColumns) and len(error.guess) > 1
-        if of_readings or arguments.columns or not (summary := summarise_points(arguments.file)):
+        if arguments.columns:
             raise
-    print(json.dumps(summary, allow_nan=False) if arguments.json else describe(summary))
+        if summary := summarise_curve(file, None, None, arguments.decimal):
+            return summary
+        if (isinstance(error, UnclearColumns) and len(error.guess) > 1) or not (summary := summarise_points(file)):
+            raise
+        return summary
 
 
 def summarise_points(file: str) -> dict[str, Any]:

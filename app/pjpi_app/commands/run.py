@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 from pjpi_app.commands.console import expendable_output
 from pjpi_app.commands.destination import EXPORTS, check_destination, format_note, grid_content, write_result
+from pjpi_app.commands.layers import invert_layers, is_layered_case
 from pjpi_app.commands.rescue import save_or_rescue
 from pjpi_app.sources import CASE_HELP, load_case
 from pjpi_app.threads import add_threads_argument, cap_threads
@@ -38,7 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scheme",
         required=True,
         metavar="S",
-        help="ert, tt, ert-petro, tt-petro, separate, jsi, scci, cpi, jpi, pjpi, psjpi, pjpi-scci or pjpi-auto",
+        help="ert, tt, ert-petro, tt-petro, separate, jsi, scci, cpi, jpi, pjpi, psjpi, pjpi-scci or pjpi-auto; "
+        "for flat layers, layers-separate, layers-structural or layers-physical",
     )
     parser.add_argument(
         "--out",
@@ -63,7 +65,16 @@ def execute(arguments: argparse.Namespace) -> None:
         check_destination(arguments.out, Path(arguments.case))
         if note := format_note(arguments.out):
             print(f"Note: {note}")
-        invert_and_save(arguments)
+        if not is_layered_case(arguments.case):
+            if arguments.scheme.startswith("layers-"):
+                load_case(arguments.case)  # a fault of the file comes first
+                raise InputError(f"{arguments.scheme} needs a case with [dispersion], [refraction] or [sounding].")
+            invert_and_save(arguments)
+            return
+        for flag in WEIGHT_FLAGS:
+            if getattr(arguments, flag.replace("-", "_")) is not None:
+                raise InputError(f"--{flag} is for sections. The curves of flat layers are weighted by their errors.")
+        invert_layers(arguments.case, arguments.scheme, arguments.out)
 
 
 @contextmanager

@@ -1,0 +1,131 @@
+"""How well the layers are known: intervals, the models that fit as well, and what speaks against a fit."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from pjpi_core.appraisal.findings import Finding
+from pjpi_core.arrays import Floats
+from pjpi_core.layered.curves import Dispersion, Model
+from pjpi_core.layered.problem import Fit, Problem
+from pjpi_core.rock.granular import poisson_ratio
+from pjpi_core.solver.gauss_newton import Point
+
+_Z95 = 1.96
+_DRAWS, _MOST_EQUIVALENT = 40, 20
+_UNFITTED, _FAR_OFF = 2.0, 10.0  # χ²
+_AT_BOUND = 0.005  # of the logarithmic range
+
+
+class Estimate(NamedTuple):
+    """With its 95 % interval, and a row for each model that fits as well."""
+
+    value: Floats
+    std: Floats
+    low: Floats
+    high: Floats
+    equivalent: Floats
+
+
+def quantities(problem: Problem, model: Model) -> Model:
+    """All that is reported. Those of layers have a value for each, which is NaN if it has none."""
+    found: Model = {
+        name: model[name]
+        for name in ("vs", "vp", "resistivity", "density", "shift")
+        if name in problem.seen & set(model)
+    }
+    found["thickness"] = np.append(model["thickness"], np.nan)
+    found["depth"] = np.append(np.cumsum(model["thickness"]), np.nan)
+    if "porosity" in model:
+        found["porosity"] = np.full(problem.count, np.nan)
+        found["porosity"][problem.wet] = model["porosity"]
+    if "vs" in found:
+        found["poisson_ratio"] = poisson_ratio(model["vp"], model["vs"])
+        within = np.diff(np.minimum([0, *found["depth"][:-1], np.inf], 30))
+        found["vs30"] = np.array([30 / np.sum(within / model["vs"])])
+    return found
+
+
+def estimates(fits: list[Fit]) -> dict[str, Estimate]:
+    """From the curvature at the best fit. Intervals are widened to hold any other minimum that is about as deep."""
+    best = fits[0]
+    problem, x, scale = best.problem, best.point.x, max(best.mean_chi2, 1.0)
+    jacobian = sparse.vstack([each.jacobian for each in best.point.evaluations.values()]).toarray()
+    root = np.linalg.cholesky(scale * np.linalg.inv(jacobian.T @ jacobian))
+    rivals = [fit for fit in fits[1:] if fit.objective < best.objective + _Z95**2 * scale]
+    steps = np.random.default_rng(0).standard_normal((_DRAWS, len(x))) @ root.T
+    with np.errstate(all="ignore"):
+        drawn = [Fit(problem, Point.at(problem.terms, np.clip(x + step, 0, 1))) for step in steps]
+    most = best.objective + scale * (len(x) + 2 * np.sqrt(2 * len(x)))
+    alike = [*rivals, *(fit for fit in drawn if fit.objective < most)][:_MOST_EQUIVALENT]
+    others, found = [quantities(problem, fit.model) for fit in alike], {}
+    for name, value in quantities(problem, best.model).items():
+        std = np.linalg.norm(problem.derivatives(partial(_one, problem, name), x) @ root, axis=1) + 0 * value
+        if name == "poisson_ratio":
+            ends = [np.clip(value + sign * _Z95 * std, 0, 0.5) for sign in (-1, 1)]
+        else:
+            ends = [_bounded(problem, name, value * np.exp(sign * _Z95 * std / value)) for sign in (-1, 1)]
+        equivalent = np.array([other[name] for other in others]).reshape(-1, len(value))
+        held = np.vstack([value, *ends, equivalent[: len(rivals)]])
+        found[name] = Estimate(value, std, held.min(axis=0), held.max(axis=0), equivalent)
+    return found
+
+
+def _one(problem: Problem, name: str, model: Model) -> Floats:
+    return quantities(problem, model)[name]
+
+
+def _bounded(problem: Problem, name: str, values: Floats) -> Floats:
+    if name not in ("thickness", "vs", "vp", "resistivity", "porosity"):
+        return values
+    places = problem.wet if name == "porosity" else np.arange(problem.count - (name == "thickness"))
+    values[places] = np.clip(values[places], *problem.layers.limits(name, len(places)).T)
+    return values
+
+
+def findings(fit: Fit) -> Iterator[Finding]:
+    problem, model = fit.problem, fit.model
+    for kind, chi2 in fit.chi2.items():
+        if chi2 > _UNFITTED:
+            yield Finding(
+                f"{kind} fit",
+                chi2 > _FAR_OFF,
+                f"The {kind} curve is not fitted (χ² {chi2:.3g}). Check its errors, add a layer, or leave the start "
+                "values out. The ground may also not be flat layers.",
+            )
+    for name in dict.fromkeys(problem.names[np.minimum(fit.point.x, 1 - fit.point.x) < _AT_BOUND]):
+        yield Finding(f"{name} bounds", False, f"A {name} lies at its bound, where the data ask for more.")
+    if len(fit.point.x) >= sum(map(len, problem.curves)):
+        yield Finding("count", False, "There are no more readings than unknowns. Use fewer layers.")
+    for curve in problem.curves:
+        if isinstance(curve, Dispersion) and (lacking := np.isnan(curve.guided(model)).sum()):
+            words = f"{lacking} points of higher modes lie below their cut-off in this model. Check their mode numbers."
+            yield Finding("modes", False, words)
+    if "porosity" in model:
+        apart = np.sum(np.abs(problem.departures(model)), axis=0)
+        for layer in problem.wet[apart > 2 * problem.layers.porosity_std] + 1:
+            words = f"No one porosity suits layer {layer}. It may hold clay or gas, or its constants may be wrong."
+            yield Finding(f"porosity {layer}", False, words)
+
+
+def remarks(fit: Fit) -> Iterator[str]:
+    """What the user should know, although it is no fault of the fit."""
+    problem, model = fit.problem, fit.model
+    if "refraction" in fit.chi2:
+        for layer in np.flatnonzero(model["vp"] < np.maximum.accumulate(model["vp"])) + 1:
+            yield f"Layer {layer} is slower than one above it, so it sends no first arrival."
+    if "shift" in model:
+        yield f"The segments of the sounding, by rising MN, have the factors {model['shift'].round(2).tolist()}."
+    if "density" in model and problem.layers.start("density") is None:
+        yield "Densities follow from Vp by Gardner's rule, or from the porosity (layers.density)."
+    for curve in problem.curves:
+        if isinstance(curve, Dispersion) and curve.depths()[1] < 25:
+            yield f"The dispersion curve sees about {curve.depths()[1]:.0f} m deep, so Vs30 is extrapolated."
+    if problem.saturated and "resistivity" in model:
+        if problem.layers.water_resistivity is None:
+            yield "There is no layers.water_resistivity, so the sounding says nothing on porosity."
+        else:
+            yield "Porosity rests on layers.water_resistivity. A wrong value may fit as well, so measure it."

@@ -1,0 +1,175 @@
+"""The unknowns and the terms of some curves over one set of layers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from pjpi_core.arrays import Floats
+from pjpi_core.layered.curves import Curve, Model, Sounding
+from pjpi_core.layered.settings import Layers
+from pjpi_core.rock.granular import poisson_ratio
+from pjpi_core.solver.gauss_newton import Point
+from pjpi_core.solver.terms import Evaluation, Key, Term
+
+_WEAK = np.log(10)  # the standard deviation of a logarithm about its reference
+_USUAL_VP_OVER_VS, _ITS_SPREAD = 2.5, 0.7
+_LEAST_VP_OVER_VS, _ITS_TOLERANCE = 2**0.5, 0.01  # for a Poisson's ratio of 0
+_SHIFTS = (0.1, 10.0)
+_LOOSEST_SOIL = 1600.0  # kg/m³
+
+
+class Problem:
+    """Each unknown is a logarithm, scaled to run from 0 to 1 between its bounds.
+
+    `saturated` lists the layers, from 1, that share a porosity; None leaves out all physical coupling.
+    """
+
+    def __init__(
+        self,
+        curves: Sequence[Curve],
+        layers: Layers,
+        reference: Model,
+        saturated: Sequence[int] | None = None,
+        slack: float = 1.0,
+    ) -> None:
+        self.curves, self.layers, self.saturated, self._slack = curves, layers, saturated, slack
+        self.count, self.wet = len(reference["thickness"]) + 1, np.array(saturated or [], dtype=int) - 1
+        self.rock, self._density = layers.rock(saturated or []), layers.start("density")
+        self._poisson = layers.start("poisson_ratio") if saturated is not None else None
+        self.seen = {name for curve in curves for name in curve.sees}
+        self._archie = "resistivity" in self.seen and layers.water_resistivity is not None
+        names = [name for name in ("thickness", "vs", "vp", "resistivity") if name in self.seen]
+        self.reference: Model = {name: reference[name] for name in names}
+        if saturated and ("vp" in self.seen or self._archie):
+            given = layers.start("porosity")
+            self.reference["porosity"] = np.full(len(saturated), 0.35) if given is None else given
+            if "vp" in self.seen:
+                self.reference["vs"] = reference["vs"]
+        self._jump = next((curve.jump for curve in curves if isinstance(curve, Sounding)), 0.0) * layers.shift_segments
+        for curve in curves:
+            if isinstance(curve, Sounding) and self._jump:
+                self.reference["shift"] = np.ones(curve.segment.max() + 1)
+        self._lay_out()
+        self.terms: dict[Key, Term] = {("misfit", curve.kind): partial(self._misfit, curve) for curve in curves}
+        self.terms["prior",] = self._prior
+
+    def _lay_out(self) -> None:
+        limits, free, self._places, first = [], [], {}, 0
+        for name, values in self.reference.items():
+            self._places[name], first = slice(first, first + len(values)), first + len(values)
+            numbers = self.wet + 1 if name == "porosity" else np.arange(1, len(values) + 1)
+            shifted = name == "shift"
+            limits.append(np.tile(_SHIFTS, (len(values), 1)) if shifted else self.layers.limits(name, len(values)))
+            # The longest MN averages most over the ground near the surface, so its segment stays.
+            free.append(~np.isin(numbers, [len(values)] if shifted else self.layers.held.get(name, [])))
+        self._free, self._logs = np.concatenate(free), np.log(np.concatenate(list(self.reference.values())))
+        self.names = np.repeat(list(self.reference), [len(each) for each in self.reference.values()])[self._free]
+        self._lower, upper = np.log(np.vstack(limits))[self._free].T
+        self.spans = upper - self._lower
+
+    def vector(self, model: Model) -> Floats:
+        logs = np.log(np.concatenate([model.get(name, values) for name, values in self.reference.items()]))
+        return np.clip((logs[self._free] - self._lower) / self.spans, 1e-3, 1 - 1e-3)
+
+    def model(self, x: Floats) -> Model:
+        logs = self._logs.copy()
+        logs[self._free] = self._lower + x * self.spans
+        values = np.exp(logs)
+        model = {name: values[place] for name, place in self._places.items()}
+        if "density" in self.seen:
+            by_gardner = np.maximum(310 * model["vp"] ** 0.25, _LOOSEST_SOIL)
+            model["density"] = by_gardner if self._density is None else self._density.copy()
+            if "porosity" in model:
+                model["density"][self.wet] = self.rock.density(model["porosity"])
+        return model
+
+    def derivatives(
+        self, function: Callable[[Model], Floats], x: Floats, step: float = 1e-6, of: Sequence[str] | None = None
+    ) -> Floats:
+        """By differences, taken backwards where there is no value ahead."""
+        here = function(self.model(x))
+        jacobian = np.zeros((len(here), len(x)))
+        for column in np.flatnonzero(np.isin(self.names, self.names if of is None else of)):
+            for change in (step / self.spans[column], -step / self.spans[column]):
+                moved = x.copy()
+                moved[column] += change
+                slope = (function(self.model(moved)) - here) / change
+                if np.isfinite(slope[np.isfinite(here)]).all():
+                    jacobian[:, column] = slope
+                    break
+        return jacobian
+
+    def _misfit(self, curve: Curve, x: Floats) -> Evaluation:
+        def residual(model: Model) -> Floats:
+            return curve.residual(curve.predict(model))
+
+        predicted = curve.predict(self.model(x))
+        return Evaluation(
+            curve.residual(predicted),
+            lambda: sparse.csr_array(self.derivatives(residual, x, curve.difference, curve.sees)),
+            predicted,
+        )
+
+    def _prior(self, x: Floats) -> Evaluation:
+        """A weak pull towards the reference, which settles what the data leave open, and the couplings."""
+        pull = self.spans / np.where(self.names == "shift", self._jump, _WEAK)
+        offsets = pull * (x - (self._logs[self._free] - self._lower) / self.spans)
+        coupled = self._couplings(self.model(x))
+
+        def differentiate() -> sparse.csr_array:
+            rows = [self.derivatives(self._couplings, x)] if len(coupled) else []
+            return sparse.csr_array(np.vstack([np.diag(pull), *rows]))
+
+        return Evaluation(np.concatenate([offsets, coupled]), differentiate)
+
+    def _couplings(self, model: Model) -> Floats:
+        rows = [np.empty(0)]
+        if "vs" in model:
+            ratio = np.log(model["vp"] / model["vs"])
+            rows.append(np.minimum(ratio - np.log(_LEAST_VP_OVER_VS), 0) / _ITS_TOLERANCE)
+            if self._poisson is not None:
+                rows.append((poisson_ratio(model["vp"], model["vs"]) - self._poisson) / self.layers.poisson_std)
+            elif not {"dispersion", "refraction"} <= {curve.kind for curve in self.curves}:
+                rows.append(np.delete(ratio - np.log(_USUAL_VP_OVER_VS), self.wet) / _ITS_SPREAD)
+        if "porosity" in model:
+            # Each of the two porosities has half the variance of their difference.
+            rows += [each / (self._slack * self.layers.porosity_std / 2**0.5) for each in self.departures(model)]
+        return np.concatenate(rows)
+
+    def departures(self, model: Model) -> list[Floats]:
+        """Of the seismic and the electric porosity from the shared one; the first is linearised, so always defined."""
+        porosity, found = model["porosity"], []
+        if "vp" in model:
+            vs = model["vs"][self.wet]
+            expected = self.rock.vp(porosity, vs)
+            slope = np.log(self.rock.vp(porosity + 1e-4, vs) / expected) / 1e-4
+            found.append(np.log(model["vp"][self.wet] / expected) / np.minimum(slope, -0.2))
+        if self._archie:
+            found.append(self.rock.electric_porosity(model["resistivity"][self.wet]) - porosity)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    problem: Problem
+    point: Point
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model(self.point.x)
+
+    @property
+    def objective(self) -> float:
+        return float(np.nan_to_num(self.point.objective(dict.fromkeys(self.problem.terms, 1.0)), nan=np.inf))
+
+    @property
+    def chi2(self) -> dict[str, float]:
+        residuals = {each.kind: self.point.evaluations["misfit", each.kind].residual for each in self.problem.curves}
+        return {kind: float(np.mean(residual**2)) for kind, residual in residuals.items()}
+
+    @property
+    def mean_chi2(self) -> float:
+        return float(np.average(list(self.chi2.values()), weights=[len(curve) for curve in self.problem.curves]))

@@ -1,0 +1,155 @@
+"""The order of a layered inversion: from several starts, first the sounding, then all curves, then the coupling."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from pjpi_core.errors import InputError
+from pjpi_core.layered.curves import Curve, Model, Sounding
+from pjpi_core.layered.problem import Fit, Problem
+from pjpi_core.layered.settings import Layers
+from pjpi_core.layered.starts import boundaries, read_off, with_given
+from pjpi_core.rock.granular import poisson_ratio
+from pjpi_core.solver.marquardt import descend
+
+_STARTS, _STARTS_PER_COUNT, _FINALISTS = 16, 6, 5
+_ROUGH, _FINE = (20, 0.02), (60, 5e-4)  # the most iterations, and the share of the objective that counts as no gain
+_FIRST_SLACK = 5.0  # a porosity that is tight from the first step leads astray
+_MOST_SUGGESTED = 7
+_CLOSE_FIT = 0.05  # a lower χ² is no reason for a further layer
+_SATURATED_VP, _SATURATED_POISSON = (1400.0, 2800.0), 0.42
+_SAME_POROSITY = 0.1
+
+
+class Progress(NamedTuple):
+    stage: str
+    fit: Fit
+
+
+@dataclass
+class Found:
+    """The ends of the descents, best first; and the χ² of each number of layers that was tried."""
+
+    fits: list[Fit]
+    chi2_by_count: dict[int, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Generator[Progress, None, Found]:
+    found, count = Found([]), layers.stated_count()
+    if count is None:
+        count = yield from _suggest_count(curves, layers, found)
+    needed = {curve.sees[0] for curve in curves} | ({"thickness"} if count > 1 else set())
+    given = all(layers.start(name) is not None for name in needed)
+    rough = yield from _from_starts(curves, layers, count, layers.starts or (1 if given else _STARTS))
+    ends = []
+    for fit in _distinct(sorted([*rough, *found.fits], key=lambda fit: fit.objective))[:_FINALISTS]:
+        ends.append((yield from _descend("Refining", fit.problem, fit.model, _FINE)))
+    found.fits = sorted(ends, key=lambda fit: fit.objective)
+    if physical:
+        saturated = layers.saturated or _find_saturated(found.fits[0], found.notes)
+        reference, ends = _reference(curves, layers, count), []
+        for fit in _distinct(found.fits):
+            for slack, effort in ((_FIRST_SLACK, _ROUGH), (1.0, _FINE)):
+                problem = Problem(curves, layers, reference, saturated, slack)
+                fit = yield from _descend("Coupling", problem, fit.model, effort)
+            ends.append(fit)
+        found.fits = sorted(ends, key=lambda fit: fit.objective)
+    if not np.isfinite(found.fits[0].objective):
+        raise _no_root()
+    return found
+
+
+def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, float]) -> Generator[Progress, None, Fit]:
+    most, tolerance = effort
+    points = islice(descend(problem.terms, problem.vector(start), 1 / problem.spans, tolerance), most + 1)
+    fit = Fit(problem, next(points))
+    while True:
+        if np.isfinite(fit.objective):
+            yield Progress(stage, fit)
+        with np.errstate(all="ignore"):  # a step without a value is rejected
+            point = next(points, None)
+        if point is None:
+            return fit
+        fit = Fit(problem, point)
+
+
+def _reference(curves: Sequence[Curve], layers: Layers, count: int) -> Model:
+    thickness = layers.start("thickness")
+    return with_given(read_off(curves, layers, boundaries(curves, count) if thickness is None else thickness), layers)
+
+
+def _from_starts(
+    curves: Sequence[Curve], layers: Layers, count: int, starts: int
+) -> Generator[Progress, None, list[Fit]]:
+    reference, random = _reference(curves, layers, count), np.random.default_rng(count)
+    problem, fits = Problem(curves, layers, reference), []
+    soundings = [curve for curve in curves if isinstance(curve, Sounding)] if len(curves) > 1 else []
+    for number in range(starts):
+        stage = f"{count} layers, start {number + 1} of {starts}"
+        start = read_off(curves, layers, boundaries(curves, count, random), random) if number else reference
+        if soundings and number % 3 < 2:  # the others are for boundaries that the sounding does not see
+            electric = (yield from _descend(stage, Problem(soundings, layers, reference), start, _ROUGH)).model
+            start = read_off(curves, layers, electric["thickness"], random if number else None)
+            start = (start if number else with_given(start, layers)) | electric
+        fits.append((yield from _descend(stage, problem, start, _ROUGH)))
+    fits = sorted((fit for fit in fits if np.isfinite(fit.objective)), key=lambda fit: fit.objective)
+    if not fits:
+        raise _no_root()
+    return fits
+
+
+def _no_root() -> InputError:
+    return InputError(
+        "no start model has a Rayleigh wave at every frequency, as happens if the half-space is slower than the layers "
+        "above it. Raise the last of layers.vs, or leave the start values and bounds out."
+    )
+
+
+def _suggest_count(curves: Sequence[Curve], layers: Layers, found: Found) -> Generator[Progress, None, int]:
+    """By the Bayesian information criterion, for errors whose common scale is not known."""
+    readings, best = sum(map(len, curves)), np.inf
+    least = max(layers.saturated, default=1)
+    for count in range(least, max(least, _MOST_SUGGESTED) + 1):
+        fits = yield from _from_starts(curves, layers, count, _STARTS_PER_COUNT if count > 1 else 1)
+        fit = yield from _descend(f"{count} layers", fits[0].problem, fits[0].model, _FINE)
+        found.chi2_by_count[count] = fit.mean_chi2
+        score = readings * np.log(max(fit.mean_chi2, _CLOSE_FIT)) + len(fit.point.x) * np.log(readings)
+        if score < best and (len(fit.point.x) < readings or not found.fits):
+            best, found.fits = score, [fit]
+        elif count > found.fits[0].problem.count + 1 or found.fits[0].mean_chi2 < 2:
+            break
+    count = found.fits[0].problem.count
+    tried = ", ".join(f"{chi2:.3g} with {number}" for number, chi2 in found.chi2_by_count.items())
+    found.notes.append(f"The data suggest {count} layers with the half-space (layers.count): χ² is {tried}.")
+    return count
+
+
+def _distinct(fits: list[Fit]) -> list[Fit]:
+    kept: list[Fit] = []
+    for fit in fits:
+        if all(np.abs((fit.point.x - other.point.x) * fit.problem.spans).max(initial=0) > 0.05 for other in kept):
+            kept.append(fit)
+    return kept
+
+
+def _find_saturated(fit: Fit, notes: list[str]) -> list[int]:
+    """The layers with the Vp of water-filled sediment, unless their resistivity tells of another porosity."""
+    layers, model = fit.problem.layers, fit.model
+    if not layers.find_saturated or "refraction" not in fit.chi2:
+        notes.append("No layer is saturated, so there is no porosity. Name them in layers.saturated.")
+        return []
+    vp, vs = model["vp"], model.get("vs", model["vp"] / 7)
+    wet = (vp > _SATURATED_VP[0]) & (vp < _SATURATED_VP[1]) & (poisson_ratio(vp, vs) > _SATURATED_POISSON)
+    if "resistivity" in model:
+        rock = layers.rock(range(len(vp)))
+        apart = np.abs(rock.electric_porosity(model["resistivity"]) - rock.seismic_porosity(vp, vs)) > _SAME_POROSITY
+        for number in np.flatnonzero(wet & apart) + 1:
+            notes.append(f"Layer {number} has the Vp of saturated ground but not its resistivity, and is not coupled.")
+        wet &= ~apart
+    saturated = (np.flatnonzero(wet) + 1).tolist()
+    notes.append(f"Saturated by their Vp (layers.saturated): {', '.join(map(str, saturated)) or 'no layers'}.")
+    return saturated
