@@ -35,8 +35,8 @@ def rayleigh_velocity(
 
 def first_arrival(offset: Floats, thickness: Floats, vp: Floats) -> Floats:
     """The earliest of the direct wave and the head waves. A layer that is slower than one above it has none."""
-    slowness = 1 / vp[vp >= np.maximum.accumulate(vp)]
-    above = np.arange(len(thickness)) < np.flatnonzero(vp >= np.maximum.accumulate(vp))[:, None]
+    refractors = np.flatnonzero(vp >= np.maximum.accumulate(vp))
+    slowness, above = 1 / vp[refractors], np.arange(len(thickness)) < refractors[:, None]
     vertical = np.sqrt(np.maximum(1 / vp[:-1] ** 2 - slowness[:, None] ** 2, 0))
     return np.min(np.outer(offset, slowness) + 2 * (above * vertical) @ thickness, axis=1)
 

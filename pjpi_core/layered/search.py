@@ -31,10 +31,9 @@ class Progress(NamedTuple):
 
 @dataclass
 class Found:
-    """The ends of the descents, best first; and the χ² of each number of layers that was tried."""
+    """The ends of the descents, best first."""
 
     fits: list[Fit]
-    chi2_by_count: dict[int, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
@@ -112,18 +111,18 @@ def _no_root() -> InputError:
 def _suggest_count(curves: Sequence[Curve], layers: Layers, found: Found) -> Generator[Progress, None, int]:
     """By the Bayesian information criterion, for errors whose common scale is not known."""
     readings, best = sum(map(len, curves)), np.inf
-    least = max(layers.saturated, default=1)
+    least, chi2_by_count = max(layers.saturated, default=1), {}
     for count in range(least, max(least, _MOST_SUGGESTED) + 1):
         fits = yield from _from_starts(curves, layers, count, _STARTS_PER_COUNT if count > 1 else 1)
         fit = yield from _descend(f"{count} layers", fits[0].problem, fits[0].model, _FINE)
-        found.chi2_by_count[count] = fit.mean_chi2
+        chi2_by_count[count] = fit.mean_chi2
         score = readings * np.log(max(fit.mean_chi2, _CLOSE_FIT)) + len(fit.point.x) * np.log(readings)
         if score < best and (len(fit.point.x) < readings or not found.fits):
             best, found.fits = score, [fit]
         elif count > found.fits[0].problem.count + 1 or found.fits[0].mean_chi2 < 2:
             break
     count = found.fits[0].problem.count
-    tried = ", ".join(f"{chi2:.3g} with {number}" for number, chi2 in found.chi2_by_count.items())
+    tried = ", ".join(f"{chi2:.3g} with {number}" for number, chi2 in chi2_by_count.items())
     found.notes.append(f"The data suggest {count} layers with the half-space (layers.count): χ² is {tried}.")
     return count
 

@@ -95,12 +95,11 @@ def _check_folder(out: Path) -> None:
 
 def _is_input(out: Path, case_file: Path) -> bool:
     """Whether the case file names `out`, or has a pattern that will find it once it is there."""
-    from pjpi_core.settings import toml
+    from pjpi_core.casefile import read_tables
 
     try:
-        content = case_file.read_bytes()
-        tables = toml.parse(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except (OSError, ValueError):  # an example, or a fault that loading the case reports
+        tables = read_tables(case_file)
+    except ValueError:  # an example, or a fault that loading the case reports
         return False
     folder = case_file.parent
     for name in _file_names(tables):
