@@ -11,8 +11,9 @@ import numpy as np
 import xarray as xr
 from PIL import Image
 
-from pjpi_core import SCHEMES, examples
+from pjpi_core import examples
 from pjpi_core.results import at_time, export_figure
+from pjpi_core.settings.schemes import ALL_SCHEMES
 
 DOCS = Path(__file__).resolve().parent
 LARGEST = (1400, 1100)  # pixels
@@ -24,6 +25,7 @@ GALLERY = {
     "aquifer": ("jpi",),
     "moving-body": ("cpi",),
     "growing-plume": ("pjpi",),
+    "layers": ("layers-separate", "layers-physical"),
 }
 
 
@@ -44,10 +46,10 @@ def example(name: str) -> None:
         print(f"{name}, {scheme}: {result.stop_reason}", flush=True)
         # A saturation read from each property alone would add two more columns.
         read = ["saturation_from_resistivity", "saturation_from_velocity"]
-        models[SCHEMES[scheme].title] = result.drop_vars(read, errors="ignore")
+        models[ALL_SCHEMES[scheme].title] = result.drop_vars(read, errors="ignore")
     if not models["True"].get("saturation", xr.DataArray(np.nan)).notnull().any():
         models["True"] = models["True"].drop_vars("saturation", errors="ignore")
-    export_figure(_by_time(models, case.time_steps), picture)
+    export_figure(_by_time(models, models["True"].sizes.get("time", 1)), picture)
     _publish(picture, name)
 
 
@@ -66,7 +68,7 @@ def _publish(picture: Path, name: str) -> None:
 
 
 def main() -> None:
-    known = ["tutorial", *examples.EXAMPLES]
+    known = ["tutorial", *examples.ALL_EXAMPLES]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(known)}; by default all")
     names = parser.parse_args().names or known

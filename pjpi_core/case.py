@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pjpi_core import casefile
-from pjpi_core.inputs import Inputs
+from pjpi_core.errors import InputError
+from pjpi_core.inputs import Inputs, data_of
+from pjpi_core.methods import METHODS
 from pjpi_core.settings.schemes import scheme_named
 
 if TYPE_CHECKING:
@@ -93,6 +95,28 @@ class Case(Inputs):
             The TOML file. An existing one is replaced once the new one is whole.
         """
         casefile.save(self, Path(path))
+
+    def start_from(self, layers: xr.Dataset) -> None:
+        """Let runs start from flat layers, which follow the surface. This sets the keys ``start.*_layers``.
+
+        Parameters
+        ----------
+        layers : xarray.Dataset
+            A result of `LayeredCase`. Its resistivity is used if it has a sounding, and its Vp if it has first
+            arrivals.
+
+        Raises
+        ------
+        InputError
+            If it has neither for the surveys of this case.
+        """
+        from pjpi_core.results.layers import start_profiles
+
+        wanted = [METHODS[method].property for method, data in data_of(self).items() if data.survey is not None]
+        if not (profiles := {name: rows for name, rows in start_profiles(layers).items() if name in wanted}):
+            raise InputError("A section starts from the layers of a sounding for ERT, or of first arrivals for picks.")
+        for name, rows in profiles.items():
+            self.start.param.update({name: None, f"{name}_layers": rows})
 
     def check(self, scheme: str) -> None:
         """Find out, before any meshing, whether a scheme can run.

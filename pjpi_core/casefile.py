@@ -29,8 +29,8 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
     """
     try:
         tables = read_tables(path, fetch)
-        if names_layers(tables):
-            raise InputError("is a case of flat layers. Invert it with pjpi run, or with LayeredCase in Python.")
+        if _names_layers(tables):
+            raise InputError("is a case of flat layers. Load it with LayeredCase.load.")
         files = {
             method: _take_sources(tables[method], method, path.parent, fetch)
             for method in METHODS
@@ -71,7 +71,14 @@ def read_tables(path: Path, fetch: Callable[[str], bytes] | None = None) -> dict
     return parse(_read_text(path, fetch))
 
 
-def names_layers(tables: dict[str, Any]) -> bool:
+def is_layered_file(path: Path, fetch: Callable[[str], bytes] | None = None) -> bool:
+    try:
+        return _names_layers(read_tables(path, fetch))
+    except InputError:  # loading it names the fault
+        return False
+
+
+def _names_layers(tables: dict[str, Any]) -> bool:
     return bool({"dispersion", "refraction", "sounding", "layers"} & set(tables)) and not set(METHODS) & set(tables)
 
 

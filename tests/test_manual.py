@@ -48,4 +48,4 @@ def test_a_material_leads_from_two_surveys_to_the_seep():
 
 def test_the_gallery_shows_every_example():
     shown = re.findall(r"\(pictures/([\w-]+)\.png\)", (DOCS / "gallery.md").read_text(encoding="utf-8"))
-    assert set(shown) == set(examples.EXAMPLES)
+    assert set(shown) == set(examples.ALL_EXAMPLES)

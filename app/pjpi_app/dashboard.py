@@ -5,6 +5,7 @@ from typing import Any
 import panel as pn
 import param
 
+from pjpi_app.project.kinds import AnyCase
 from pjpi_app.state import DEFAULT_EXAMPLE, State
 from pjpi_app.state.autosave import THIS_ACCOUNT, Autosave
 from pjpi_app.steps import DRAWING, NAMES, PAGES, build_view, page_named
@@ -13,7 +14,6 @@ from pjpi_app.steps.common.run_controls import RunControls
 from pjpi_app.steps.common.time_slider import TimeSlider
 from pjpi_app.steps.common.view import INLINE
 from pjpi_app.widgets import Choice, Control, Sheet, Tabs, Text, column, row
-from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 
 OPENING_PAGE = "Start"
@@ -42,7 +42,7 @@ class Dashboard(pn.viewable.Viewer):
 
     Parameters
     ----------
-    source : State or Case, optional
+    source : State, Case or LayeredCase, optional
         A session to show, or a case to open. By default, the first example.
     **params
         The option `step` below.
@@ -70,9 +70,9 @@ class Dashboard(pn.viewable.Viewer):
 
     step = param.Selector(default=OPENING_PAGE, objects=list(NAMES), doc="The step or page on screen.")
 
-    def __init__(self, source: State | Case | None = None, **params: Any) -> None:
+    def __init__(self, source: State | AnyCase | None = None, **params: Any) -> None:
         super().__init__(**({"step": OPENING_PAGE if source is None else WORKSPACE} | params))
-        if not isinstance(source, State | Case | None):
+        if not isinstance(source, State | AnyCase | None):
             raise InputError("A dashboard opens a Case. To show a result in it, use view('Run', case, result).")
         state = self.state = source if isinstance(source, State) else State(source)
         bind_to_session(state)
@@ -81,6 +81,8 @@ class Dashboard(pn.viewable.Viewer):
         state.lineup()
         self.views: dict[str, Any] = {}
         """Those that have been opened, by page. Only the open one is in the browser."""
+        self._resting: dict[str, Any] = {}  # those of the other kind of case
+        self._layered = state.layered
         self._page = OPENING_PAGE
         self._last_pages: dict[str, str] = {}
         self.tabs = Tabs("Steps", self._choose_step)
@@ -90,6 +92,7 @@ class Dashboard(pn.viewable.Viewer):
         header = row(Text("pjpi", css="brand"), self.tabs, self.pages, self._controls.body, css="header")
         self._body = column(header, MessageBanner(state).body, TimeSlider(state).body, self._main, css="page")
         self._inline: Sheet | None = None
+        state.param.watch(self._follow_kind, "case")
         state.param.watch(self._show_run, "active")
         state.param.watch(lambda event: self.param.update(step=WORKSPACE), "revealed")
         state.param.watch(lambda *events: self._list_pages(), ["case", "edited", "runs", "selected", "compared"])
@@ -125,7 +128,15 @@ class Dashboard(pn.viewable.Viewer):
 
     def _choose_step(self, step: str) -> None:
         last = self._last_pages.get(step)
-        self.step = last if last and PAGES[last].usable(self.state) else page_named(step, self.state)
+        self.step = last if last and PAGES[last].offered(self.state) else page_named(step, self.state)
+
+    def _follow_kind(self, event: Any) -> None:
+        if self._layered != self.state.layered:
+            shared = {page: view for page, view in self.views.items() if view.for_layers is None}
+            self._layered, self.views, self._resting = self.state.layered, self._resting | shared, self.views
+            for view in self._resting.values():
+                view.shown = False
+            self._open_step()
 
     @param.depends("step", watch=True)
     def _open_step(self) -> None:
@@ -135,7 +146,7 @@ class Dashboard(pn.viewable.Viewer):
             self.views[page] = build_view(page, self.state)
         for name, view in self.views.items():
             view.shown = name == page
-        if self.step == DRAWING:
+        if self.step == DRAWING and not self._layered:
             self.views[page].regions.tool = "untrusted"
         self._main.children = [self.views[page].body]
         self._controls.shown = self._controls.body.visible = page != WORKSPACE
@@ -143,7 +154,7 @@ class Dashboard(pn.viewable.Viewer):
 
     def _list_pages(self) -> None:
         step = PAGES[self._page].step
-        usable = {name: page for name, page in PAGES.items() if name == self._page or page.usable(self.state)}
+        usable = {name: page for name, page in PAGES.items() if name == self._page or page.offered(self.state)}
         self.tabs.offer({page.step: page.step for page in usable.values()}, step)
         self.pages.offer({page.title: name for name, page in usable.items() if page.step == step}, self._page)
         self.pages.visible = len(self.pages.options) > 1

@@ -4,22 +4,22 @@ from collections.abc import Sequence
 
 from xarray import Dataset
 
+from pjpi_app.project.kinds import AnyCase, case_of
 from pjpi_app.state import State
 from pjpi_app.steps import DRAWING, build_view, page_named
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.compare.view import CompareView
-from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.results.layers import is_layered
 
 
-def view(step: str, *sources: Case | Dataset | State) -> View:
+def view(step: str, *sources: AnyCase | Dataset | State) -> View:
     """One step or page of the dashboard, to show inline.
 
     Parameters
     ----------
     step : str
         Its name, such as "Data", "Rock law", "Regions" or "Misfit".
-    *sources : Case, xarray.Dataset or State
+    *sources : Case, LayeredCase, xarray.Dataset or State
         A case, results to show, or both; or the `state` of a dashboard to share. What is drawn or edited in the view
         changes that very case.
 
@@ -45,19 +45,19 @@ def view(step: str, *sources: Case | Dataset | State) -> View:
     results = [source for source in sources if isinstance(source, Dataset)]
     state = next((source for source in sources if isinstance(source, State)), None)
     if state is None:
-        case = next((source for source in sources if isinstance(source, Case)), None)
+        case = next((source for source in sources if isinstance(source, AnyCase)), None)
         if case is None and not results:
             raise InputError("Give the view a case or a result to show.")
-        state = State(case or Case.from_result(results[-1]))
+        state = State(case or case_of(results[-1]))
     if runs := [state.add_result(result) for result in results]:
-        state.compared = runs
+        state.compared = [run for run in runs if run in state.runs]
     shown = build_view(page_named(step, state), state)
-    if step == DRAWING:
+    if step == DRAWING and not state.layered:
         shown.regions.tool = "untrusted"
     return shown
 
 
-def compare(*results: Dataset, truth: Dataset | None = None, titles: Sequence[str] | None = None) -> CompareView:
+def compare(*results: Dataset, truth: Dataset | None = None, titles: Sequence[str] | None = None) -> View:
     """Show results side by side in a notebook.
 
     Parameters
@@ -92,9 +92,14 @@ def compare(*results: Dataset, truth: Dataset | None = None, titles: Sequence[st
         raise InputError("compare takes one or more results, as in compare(first, second, truth=true_model).")
     if titles is not None and (isinstance(titles, str) or len(titles) != len(results)):
         raise InputError(f"titles must be a list of {len(results)}, one for each result.")
-    if truth is not None and not (isinstance(truth, Dataset) and "cell_nodes" in truth):
+    if len({is_layered(result) for result in results}) > 1:
+        raise InputError("Sections and flat layers are not shown side by side. Compare each kind on its own.")
+    laid_out = "thickness" if is_layered(results[0]) else "cell_nodes"
+    if truth is not None and not (isinstance(truth, Dataset) and laid_out in truth):
         raise InputError("truth must be a Dataset laid out like a result, as examples.true_model returns it.")
     state = State()
     names = [None] * len(results) if titles is None else titles
     state.compared = [state.add_result(result, name, truth) for result, name in zip(results, names, strict=True)]
-    return CompareView(state, tabulated=True)
+    shown: View = build_view("Compare", state)
+    shown.param.update({} if state.layered else {"tabulated": True})
+    return shown

@@ -10,7 +10,7 @@ from pjpi_core.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from pjpi_app.project import Project
-    from pjpi_core.case import Case
+    from pjpi_app.project.kinds import AnyCase
 
 EXAMPLE_PREFIX = "example:"
 CASE_HELP = "a case file (TOML), or a built-in example such as example:co2"
@@ -20,11 +20,11 @@ def example_name(source: str) -> str | None:
     """The example that `source` names, or None if it is a path."""
     if not source.startswith(EXAMPLE_PREFIX):
         return None
-    from pjpi_core.examples import EXAMPLES
+    from pjpi_core.examples import ALL_EXAMPLES
 
     name = source.removeprefix(EXAMPLE_PREFIX)
-    if name not in EXAMPLES:
-        raise InputError(f"There is no example '{name}'. {suggestion(name, EXAMPLES)}")
+    if name not in ALL_EXAMPLES:
+        raise InputError(f"There is no example '{name}'. {suggestion(name, ALL_EXAMPLES)}")
     return name
 
 
@@ -38,7 +38,7 @@ def load_work(source: str) -> Project:
     return Project(_case_file(source), f"{path.parent.name}/{path.name}")
 
 
-def load_case(source: str) -> Case:
+def load_case(source: str) -> AnyCase:
     """Read the case of a case file or a project, or simulate the example in this process."""
     from pjpi_core import examples
 
@@ -46,9 +46,14 @@ def load_case(source: str) -> Case:
     return examples.load(name) if name else load_work(source).case if is_zipfile(source) else _case_file(source)
 
 
-def _case_file(source: str) -> Case:
+def _case_file(source: str) -> AnyCase:
+    from pjpi_core import casefile
     from pjpi_core.case import Case
 
+    if casefile.is_layered_file(Path(source)):
+        from pjpi_core.layered.case import LayeredCase
+
+        return LayeredCase.load(source)
     try:
         return Case.load(source)
     except InputError as error:

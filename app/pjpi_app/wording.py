@@ -12,7 +12,14 @@ _PAGE_WORDS = {
     "'pjpi'": "P-JPI",
     "calibration.ranges.": "The range of ",
     "calibration.porosity_scatter": "Porosity scatter",
+    "There is no layers.water_resistivity,": "Rock law has no water resistivity,",
+    "layers.water_resistivity": "the water resistivity",
     "water_resistivity": "water resistivity",
+    " (layers.count)": "",
+    " (layers.saturated)": "",
+    " (layers.density)": "",
+    "Name them in layers.saturated": "Tick them under Rock law",
+    " (key error)": "",
 }
 
 

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, overload
 
 from pjpi_core.errors import InputError, suggestion
-from pjpi_core.examples import aquifer, co2, fracture, hillside, monitoring, permafrost
+from pjpi_core.examples import aquifer, co2, fracture, hillside, layers, monitoring, permafrost
 from pjpi_core.examples.example import Example
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from pjpi_core.case import Case
+    from pjpi_core.layered.case import LayeredCase
 
 __all__ = ["EXAMPLES", "load", "true_model"]
 
@@ -24,23 +25,31 @@ EXAMPLES: dict[str, Example] = {
     "moving-body": monitoring.MOVING_BODY,
     "growing-plume": monitoring.GROWING_PLUME,
 }
+"""Those of sections."""
+LAYERED_EXAMPLES = {"layers": layers.EXAMPLE}
+ALL_EXAMPLES: dict[str, Example | layers.LayeredExample] = {**EXAMPLES, **LAYERED_EXAMPLES}
 
 
-def load(name: str, seed: int = 0) -> Case:
+@overload
+def load(name: Literal["layers"], seed: int = 0) -> LayeredCase: ...  # type: ignore[overload-overlap]
+@overload
+def load(name: str, seed: int = 0) -> Case: ...
+def load(name: str, seed: int = 0) -> Case | LayeredCase:
     """Simulate a built-in example, and give it as a case that is ready to run.
 
     Parameters
     ----------
     name : str
         One of "co2", "hillside", "fracture-zone", "permafrost" and "aquifer", or of the time-lapse examples
-        "moving-body" and "growing-plume".
+        "moving-body" and "growing-plume"; or "layers".
     seed : int, default 0
         The seed of the noise. The same seed gives the same data.
 
     Returns
     -------
-    Case
-        A new case with noisy ERT and traveltime data, and the example's rock law and regions.
+    Case or LayeredCase
+        A new case with noisy ERT and traveltime data, and the example's rock law and regions. For "layers", one
+        with three curves.
 
     Raises
     ------
@@ -54,6 +63,8 @@ def load(name: str, seed: int = 0) -> Case:
     >>> len(case.ert.survey), len(case.traveltime.survey), case.rock.model
     (825, 528, 'archie-wyllie')
     """
+    if name in LAYERED_EXAMPLES:
+        return LAYERED_EXAMPLES[name].simulate(seed)
     from pjpi_core.examples.simulate import simulate
 
     return simulate(_named(name), seed)
@@ -71,7 +82,8 @@ def true_model(name: str) -> xr.Dataset:
     -------
     xarray.Dataset
         The mesh and, per cell, `resistivity` (ohm m), `velocity` (m/s), `trusted` and the quantities of any rock law,
-        such as `saturation`. Those of a time-lapse example have a leading `time` dimension.
+        such as `saturation`. Those of a time-lapse example have a leading `time` dimension. Flat layers have their
+        values along `layer`.
 
     Raises
     ------
@@ -85,6 +97,8 @@ def true_model(name: str) -> xr.Dataset:
     >>> float(truth.velocity.max())  # the bedrock
     3800.0
     """
+    if name in LAYERED_EXAMPLES:
+        return LAYERED_EXAMPLES[name].true_model()
     from pjpi_core.examples.simulate import true_section
 
     return true_section(_named(name))
@@ -92,5 +106,5 @@ def true_model(name: str) -> xr.Dataset:
 
 def _named(name: str) -> Example:
     if name not in EXAMPLES:
-        raise InputError(f"unknown example '{name}'. {suggestion(name, EXAMPLES)}")
+        raise InputError(f"unknown example '{name}'. {suggestion(name, ALL_EXAMPLES)}")
     return EXAMPLES[name]

@@ -6,6 +6,7 @@ import shapely
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.inputs import Inputs, data_of, law_from
 from pjpi_core.inversion.calibration.checks import check_apart, check_calibration
+from pjpi_core.inversion.start import start_values
 from pjpi_core.mesh.given import fit_mesh
 from pjpi_core.mesh.layout import Layout, plan_layout
 from pjpi_core.mesh.regions import area_of
@@ -45,11 +46,13 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
             _check_law(case.rock, case.bounds)
         curves_of(case.rock, case)
     for name in ("saturation", "resistivity", "velocity"):
-        start, bounds = getattr(case.start, name), getattr(case.bounds, name)
-        if start is not None and bounds is not None and not bounds[0] <= start <= bounds[1]:
-            raise InputError(
-                f"start.{name} = {start:g} lies outside bounds.{name} = {list(bounds)}. Change one of them."
-            )
+        bounds, layered = getattr(case.bounds, name), getattr(case.start, f"{name}_layers", [])
+        if layered and getattr(case.start, name) is not None:
+            raise InputError(f"start.{name} and start.{name}_layers are both given. Keep one.")
+        for start in start_values(case.start, name) if bounds else ():
+            if not bounds[0] <= start <= bounds[1]:
+                key = f"start.{name}{'_layers with' if layered else ' ='}"
+                raise InputError(f"{key} {start:g} lies outside bounds.{name} = {list(bounds)}. Change one of them.")
     if len(scheme.methods) > 1 and not case.traveltime.aligned and (mismatch := frame_mismatch(surveys)):
         raise InputError(mismatch.message)
     _check_steps(case, scheme)

@@ -14,6 +14,7 @@ from pjpi_core.survey.data import Survey
 Limits = dict[str, tuple[float, float]]
 
 _START_MARGIN = 0.15  # of the range; a start at a bound could move only one way
+_BLUR = 0.3  # of a boundary's depth
 _ROOM_UNDER_WATER = 30  # a factor around the start, since the apparent values are then mostly the water's
 
 
@@ -21,7 +22,7 @@ def bounds_of(surveys: dict[str, Survey], law: RockLaw | None, settings: Setting
     bounds = {}
     for method, survey in surveys.items():
         name, (lower, upper) = METHODS[method].property, METHODS[method].bounds(survey)
-        if (start := getattr(settings.start, name)) is not None:
+        for start in start_values(settings.start, name):
             room = _ROOM_UNDER_WATER if getattr(survey, "water_level", None) is not None else 2
             lower, upper = min(lower, start / room), max(upper, start * room)
         bounds[name] = getattr(settings.bounds, name) or (lower, upper)
@@ -35,8 +36,12 @@ def start_model(
     model = {}
     for method, survey in surveys.items():
         name = METHODS[method].property
-        value = getattr(given, name)
-        model[name] = METHODS[method].start(survey, domain) if value is None else np.full(len(domain.mesh), value)
+        if layers := getattr(given, f"{name}_layers"):
+            model[name] = _draped(np.array(layers, dtype=float), domain)
+        elif (value := getattr(given, name)) is not None:
+            model[name] = np.full(len(domain.mesh), value)
+        else:
+            model[name] = METHODS[method].start(survey, domain)
     if law is not None:
         laws = CellLaws.at(law, domain.mesh.centres)
         for name, values in nearest_state(laws, model, bounds).items():
@@ -46,6 +51,19 @@ def start_model(
         if given.saturation is not None and "saturation" in laws.fields:
             model["saturation"][:] = given.saturation
     return model
+
+
+def start_values(given: Start, name: str) -> list[float]:
+    """The uniform one, and those of any layers."""
+    values = [getattr(given, name), *(value for _, value in getattr(given, f"{name}_layers", []))]
+    return [value for value in values if value is not None]
+
+
+def _draped(layers: Floats, domain: Domain) -> Floats:
+    """Boundaries are blurred in proportion to their depth, since a sharp one would stay in the image wherever it is."""
+    depths, values = np.maximum(domain.layout.depth(domain.mesh.centres), 1e-9), np.log(layers[:, 1])
+    below = (1 + np.tanh(np.log(depths[:, None] / layers[1:, 0]) / _BLUR)) / 2
+    return np.exp(values[0] + below @ np.diff(values))
 
 
 def inner(bounds: tuple[float, float]) -> tuple[float, float]:

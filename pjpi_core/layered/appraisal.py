@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from pjpi_core.appraisal.findings import Finding
 from pjpi_core.arrays import Floats
 from pjpi_core.layered.curves import Dispersion, Model
 from pjpi_core.layered.problem import Fit, Problem
 from pjpi_core.rock.granular import poisson_ratio
-from pjpi_core.solver.gauss_newton import Point
 
 _Z95 = 1.96
 _DRAWS, _MOST_EQUIVALENT = 40, 20
@@ -43,27 +42,23 @@ def quantities(problem: Problem, model: Model) -> Model:
         found["porosity"] = np.full(problem.count, np.nan)
         found["porosity"][problem.wet] = model["porosity"]
     if "vs" in found:
-        found["poisson_ratio"] = poisson_ratio(model["vp"], model["vs"])
+        found["poisson_ratio"] = np.maximum(poisson_ratio(model["vp"], model["vs"]), 0)  # its bound is a soft one
         within = np.diff(np.minimum([0, *found["depth"][:-1], np.inf], 30))
         found["vs30"] = np.array([30 / np.sum(within / model["vs"])])
     return found
 
 
-def estimates(fits: list[Fit]) -> dict[str, Estimate]:
+def estimates(fits: list[Fit], *, draw: bool = True) -> dict[str, Estimate]:
     """From the curvature at the best fit. Intervals are widened to hold any other minimum that is about as deep."""
-    best = fits[0]
-    problem, x, scale = best.problem, best.point.x, max(best.mean_chi2, 1.0)
-    jacobian = sparse.vstack([each.jacobian for each in best.point.evaluations.values()]).toarray()
-    root = np.linalg.cholesky(scale * np.linalg.inv(jacobian.T @ jacobian))
-    rivals = [fit for fit in fits[1:] if fit.objective < best.objective + _Z95**2 * scale]
-    steps = np.random.default_rng(0).standard_normal((_DRAWS, len(x))) @ root.T
+    problem, x, scale = fits[0].problem.loosened(), fits[0].point.x, max(fits[0].mean_chi2, 1.0)
+    best = Fit(problem, problem.evaluate(x))
+    root = np.linalg.cholesky(scale * np.linalg.inv(best.point.jacobian.T @ best.point.jacobian))
+    rivals = [fit for fit in fits[1:] if fit.objective < fits[0].objective + _Z95**2 * scale]
     with np.errstate(all="ignore"):
-        drawn = [Fit(problem, Point.at(problem.terms, np.clip(x + step, 0, 1))) for step in steps]
-    most = best.objective + scale * (len(x) + 2 * np.sqrt(2 * len(x)))
-    alike = [*rivals, *(fit for fit in drawn if fit.objective < most)][:_MOST_EQUIVALENT]
+        alike = list(islice(chain(rivals, _drawn(best, root, scale) if draw else ()), _MOST_EQUIVALENT))
     others, found = [quantities(problem, fit.model) for fit in alike], {}
     for name, value in quantities(problem, best.model).items():
-        std = np.linalg.norm(problem.derivatives(partial(_one, problem, name), x) @ root, axis=1) + 0 * value
+        std = np.linalg.norm(problem.differences(partial(_one, problem, name), x, value) @ root, axis=1) + 0 * value
         if name == "poisson_ratio":
             ends = [np.clip(value + sign * _Z95 * std, 0, 0.5) for sign in (-1, 1)]
         else:
@@ -72,6 +67,22 @@ def estimates(fits: list[Fit]) -> dict[str, Estimate]:
         held = np.vstack([value, *ends, equivalent[: len(rivals)]])
         found[name] = Estimate(value, std, held.min(axis=0), held.max(axis=0), equivalent)
     return found
+
+
+def _drawn(best: Fit, root: Floats, scale: float) -> Iterator[Fit]:
+    """Draws from the covariance that fit. Valleys bend, so each is moved to the residuals that it was meant to have."""
+    problem, here = best.problem, best.point
+    most = best.objective + scale * (len(here.x) + 2 * np.sqrt(2 * len(here.x)))
+    inverse = root @ root.T @ here.jacobian.T / scale
+    for step in np.random.default_rng(0).standard_normal((_DRAWS, len(here.x))) @ root.T:
+        for share in (1, 0.5, 0.25):
+            meant = here.residual + share * here.jacobian @ step
+            point = problem.evaluate(np.clip(here.x + share * step, 0, 1))
+            if most <= point.objective < np.inf:
+                point = problem.evaluate(np.clip(point.x - inverse @ (point.residual - meant), 0, 1))
+            if point.objective < most:
+                yield Fit(problem, point)
+                break
 
 
 def _one(problem: Problem, name: str, model: Model) -> Floats:
@@ -121,6 +132,8 @@ def remarks(fit: Fit) -> Iterator[str]:
         yield f"The segments of the sounding, by rising MN, have the factors {model['shift'].round(2).tolist()}."
     if "density" in model and problem.layers.start("density") is None:
         yield "Densities follow from Vp by Gardner's rule, or from the porosity (layers.density)."
+    if "dispersion" in fit.chi2 and "refraction" not in fit.chi2 and problem.count > len(problem.wet):
+        yield "Without first arrivals, Vp and Poisson's ratio are assumed rather than found."
     for curve in problem.curves:
         if isinstance(curve, Dispersion) and curve.depths()[1] < 25:
             yield f"The dispersion curve sees about {curve.depths()[1]:.0f} m deep, so Vs30 is extrapolated."

@@ -83,7 +83,9 @@ def one_of_each(found: dict[str, list[Column]], header: list[str], name: str) ->
     for role, columns in found.items():
         if len(columns) > 1:
             titles = " and ".join(f"'{header[place][:30]}' ({place + 1})" for place, _ in columns[:4])
-            advice = "Choose a sounding with the key column." if role in ("rhoa", "ab2", "mn2") else "Keep one."
+            advice = (
+                "Say which column holds the sounding (key column)." if role in ("rhoa", "ab2", "mn2") else "Keep one."
+            )
             raise InputError(f"{name}: the columns {titles} hold the same quantity. {advice}")
     return {role: columns[0] for role, columns in found.items()}
 

@@ -7,24 +7,25 @@ from typing import ClassVar
 import numpy as np
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.forward.layers import apparent_resistivity, first_arrival, rayleigh_velocity
+from pjpi_core.forward.layers import SymmetricArrays, first_arrival, rayleigh_velocity
 
 Model = dict[str, Floats]
 """By name, one value per layer in SI units; `thickness` has none for the half-space, and `shift` one per segment."""
+ASSUMED_ERROR = 0.03
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Curve:
-    """`values` with their `errors`, both in SI units, at each `abscissa`."""
+    """`values` in SI units at each `abscissa`. The fraction `error` replaces `file_errors`, which may have NaN."""
 
     kind: ClassVar[str]
     sees: ClassVar[tuple[str, ...]]  # the first is the property that it is measured for
-    axes: ClassVar[dict[str, str]]  # the names of the abscissa and of the values, with their units
     difference: ClassVar[float] = 1e-6  # the relative step of a derivative
 
     abscissa: Floats
     values: Floats
-    errors: Floats
+    file_errors: Floats
+    error: float | None = None
     format: str = "table"
     dropped: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
@@ -32,8 +33,35 @@ class Curve:
     def __len__(self) -> int:
         return len(self.values)
 
+    @cached_property
+    def errors(self) -> Floats:
+        """In the unit of the values."""
+        if self.error:
+            return self.error * self.values
+        return np.where(np.isnan(self.file_errors), self._usual_error * self.values, self.file_errors)
+
+    @property
+    def _usual_error(self) -> float:
+        shares = (self.file_errors / self.values)[np.isfinite(self.file_errors)]
+        return float(np.median(shares)) if len(shares) else ASSUMED_ERROR
+
+    @property
+    def remarks(self) -> list[str]:
+        """How it was read, and what was assumed."""
+        lacking = 0 if self.error else np.isnan(self.file_errors).sum()
+        assumed = f"{lacking} readings have no error, and get {100 * self._usual_error:.2g} % (key error)."
+        return [*self.notes, *[assumed] * bool(lacking)]
+
     def predict(self, model: Model) -> Floats:
         raise NotImplementedError
+
+    def guided(self, model: Model) -> Floats:
+        """The response, with NaN where there is no wave."""
+        return self.predict(model)
+
+    def slopes(self, model: Model, predicted: Floats) -> dict[str, Floats] | None:
+        """By quantity, the derivatives of the residuals by its logarithms; None to take differences."""
+        return None
 
     def residual(self, predicted: Floats) -> Floats:
         return (self.values - predicted) / self.errors
@@ -50,7 +78,6 @@ class Curve:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Dispersion(Curve):
     kind, sees = "dispersion", ("vs", "vp", "thickness", "density", "porosity")
-    axes: ClassVar[dict[str, str]] = {"frequency": "Hz", "velocity": "m/s"}
     difference = 4e-3  # roots are good to 1e-6
 
     mode: Ints
@@ -75,7 +102,6 @@ class Dispersion(Curve):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Refraction(Curve):
     kind, sees = "refraction", ("vp", "thickness")
-    axes: ClassVar[dict[str, str]] = {"offset": "m", "time": "s"}
 
     def predict(self, model: Model) -> Floats:
         return first_arrival(self.abscissa, model["thickness"], model["vp"])
@@ -95,7 +121,6 @@ class Refraction(Curve):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sounding(Curve):
     kind, sees = "sounding", ("resistivity", "thickness", "shift")
-    axes: ClassVar[dict[str, str]] = {"ab2": "m", "rhoa": "ohm m"}
 
     mn2: Floats
 
@@ -115,9 +140,20 @@ class Sounding(Curve):
         excess = np.diff(np.log(self.values[order])) ** 2 - noise[1:] - noise[:-1]
         return float(np.sqrt(max(excess[overlap].mean(), 0)))
 
+    @cached_property
+    def _arrays(self) -> SymmetricArrays:
+        return SymmetricArrays(self.abscissa, self.mn2)
+
     def predict(self, model: Model) -> Floats:
-        rhoa = apparent_resistivity(self.abscissa, self.mn2, model["thickness"], model["resistivity"])
+        rhoa = self._arrays(model["thickness"], model["resistivity"])
         return rhoa * model["shift"][self.segment] if "shift" in model else rhoa
+
+    def slopes(self, model: Model, predicted: Floats) -> dict[str, Floats]:
+        shift, weight = model.get("shift", np.ones(self.segment.max() + 1)), -(self.values / self.errors)[:, None]
+        scale = weight * (shift[self.segment] / predicted)[:, None]
+        by_thickness, by_resistivity = self._arrays.slopes(model["thickness"], model["resistivity"])
+        found = {"thickness": scale * by_thickness, "resistivity": scale * by_resistivity}
+        return found | {"shift": weight * np.eye(len(shift))[self.segment]} if "shift" in model else found
 
     def residual(self, predicted: Floats) -> Floats:
         return np.log(self.values / predicted) * self.values / self.errors

@@ -32,8 +32,8 @@ def curve_at(survey: Survey, kind: str, position: float, width: float | None, na
     what = "symmetric readings, as of Wenner or Schlumberger arrays," if kind == "sounding" else "picks"
     if chosen.sum() < 3:
         raise InputError(
-            f"{name}: has {chosen.sum()} {what} with their middle within {width / 2:g} m of x = {position:g} m. "
-            f"The line runs from {stations[0]:g} to {stations[-1]:g} m. Change {kind}.position or {kind}.width."
+            f"{name}: {chosen.sum()} {what} have their middle within {width / 2:g} m of x = {position:g} m. "
+            f"The line runs from {stations[0]:g} to {stations[-1]:g} m. Change the position or the width."
         )
     note = (
         f"{chosen.sum()} of {len(survey)} readings have their middle within {width / 2:g} m of x = {position:g} m. "

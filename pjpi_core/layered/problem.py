@@ -1,21 +1,21 @@
 """The unknowns and the terms of some curves over one set of layers."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
-from scipy import sparse
 
 from pjpi_core.arrays import Floats
 from pjpi_core.layered.curves import Curve, Model, Sounding
 from pjpi_core.layered.settings import Layers
 from pjpi_core.rock.granular import poisson_ratio
-from pjpi_core.solver.gauss_newton import Point
-from pjpi_core.solver.terms import Evaluation, Key, Term
+from pjpi_core.solver.marquardt import Trial
 
 _WEAK = np.log(10)  # the standard deviation of a logarithm about its reference
-_USUAL_VP_OVER_VS, _ITS_SPREAD = 2.5, 0.7
+# Dispersion hardly sees Vp, which left free would fit noise. So the fit holds it firmly, and the intervals loosely.
+_USUAL_VP_OVER_VS, _FIRMLY, _LOOSELY = 2.5, 0.15, 0.7
 _LEAST_VP_OVER_VS, _ITS_TOLERANCE = 2**0.5, 0.01  # for a Poisson's ratio of 0
 _SHIFTS = (0.1, 10.0)
 _LOOSEST_SOIL = 1600.0  # kg/m³
@@ -52,9 +52,8 @@ class Problem:
         for curve in curves:
             if isinstance(curve, Sounding) and self._jump:
                 self.reference["shift"] = np.ones(curve.segment.max() + 1)
+        self._ratio_spread = _FIRMLY
         self._lay_out()
-        self.terms: dict[Key, Term] = {("misfit", curve.kind): partial(self._misfit, curve) for curve in curves}
-        self.terms["prior",] = self._prior
 
     def _lay_out(self) -> None:
         limits, free, self._places, first = [], [], {}, 0
@@ -69,6 +68,14 @@ class Problem:
         self.names = np.repeat(list(self.reference), [len(each) for each in self.reference.values()])[self._free]
         self._lower, upper = np.log(np.vstack(limits))[self._free].T
         self.spans = upper - self._lower
+        self._pull = self.spans / np.where(self.names == "shift", self._jump, _WEAK)
+        self._rest = (self._logs[self._free] - self._lower) / self.spans
+
+    def loosened(self) -> "Problem":
+        """For intervals, which must allow for any Vp over Vs that the ground may have."""
+        twin = copy(self)
+        twin._ratio_spread = _LOOSELY
+        return twin
 
     def vector(self, model: Model) -> Floats:
         logs = np.log(np.concatenate([model.get(name, values) for name, values in self.reference.items()]))
@@ -86,13 +93,33 @@ class Problem:
                 model["density"][self.wet] = self.rock.density(model["porosity"])
         return model
 
-    def derivatives(
-        self, function: Callable[[Model], Floats], x: Floats, step: float = 1e-6, of: Sequence[str] | None = None
+    def evaluate(self, x: Floats) -> Trial:
+        """The curves' residuals, a weak pull to the reference to settle what they leave open, and the couplings."""
+        model = self.model(x)
+        predicted, coupled = [curve.predict(model) for curve in self.curves], self._couplings(model)
+        misfits = [curve.residual(each) for curve, each in zip(self.curves, predicted, strict=True)]
+
+        def differentiate() -> Floats:
+            rows = [self._slopes(curve, x, model, each) for curve, each in zip(self.curves, predicted, strict=True)]
+            return np.vstack([*rows, np.diag(self._pull), self.differences(self._couplings, x, coupled)])
+
+        return Trial(x, np.concatenate([*misfits, self._pull * (x - self._rest), coupled]), differentiate)
+
+    def _slopes(self, curve: Curve, x: Floats, model: Model, predicted: Floats) -> Floats:
+        if (exact := curve.slopes(model, predicted)) is None:
+            here = curve.residual(predicted)
+            return self.differences(partial(_residual, curve), x, here, curve.difference, curve.sees)
+        slopes = np.zeros((len(curve), len(self._logs)))
+        for name, values in exact.items():
+            slopes[:, self._places[name]] = values
+        return slopes[:, self._free] * self.spans
+
+    def differences(
+        self, function: Callable[[Model], Floats], x: Floats, here: Floats, step: float = 1e-6, of: Sequence[str] = ()
     ) -> Floats:
-        """By differences, taken backwards where there is no value ahead."""
-        here = function(self.model(x))
+        """The derivatives of a function whose value is `here`, taken backwards where there is no value ahead."""
         jacobian = np.zeros((len(here), len(x)))
-        for column in np.flatnonzero(np.isin(self.names, self.names if of is None else of)):
+        for column in np.flatnonzero(np.isin(self.names, of or self.names)) if len(here) else ():
             for change in (step / self.spans[column], -step / self.spans[column]):
                 moved = x.copy()
                 moved[column] += change
@@ -102,29 +129,6 @@ class Problem:
                     break
         return jacobian
 
-    def _misfit(self, curve: Curve, x: Floats) -> Evaluation:
-        def residual(model: Model) -> Floats:
-            return curve.residual(curve.predict(model))
-
-        predicted = curve.predict(self.model(x))
-        return Evaluation(
-            curve.residual(predicted),
-            lambda: sparse.csr_array(self.derivatives(residual, x, curve.difference, curve.sees)),
-            predicted,
-        )
-
-    def _prior(self, x: Floats) -> Evaluation:
-        """A weak pull towards the reference, which settles what the data leave open, and the couplings."""
-        pull = self.spans / np.where(self.names == "shift", self._jump, _WEAK)
-        offsets = pull * (x - (self._logs[self._free] - self._lower) / self.spans)
-        coupled = self._couplings(self.model(x))
-
-        def differentiate() -> sparse.csr_array:
-            rows = [self.derivatives(self._couplings, x)] if len(coupled) else []
-            return sparse.csr_array(np.vstack([np.diag(pull), *rows]))
-
-        return Evaluation(np.concatenate([offsets, coupled]), differentiate)
-
     def _couplings(self, model: Model) -> Floats:
         rows = [np.empty(0)]
         if "vs" in model:
@@ -133,7 +137,7 @@ class Problem:
             if self._poisson is not None:
                 rows.append((poisson_ratio(model["vp"], model["vs"]) - self._poisson) / self.layers.poisson_std)
             elif not {"dispersion", "refraction"} <= {curve.kind for curve in self.curves}:
-                rows.append(np.delete(ratio - np.log(_USUAL_VP_OVER_VS), self.wet) / _ITS_SPREAD)
+                rows.append(np.delete(ratio - np.log(_USUAL_VP_OVER_VS), self.wet) / self._ratio_spread)
         if "porosity" in model:
             # Each of the two porosities has half the variance of their difference.
             rows += [each / (self._slack * self.layers.porosity_std / 2**0.5) for each in self.departures(model)]
@@ -152,10 +156,14 @@ class Problem:
         return found
 
 
+def _residual(curve: Curve, model: Model) -> Floats:
+    return curve.residual(curve.predict(model))
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     problem: Problem
-    point: Point
+    point: Trial
 
     @property
     def model(self) -> Model:
@@ -163,13 +171,16 @@ class Fit:
 
     @property
     def objective(self) -> float:
-        return float(np.nan_to_num(self.point.objective(dict.fromkeys(self.problem.terms, 1.0)), nan=np.inf))
+        return self.point.objective
 
-    @property
+    @cached_property
     def chi2(self) -> dict[str, float]:
-        residuals = {each.kind: self.point.evaluations["misfit", each.kind].residual for each in self.problem.curves}
-        return {kind: float(np.mean(residual**2)) for kind, residual in residuals.items()}
+        found, rest = {}, self.point.residual
+        for curve in self.problem.curves:
+            own, rest = rest[: len(curve)], rest[len(curve) :]
+            found[curve.kind] = float(own @ own) / len(curve)
+        return found
 
     @property
     def mean_chi2(self) -> float:
-        return float(np.average(list(self.chi2.values()), weights=[len(curve) for curve in self.problem.curves]))
+        return float(np.mean(self.point.residual[: sum(map(len, self.problem.curves))] ** 2))

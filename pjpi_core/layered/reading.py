@@ -10,30 +10,30 @@ from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.layered.columns import Column, chosen_sounding, kind_named, named_columns, one_of_each
 from pjpi_core.layered.curves import CURVES, Curve
+from pjpi_core.results.layers import CURVE_LAYOUTS
 from pjpi_core.survey.tables.grid import Grid, find_grid
 from pjpi_core.survey.tables.text import Line, load_lines
 
-ASSUMED_ERROR = 0.03
 _MOST_READINGS = 5000
 _SLOWEST = 15.0  # m/s
 _IDEAL_MN = 0.002  # of AB
-_HEADERS = {
+HEADERS = {
     "dispersion": "frequency_hz, velocity_m_s, error_m_s",
     "refraction": "offset_m, time_s, error_s",
     "sounding": "ab2_m, mn2_m, rhoa_ohm_m, error",
 }
 
 
-def kind_of(source: str | Path) -> str | None:
+def kind_of(source: str | Path | bytes, name: str) -> str | None:
     """The kind of curve in a file, if its header or its numbers leave little doubt."""
-    text = load_lines(source, str(source))
+    text = load_lines(source, name)
     if (grid := _grid(text)) is None or len(grid.rows) > _MOST_READINGS:
         return None
     if kind := kind_named(grid.header):
         return kind
     if (any(grid.header) and not _modes(text)) or not 2 <= len(grid.rows[0].cells) <= 5:
         return None
-    first, second = grid.numbers({"first": 0, "second": 1}, None, str(source)).values()
+    first, second = grid.numbers({"first": 0, "second": 1}, None, name).values()
     if len(first) < 5 or not (first > 0).all() or not (second > 0).all():
         return None
     if (second < 1 / _SLOWEST).all() and (_modes(text) or (first != first.round(2)).any()):
@@ -57,7 +57,7 @@ def read_curve(
     name = name or (f"the {kind} table" if isinstance(source, bytes) else str(source))
     text = load_lines(source, name)
     if (grid := _grid(text)) is None:
-        raise InputError(f"{name}: holds no rows of numbers. Give one reading per row, as '{_HEADERS[kind]}'.")
+        raise InputError(f"{name}: holds no rows of numbers. Give one reading per row, as '{HEADERS[kind]}'.")
     if len(grid.rows) > _MOST_READINGS:
         raise InputError(f"{name}: has {len(grid.rows):,} rows; a curve has at most {_MOST_READINGS:,}. Thin it out.")
     if (named := kind_named(grid.header)) not in (None, kind):
@@ -78,7 +78,7 @@ def read_curve(
                 arrays = (_refraction if kind == "refraction" else _sounding)(values, roles, notes, name)
         except KeyError as error:
             raise InputError(
-                f"{name}: no column is named as the {error.args[0]}. Give it a header such as '{_HEADERS[kind]}'."
+                f"{name}: no column is named as the {error.args[0]}. Give it a header such as '{HEADERS[kind]}'."
             ) from None
         if "share" in values or "fraction" in values:
             arrays["errors"] = arrays["values"] * values.get("share", values.get("fraction"))
@@ -88,10 +88,10 @@ def read_curve(
 
 
 def usable_curve(kind: str, arrays: dict[str, Any], notes: list[str], name: str, format: str) -> Curve:
-    """Without the rows that cannot be used, which are counted, and with an error for every other."""
+    """Without the rows that cannot be used, which are counted."""
     faults = {
-        f"{label} is missing, or not above 0": ~((arrays[key] > 0) & np.isfinite(arrays[key]))
-        for key, label in zip(("abscissa", "values"), CURVES[kind].axes, strict=True)
+        f"{axis.name} is missing, or not above 0": ~((arrays[key] > 0) & np.isfinite(arrays[key]))
+        for key, axis in (("abscissa", CURVE_LAYOUTS[kind].x), ("values", CURVE_LAYOUTS[kind].y))
     }
     if "mn2" in arrays:
         faults["MN/2 is not between 0 and AB/2"] = ~((arrays["mn2"] > 0) & (arrays["mn2"] < arrays["abscissa"]))
@@ -104,13 +104,9 @@ def usable_curve(kind: str, arrays: dict[str, Any], notes: list[str], name: str,
         reasons = "".join(f"; {reason}: {count}" for reason, count in dropped.items())
         raise InputError(f"{name}: a curve needs three different readings, and it has {kept.sum()}{reasons}.")
     arrays = {key: each[kept] for key, each in arrays.items() if each is not None}
-    shares = arrays.get("errors", 0) / arrays["values"]
-    stated = np.isfinite(shares) & (shares > 0)
-    if not stated.all():
-        fill = np.median(shares[stated]) if stated.any() else ASSUMED_ERROR
-        notes.append(f"{np.sum(~stated)} readings have no error, and get {100 * fill:.2g} % (key error).")
-        arrays["errors"] = np.where(stated, shares, fill) * arrays["values"]
-    return CURVES[kind](**arrays, format=format, dropped=dropped, notes=tuple(notes))
+    errors = arrays.pop("errors", 0 * arrays["values"])
+    stated = np.where(np.isfinite(errors) & (errors > 0), errors, np.nan)
+    return CURVES[kind](**arrays, file_errors=stated, format=format, dropped=dropped, notes=tuple(notes))
 
 
 def _grid(text: list[Line]) -> Grid | None:
@@ -125,7 +121,7 @@ def _roles(
         if column is not None:
             return chosen_sounding(found, grid.header, column, name)
         if kind == "sounding" and "ab2" in found and not {"rhoa", "resistance", "voltage"} & set(found):
-            raise InputError(f"{name}: no column is named as rhoa. Choose that of a sounding with the key column.")
+            raise InputError(f"{name}: no column is named as rhoa. Say which column holds the sounding (key column).")
         return one_of_each(found, grid.header, name)
     if column is not None:
         raise InputError(f"{name}: the key column needs a header that names AB/2.")

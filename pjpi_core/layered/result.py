@@ -10,46 +10,59 @@ import xarray as xr
 from pjpi_core.appraisal.findings import Finding, verdict_of
 from pjpi_core.arrays import Floats
 from pjpi_core.layered.appraisal import Estimate, estimates, findings, remarks
-from pjpi_core.layered.curves import Curve, Dispersion, Sounding
+from pjpi_core.layered.curves import Curve, Model
 from pjpi_core.layered.search import Found
+from pjpi_core.layered.stored import curves_dataset
 from pjpi_core.results.dataset import FORMAT_VERSION
-from pjpi_core.results.layers import QUANTITIES
+from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES
 
 _ALWAYS = ("thickness", "vs", "vp", "resistivity", "porosity")
 
 
-def layered_result(founds: Sequence[Found], attributes: dict[str, Any]) -> xr.Dataset:
+def layered_result(
+    curves: Sequence[Curve],
+    founds: Sequence[Found],
+    history: Sequence[dict[str, float]],
+    attributes: dict[str, Any],
+    *,
+    settled: bool,
+) -> xr.Dataset:
     """Of one search, or of one for each curve. In the second case each property has thicknesses of its own."""
+    apart = attributes["scheme"] == "layers-separate" and len(curves) > 1
     count = max(found.fits[0].problem.count for found in founds)
     variables: dict[str, Any] = {}
     for name in _ALWAYS:
         variables |= _estimate(name, name, Estimate._make([np.empty(0)] * 5), count)
     notes: list[str] = []
     faults: list[Finding] = []
+    models: dict[str, Model] = {}
     for found in founds:
         fit = found.fits[0]
         own = fit.problem.curves[0].sees[0]
-        for name, estimate in estimates(found.fits).items():
-            if len(founds) == 1 or name in (own, "vs30", "shift", "density"):
-                variables |= _estimate(name, name, estimate, count, f"{own}_model" if len(founds) > 1 else "model")
+        for name, estimate in estimates(found.fits, draw=settled).items():
+            if not apart or name in (own, "vs30", "shift", "density"):
+                variables |= _estimate(name, name, estimate, count, f"{own}_model" if apart else "model")
             elif name in ("thickness", "depth"):
                 variables |= _estimate(f"{own}_{name}", name, estimate, count, f"{own}_model")
-        for curve in fit.problem.curves:
-            evaluation = fit.point.evaluations["misfit", curve.kind]
-            variables |= _curve(curve, evaluation.predicted, evaluation.residual)
-            notes += [f"{curve.kind.capitalize()}: {note}" for note in curve.notes]
-            notes += [f"{curve.kind.capitalize()}: dropped {n}: {reason}." for reason, n in curve.dropped.items()]
-        label = f"{fit.problem.curves[0].kind.capitalize()}: " * (len(founds) > 1)
+        models |= dict.fromkeys(fit.chi2, fit.model)
+        label = f"{fit.problem.curves[0].kind.capitalize()}: " * apart
         notes += [label + note for note in (*found.notes, *remarks(fit))]
         faults += findings(fit)
+    for curve in curves:
+        variables |= _fit(curve, models.get(curve.kind), history)
+    read = [f"{curve.kind.capitalize()}: {note}" for curve in curves for note in curve.remarks]
+    read += [f"{each.kind.capitalize()}: dropped {n}: {why}." for each in curves for why, n in each.dropped.items()]
+    stored = curves_dataset(curves)
     return xr.Dataset(
-        variables,
+        variables | dict(stored.variables),
         coords={"layer": ("layer", np.arange(1, count + 1), {"units": "1", "long_name": "Layer, from the top"})},
         attrs={
             "format_version": FORMAT_VERSION,
             "pjpi_version": version("pjpi"),
-            **verdict_of(faults),
-            "notes": "\n".join(notes),
+            **(verdict_of(faults) if settled else {}),
+            "notes": "\n".join(read + notes),
+            "iterations": len(history) - 1,
+            **stored.attrs,
             **attributes,
         },
     )
@@ -75,18 +88,12 @@ def _estimate(key: str, name: str, estimate: Estimate, count: int, models: str =
     return found
 
 
-def _curve(curve: Curve, predicted: Floats | None, residual: Floats) -> dict[str, Any]:
-    (abscissa, its_unit), (measured, unit) = curve.axes.items()
-    columns: dict[str, tuple[Any, str]] = {
-        abscissa: (curve.abscissa, its_unit),
-        measured: (curve.values, unit),
-        "error": (curve.errors, unit),
-        "predicted": (predicted, unit),
-        "residual": (residual, "1"),
+def _fit(curve: Curve, model: Model | None, history: Sequence[dict[str, float]]) -> dict[str, Any]:
+    """NaN for a curve that the search has not come to."""
+    predicted = np.full(len(curve), np.nan) if model is None else curve.predict(model)
+    kind, along = curve.kind, f"{curve.kind}_reading"
+    return {
+        f"{kind}_predicted": (along, predicted, {"units": CURVE_LAYOUTS[kind].y.unit}),
+        f"{kind}_residual": (along, curve.residual(predicted), {"units": "1"}),
+        f"{kind}_chi2": ("iteration", [chi2.get(kind, np.nan) for chi2 in history], {"units": "1"}),
     }
-    if isinstance(curve, Dispersion):
-        columns["mode"] = (curve.mode, "1")
-    if isinstance(curve, Sounding):
-        columns["mn2"] = (curve.mn2, "m")
-    along = f"{curve.kind}_reading"
-    return {f"{curve.kind}_{key}": (along, values, {"units": unit}) for key, (values, unit) in columns.items()}

@@ -11,7 +11,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.layered.curves import Curve, Model, Sounding
 from pjpi_core.layered.problem import Fit, Problem
 from pjpi_core.layered.settings import Layers
-from pjpi_core.layered.starts import boundaries, read_off, with_given
+from pjpi_core.layered.starts import boundaries, read_off, reference_model, with_given
 from pjpi_core.rock.granular import poisson_ratio
 from pjpi_core.solver.marquardt import descend
 
@@ -41,16 +41,14 @@ def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Genera
     found, count = Found([]), layers.stated_count()
     if count is None:
         count = yield from _suggest_count(curves, layers, found)
-    needed = {curve.sees[0] for curve in curves} | ({"thickness"} if count > 1 else set())
-    given = all(layers.start(name) is not None for name in needed)
-    rough = yield from _from_starts(curves, layers, count, layers.starts or (1 if given else _STARTS))
+    rough = yield from _from_starts(curves, layers, count, start_count(curves, layers))
     ends = []
     for fit in _distinct(sorted([*rough, *found.fits], key=lambda fit: fit.objective))[:_FINALISTS]:
         ends.append((yield from _descend("Refining", fit.problem, fit.model, _FINE)))
     found.fits = sorted(ends, key=lambda fit: fit.objective)
     if physical:
         saturated = layers.saturated or _find_saturated(found.fits[0], found.notes)
-        reference, ends = _reference(curves, layers, count), []
+        reference, ends = reference_model(curves, layers, count), []
         for fit in _distinct(found.fits):
             for slack, effort in ((_FIRST_SLACK, _ROUGH), (1.0, _FINE)):
                 problem = Problem(curves, layers, reference, saturated, slack)
@@ -62,9 +60,15 @@ def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Genera
     return found
 
 
+def start_count(curves: Sequence[Curve], layers: Layers) -> int:
+    given = [layers.start(curve.sees[0]) for curve in curves]
+    whole = all(values is not None and (len(values) == 1 or layers.start("thickness") is not None) for values in given)
+    return int(layers.starts or (1 if whole else _STARTS))
+
+
 def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, float]) -> Generator[Progress, None, Fit]:
     most, tolerance = effort
-    points = islice(descend(problem.terms, problem.vector(start), 1 / problem.spans, tolerance), most + 1)
+    points = islice(descend(problem.evaluate, problem.vector(start), 1 / problem.spans, tolerance), most + 1)
     fit = Fit(problem, next(points))
     while True:
         if np.isfinite(fit.objective):
@@ -76,15 +80,10 @@ def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, floa
         fit = Fit(problem, point)
 
 
-def _reference(curves: Sequence[Curve], layers: Layers, count: int) -> Model:
-    thickness = layers.start("thickness")
-    return with_given(read_off(curves, layers, boundaries(curves, count) if thickness is None else thickness), layers)
-
-
 def _from_starts(
     curves: Sequence[Curve], layers: Layers, count: int, starts: int
 ) -> Generator[Progress, None, list[Fit]]:
-    reference, random = _reference(curves, layers, count), np.random.default_rng(count)
+    reference, random = reference_model(curves, layers, count), np.random.default_rng(count)
     problem, fits = Problem(curves, layers, reference), []
     soundings = [curve for curve in curves if isinstance(curve, Sounding)] if len(curves) > 1 else []
     for number in range(starts):

@@ -21,7 +21,8 @@ LIMITS = {
     "resistivity": (0.01, 1e7),
     "porosity": (0.01, 0.75),
 }
-_STARTS = ("thickness", "vs", "vp", "resistivity", "density", "porosity", "poisson_ratio")
+PER_LAYER = ("thickness", "vs", "vp", "resistivity", "density", "poisson_ratio")
+CONSTANTS = tuple(each.name for each in fields(Granular))
 _PLAUSIBLE = {
     "water_resistivity": (0.005, 1e5),
     "cementation_exponent": (1, 4),
@@ -56,23 +57,25 @@ class Source(Section):
 
 class Layers(Section):
     count = param.Integer(None, bounds=(1, MOST_LAYERS), allow_None=True, doc="With the half-space.")
-    thickness, vs, vp, resistivity, density, porosity = (Values(None) for _ in range(6))
-    poisson_ratio = Values(None, doc="Expected in each layer.")
-    poisson_std = positive(0.03, "Its standard deviation", "Of the expected Poisson's ratios.")
+    thickness, vs, vp, resistivity = (Values(None) for _ in range(4))
+    density = Values(None, label="Densities (kg/m³)", doc="Of each layer. Automatic: from Vp, by Gardner's rule.")
+    porosity = Values(None, label="Start porosities", doc="Of each saturated layer.")
+    poisson_ratio = Values(None, label="Poisson's ratios", doc="Expected in each layer.")
+    poisson_std = positive(0.03, "Tolerance of Poisson's ratio", "Of the expected Poisson's ratios.")
     held = param.Dict({}, doc="By quantity, the layers that keep their start value.")
     bounds = param.Dict({}, doc="By quantity, [lower, upper] for all layers, or for each.")
     saturated = Numbers([], doc="The layers in which one porosity holds.")
-    find_saturated = param.Boolean(True, doc="Whether to tell them from Vp if none are named.")
-    water_resistivity = Values(None)
-    cementation_exponent = Values(1.5)
-    tortuosity = Values(1.0)
-    grain_density = Values(2650.0)
-    fluid_density = Values(1000.0)
-    fluid_modulus = Values(2.18e9)
-    skeleton_poisson_ratio = Values(0.227)
-    porosity_std = positive(0.001**0.5, "Porosity tolerance", "Between the seismic and the electric porosity.")
+    find_saturated = param.Boolean(True, label="Find them from Vp", doc="Applies if no saturated layer is named.")
+    water_resistivity = Values(None, label="Water resistivity (Ω m)")
+    cementation_exponent = Values(1.5, label="Cementation exponent m")
+    tortuosity = Values(1.0, label="Tortuosity factor a")
+    grain_density = Values(2650.0, label="Grain density (kg/m³)")
+    fluid_density = Values(1000.0, label="Fluid density (kg/m³)")
+    fluid_modulus = Values(2.18e9, label="Fluid bulk modulus (Pa)")
+    skeleton_poisson_ratio = Values(0.227, label="Poisson's ratio of the skeleton")
+    porosity_std = positive(0.032, "Porosity tolerance", "Between the seismic and the electric porosity.")
     shift_segments = param.Boolean(True, doc="Whether overlapping segments of a sounding may shift.")
-    starts = param.Integer(None, bounds=(1, 500), allow_None=True, doc="How many start models are tried.")
+    starts = param.Integer(None, bounds=(1, 500), allow_None=True, label="Start models tried")
 
     def start(self, name: str) -> Floats | None:
         values = getattr(self, name)
@@ -80,8 +83,8 @@ class Layers(Section):
 
     def stated_count(self) -> int | None:
         counts = {"count": self.count} if self.count else {}
-        for name in _STARTS:
-            if name != "porosity" and (values := self.start(name)) is not None:
+        for name in PER_LAYER:
+            if (values := self.start(name)) is not None:
                 counts[name] = len(values) + (name == "thickness")
         if len(set(counts.values())) > 1 or max(counts.values(), default=1) > MOST_LAYERS:
             told = ", ".join(f"{count} by {name}" for name, count in counts.items())
@@ -96,7 +99,7 @@ class Layers(Section):
         return np.broadcast_to(np.array(self.bounds.get(name, LIMITS[name]), dtype=float), (size, 2))
 
     def rock(self, saturated: Sequence[int]) -> Granular:
-        values = {each.name: self.start(each.name) for each in fields(Granular)}
+        values = {name: self.start(name) for name in CONSTANTS}
         return Granular(
             **{key: np.resize(np.nan if each is None else each, len(saturated)) for key, each in values.items()}
         )
@@ -108,7 +111,10 @@ class Layers(Section):
         for name, (lower, upper) in _PLAUSIBLE.items():
             if (values := self.start(name)) is not None and ((values < lower) | (values > upper)).any():
                 raise InputError(f"layers.{name} must lie from {lower:g} to {upper:g}, in SI units.")
-        for name in (*(each.name for each in fields(Granular)), "porosity"):
+        for name in CONSTANTS:
+            if name != "water_resistivity" and self.start(name) is None:
+                raise InputError(f"layers.{name} needs a value.")
+        for name in (*CONSTANTS, "porosity"):
             sizes = (len(self.saturated), 1) if name != "porosity" else (len(self.saturated),)
             if (values := self.start(name)) is not None and len(values) not in sizes:
                 raise InputError(

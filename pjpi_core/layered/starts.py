@@ -42,6 +42,12 @@ def read_off(
     return {"thickness": thickness, **model}
 
 
+def reference_model(curves: Sequence[Curve], layers: Layers, count: int) -> Model:
+    """The start values that are given, and the others read off the curves."""
+    thickness = layers.start("thickness")
+    return with_given(read_off(curves, layers, boundaries(curves, count) if thickness is None else thickness), layers)
+
+
 def with_given(model: Model, layers: Layers) -> Model:
     given = {name: values for name in model if (values := layers.start(name)) is not None}
     model = model | given

@@ -1,29 +1,64 @@
 """Whether a Dataset from a file holds together, so that nothing trips over it later."""
 
 import json
+from collections.abc import Container
 
 import numpy as np
 import xarray as xr
 
 from pjpi_core.errors import InputError
-from pjpi_core.results.layers import is_layered
+from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, bases_of, check_curves, is_layered
 from pjpi_core.results.readings import NAMES
 from pjpi_core.results.series import at_time
-from pjpi_core.settings.schemes import SCHEMES
+from pjpi_core.settings.schemes import LAYERED_SCHEMES, SCHEMES
 
 
 def check_section(section: xr.Dataset, name: str) -> None:
     """The mesh of a result or of a true model."""
     if is_layered(section):
-        raise InputError(f"{name}: holds flat layers, and no section. Draw it with pjpi export.")
+        raise InputError(f"{name}: holds flat layers, and no section.")
     for key in ("node_x", "node_z"):
         _require(_has(section, key, "node") and np.isfinite(section[key].values).all(), name, key)
     sound = _has(section, "cell_nodes", "cell", "corner") and section.sizes["corner"] == 3
     _require(sound and _indexes(section.cell_nodes, 0, section.sizes["node"]), name, "cell_nodes")
 
 
+def check_layers(model: xr.Dataset, name: str) -> None:
+    """The layers of a result or of a true model."""
+    _require(is_layered(model), name, "thickness")
+    for key in map(str, model):
+        _require(model[key].dtype.kind in "fiu", name, key)
+    for key in (key for key in QUANTITIES if key in model and key not in ("vs30", "shift")):
+        _require(_has(model, key, "layer"), name, key)
+    for key in (layout.property for layout in CURVE_LAYOUTS.values()):
+        for part in (part for part in ("", "_equivalent") if key + part in model and model[key + part].count()):
+            _require(bases_of(model, key, part).shape == model[key + part].shape, name, f"depth{part}")
+
+
+def _check_layered_run(result: xr.Dataset, name: str) -> None:
+    check_layers(result, name)
+    _check_attributes(result, name, LAYERED_SCHEMES)
+    _require(kinds := check_curves(result, name), name, "curves")
+    for key, kind in ((f"{kind}_{part}", kind) for kind in kinds for part in ("predicted", "residual")):
+        _require(_has(result, key, f"{kind}_reading"), name, key)
+    for key in (key for key in result if f"{key}_std" in result):
+        _require(all(f"{key}_{end}" in result for end in ("low", "high")), name, f"{key}_low")
+
+
+def _check_attributes(result: xr.Dataset, name: str, schemes: Container[str]) -> None:
+    for key in ("scheme", "case", "stop_reason"):
+        _require(isinstance(result.attrs.get(key), str), name, key)
+    for key, kind in (("warnings", list), ("calibration", dict)):
+        _require(key not in result.attrs or isinstance(_parsed(result.attrs[key]), kind), name, key)
+    if result.attrs["scheme"] not in schemes:
+        raise InputError(f"{name}: has the unknown scheme '{result.attrs['scheme']}'. Upgrade pjpi.")
+
+
 def check_run(result: xr.Dataset, name: str) -> None:
-    """The mesh, the readings and the attributes of a result."""
+    """The mesh or the layers, the readings and the attributes of a result."""
+    if is_layered(result):
+        _check_layered_run(result, name)
+        return
     check_section(result, name)
     if "time" in result.dims:
         _require(_has(result, "time", "time"), name, "time")
@@ -33,12 +68,7 @@ def check_run(result: xr.Dataset, name: str) -> None:
         for step in range(result.sizes["time"]):
             check_run(at_time(result, step), name)
         return
-    for key in ("scheme", "case", "stop_reason"):
-        _require(isinstance(result.attrs.get(key), str), name, key)
-    for key, kind in (("warnings", list), ("calibration", dict)):
-        _require(key not in result.attrs or isinstance(_parsed(result.attrs[key]), kind), name, key)
-    if result.attrs["scheme"] not in SCHEMES:
-        raise InputError(f"{name}: has the unknown scheme '{result.attrs['scheme']}'. Upgrade pjpi.")
+    _check_attributes(result, name, SCHEMES)
     _require(
         np.array_equal(result.attrs.get("iterations", -2), result.sizes.get("iteration", 0) - 1), name, "iterations"
     )

@@ -10,8 +10,9 @@ from pjpi_core.files import atomic_path
 from pjpi_core.results.cells import csv_text, vtk_bytes
 from pjpi_core.results.colours import Colours
 from pjpi_core.results.grid import GRID_SUFFIXES, export_grid
-from pjpi_core.results.layers import draw_layers, is_layered, layers_csv
-from pjpi_core.results.netcdf import netcdf_bytes, save_result
+from pjpi_core.results.layer_tables import layers_csv
+from pjpi_core.results.layers import is_layered
+from pjpi_core.results.netcdf import netcdf_bytes
 from pjpi_core.results.repeat import write_repeat
 from pjpi_core.results.ugrid import with_ugrid
 
@@ -28,7 +29,7 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
     path : str or pathlib.Path
         Ends in ``.nc`` (everything), ``.vtk`` or ``.csv`` (the values per cell), ``.png``, ``.svg`` or ``.pdf``
         (a figure), ``.grd``, ``.asc`` or ``.xyz`` (as `export_grid` writes them by default), or ``.zip`` (the case
-        file, the data and the command that repeat the run). Flat layers go to ``.nc``, ``.csv`` or a figure.
+        file, the data and the command that repeat the run). Flat layers have no ``.vtk`` and no grids.
 
     Raises
     ------
@@ -45,10 +46,8 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
     >>> len(pd.read_csv("section.csv")) == result.sizes["cell"]
     True
     """
-    if is_layered(result):
-        _export_layers(result, path)
-        return
-    suffix = _suffix(path, (*_WRITERS, *FIGURE_SUFFIXES, *GRID_SUFFIXES))
+    layered = is_layered(result)
+    suffix = check_layered_suffix(path) if layered else _suffix(path, (*_WRITERS, *FIGURE_SUFFIXES, *GRID_SUFFIXES))
     if suffix in GRID_SUFFIXES:
         export_grid(result, path)
         return
@@ -56,7 +55,7 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
         export_figure({"": result}, path)
         return
     with atomic_path(path) as scratch:
-        _WRITERS[suffix](result, scratch)
+        (_LAYERED_WRITERS if layered else _WRITERS)[suffix](result, scratch)
 
 
 def export_figure(
@@ -73,7 +72,7 @@ def export_figure(
     Parameters
     ----------
     results : mapping of str to xarray.Dataset
-        The results or true models, by title.
+        The results or true models, by title. Flat layers are drawn over one another, with their curves.
     path : str or pathlib.Path
         Ends in ``.png`` (300 dpi), ``.svg`` or ``.pdf``.
     colours : mapping of str to Colours, optional
@@ -101,32 +100,26 @@ def export_figure(
     b'%PDF'
     """
     from pjpi_core.results.figure import draw_figure
+    from pjpi_core.results.layer_figure import draw_layers
 
     suffix = _suffix(path, FIGURE_SUFFIXES)
     if not results:
         raise InputError(f"{path}: there is nothing to draw. Give at least one result.")
-    figure = draw_figure(results, colours=colours, blank_unresolved=blank_unresolved, contours=contours, rays=rays)
+    if not any(map(is_layered, results.values())):
+        figure = draw_figure(results, colours=colours, blank_unresolved=blank_unresolved, contours=contours, rays=rays)
+    elif all(map(is_layered, results.values())):
+        figure = draw_layers(results)
+    else:
+        raise InputError(f"{path}: sections and flat layers cannot share a figure. Export them apart.")
     with atomic_path(path) as scratch:
         figure.savefig(scratch, format=suffix[1:], dpi=300, bbox_inches="tight")
 
 
 def check_layered_suffix(path: str | Path) -> str:
-    known, suffix = (".nc", ".csv", *FIGURE_SUFFIXES), Path(path).suffix.lower()
+    known, suffix = (*_LAYERED_WRITERS, *FIGURE_SUFFIXES), Path(path).suffix.lower()
     if suffix not in known:
         raise InputError(f"{path}: flat layers are written only as {', '.join(known)}. Change the ending.")
     return suffix
-
-
-def _export_layers(result: xr.Dataset, path: str | Path) -> None:
-    suffix = check_layered_suffix(path)
-    if suffix == ".nc":
-        save_result(result, path)
-        return
-    with atomic_path(path) as scratch:
-        if suffix == ".csv":
-            scratch.write_text(layers_csv(result), encoding="utf-8")
-        else:
-            draw_layers(result).savefig(scratch, format=suffix[1:], dpi=300)
 
 
 def _suffix(path: str | Path, known: tuple[str, ...]) -> str:
@@ -140,5 +133,10 @@ _WRITERS: dict[str, Callable[[xr.Dataset, Path], object]] = {
     ".nc": lambda result, path: path.write_bytes(netcdf_bytes(with_ugrid(result))),
     ".vtk": lambda result, path: path.write_bytes(vtk_bytes(result)),
     ".csv": lambda result, path: path.write_text(csv_text(result), encoding="utf-8"),
+    ".zip": write_repeat,
+}
+_LAYERED_WRITERS: dict[str, Callable[[xr.Dataset, Path], object]] = {
+    ".nc": lambda result, path: path.write_bytes(netcdf_bytes(result)),
+    ".csv": lambda result, path: path.write_text(layers_csv(result), encoding="utf-8"),
     ".zip": write_repeat,
 }

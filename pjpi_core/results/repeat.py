@@ -7,15 +7,20 @@ from tempfile import TemporaryDirectory
 import xarray as xr
 
 from pjpi_core import casefile
+from pjpi_core.errors import InputError
 from pjpi_core.inputs import Inputs
 from pjpi_core.results.checks import check_run
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.layer_tables import write_layered_case
+from pjpi_core.results.layers import is_layered
 from pjpi_core.results.readings import surveys_of
 from pjpi_core.results.series import at_time
 from pjpi_core.settings import toml
 
 
 def filled_from(result: xr.Dataset, case: casefile.Filled) -> casefile.Filled:
+    if is_layered(result):
+        raise InputError("the result holds flat layers. Use LayeredCase.from_result.")
     steps = [surveys_of(at_time(result, step)) for step in range(result.sizes.get("time", 1))]
     for method, survey in steps[0].items():
         getattr(case, method).param.update(survey=survey, later=[step[method] for step in steps[1:]])
@@ -28,7 +33,10 @@ def filled_from(result: xr.Dataset, case: casefile.Filled) -> casefile.Filled:
 def write_repeat(result: xr.Dataset, path: Path) -> None:
     check_run(result, "the result")  # Also keeps anything but a known scheme out of the command.
     with TemporaryDirectory() as folder, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        casefile.save(filled_from(result, Inputs()), Path(folder) / "case.toml")
+        if is_layered(result):
+            write_layered_case(result, Path(folder) / "case.toml")
+        else:
+            casefile.save(filled_from(result, Inputs()), Path(folder) / "case.toml")
         for file in sorted(Path(folder).iterdir()):
             archive.write(file, file.name)
         archive.writestr(

@@ -33,6 +33,9 @@ class Granular:
             root = np.sqrt(self.grain_density**2 - 4 * contrast * self.fluid_modulus / of_fluid)
         return np.where(of_fluid > 0, (self.grain_density - root) / (2 * contrast), np.nan)
 
+    def resistivity(self, porosity: Floats) -> Floats:
+        return self.tortuosity * self.water_resistivity / porosity**self.cementation_exponent
+
     def electric_porosity(self, resistivity: Floats) -> Floats:
         return (self.tortuosity * self.water_resistivity / resistivity) ** (1 / self.cementation_exponent)
 

@@ -2,7 +2,7 @@
 
 import param
 
-from pjpi_core.settings.parameters import Interval, Outlines, OwnMesh, Pairs, Points, Ranges, number, positive
+from pjpi_core.settings.parameters import Interval, Outlines, OwnMesh, Pairs, Points, Profile, Ranges, number, positive
 from pjpi_core.settings.section import Section
 
 
@@ -41,11 +41,13 @@ class Bounds(Section):
 
 
 class Start(Section):
-    """Uniform start values."""
+    """Uniform start values, or layers that follow the surface."""
 
     saturation = param.Number(None, bounds=(0, 1), label="Saturation", doc="By default, what best suits the data.")
     resistivity = positive(None, "Resistivity (Ω m)", "By default, the median apparent resistivity.")
     velocity = positive(None, "Velocity (m/s)", "By default, the depth gradient that best fits the picks.")
+    resistivity_layers = Profile([], widths=(2,), label="Resistivity layers", doc="Depth of the top (m), and Ω m.")
+    velocity_layers = Profile([], widths=(2,), label="Velocity layers", doc="Depth of the top (m), and m/s.")
 
 
 class Regions(Section):

@@ -97,6 +97,16 @@ class Pairs(Points):
             raise ValueError("must have at least two different rows of resistivity and velocity")
 
 
+class Profile(Points):
+    """Rows of the depth of a layer's top and its value, or none."""
+
+    def _validate(self, val: Any) -> None:
+        super()._validate(val)
+        tops = [row[0] for row in val]
+        if val and (tops[0] != 0 or tops != sorted(set(tops)) or min(row[1] for row in val) <= 0):
+            raise ValueError("must have a row for each layer: the depth of its top, rising from 0, and a value above 0")
+
+
 class OwnMesh(param.Parameter):
     """A mesh, or None."""
 

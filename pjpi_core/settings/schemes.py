@@ -80,10 +80,28 @@ SCHEMES = {
 }
 
 
+_CURVES = ("dispersion", "refraction", "sounding")
+LAYERED_SCHEMES = {
+    scheme.name: scheme
+    for scheme in (
+        Scheme("layers-separate", "Separate layers", _CURVES, "nowhere", "Each curve with layers of its own."),
+        Scheme("layers-structural", "Shared layers", _CURVES, "nowhere", "The curves share the thicknesses."),
+        Scheme(
+            "layers-physical",
+            "Layers with porosity",
+            _CURVES,
+            "drawn",
+            "Shared thicknesses, any expected Poisson's ratios, and one porosity in each saturated layer.",
+        ),
+    )
+}
+"""For flat layers. Each runs on any of its curves."""
+ALL_SCHEMES = SCHEMES | LAYERED_SCHEMES
+
+
 def scheme_named(name: str) -> Scheme:
+    if name in LAYERED_SCHEMES:
+        raise InputError(f"{name} needs a case with [dispersion], [refraction] or [sounding].")
     if name not in SCHEMES:
         raise InputError(f"unknown scheme '{name}'. {suggestion(name, SCHEMES)}")
     return SCHEMES[name]
-
-
-LAYERED_SCHEMES = ("layers-separate", "layers-structural", "layers-physical")

@@ -1,12 +1,13 @@
 """One Gauss-Newton iteration for a weighted sum of terms, with unknowns kept between 0 and 1."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from pjpi_core.arrays import Floats
+from pjpi_core.arrays import Floats, Mask
 from pjpi_core.solver.normal_equations import NormalEquations
 from pjpi_core.solver.terms import Evaluation, Key, Term
 
@@ -49,35 +50,39 @@ class Linearisation:
         self._x = x = point.x
         self._pervasive = np.isin(np.arange(len(x)), pervasive)
         self.equations = NormalEquations.of({key: (point.evaluations[key], weights[key]) for key in weights}, blocks)
-        gradient = self.equations.gradient
-        # The curvature of the log barrier at the bound that each unknown is pushed towards. It brakes
-        # the approach, yet lets an unknown leave a bound at full speed.
-        room = np.where(self._pervasive, 1, np.where(gradient > 0, x, 1 - x))
-        self._barrier = sparse.diags_array(np.abs(gradient) * np.maximum(1 / room - 1 / _BARRIER_REACH, 0))
+        self._barrier = sparse.diags_array(barrier_curvature(x, self.equations.gradient, self._pervasive))
 
     def step(self, damping: sparse.csr_array, step_limits: Floats) -> Floats:
         """The step that minimises the quadratic plus stepᵀ damping step, within the limits."""
-        x = self._x
-        lowest, highest = (
-            -np.minimum(_TO_BOUND * x, step_limits),
-            np.minimum(_TO_BOUND * (1 - x), step_limits),
-        )
-        step, held = np.zeros_like(x), np.zeros(len(x), dtype=bool)
-        for _ in range(_PASSES):
-            wanted = self.equations.solve(-self.equations.gradient, damping + self._barrier, step, held)
-            step = np.clip(wanted, lowest, highest)
-            # Unknowns that ran into a limit stay there while the others make up for them.
-            held |= step != wanted
-            cut = wanted - step
-            if np.linalg.norm(cut) <= 0.03 * np.linalg.norm(step) and not cut[self._pervasive].any():
-                break
-        return step
+        solve = partial(self.equations.solve, -self.equations.gradient, damping + self._barrier)
+        return limited_step(solve, self._x, step_limits, self._pervasive)
 
     def response_to(self, noise: Mapping[Key, Floats], guess: Floats | None = None) -> Floats:
         """How the minimum would move if `noise` were added to the weighted residuals of the data terms."""
         push = self.equations.pull(noise)
         start = np.zeros_like(push) if guess is None else guess
         return self.equations.solve(-push, self._barrier, start, np.zeros(len(push), dtype=bool))
+
+
+def barrier_curvature(x: Floats, gradient: Floats, pervasive: Mask) -> Floats:
+    """At the bound that each unknown is pushed towards. It brakes the approach, yet lets one leave at full speed."""
+    room = np.where(pervasive, 1, np.where(gradient > 0, x, 1 - x))
+    return np.abs(gradient) * np.maximum(1 / room - 1 / _BARRIER_REACH, 0)
+
+
+def limited_step(solve: Callable[[Floats, Mask], Floats], x: Floats, step_limits: Floats, pervasive: Mask) -> Floats:
+    """`solve` gives the best step from a first one, of which it keeps the held entries."""
+    lowest, highest = -np.minimum(_TO_BOUND * x, step_limits), np.minimum(_TO_BOUND * (1 - x), step_limits)
+    step, held = np.zeros_like(x), np.zeros(len(x), dtype=bool)
+    for _ in range(_PASSES):
+        wanted = solve(step, held)
+        step = np.clip(wanted, lowest, highest)
+        # Unknowns that ran into a limit stay there while the others make up for them.
+        held |= step != wanted
+        cut = wanted - step
+        if np.linalg.norm(cut) <= 0.03 * np.linalg.norm(step) and not cut[pervasive].any():
+            break
+    return step
 
 
 def line_search(

@@ -1,37 +1,64 @@
-"""Levenberg-Marquardt descent, for problems with so few unknowns that they need no regularisation weight."""
+"""Levenberg-Marquardt descent, for problems with so few unknowns that their normal equations are dense."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
-from scipy import sparse
 
-from pjpi_core.arrays import Floats
-from pjpi_core.solver.gauss_newton import Linearisation, Point
-from pjpi_core.solver.terms import Key, Term
+from pjpi_core.arrays import Floats, Mask
+from pjpi_core.solver.gauss_newton import barrier_curvature, limited_step
 
 _FIRST_DAMPING = 0.01  # of the objective
 _FALL, _RISE, _TRIALS = 5.0, 4.0, 9
 
 
-def descend(terms: Mapping[Key, Term], x: Floats, scales: Floats, tolerance: float) -> Iterator[Point]:
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The unknowns, which lie between 0 and 1, and the weighted residuals of all terms there."""
+
+    x: Floats
+    residual: Floats
+    differentiate: Callable[[], Floats]
+
+    @cached_property
+    def jacobian(self) -> Floats:
+        return self.differentiate()
+
+    @cached_property
+    def objective(self) -> float:
+        """Infinite where a term has no value."""
+        value = float(self.residual @ self.residual)
+        return value if value < np.inf else np.inf
+
+
+def descend(evaluate: Callable[[Floats], Trial], x: Floats, scales: Floats, tolerance: float) -> Iterator[Trial]:
     """The start, and every better point, until two steps in a row gain less than the share `tolerance`.
 
     A step of `scales` is a large one. A step to where a term has no finite value is rejected.
     """
-    weights, point = dict.fromkeys(terms, 1.0), Point.at(terms, x)
+    point, idle, nowhere = evaluate(x), 0, np.zeros(len(x), dtype=bool)
     yield point
-    value, idle = point.objective(weights), 0
-    damping = _FIRST_DAMPING * value
-    while idle < 2 and len(x) and 0 < value < np.inf:
-        quadratic = Linearisation(point, weights)
+    damping = _FIRST_DAMPING * point.objective
+    while idle < 2 and len(x) and 0 < point.objective < np.inf:
+        gradient, curvature = point.residual @ point.jacobian, point.jacobian.T @ point.jacobian
+        barrier = barrier_curvature(point.x, gradient, nowhere)
         for _ in range(_TRIALS):
-            step = quadratic.step(sparse.diags_array(damping / scales**2, format="csr"), scales)
-            trial = Point.at(terms, np.clip(point.x + step, 1e-9, 1 - 1e-9))
-            if (reached := trial.objective(weights)) < value:
+            solve = partial(_solve, curvature + np.diag(barrier + damping / scales**2), gradient)
+            trial = evaluate(np.clip(point.x + limited_step(solve, point.x, scales, nowhere), 1e-9, 1 - 1e-9))
+            if trial.objective < point.objective:
                 break
-            damping = max(_RISE * damping, 1e-4 * value)
+            damping = max(_RISE * damping, 1e-4 * point.objective)
         else:
             return
-        idle = idle + 1 if value - reached < tolerance * value else 0
-        point, value, damping = trial, reached, damping / _FALL
+        idle = idle + 1 if trial.objective > (1 - tolerance) * point.objective else 0
+        point, damping = trial, damping / _FALL
         yield point
+
+
+def _solve(curvature: Floats, gradient: Floats, first: Floats, held: Mask) -> Floats:
+    if not held.any():
+        return np.linalg.solve(curvature, -gradient)
+    step, free = first.copy(), ~held
+    step[free] -= np.linalg.solve(curvature[free][:, free], (gradient + curvature @ first)[free])
+    return step

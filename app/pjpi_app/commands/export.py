@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     from pjpi_core.results import export_grid, export_result, load_result
-    from pjpi_core.results.checks import check_section
+    from pjpi_core.results.checks import check_run, check_section
     from pjpi_core.results.export import check_layered_suffix
     from pjpi_core.results.grid import GRID_SUFFIXES
     from pjpi_core.results.layers import is_layered
@@ -37,6 +37,7 @@ def execute(arguments: argparse.Namespace) -> None:
     out, result = arguments.out, load_result(arguments.result)
     if is_layered(result):
         check_layered_suffix(out)
+        check_run(result, str(arguments.result))
     else:
         check_section(result, str(arguments.result))
     if out.exists() and out.samefile(arguments.result):

@@ -4,48 +4,36 @@ from __future__ import annotations
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pjpi_app.commands.destination import EXPORTS, write_result
-from pjpi_app.commands.rescue import save_or_rescue
-from pjpi_app.wording import warnings_of
+from pjpi_app.commands.destination import EXPORTS
 from pjpi_core.errors import InputError
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+    from pjpi_core.layered.case import LayeredCase
 
 CURVE_KINDS = ("dispersion", "refraction", "sounding")
 
 
-def is_layered_case(source: str) -> bool:
-    from pjpi_core.casefile import names_layers, read_tables
-
-    with suppress(InputError):  # an example, a project, or a fault that loading the case reports
-        return names_layers(read_tables(Path(source)))
-    return False
-
-
-def invert_layers(source: str, scheme: str, out: Path) -> None:
+def invert_layers(case: LayeredCase, scheme: str, out: Path) -> tuple[Dataset, list[str]]:
+    """The result, and what is told of it."""
     from tqdm import tqdm
 
-    from pjpi_core import LayeredCase
     from pjpi_core.results.export import check_layered_suffix
-    from pjpi_core.results.layers import layers_text
+    from pjpi_core.results.layer_tables import layers_text
 
     if out.suffix.lower() in EXPORTS:
         check_layered_suffix(out)
-    case = LayeredCase.load(source)
     steps = case.iterate(scheme)
-    step = next(steps)
     for kind, curve in case.curves.items():
         print(f"{kind.capitalize()}: {len(curve)} readings")
     with tqdm(steps, desc=scheme, bar_format="{desc} iteration {n} [{elapsed}{postfix}]") as bar:
         for step in bar:
             bar.set_postfix_str(step.stage, refresh=False)
     result = step.result()
-    save_or_rescue(result, out, write_result)
-    for note in result.attrs["notes"].splitlines():
-        print(f"Note: {note}")
-    print(step.stop_reason, layers_text(result), sep="\n")
-    print(f"Verdict: {result.attrs['verdict']}", *warnings_of(result), sep="\n  ")
-    print(f"Saved {out}")
+    return result, [result.attrs["stop_reason"], layers_text(result)]
 
 
 def summarise_curve(file: str, kind: str | None, column: str | None, decimal: str | None) -> dict[str, Any]:
@@ -53,9 +41,10 @@ def summarise_curve(file: str, kind: str | None, column: str | None, decimal: st
     import numpy as np
 
     from pjpi_core.layered.reading import kind_of, read_curve
+    from pjpi_core.results.layers import CURVE_LAYOUTS
 
     with suppress(InputError):
-        kind = kind or kind_of(file)
+        kind = kind or kind_of(file, file)
     if kind is None:
         return {}
     curve = read_curve(file, kind, column=int(column) if column and column.isdecimal() else column, decimal=decimal)
@@ -68,10 +57,10 @@ def summarise_curve(file: str, kind: str | None, column: str | None, decimal: st
         "dropped": curve.dropped,
         "median": float(np.median(curve.values)),
         "ranges": {
-            f"{name} ({unit})": [float(values.min()), float(values.max())]
-            for (name, unit), values in zip(curve.axes.items(), (curve.abscissa, curve.values), strict=True)
+            f"{axis.name} ({axis.unit})": [float(values.min()), float(values.max())]
+            for axis, values in ((CURVE_LAYOUTS[kind].x, curve.abscissa), (CURVE_LAYOUTS[kind].y, curve.values))
         },
-        "notes": list(curve.notes),
+        "notes": curve.remarks,
     }
 
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from pjpi_app.commands.console import expendable_output
 from pjpi_app.commands.destination import EXPORTS, check_destination, format_note, grid_content, write_result
-from pjpi_app.commands.layers import invert_layers, is_layered_case
+from pjpi_app.commands.layers import invert_layers
 from pjpi_app.commands.rescue import save_or_rescue
 from pjpi_app.sources import CASE_HELP, load_case
 from pjpi_app.threads import add_threads_argument, cap_threads
@@ -23,6 +23,8 @@ from pjpi_app.wording import METHOD_TITLES, describe_fit, warnings_of
 from pjpi_core.errors import InputError
 
 if TYPE_CHECKING:
+    from xarray import Dataset
+
     from pjpi_core.case import Case
 
 WEIGHT_FLAGS = {
@@ -65,16 +67,7 @@ def execute(arguments: argparse.Namespace) -> None:
         check_destination(arguments.out, Path(arguments.case))
         if note := format_note(arguments.out):
             print(f"Note: {note}")
-        if not is_layered_case(arguments.case):
-            if arguments.scheme.startswith("layers-"):
-                load_case(arguments.case)  # a fault of the file comes first
-                raise InputError(f"{arguments.scheme} needs a case with [dispersion], [refraction] or [sounding].")
-            invert_and_save(arguments)
-            return
-        for flag in WEIGHT_FLAGS:
-            if getattr(arguments, flag.replace("-", "_")) is not None:
-                raise InputError(f"--{flag} is for sections. The curves of flat layers are weighted by their errors.")
-        invert_layers(arguments.case, arguments.scheme, arguments.out)
+        invert_and_save(arguments)
 
 
 @contextmanager
@@ -94,12 +87,29 @@ def without_dask() -> Iterator[None]:
 
 
 def invert_and_save(arguments: argparse.Namespace) -> None:
+    from pjpi_core.case import Case
+
+    case = load_case(arguments.case)
+    if isinstance(case, Case):
+        result, report = invert_section(case, arguments)
+    else:
+        for flag in WEIGHT_FLAGS:
+            if getattr(arguments, flag.replace("-", "_")) is not None:
+                raise InputError(f"--{flag} is for sections. The curves of flat layers are weighted by their errors.")
+        result, report = invert_layers(case, arguments.scheme, arguments.out)
+    save_or_rescue(result, arguments.out, write_result)
+    print(*(f"Note: {note}" for note in result.attrs.get("notes", "").splitlines()), *report, sep="\n")
+    print(f"Verdict: {result.attrs['verdict']}", *warnings_of(result), sep="\n  ")
+    print(f"Saved {arguments.out}{grid_content(result, arguments.out)}")
+
+
+def invert_section(case: Case, arguments: argparse.Namespace) -> tuple[Dataset, list[str]]:
+    """The result, and what is told of it."""
     from tqdm import tqdm
 
     from pjpi_core import SCHEMES
     from pjpi_core.results import calibration_of
 
-    case = load_case(arguments.case)
     for flag in WEIGHT_FLAGS:
         override_weight(case, flag, getattr(arguments, flag.replace("-", "_")))
     case.check(arguments.scheme)
@@ -112,16 +122,8 @@ def invert_and_save(arguments: argparse.Namespace) -> None:
             stage = "" if step.stop_reason else step.stage
             bar.set_postfix_str("; ".join(filter(None, [f"chi2: {describe_fit(step.chi2)}", stage])))
     result = step.result()
-    save_or_rescue(result, arguments.out, write_result)
-
-    for note in result.attrs.get("notes", "").splitlines():
-        print(f"Note: {note}")
-    print(f"chi2 after {step.iteration} iterations: {describe_fit(step.chi2)}")
-    print(step.stop_reason)
-    if "calibration" in result.attrs:
-        print(calibration_of(result))
-    print(f"Verdict: {result.attrs['verdict']}", *warnings_of(result), sep="\n  ")
-    print(f"Saved {arguments.out}{grid_content(result, arguments.out)}")
+    report = [f"chi2 after {step.iteration} iterations: {describe_fit(step.chi2)}", result.attrs["stop_reason"]]
+    return result, report + ([str(calibration_of(result))] if "calibration" in result.attrs else [])
 
 
 def override_weight(case: Case, flag: str, value: float | None) -> None:

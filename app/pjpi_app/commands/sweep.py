@@ -29,16 +29,19 @@ def execute(arguments: argparse.Namespace) -> None:
     if not any(axes.values()) and arguments.ensemble is None:
         raise InputError("nothing to sweep. List weights, as in --tt-weight 0.1,2,10, or give --ensemble.")
 
+    from pjpi_core.case import Case
     from pjpi_core.settings.schemes import scheme_named
     from pjpi_core.sweeps.folder import SUMMARY
     from pjpi_core.sweeps.run import sweep
 
+    if not isinstance(case := load_case(arguments.case), Case):
+        raise InputError(f"{arguments.case}: flat layers have no weights to sweep. Use pjpi run.")
     scheme = scheme_named(arguments.scheme)
     for flag, acts in {"tt-weight": len(scheme.methods) > 1, "delta": scheme.cross_gradients}.items():
         if axes[names[flag]] and not acts:
             print(f"Note: --{flag} is not meant for the scheme {scheme.name}, which has no such term to balance.")
     rows = sweep(
-        load_case(arguments.case),
+        case,
         scheme.name,
         arguments.out,
         **axes,

@@ -8,6 +8,7 @@ from typing import Any
 
 from xarray import Dataset
 
+from pjpi_app.project.kinds import AnyCase
 from pjpi_app.project.runs import Run, cut_short
 from pjpi_core.case import Case
 from pjpi_core.methods import METHODS
@@ -22,7 +23,7 @@ class Project:
 
     Parameters
     ----------
-    case : Case
+    case : Case or LayeredCase
         The data, settings and regions.
     case_name : str, default "Your case"
         What the page calls the case.
@@ -50,7 +51,7 @@ class Project:
     1.0
     """
 
-    case: Case
+    case: AnyCase
     case_name: str = "Your case"
     true_model: Dataset | None = None
     scheme: str = "pjpi"
@@ -69,8 +70,11 @@ class Project:
         """
         memo: dict[int, Any] = {}  # What the runs have in common, such as surveys, is copied once.
 
-        def own(case: Case) -> Case:
+        def own(case: AnyCase) -> AnyCase:
             twin = case.copy()
+            if not isinstance(twin, Case):
+                twin.curves = deepcopy(twin.curves, memo)
+                return twin
             for data in (getattr(twin, method) for method in METHODS):
                 data.param.update(survey=deepcopy(data.survey, memo), later=[deepcopy(s, memo) for s in data.later])
             return twin

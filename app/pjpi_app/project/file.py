@@ -17,15 +17,19 @@ from pjpi_app.project.surveys import pack_survey, unpack_survey
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
+from pjpi_core.layered.case import LayeredCase, curves_in
+from pjpi_core.layered.stored import curves_dataset, curves_of
 from pjpi_core.mesh.file import mesh_text, parse_mesh
 from pjpi_core.methods import METHODS
-from pjpi_core.results.checks import check_run, check_section
+from pjpi_core.results.checks import check_layers, check_run, check_section
 from pjpi_core.results.colours import Colours
 from pjpi_core.results.hdf5 import read_netcdf
+from pjpi_core.results.layers import is_layered
 from pjpi_core.results.netcdf import netcdf_bytes
 from pjpi_core.rock import ROCK_LAWS
 from pjpi_core.settings import toml
-from pjpi_core.settings.schemes import scheme_named
+from pjpi_core.settings.schemes import ALL_SCHEMES, scheme_named
+from pjpi_core.settings.tables import to_table
 
 FORMAT_VERSION = 1
 SUFFIX = ".pjpi"
@@ -160,6 +164,21 @@ class _Zipped:
 def _write_setting(owner: Project | Run, member: str, members: Members) -> dict[str, Any]:
     """What a project and a run both have."""
     case, truth = owner.case, owner.true_model
+    if isinstance(case, LayeredCase):
+        parts: dict[str, Any] = {
+            "settings": members.text(member, toml.render({"layers": to_table(case.layers)})),
+            "curves": [members.dataset("curves", each, lambda one: curves_dataset([one])) for each in curves_in(case)],
+        }
+    else:
+        parts = _write_section(case, member, members)
+    return parts | {
+        "scheme": owner.scheme,
+        "case_name": owner.case_name,
+        "true_model": None if truth is None else members.dataset("true_models", truth, xr.Dataset.copy),
+    }
+
+
+def _write_section(case: Case, member: str, members: Members) -> dict[str, Any]:
     if case.rock is not None and type(case.rock) is not ROCK_LAWS.get(case.rock.model):
         raise InputError(
             f"The rock law {type(case.rock).__name__} is Python code, which a project cannot hold. "
@@ -168,12 +187,9 @@ def _write_setting(owner: Project | Run, member: str, members: Members) -> dict[
     surveys, mesh = {method: getattr(case, method).survey for method in METHODS}, case.mesh.given
     return {
         "mesh": None if mesh is None else members.text(member.replace(".toml", "-mesh.json"), mesh_text(mesh)),
-        "scheme": owner.scheme,
-        "case_name": owner.case_name,
         "settings": members.text(member, toml.render(case.settings())),
         "surveys": {m: members.dataset("surveys", s, pack_survey) for m, s in surveys.items() if s is not None},
         "later": {m: [members.dataset("surveys", s, pack_survey) for s in getattr(case, m).later] for m in METHODS},
-        "true_model": None if truth is None else members.dataset("true_models", truth, xr.Dataset.copy),
     }
 
 
@@ -193,6 +209,8 @@ class _Reader:
                 self._shared["run", entry["result"]] = self._dataset(entry["result"])
             result = self._shared["run", entry["result"]]
             check_run(result, entry["result"])
+            if is_layered(result) != ("curves" in entry):
+                raise ValueError(f"{entry['result']} is not a result of its case")
             runs.append(Run(title=entry["title"], result=result, finished=True, **self._setting(entry)))
         colours = {quantity: Colours(**entry) for quantity, entry in index.get("colours", {}).items()}
         for chosen in colours.values():
@@ -206,26 +224,40 @@ class _Reader:
         )
 
     def _setting(self, entry: dict[str, Any]) -> dict[str, Any]:
-        later = entry.get("later", {})
-        for member in chain(entry["surveys"].values(), *later.values()):
-            if ("survey", member) not in self._shared:
-                self._shared["survey", member] = unpack_survey(self._dataset(member))
+        layered = "curves" in entry
         if (truth := entry["true_model"]) is not None and ("truth", truth) not in self._shared:
             self._shared["truth", truth] = self._dataset(truth)
-            check_section(self._shared["truth", truth], truth)
-        case = Case(**{method: self._shared["survey", member] for method, member in entry["surveys"].items()})
-        for method in METHODS:
-            getattr(case, method).later = [self._shared["survey", member] for member in later.get(method, [])]
-        case.apply(toml.parse(self._members.pop(entry["settings"]).decode()))
-        if (mesh := entry.get("mesh")) is not None:
-            case.mesh.given = parse_mesh(self._members.pop(mesh), mesh)
-        scheme_named(entry["scheme"])
+            (check_layers if layered else check_section)(self._shared["truth", truth], truth)
+        tables = toml.parse(self._members.pop(entry["settings"]).decode())
+        if entry["scheme"] not in ALL_SCHEMES:
+            scheme_named(entry["scheme"])
         return {
-            "case": case,
+            "case": (self._layered_case if layered else self._section_case)(entry, tables),
             "case_name": str(entry["case_name"]),
             "scheme": entry["scheme"],
             "true_model": self._shared.get(("truth", truth)),
         }
+
+    def _layered_case(self, entry: dict[str, Any], tables: dict[str, Any]) -> LayeredCase:
+        case = LayeredCase(**tables.get("layers", {}))
+        for member in entry["curves"]:
+            if ("curve", member) not in self._shared:
+                self._shared["curve", member] = curves_of(self._dataset(member), member)
+            case.curves |= self._shared["curve", member]
+        return case
+
+    def _section_case(self, entry: dict[str, Any], tables: dict[str, Any]) -> Case:
+        later = entry.get("later", {})
+        for member in chain(entry["surveys"].values(), *later.values()):
+            if ("survey", member) not in self._shared:
+                self._shared["survey", member] = unpack_survey(self._dataset(member))
+        case = Case(**{method: self._shared["survey", member] for method, member in entry["surveys"].items()})
+        for method in METHODS:
+            getattr(case, method).later = [self._shared["survey", member] for member in later.get(method, [])]
+        case.apply(tables)
+        if (mesh := entry.get("mesh")) is not None:
+            case.mesh.given = parse_mesh(self._members.pop(mesh), mesh)
+        return case
 
     def _dataset(self, member: str) -> xr.Dataset:
         dataset = read_netcdf(self._members.pop(member), member, self._allowance)

@@ -9,6 +9,7 @@ from xarray import Dataset
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.appraisal.residuals import unfinished_verdict
 from pjpi_core.results import at_time
+from pjpi_core.results.layers import CURVE_LAYOUTS
 
 
 class StepCache:
@@ -59,8 +60,8 @@ def final_chi2(result: Dataset) -> dict[str, float]:
     """The mean square of each method's residuals."""
     return {
         method: float((result[f"{method}_residual"].values ** 2).mean())
-        for method in METHOD_TITLES
-        if f"{method}_residual" in result
+        for method in (*METHOD_TITLES, *CURVE_LAYOUTS)
+        if f"{method}_residual" in result and result[f"{method}_residual"].count()
     }
 
 

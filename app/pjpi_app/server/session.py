@@ -35,7 +35,8 @@ def prepare_server(max_runs: int | None) -> None:
 def warm_up() -> None:
     """Import what a visitor would otherwise wait for at each step."""
     for page in PAGES.values():
-        import_module(f"pjpi_app.steps.{page.view.partition(':')[0]}")
+        for view in filter(None, (page.view, page.for_layers)):
+            import_module(f"pjpi_app.steps.{view.partition(':')[0]}")
 
 
 def open_page(source: str | None, audience: Audience) -> pn.viewable.Viewable:

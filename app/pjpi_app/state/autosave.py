@@ -12,7 +12,7 @@ from pjpi_app.project import Project
 from pjpi_app.project.store import KeptWork, WorkStore, WorkWriter, new_token
 from pjpi_app.state.state import State
 from pjpi_core.errors import InputError
-from pjpi_core.examples import EXAMPLES
+from pjpi_core.examples import ALL_EXAMPLES
 
 THIS_ACCOUNT = "account"
 """The owner of work that is done as the user who started pjpi."""
@@ -75,13 +75,13 @@ class Autosave(param.Parameterized):
         """Until everything has been written."""
         _DISK.submit(lambda: None).result()
 
-    def _finished_runs(self) -> list[tuple[Any, str]]:
-        return [(run, run.title) for run in self._state.runs if run.finished]
+    def _finished_runs(self) -> dict[Any, str]:
+        return {run: run.title for run in self._state.set_aside + self._state.runs if run.finished}
 
     def _changed(self, *events: Any) -> None:
         state, names = self._state, {event.name for event in events}
         runs_changed, self._kept_runs = self._finished_runs() != self._kept_runs, self._finished_runs()
-        own_case = "case" in names and state.case_name not in (example.title for example in EXAMPLES.values())
+        own_case = "case" in names and state.case_name not in (example.title for example in ALL_EXAMPLES.values())
         first = "edited" in names or own_case or state.active is not None
         if runs_changed or (names != {"runs"} if self.token else first):
             self._save()

@@ -8,12 +8,13 @@ from typing import Any
 import param
 from xarray import Dataset
 
+from pjpi_app.project.kinds import AnyCase, time_steps
 from pjpi_app.project.runs import StepCache
 from pjpi_app.wording import in_page_words
-from pjpi_core import SCHEMES
-from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.layered.case import LayeredCase
 from pjpi_core.methods import METHODS
+from pjpi_core.settings.schemes import ALL_SCHEMES
 
 LIVE_SECTIONS = ("weights", "regions")
 
@@ -21,10 +22,10 @@ LIVE_SECTIONS = ("weights", "regions")
 class OpenCase(param.Parameterized):
     """The first layer of `State`."""
 
-    case = param.Parameter(doc="The Case being edited; None while the first example is simulated.")
+    case = param.Parameter(doc="The Case or LayeredCase being edited; None while the first example is simulated.")
     case_name = param.String(doc="Plain text.")
     true_model = param.Parameter(doc="A Dataset, where the truth is known.")
-    scheme = param.Selector(default="pjpi", objects=list(SCHEMES), doc="The scheme of the next run.")
+    scheme = param.Selector(default="pjpi", objects=list(ALL_SCHEMES), doc="The scheme of the next run.")
     edited = param.Event(doc="Fires when any setting of `case` changes.")
     time_step = param.Integer(0, bounds=(0, None), doc="The step that views show, counted from 0.")
     message = param.String(doc="What last went wrong, as plain text; empty if nothing did.")
@@ -33,7 +34,7 @@ class OpenCase(param.Parameterized):
         super().__init__(**params)
         self._case_watchers: list[Any] = []
         self._truth_at = StepCache()
-        self.opened: dict[str, tuple[Case, Dataset | None]] = {}
+        self.opened: dict[str, tuple[AnyCase, Dataset | None]] = {}
         """The cases of this session and their true models by name, as they were left."""
 
     @contextmanager
@@ -51,9 +52,14 @@ class OpenCase(param.Parameterized):
             self.message = str(error)
 
     @property
+    def layered(self) -> bool:
+        """Whether the open case is one of flat layers."""
+        return isinstance(self.case, LayeredCase)
+
+    @property
     def shown_case(self) -> Any:
         """The case at `time_step`. To be read only: of a time-lapse case it is a copy."""
-        if self.case is None or self.case.time_steps == 1:
+        if time_steps(self.case) == 1:
             return self.case
         sections = (getattr(self.case, method) for method in METHODS)
         return self.case.at_time(
@@ -110,7 +116,7 @@ class OpenCase(param.Parameterized):
         """Called with the changes to one of `LIVE_SECTIONS`."""
 
 
-def obstacle_to(case: Case, scheme: str) -> str:
+def obstacle_to(case: AnyCase, scheme: str) -> str:
     try:
         case.check(scheme)
     except InputError as error:

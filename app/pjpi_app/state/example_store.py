@@ -14,7 +14,7 @@ import pjpi_core
 from pjpi_app.project import SUFFIX, Project, load_project, save_project
 from pjpi_app.worker import messages as m
 from pjpi_core.errors import InputError
-from pjpi_core.examples import EXAMPLES
+from pjpi_core.examples import ALL_EXAMPLES
 
 _READY: dict[str, Project] = {}
 
@@ -32,7 +32,7 @@ def find(name: str) -> Project | None:
 def keep(simulated: m.Simulated) -> None:
     name = simulated.example
     case, true_model = pickle.loads(simulated.pickled)  # From our own worker's pipe.
-    _READY[name], path = Project(case, EXAMPLES[name].title, true_model), _path(name)
+    _READY[name], path = Project(case, ALL_EXAMPLES[name].title, true_model), _path(name)
     with suppress(OSError, InputError):  # A read-only home only costs time.
         path.parent.mkdir(parents=True, exist_ok=True)
         save_project(_READY[name], path)
@@ -49,7 +49,7 @@ def _path(name: str) -> Path:
 def _edition() -> str:
     """The version, and a digest of the code that makes examples, which a checkout changes without a new version."""
     core, digest = Path(pjpi_core.__file__).parent, hashlib.sha256()
-    for pattern in ("settings/*.py", "examples/*.py", "forward/*.py", "mesh/*.py", "rock/*.py"):
+    for pattern in ("settings/*.py", "examples/*.py", "forward/*.py", "mesh/*.py", "rock/*.py", "layered/curves.py"):
         for source in sorted(core.glob(pattern)):
             digest.update(source.read_bytes())
     return f"{version('pjpi')}-{digest.hexdigest()[:12]}"

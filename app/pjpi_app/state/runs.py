@@ -5,12 +5,13 @@ from typing import Any
 import param
 from xarray import Dataset
 
+from pjpi_app.project.kinds import AnyCase, case_of, time_steps
 from pjpi_app.project.runs import Run, times_of, unique_title
 from pjpi_app.state.cases import OpenCase
 from pjpi_app.state.lineup import Lineup
-from pjpi_core import SCHEMES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.settings.schemes import ALL_SCHEMES
 
 PREVIOUS = "previous"
 
@@ -19,6 +20,7 @@ class RunsOnShow(OpenCase):
     """The second layer of `State`."""
 
     runs = param.List(item_type=Run, doc="Finished runs and the active one, oldest first.")
+    set_aside = param.List(item_type=Run, doc="The runs of sections while flat layers are open, and the reverse.")
     pending = param.List(item_type=Run, doc="Runs that start when the active one ends.")
     compared = param.List(item_type=Run, doc="The runs that stand side by side, from left to right.")
     active = param.Parameter(doc="The Run that the worker has, or None.")
@@ -68,14 +70,15 @@ class RunsOnShow(OpenCase):
         list of float
             In the unit of ``timelapse.times``, or else the steps counted from 0.
         """
-        steps = self.case.time_steps if self.case else 1
-        given = self.case.timelapse.times if self.case else []
+        steps, given = time_steps(self.case), self.case.timelapse.times if isinstance(self.case, Case) else []
         selected = times_of(self.selected.result) if self.selected else []
         own = given if len(given) == steps else list(range(steps))
         return max(selected, own, *(times_of(run.result) for run in self.compared), key=len)
 
     def add_result(self, result: Dataset, title: str | None = None, true_model: Dataset | None = None) -> Run:
         """Keep and select a result that was computed elsewhere.
+
+        Its case is opened too, if only one of that and the open case is of flat layers.
 
         Parameters
         ----------
@@ -91,9 +94,12 @@ class RunsOnShow(OpenCase):
         Run
             The finished run, now the last of `runs`.
         """
-        scheme, case = result.attrs["scheme"], Case.from_result(result)
+        scheme, case = result.attrs["scheme"], case_of(result)
+        title = title or title_for(case, scheme)
+        if isinstance(case, Case) == self.layered:
+            self.open_case(case.copy(), title, true_model)
         run = Run(
-            title=unique_title(title or title_for(case, scheme), self.runs + self.pending),
+            title=unique_title(title, self.runs + self.pending),
             scheme=scheme,
             case=case,
             result=result,
@@ -151,6 +157,11 @@ class RunsOnShow(OpenCase):
             raise InputError(f"'{run.title}' is still running. Stop it first.")
         self.param.update(pending=[r for r in self.pending if r is not run], **self._without(run))
 
+    def _sorted_by_kind(self, case: AnyCase, runs: list[Run]) -> dict[str, list[Run]]:
+        """Views show the runs of one kind of case at a time."""
+        own = [run for run in runs if isinstance(run.case, Case) == isinstance(case, Case)]
+        return {"runs": own, "set_aside": [run for run in runs if run not in own]}
+
     def _without(self, run: Run) -> dict[str, Any]:
         runs = [r for r in self.runs if r is not run]
         return {
@@ -175,5 +186,6 @@ class RunsOnShow(OpenCase):
         self.param.trigger("runs")  # Each of them now shows something else.
 
 
-def title_for(case: Case, scheme: str) -> str:
-    return SCHEMES[scheme].title + (f", {case.timelapse.mode}" if case.time_steps > 1 else "")
+def title_for(case: AnyCase, scheme: str) -> str:
+    timed = isinstance(case, Case) and case.time_steps > 1
+    return ALL_SCHEMES[scheme].title + (f", {case.timelapse.mode}" if timed else "")

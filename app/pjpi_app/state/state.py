@@ -14,20 +14,23 @@ import param
 from xarray import Dataset
 
 from pjpi_app.project import Project
+from pjpi_app.project.kinds import AnyCase
 from pjpi_app.project.runs import Run, cut_short, unique_title
 from pjpi_app.state import example_store
 from pjpi_app.state.cases import obstacle_to
+from pjpi_app.state.lineup import UNASKED
 from pjpi_app.state.runs import RunsOnShow, title_for
 from pjpi_app.worker import messages as m
 from pjpi_app.worker.handle import Worker
 from pjpi_app.worker.slots import SLOTS, Slots
-from pjpi_core.case import Case
 from pjpi_core.errors import InputError, suggestion
-from pjpi_core.examples import EXAMPLES
+from pjpi_core.examples import ALL_EXAMPLES
+from pjpi_core.layered.case import LayeredCase
 from pjpi_core.results.colours import Colours
+from pjpi_core.settings.schemes import LAYERED_SCHEMES
 
 DEFAULT_EXAMPLE = "co2"
-PREFERRED_SCHEMES = ("pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt")
+PREFERRED_SCHEMES = ("pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt", "layers-physical")
 STATUSES = ("idle", "loading", "waiting", "running", "pausing", "paused", "stopping")
 
 
@@ -40,7 +43,7 @@ class State(RunsOnShow):
 
     Parameters
     ----------
-    case : Case, optional
+    case : Case or LayeredCase, optional
         The case to open.
     slots : Slots, optional
         The limit on runs at a time. By default, that which all sessions of this process share.
@@ -64,7 +67,7 @@ class State(RunsOnShow):
     compiled = param.Integer(0, doc="How many kernels the worker has compiled since its last news of any other kind.")
     autosave = param.Parameter(doc="The Autosave that keeps this session's work on disk, or None.")
 
-    def __init__(self, case: Case | None = None, *, slots: Slots = SLOTS, **params: Any) -> None:
+    def __init__(self, case: AnyCase | None = None, *, slots: Slots = SLOTS, **params: Any) -> None:
         super().__init__(**params)
         self.dispatch: Callable[[Callable[[], None]], Any] | None = None
         """Called on any thread with a function to run on the views' thread."""
@@ -78,12 +81,12 @@ class State(RunsOnShow):
         if case is not None:
             self.open_case(case)
 
-    def open_case(self, case: Case, name: str = "Your case", true_model: Dataset | None = None) -> None:
-        """Make a case the one being edited. Earlier runs stay.
+    def open_case(self, case: AnyCase, name: str = "Your case", true_model: Dataset | None = None) -> None:
+        """Make a case the one being edited. Earlier runs stay; those of the other kind of case are `set_aside`.
 
         Parameters
         ----------
-        case : Case
+        case : Case or LayeredCase
             It is not copied, so edits change it.
         name : str, default "Your case"
             What the page calls it.
@@ -97,14 +100,19 @@ class State(RunsOnShow):
         """
         self._require_idle()
         chosen = () if self.scheme == self._offered_scheme else (self.scheme,)  # The user's own choice stays.
-        scheme = next((s for s in (*chosen, *PREFERRED_SCHEMES) if not obstacle_to(case, s)), self.scheme)
+        layered = isinstance(case, LayeredCase)
+        fitting = [s for s in (*chosen, *PREFERRED_SCHEMES) if (s in LAYERED_SCHEMES) == layered]
+        scheme = next((s for s in fitting if not obstacle_to(case, s)), fitting[0])
         self._offered_scheme = "" if scheme in chosen else scheme
         if self.case is not None and case is not self.case:
             self._follow_with_colours(name)
         self.opened[name] = (case, true_model)
-        self.param.update(
-            case=case, case_name=name, true_model=true_model, scheme=scheme, selected=None, message="", time_step=0
-        )
+        changes: dict[str, Any] = {"selected": None, "message": "", "time_step": 0}
+        if layered != self.layered:
+            changes |= self._sorted_by_kind(case, self.set_aside + self.runs)
+            changes["compared"] = [run for run in changes["runs"] if run.case_name == name][-UNASKED:]
+            changes["selected"] = next(reversed(changes["compared"]), None)
+        self.param.update(case=case, case_name=name, true_model=true_model, scheme=scheme, **changes)
 
     def open_example(self, name: str) -> None:
         """Open a built-in example: at once if it has been simulated before, else when the worker has.
@@ -120,10 +128,10 @@ class State(RunsOnShow):
             If there is no such example, or a run is under way.
         """
         self._require_idle()
-        if name not in EXAMPLES:
-            raise InputError(f"There is no example '{name}'. {suggestion(name, EXAMPLES)}")
+        if name not in ALL_EXAMPLES:
+            raise InputError(f"There is no example '{name}'. {suggestion(name, ALL_EXAMPLES)}")
         if example := example_store.find(name):
-            self.open_case(example.case, EXAMPLES[name].title, example.true_model)
+            self.open_case(example.case, ALL_EXAMPLES[name].title, example.true_model)
         else:
             self.status = "loading"
             self.worker.send(m.Simulate(name))
@@ -140,7 +148,7 @@ class State(RunsOnShow):
             case, true_model = self.opened[title]
             self.open_case(case, title, true_model)
         else:
-            self.open_example(next((name for name, example in EXAMPLES.items() if example.title == title), title))
+            self.open_example(next((name for name, example in ALL_EXAMPLES.items() if example.title == title), title))
 
     def project(self) -> Project:
         """The case and the runs, for `save_project`.
@@ -157,7 +165,7 @@ class State(RunsOnShow):
         """
         if self.case is None:
             raise InputError("No case is open yet, so there is nothing to save.")
-        shown = ([*self.runs], self.selected, [*self.compared], dict(self.colours))
+        shown = (self.set_aside + self.runs, self.selected, [*self.compared], dict(self.colours))
         return Project(self.case, self.case_name, self.true_model, self.scheme, *shown)
 
     def open_project(self, project: Project) -> None:
@@ -174,19 +182,23 @@ class State(RunsOnShow):
             If a run is under way.
         """
         self.open_case(project.case, project.case_name, project.true_model)
-        runs = list(self.runs)
+        runs = self.set_aside + self.runs
         for run in project.runs:
             run.title = unique_title(run.title, runs)
             runs.append(run)
         scheme = self.scheme if self.obstacle(project.scheme) else project.scheme
-        self.param.update(scheme=scheme, runs=runs, selected=project.selected, colours=self.colours | project.colours)
-        self.compared = list(project.compared)
+        kinds = self._sorted_by_kind(project.case, runs)
+        for run in reversed(kinds["set_aside"]):  # They are reached through their case.
+            self.opened.setdefault(run.case_name or run.title, (run.case.copy(), run.true_model))
+        selected = project.selected if project.selected in kinds["runs"] else None
+        self.param.update(scheme=scheme, selected=selected, colours=self.colours | project.colours, **kinds)
+        self.compared = [run for run in project.compared if run in self.runs]
 
     def start(
         self,
         scheme: str | None = None,
         *,
-        case: Case | None = None,
+        case: AnyCase | None = None,
         title: str | None = None,
         single_step: bool = False,
     ) -> Run:
@@ -196,7 +208,7 @@ class State(RunsOnShow):
         ----------
         scheme : str, optional
             A key of `pjpi_core.SCHEMES`. By default, the chosen one.
-        case : Case, optional
+        case : Case or LayeredCase, optional
             By default, the open one.
         title : str, optional
             The run's name. By default, that of its scheme.
@@ -216,6 +228,8 @@ class State(RunsOnShow):
         scheme, case = scheme or self.scheme, case or self.case
         if case is None or self.status == "loading":
             raise InputError("No case is open yet. Open one, or wait for the example.")
+        if isinstance(case, LayeredCase) != self.layered:
+            raise InputError("Sections and flat layers are not run side by side. Open that case first.")
         case.check(scheme)
         run = Run(
             title=unique_title(title or title_for(case, scheme), self.runs + self.pending),

@@ -25,20 +25,31 @@ class Page(NamedTuple):
     title: str
     view: str  # "module:Class" in this package, imported and built when the page is first opened.
     usable: Callable[[State], bool] = _has_case
+    for_layers: str | None = None  # the view while flat layers are open
+
+    def view_for(self, state: State) -> str | None:
+        return self.for_layers if state.layered else self.view
+
+    def offered(self, state: State) -> bool:
+        return self.view_for(state) is not None and self.usable(state)
 
 
 PAGES = {
-    "Start": Page("Start", "Start", "start.view:StartView", lambda state: True),
-    "Data": Page("Data", "Data", "data.view:DataView"),
-    "Rock law": Page("Rock law", "Rock law", "rock.view:RockView"),
-    "Run": Page("Invert", "Workspace", "invert.workspace:Workspace"),
-    "Tune": Page("Invert", "All settings", "invert.settings:SettingsView"),
+    "Start": Page("Start", "Start", "start.view:StartView", lambda state: True, "start.view:StartView"),
+    "Data": Page("Data", "Data", "data.view:DataView", for_layers="layers.data:CurvesView"),
+    "Rock law": Page("Rock law", "Rock law", "rock.view:RockView", for_layers="layers.rock:PorosityView"),
+    "Run": Page("Invert", "Workspace", "invert.workspace:Workspace", for_layers="layers.workspace:LayersWorkspace"),
+    "Tune": Page(
+        "Invert", "All settings", "invert.settings:SettingsView", for_layers="layers.settings:LayerSettingsView"
+    ),
     "Sweep": Page("Invert", "Sweep", "invert.sweep:SweepView"),
-    "Compare": Page("Compare", "Side by side", "compare.view:CompareView"),
+    "Compare": Page(
+        "Compare", "Side by side", "compare.view:CompareView", for_layers="layers.compare:LayersCompareView"
+    ),
     "Misfit": Page("Compare", "Misfit", "compare.misfit:MisfitView", _has_run),
     "Certainty": Page("Results", "Certainty", "results.certainty:CertaintyView", _has_run),
     "Time": Page("Results", "Time", "results.time:TimeView", _has_time),
-    "Keep": Page("Results", "Save and export", "results.keep:KeepView"),
+    "Keep": Page("Results", "Save and export", "results.keep:KeepView", for_layers="layers.keep:LayersKeepView"),
 }
 """In the order of work."""
 STEPS = tuple(dict.fromkeys(page.step for page in PAGES.values()))
@@ -52,12 +63,14 @@ def page_named(name: str, state: State) -> str:
     """The key of `PAGES` that one of `NAMES` leads to. A step leads to its first page that can be used."""
     if name not in NAMES:
         raise InputError(f"There is no step '{name}'. {suggestion(name, NAMES)}")
-    if name in PAGES or name == DRAWING:
-        return "Run" if name == DRAWING else name
-    pages = [key for key, page in PAGES.items() if page.step == name]
+    name = "Run" if name == DRAWING else name
+    if name in PAGES and PAGES[name].view_for(state):
+        return name
+    step = PAGES[name].step if name in PAGES else name
+    pages = [key for key, page in PAGES.items() if page.step == step and page.view_for(state)]
     return next((key for key in pages if PAGES[key].usable(state)), pages[0])
 
 
 def build_view(page: str, state: State) -> Any:
-    module, name = PAGES[page].view.split(":")
+    module, name = str(PAGES[page].view_for(state)).split(":")
     return getattr(import_module(f"{__name__}.{module}"), name)(state)

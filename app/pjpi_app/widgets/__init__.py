@@ -28,7 +28,7 @@ from pjpi_app.widgets.controls import (
     column,
     row,
 )
-from pjpi_app.widgets.graph import Axis, Graph, Series
+from pjpi_app.widgets.graph import Axis, Graph, Handle, Series
 from pjpi_app.widgets.sheet import Sheet
 
 __all__ = [
@@ -43,6 +43,7 @@ __all__ = [
     "Entry",
     "Figure",
     "Graph",
+    "Handle",
     "Image",
     "Legend",
     "Menu",

@@ -1,6 +1,6 @@
 """Curves and points on two axes, drawn on a plain canvas. Unlike a Bokeh figure, one costs no time to mount."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -33,9 +33,22 @@ class Series(NamedTuple):
     name: str = ""
 
 
+class Handle(NamedTuple):
+    """A stretch of line that lies `at` a value of one axis, and can be dragged `along` that axis."""
+
+    name: str
+    along: Literal["x", "y"]
+    at: float
+    span: tuple[float, float]
+    colour: str
+
+
 @dataclass(eq=False, kw_only=True)
 class Graph(Control):
-    """The browser zooms and pans it, and tells the values under the pointer, by itself."""
+    """The browser zooms and pans it, and tells the values under the pointer, by itself.
+
+    `on_drag` gets a handle's name, its new place, and whether the drag has just begun.
+    """
 
     kind = "graph"
     name: str = ""
@@ -43,6 +56,12 @@ class Graph(Control):
     y: Axis = field(default_factory=Axis)
     series: Sequence[Series] = ()
     legend: bool = False
+    handles: Sequence[Handle] = ()
+    on_drag: Callable[[str, float, bool], Any] | None = None
+
+    def receive(self, value: Any) -> None:
+        if self.on_drag and value["handle"] in [handle.name for handle in self.handles] and value["at"] is not None:
+            self.on_drag(value["handle"], float(value["at"]), bool(value["first"]))
 
     def named(self, name: str) -> Series:
         return next(series for series in self.series if series.name == name)
@@ -53,4 +72,5 @@ class Graph(Control):
             for series in self.series
             if np.size(series.x)
         ]
-        return super().describe() | {"x": self.x._asdict(), "y": self.y._asdict(), "series": series}
+        axes = {"x": self.x._asdict(), "y": self.y._asdict()}
+        return super().describe() | axes | {"series": series, "handles": [each._asdict() for each in self.handles]}

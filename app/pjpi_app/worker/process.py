@@ -4,6 +4,7 @@ import os
 import pickle
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from functools import partial
@@ -14,6 +15,8 @@ from typing import IO, Any
 from pjpi_app.worker import messages as m
 from pjpi_core.errors import InputError
 from pjpi_core.optional import has_pygimli, import_pygimli
+
+_BETWEEN_NEWS = 0.15  # s
 
 Send = Callable[[m.Event], None]
 
@@ -86,11 +89,16 @@ def simulate(name: str) -> m.Simulated:
 
 def invert(start: m.Start, inbox: SimpleQueue[bytes], send: Send) -> m.Finished:
     """Iterate, obeying between two iterations the commands that have arrived."""
-    single_step = start.single_step
+    from pjpi_core.layered.run import LayeredStep
+
+    single_step, due = start.single_step, 0.0
     for step in start.case.iterate(start.scheme):
         if step.stop_reason:
             break
+        if isinstance(step, LayeredStep) and not single_step and inbox.empty() and time.monotonic() < due:
+            continue  # They come by the hundred a second.
         send(m.Progress(step.result()))
+        due = time.monotonic() + _BETWEEN_NEWS
         hold, announced = single_step, False
         while hold or not inbox.empty():
             if inbox.empty() and not announced:

@@ -11,6 +11,7 @@ from pjpi_app.steps.common.applies import applies
 from pjpi_app.steps.common.values import as_texts, assign, box_count, from_texts
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Box, Entry, Select, Text, Toggle, column, row
+from pjpi_core.layered.settings import Values
 from pjpi_core.rock.base import Extra
 from pjpi_core.settings.tables import keys_of
 
@@ -38,7 +39,8 @@ class Field:
             self.boxes = [Entry(label, self._entered, help=about)]
             if box_count(parameter) > 1:
                 self.boxes.append(Entry(f"{label}, second value", self._entered, help=about, css="bare"))
-        automatic = switch and parameter.allow_None and self._typed and not isinstance(parameter, Extra)
+        self._optional = isinstance(parameter, Extra | Values)
+        automatic = switch and parameter.allow_None and self._typed and not self._optional
         self.automatic = Toggle("Automatic", self._switched, visible=automatic)
         self.body = row(*self.boxes, self.automatic, css="field")
 
@@ -52,7 +54,7 @@ class Field:
             self.boxes[0].value = value
             return
         hints = as_texts(self._parameter, used, digits=3)
-        empty = "none" if isinstance(self._parameter, Extra) else empty
+        empty = "none" if self._optional else empty
         for box, text, hint in zip(self.boxes, as_texts(self._parameter, value), hints, strict=True):
             if self._parameter.allow_None:
                 box.placeholder = (

@@ -8,6 +8,8 @@ from pjpi_app.widgets import Button, Text, row
 
 
 class MessageBanner(View):
+    for_layers = None
+
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._text = Text(css="message grow")

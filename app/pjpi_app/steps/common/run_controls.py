@@ -5,7 +5,7 @@ from typing import Any
 from pjpi_app.state import State
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Progress, Select, Text, column, row
-from pjpi_core import SCHEMES
+from pjpi_core.settings.schemes import ALL_SCHEMES, LAYERED_SCHEMES, SCHEMES
 
 STATUS_WORDS = {
     "idle": "Ready",
@@ -29,6 +29,8 @@ def describe_status(state: State) -> str:
 
 def usable_schemes(state: State) -> dict[str, str]:
     """By title, those for which the open case has the data, and the chosen one."""
+    if state.layered:
+        return {scheme.title: name for name, scheme in LAYERED_SCHEMES.items()}
     case = state.case
     return {
         scheme.title: name
@@ -39,6 +41,8 @@ def usable_schemes(state: State) -> dict[str, str]:
 
 class RunControls(View):
     """A column for the workspace, or one `line` for the top of the other pages."""
+
+    for_layers = None
 
     def __init__(self, state: State, *, line: bool = False, **params: Any) -> None:
         super().__init__(state, **params)
@@ -67,7 +71,7 @@ class RunControls(View):
     def _check(self) -> None:
         state = self.state
         self.scheme.offer(usable_schemes(state), state.scheme)
-        self.scheme.help = SCHEMES[state.scheme].description
+        self.scheme.help = ALL_SCHEMES[state.scheme].description
         self._obstacle.text = state.obstacle() if state.case else ""
 
     def _refresh(self) -> None:

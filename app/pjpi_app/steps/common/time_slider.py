@@ -10,6 +10,8 @@ from pjpi_app.widgets import Slider, Text, row
 class TimeSlider(View):
     """Takes no room unless the case or a run on show has several steps."""
 
+    for_layers = None
+
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self.caption = Text(css="time-step")

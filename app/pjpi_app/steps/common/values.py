@@ -8,6 +8,7 @@ from typing import Any
 import param
 
 from pjpi_core.errors import InputError
+from pjpi_core.layered.settings import Layers, Values
 from pjpi_core.rock import RockLaw
 from pjpi_core.settings.tables import from_table, to_table
 
@@ -31,6 +32,9 @@ def from_texts(parameter: param.Parameter, texts: Sequence[str]) -> Any:
         return None
     if isinstance(parameter, param.String):
         return texts[0]
+    if isinstance(parameter, Values):
+        numbers = parse_list(texts[0], parameter.label)
+        return numbers[0] if len(numbers) == 1 else numbers
     if isinstance(parameter, param.List):
         return parse_list(texts[0], parameter.label)
     numbers = [parse_number(text, parameter.label) for text in texts]
@@ -91,7 +95,7 @@ def assign(section: param.Parameterized, title: str, changes: dict[str, Any]) ->
     table = {key: value for key, value in (to_table(section) | changes).items() if value is not None}
     try:
         trial = from_table(type(section), title, table)
-        if isinstance(trial, RockLaw):
+        if isinstance(trial, RockLaw | Layers):
             trial.check()
     except InputError as error:
         message = str(error)

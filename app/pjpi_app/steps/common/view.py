@@ -3,17 +3,18 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import panel as pn
 import param
 
 from pjpi_app.state import State
-from pjpi_app.widgets import Button, Choice, Control, Sheet, Toggle, column
+from pjpi_app.widgets import Button, Choice, Control, Sheet, Text, Toggle, column
 from pjpi_core.errors import InputError
 
 AnyView = TypeVar("AnyView", bound="View")
 INLINE = {"sizing_mode": "stretch_width", "height": 640}
+OTHER_KIND = "Another kind of case is open now. Run this cell again."
 
 
 class View(pn.viewable.Viewer):
@@ -22,6 +23,8 @@ class View(pn.viewable.Viewer):
     shown = param.Boolean(True, doc="Whether the view is on screen. A hidden one does no work.")
 
     body: Control
+    for_layers: ClassVar[bool | None] = False
+    """Whether it shows flat layers or sections; None for both. It rests while the other kind of case is open."""
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(**params)
@@ -29,6 +32,13 @@ class View(pn.viewable.Viewer):
         self._overdue: dict[Callable[[], None], None] = {}
         self._deferring = False
         self._complaint = ""
+        self._whole: View | None = None
+        state.param.watch(lambda event: self._catch_up() if self._overdue else None, "case", precedence=1)
+
+    @property
+    def suits(self) -> bool:
+        """Whether it can show the open case."""
+        return self._whole.suits if self._whole else self.for_layers in (None, self.state.layered)
 
     @cached_property
     def layout(self) -> Sheet:
@@ -37,7 +47,9 @@ class View(pn.viewable.Viewer):
         from pjpi_app.steps.common.time_slider import TimeSlider
 
         strips = (MessageBanner(self.state).body, TimeSlider(self.state).body)
-        return Sheet(column(*strips, self.body, css="page"), **INLINE)
+        room, resting = column(self.body, css="page"), Text(OTHER_KIND, css="empty")
+        self.state.param.watch(lambda event: setattr(room, "children", [self.body if self.suits else resting]), "case")
+        return Sheet(column(*strips, room, css="page"), **INLINE)
 
     def __panel__(self) -> Any:
         return self.layout
@@ -60,6 +72,8 @@ class View(pn.viewable.Viewer):
     def part(self, view: AnyView) -> AnyView:
         """A view within this one, which is hidden when this is."""
         self.param.watch(lambda event: view.param.update(shown=event.new), "shown")
+        view._whole = self
+        view._catch_up()
         return view
 
     def action(self, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -110,7 +124,7 @@ class View(pn.viewable.Viewer):
 
     @param.depends("shown", watch=True)
     def _catch_up(self) -> None:
-        if self.shown and not self._deferring:
+        if self.shown and self.suits and not self._deferring:
             due, self._overdue = self._overdue, {}
             for refresh in due:
                 refresh()

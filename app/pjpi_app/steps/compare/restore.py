@@ -1,5 +1,7 @@
 """Going back to the settings of an earlier run."""
 
+from dataclasses import replace
+
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_core.errors import InputError
@@ -13,9 +15,14 @@ def restore_settings(state: State, run: Run) -> None:
     if state.case is None or run.case_name not in ("", state.case_name):
         raise InputError(f"'{run.title}' belongs to {run.case_name or 'another case'}. Open that case first.")
     saved = run.case.copy()
+    state.scheme = run.scheme
+    if state.layered:
+        curves = state.case.curves
+        errors = {kind: replace(curve, error=saved.curves.get(kind, curve).error) for kind, curve in curves.items()}
+        state.case.param.update(layers=saved.layers, curves=errors)
+        return
     # A result from elsewhere holds surveys that are already prepared, and so says nothing on preparing these.
     skipped = ("rock",) if run.case_name else ("rock", *METHODS)
     state.case.apply({title: table for title, table in saved.settings().items() if title not in skipped})
     state.case.rock = saved.rock
     state.case.mesh.given = saved.mesh.given
-    state.scheme = run.scheme

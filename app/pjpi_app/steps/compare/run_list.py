@@ -8,7 +8,7 @@ from pjpi_app.state import State
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.compare.restore import restore_settings
 from pjpi_app.widgets import Entry, Menu, Text, Toggle, row
-from pjpi_core import SCHEMES
+from pjpi_core.settings.schemes import ALL_SCHEMES
 
 ABOUT = "Tick the runs to show. Click a name to change it; ↺ gives the open case that run's settings."
 
@@ -41,7 +41,7 @@ class RunList(View):
             tick.label, name.label = f"Show {run.title}", f"Name of {run.title}"
             restore.name, delete.name = f"Restore {run.title}", f"Delete {run.title}"
             tick.value, name.value = run in state.compared, run.title
-            name.help = " · ".join(filter(None, [SCHEMES[run.scheme].title, run.case_name]))
+            name.help = " · ".join(filter(None, [ALL_SCHEMES[run.scheme].title, run.case_name]))
             status.text = "queued" if run in state.pending else "running" if run is state.active else ""
         self.body.label, self.body.visible = f"Runs: {len(state.compared)} of {len(self.rows)}", bool(self.rows)
         self.body.children = [*self.rows.values(), self._note]

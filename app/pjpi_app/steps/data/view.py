@@ -11,6 +11,7 @@ from pjpi_app.steps.common.values import assign
 from pjpi_app.steps.data.quality import PLACING_KEYS, Outcome, Removals, outcomes_of, placed_surveys
 from pjpi_app.steps.data.settings import DataSettings
 from pjpi_app.steps.data.tiles import DataTiles
+from pjpi_app.steps.data.to_layers import ToLayers
 from pjpi_app.widgets import Choice, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.methods import METHODS
@@ -47,7 +48,8 @@ class DataView(BoardView):
         }
         self.buttons = {label: self.button(label, action) for label, action in actions.items()}
         self._selected = Text(css="caption data-selected grow")
-        self._tools = row(*self.buttons.values(), self._selected, self.colours.body, css="wrap")
+        self.to_layers = self.part(ToLayers(state))
+        self._tools = row(*self.buttons.values(), self._selected, self.to_layers.body, self.colours.body, css="wrap")
         self._frames = Text(css="data-frames grow")
         self.shift = self.button("Apply the shift", self._shift, css="primary")
         self.keep = self.button(

@@ -6,12 +6,12 @@ from pjpi_app.state import State
 from pjpi_app.steps.common.applies import bounds_used, mesh_used, start_used, weights_used
 from pjpi_app.steps.common.form import Form
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.invert.typed_values import PairsEditor, PointsEditor
+from pjpi_app.steps.invert.typed_values import PairsEditor, PointsEditor, StartLayersEditor
 from pjpi_app.widgets import Box, Text, column
 from pjpi_core import SCHEMES
 from pjpi_core.inputs import SECTIONS
 from pjpi_core.methods import METHODS
-from pjpi_core.settings.parameters import Pairs
+from pjpi_core.settings.parameters import Points
 
 COLUMNS = (
     {
@@ -45,12 +45,13 @@ class SettingsView(View):
         others = {title: title.replace("_", " ") for title in SECTIONS if title not in placed}
         columns = [*COLUMNS[:-1], COLUMNS[-1] | others]
         self.forms = {
-            title: self.part(Form(state, title, heading, used=used.get(title), skip=lambda p: isinstance(p, Pairs)))
+            title: self.part(Form(state, title, heading, used=used.get(title), skip=lambda p: isinstance(p, Points)))
             for titles in columns
             for title, heading in titles.items()
         }
         self.points, self.pairs = self.part(PointsEditor(state)), self.part(PairsEditor(state))
-        extras = {"relation": [self.pairs], "solver": [self.points]}
+        self.layers = self.part(StartLayersEditor(state))
+        extras = {"start": [self.layers], "relation": [self.pairs], "solver": [self.points]}
         self._title = Text(css="title")
         stacks = [
             column(*(part.body for title in titles for part in (self.forms[title], *extras.get(title, []))))

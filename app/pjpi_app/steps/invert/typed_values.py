@@ -9,7 +9,8 @@ from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Text, TextArea, column
 from pjpi_core.inversion.checks import check_points
 from pjpi_core.mesh.layout import plan_layout
-from pjpi_core.settings import PointValues
+from pjpi_core.methods import METHODS
+from pjpi_core.settings import PointValues, Start
 from pjpi_core.settings.tables import keys_of
 
 ABOUT_PAIRS = "Resistivity (Ω m) and velocity (m/s), one pair a line. If empty, the rock law is the curve."
@@ -74,3 +75,26 @@ class PairsEditor(View):
         case = self.state.case
         self.body.visible = case is not None and applies("relation", "pairs", self.state.scheme)
         self.rows.show(case, case.relation.pairs if case else [])
+
+
+class StartLayersEditor(View):
+    """Edits the layers in `state.case.start`."""
+
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state, **params)
+        keys = [f"{method.property}_layers" for method in METHODS.values()]
+        self.rows = {key: RowsBox(Start.param[key].label, Start.param[key].doc, 2) for key in keys}
+        self.body = column(
+            *(rows.box for rows in self.rows.values()), self.button("Apply layers", self.apply, css="start")
+        )
+        self.follow(self._refresh, "case", "edited")
+
+    def apply(self) -> None:
+        layers = {key: parse_rows(rows.box.value, 2, "the layers") for key, rows in self.rows.items()}
+        assign(self.state.case.start, "start", layers)
+
+    def _refresh(self) -> None:
+        case = self.state.case
+        self.body.visible = case is not None
+        for key, rows in self.rows.items():
+            rows.show(case, getattr(case.start, key) if case else [])

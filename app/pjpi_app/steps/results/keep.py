@@ -3,13 +3,12 @@
 from functools import partial
 from typing import Any
 
-from pjpi_app.project import SUFFIX, save_project
 from pjpi_app.project.runs import Run
-from pjpi_app.project.store import DAYS
 from pjpi_app.state import State
 from pjpi_app.steps.common.exports import File, figure_buttons, written
 from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.common.view import View
+from pjpi_app.steps.results.project_card import ProjectCard
 from pjpi_app.widgets import Choice, Entry, Select, Text, Toggle, card, column, row
 from pjpi_app.widgets.transfer import Download
 from pjpi_core.results import export_grid, export_result
@@ -29,8 +28,8 @@ ONE_RUN, COMPARED = "The run above", "The compared runs"
 class KeepView(View):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
-        self._holds, self._kept = Text(css="project-summary grow"), Text(css="caption")
-        self.save = Download("Save project", self.action(self._save_project), css="primary fixed")
+        whole = self.part(ProjectCard(state))
+        self.save = whole.save
         self._run = Select("Run to export", lambda run: state.param.update(selected=run), css="inline")
         self.exports = {
             suffix: Download(label, self.action(partial(self._export, suffix)), css="fixed")
@@ -56,11 +55,8 @@ class KeepView(View):
             ),
             card(Text("A figure for print", css="title"), options, self._drawn, row(*self.figures)),
         )
-        whole = card(Text("The whole project", css="title"), row(self.save, self._holds), self._kept)
-        self.body = column(column(whole, *self._of_runs, css="readable"), css="main scrolling")
-        self.follow(
-            self._refresh, "case", "case_name", "runs", "selected", "result", "compared", "autosave", "time_step"
-        )
+        self.body = column(column(whole.body, *self._of_runs, css="readable"), css="main scrolling")
+        self.follow(self._refresh, "case", "runs", "selected", "result", "compared", "time_step")
 
     def _figure_runs(self) -> list[Run]:
         runs = [self._run.value] if self.subject.value == ONE_RUN else self.state.compared
@@ -74,12 +70,6 @@ class KeepView(View):
     def _refresh(self) -> None:
         state = self.state
         runs = [run for run in state.runs if run.result is not None]
-        self.save.disabled = state.case is None
-        self._holds.text = (
-            f"One file with the data, settings and regions of {state.case_name or 'the case'}, "
-            f"and {len(runs)} run{'s' * (len(runs) != 1)}. Open it again under Start."
-        )
-        self._kept.text = f"Unsaved work is offered under Start for {DAYS} days." if state.autosave else ""
         self._run.offer({run.title: run for run in reversed(runs)}, state.selected)
         result: Any = self._run.value.result if runs else {}
         names = [name for base in ON_GRIDS for name in (base, f"{base}_std") if name in result]
@@ -97,9 +87,6 @@ class KeepView(View):
             if pictured
             else "Choose runs under Compare."
         )
-
-    def _save_project(self) -> File:
-        return written(self.state.case_name, SUFFIX, partial(save_project, self.state.project()))
 
     def _export(self, suffix: str) -> File:
         run = self._run.value

@@ -1,73 +1,26 @@
-"""Uploaded surveys and tables of points. They are kept, so that they can be read again in another way."""
+"""Putting uploaded surveys, curves and tables of points into the open case."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from pjpi_app.state import State
 from pjpi_app.steps.common.values import assign
+from pjpi_app.steps.start.curve_files import open_curves
+from pjpi_app.steps.start.field_file import READINGS, SENSORS, TOPOGRAPHY, FieldFile
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.layered.curves import CURVES
 from pjpi_core.methods import METHODS
-from pjpi_core.survey import Survey, read_survey
+from pjpi_core.survey import Survey
 from pjpi_core.survey.preparation.prepare import prepare
 from pjpi_core.survey.series import name_order
-from pjpi_core.survey.tables.errors import NeedsSensors, UnclearColumns
-from pjpi_core.survey.tables.points import read_numbered_points, read_points
-
-READINGS, SENSORS, TOPOGRAPHY = "readings", "sensors", "topography"
-
-
-@dataclass(eq=False)
-class FieldFile:
-    """One file, and how it was last read.
-
-    Attributes
-    ----------
-    use : READINGS, SENSORS or TOPOGRAPHY.
-    options : keywords of `read_survey`.
-    problem : why the file is held back, or None if it is in use.
-    table : its columns and first rows, if their names were once found unclear.
-    sensors : the file that places its sensors.
-    methods : the surveys that a table of points was given to.
-    batch : the names of the files that came with it. Those of one method are its time steps.
-    """
-
-    name: str
-    content: bytes
-    use: str = READINGS
-    options: dict[str, Any] = field(default_factory=dict)
-    survey: Survey | None = None
-    problem: InputError | None = None
-    table: UnclearColumns | None = None
-    sensors: "FieldFile | None" = None
-    methods: tuple[str, ...] = ()
-    batch: tuple[str, ...] = ()
-
-    def read(self, sensors: "FieldFile | None") -> Survey:
-        return read_survey(self.content, name=self.name, sensors=sensors.content if sensors else None, **self.options)
-
-    def attempt(self) -> Survey | None:
-        """The survey, or None with the reason in `problem`."""
-        try:
-            survey = self.read(self.sensors)
-        except InputError as error:
-            self.problem = error
-            if isinstance(error, UnclearColumns) and error.header:
-                self.table = error
-            return None
-        self.problem = None
-        return survey
-
-    def points(self) -> Floats | None:
-        with suppress(InputError):
-            return read_points(self.content, name=self.name)
-        return None
+from pjpi_core.survey.tables.errors import NeedsSensors
+from pjpi_core.survey.tables.points import read_numbered_points
 
 
 def _listed(files: list[FieldFile]) -> str:
@@ -105,8 +58,15 @@ class FieldFiles:
     @property
     def current(self) -> list[FieldFile]:
         """The files that are held back, then those of the open case."""
-        used = [f for f in self._files.values() if not f.problem and (self._method_of(f) or self._attached(f))]
-        return self.held + used
+        sound = [file for file in self._files.values() if not file.problem]
+        return self.held + [
+            file for file in sound if self._method_of(file) or self._kinds_of(file) or self._attached(file)
+        ]
+
+    @property
+    def _section(self) -> Any:
+        """The open case, unless it is of flat layers."""
+        return None if self._state.layered else self._state.case
 
     @property
     def held(self) -> list[FieldFile]:
@@ -114,7 +74,8 @@ class FieldFiles:
 
     def add(self, contents: dict[str, bytes]) -> list[str]:
         files = [FieldFile(name, content, batch=tuple(contents)) for name, content in contents.items()]
-        report = self._open({file: survey for file in files if (survey := file.attempt()) is not None})
+        surveys = {file: survey for file in files if (survey := file.attempt()) is not None}
+        report = self._open_curves(files) + self._open(surveys)
         self._files |= {file.name: file for file in files}
         report += self._place_tables()
         self._complain(files)
@@ -133,10 +94,21 @@ class FieldFiles:
         self._complain([file])
         return report
 
+    def use_as_curve(self, file: FieldFile, kind: str, options: dict[str, Any]) -> list[str]:
+        """If that fails, what the file gave before stays in the case."""
+        self._detach(file)
+        file.use, file.options = kind, options
+        try:
+            report = self._open_curves([file])
+        except InputError as error:  # A run is under way.
+            file.problem, report = error, []
+        self._complain([file])
+        return report
+
     def use_as_topography(self, file: FieldFile, methods: tuple[str, ...]) -> list[str]:
         table = read_numbered_points(file.content, name=file.name)
         points = table.positions.tolist()
-        case = self._state.case
+        case = self._section
         if case is None or not methods or any(getattr(case, method).survey is None for method in methods):
             raise InputError(f"{file.name}: is a table of points. Upload the survey that it belongs to.")
         trial = case.copy()
@@ -180,11 +152,28 @@ class FieldFiles:
         self._detach(file)
         if self._method_of(file):
             self._exchange(file, None)
+        for kind in self._kinds_of(file):
+            self._state.case.curves = {key: curve for key, curve in self._state.case.curves.items() if key != kind}
         del self._files[file.name]
         return [f"Discarded {file.name}."]
 
+    def _kinds_of(self, file: FieldFile) -> list[str]:
+        """That of the curve which it gave to the open case, if it did. The curve may have another error by now."""
+        curves = self._state.case.curves if self._state.layered and file.curve else {}
+        return [kind for kind, curve in curves.items() if file.curve and curve.values is file.curve.values]
+
+    def _open_curves(self, files: list[FieldFile]) -> list[str]:
+        curves = {file: curve for file in files if (curve := file.attempt_curve()) is not None}
+        if not curves:
+            return []
+        replaced = [kind for file in curves for kind in self._kinds_of(file)]
+        report = open_curves(self._state, {file.name: curve for file, curve in curves.items()}, replaced)
+        for file, curve in curves.items():
+            file.curve = curve
+        return report
+
     def _method_of(self, file: FieldFile) -> str | None:
-        case, survey = self._state.case, file.survey
+        case, survey = self._section, file.survey
         if case is None or survey is None:
             return None
         return survey.kind if any(step is survey for step in _steps(getattr(case, survey.kind))) else None
@@ -200,7 +189,7 @@ class FieldFiles:
         """Whether a table of points still serves the open case, which may have been changed or replaced since."""
         if file.use == SENSORS:
             return any(owner.sensors is file and self._method_of(owner) for owner in self._files.values())
-        points = file.points() if file.methods else None
+        points = file.points() if file.methods and self._section else None
         return points is not None and all(
             getattr(self._state.case, m).topography == points.tolist() for m in file.methods
         )
@@ -235,7 +224,7 @@ class FieldFiles:
         kinds = dict.fromkeys(survey.kind for survey in surveys.values())
         state, title = self._state, " + ".join(_listed([f for f in by_method[m] if f in surveys]) for m in kinds)
         again = any(map(self._method_of, surveys))
-        if state.case is not None and all(m in replaced or getattr(state.case, m).survey is None for m in by_method):
+        if self._section is not None and all(m in replaced or getattr(state.case, m).survey is None for m in by_method):
             case = state.case.copy()
             report = f"Read {title} again." if again else f"Added {title} to {state.case_name}."
             title = state.case_name if again else f"{state.case_name} + {title}"
@@ -259,6 +248,8 @@ class FieldFiles:
         report = []
         for file in self.held:
             if file is besides or file.options or not file.problem or isinstance(file.problem, NeedsSensors):
+                continue
+            if file.use in CURVES:
                 continue
             if (points := file.points()) is not None:
                 try:
@@ -289,7 +280,7 @@ class FieldFiles:
         if not level:
             raise InputError(
                 f"{file.name}: looks like a table of points, but no uploaded survey lacks heights. "
-                "Upload its survey, or say under 'This file holds' what it is."
+                "Upload its survey, or say under 'This file holds' what it is, such as a curve for flat layers."
             )
         for owner, survey in level:
             if not _is_anchored(points, survey):

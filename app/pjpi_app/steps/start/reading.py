@@ -6,7 +6,8 @@ from typing import Any
 
 from pjpi_app.state import State
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.start.field_files import READINGS, SENSORS, FieldFile, FieldFiles
+from pjpi_app.steps.start.field_file import READINGS, SENSORS, FieldFile
+from pjpi_app.steps.start.field_files import FieldFiles
 from pjpi_app.widgets import Entry, Select, Text, card, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.methods import METHODS
@@ -33,6 +34,7 @@ TOPOGRAPHIES = {
     "Topography of the ERT line": ("ert",),
     "Topography of the seismic line": ("traveltime",),
 }
+CURVE_USES = {"A dispersion curve": "dispersion", "First arrivals by offset": "refraction", "A sounding": "sounding"}
 
 
 class ReadingView(View):
@@ -51,12 +53,16 @@ class ReadingView(View):
         self._uses: dict[str, Callable[[], list[str]]] = {}
         self._status = Text(css="reading-status")
         self._columns = row(css="wrap top")
+        self.column = Entry("Column", placeholder="the only one", help="One of several soundings.", css="fixed")
+        self.decimal = _option_box("decimal")
+        self._of_curves = row(self.column, self.decimal)
         self._details = column(self._columns, row(*self.options.values(), css="wrap"))
         self.body = card(
             Text("How your files are read", css="heading"),
             row(self.chooser, self.use, self.apply, self.discard, css="wrap bottom"),
             self._status,
             self._details,
+            self._of_curves,
         )
         self.follow(self.refresh, "case")
 
@@ -79,10 +85,14 @@ class ReadingView(View):
         owners = [other for other in files.current if other is not file and other.use == READINGS]
         self._uses = {
             "Readings": lambda: files.read_again(file, self._options()),
+            **{words: partial(self._read_curve, file, kind) for words, kind in CURVE_USES.items()},
             **{words: partial(files.use_as_topography, file, methods) for words, methods in TOPOGRAPHIES.items()},
             **{f"Sensors of {owner.name}": partial(files.use_as_sensors, file, owner) for owner in owners},
         }
-        if file.use == SENSORS:
+        self.column.value, self.decimal.value = str(file.options.get("column", "")), file.options.get("decimal")
+        if file.use in CURVE_USES.values():
+            use = next(words for words, kind in CURVE_USES.items() if kind == file.use)
+        elif file.use == SENSORS:
             use = next((f"Sensors of {owner.name}" for owner in owners if owner.sensors is file), "Readings")
         else:
             use = next((words for words, methods in TOPOGRAPHIES.items() if methods == file.methods), "Readings")
@@ -99,6 +109,12 @@ class ReadingView(View):
 
     def _show_use(self) -> None:
         self._details.visible = self.use.value == "Readings"
+        self._of_curves.visible, self.column.visible = self.use.value in CURVE_USES, self.use.value == "A sounding"
+
+    def _read_curve(self, file: FieldFile, kind: str) -> list[str]:
+        column = self.column.value.strip() if kind == "sounding" else ""
+        options = {"decimal": self.decimal.value, "column": int(column) if column.isdecimal() else column}
+        return self._files.use_as_curve(file, kind, {key: value for key, value in options.items() if value})
 
     def _show_columns(self, file: FieldFile) -> None:
         self.roles, self._columns.children = [], []

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from pjpi_app.project.archive import ZIP_SIGNATURE, unzip
 from pjpi_app.project.file import INDEX, project_from
+from pjpi_app.project.kinds import AnyCase, case_of
 from pjpi_app.state import State
 from pjpi_app.steps.start.field_files import FieldFiles
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core import casefile
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.layered import case as layered
 from pjpi_core.results import load_result
 from pjpi_core.results.checks import check_run
 from pjpi_core.survey import Survey
@@ -73,7 +75,7 @@ class Uploads:
             results[name] = load_result(files.pop(name), name=name)
             check_run(results[name], name)
             try:
-                Case.from_result(results[name])
+                case_of(results[name])
             except InputError as error:
                 raise InputError(f"{name}: its settings cannot be read: {error}") from error
         case_files = list(filter(_is_case_file, files))
@@ -97,9 +99,12 @@ class Uploads:
             unused.pop(wanted, None)
             return files[wanted]
 
-        self._state.open_case(
-            casefile.load(Case(), Path(name), fetch, [other for other in files if other != name]), name
-        )
+        case: AnyCase
+        if casefile.is_layered_file(Path(name), fetch):
+            case = layered.load(layered.LayeredCase(), Path(name), fetch)
+        else:
+            case = casefile.load(Case(), Path(name), fetch, [other for other in files if other != name])
+        self._state.open_case(case, name)
         return [f"Opened {name}.", *(f"{other} was not used: the case file does not name it." for other in unused)]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from pjpi_app.state import State
 from pjpi_app.steps.common.run_controls import describe_status
 from pjpi_app.steps.common.view import View
+from pjpi_app.steps.layers.words import describe_curve
 from pjpi_app.steps.start.earlier import EarlierWork
 from pjpi_app.steps.start.reading import ReadingView
 from pjpi_app.steps.start.thumbnail import thumbnail
@@ -13,19 +14,24 @@ from pjpi_app.steps.start.uploads import Uploads, describe_survey
 from pjpi_app.widgets import Box, Button, Control, Image, Progress, Select, Text, card, column, row
 from pjpi_app.widgets.transfer import DropZone
 from pjpi_core.errors import InputError
-from pjpi_core.examples import EXAMPLES
+from pjpi_core.examples import ALL_EXAMPLES
+from pjpi_core.layered.case import curves_in
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.preparation.mismatch import frame_mismatch
 
 ACCEPTED = (
     "One ERT file, one traveltime file, or both, as instruments write them or as tables. Several files of one method "
-    "are time steps, in the order of their names. Also: tables of sensor positions or topography, a case file (.toml) "
-    "with its data, results (.nc) and projects (.pjpi)."
+    "are time steps, in the order of their names. For flat layers: a dispersion curve, first arrivals "
+    "or a sounding. Also: tables of sensor positions or topography, a case file (.toml) with its data, results (.nc) "
+    "and projects (.pjpi)."
 )
 NEXT = "Press Run, at the top right, to watch the image form. Under Invert you draw regions and change the weights."
+NEXT_FOR_LAYERS = "Press Run, at the top right. Under Invert you can drag a start model, and watch its curves follow."
 
 
 class StartView(View):
+    for_layers = None
+
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._uploads = Uploads(state)
@@ -44,23 +50,23 @@ class StartView(View):
             self.reading.body,
             self.earlier.body,
             Text("Examples", css="heading"),
-            Box([self._example_card(name) for name in EXAMPLES], css="cards"),
+            Box([self._example_card(name) for name in ALL_EXAMPLES], css="cards"),
         )
         self._stack = column(*self._parts, css="readable")
         self.body = column(self._stack, css="main scrolling")
         self.follow(self._refresh, "case", "case_name", "status", "edited", "compiled")
 
     def _example_card(self, name: str) -> Control:
-        example = EXAMPLES[name]
+        example = ALL_EXAMPLES[name]
         self._buttons[name] = self.button("", partial(self._open_example, name), css="start")
         words = column(
             Text(example.title, css="strong"), Text(example.description, css="caption"), self._buttons[name], css="grow"
         )
-        return row(Image(thumbnail(name), "True resistivity and sensors"), words, css="card top")
+        return row(Image(thumbnail(name), "The true resistivity"), words, css="card top")
 
     def _open_example(self, name: str) -> None:
         self.report.text = ""
-        self.state.open_named(EXAMPLES[name].title)
+        self.state.open_named(ALL_EXAMPLES[name].title)
 
     def _take(self, files: dict[str, bytes]) -> None:
         self.report.text = self.state.message = ""
@@ -76,7 +82,7 @@ class StartView(View):
     def _refresh(self) -> None:
         state, loading = self.state, self.state.status == "loading"
         for name, button in self._buttons.items():
-            is_open = state.case_name == EXAMPLES[name].title
+            is_open = state.case_name == ALL_EXAMPLES[name].title
             button.label = "This example is open" if is_open else "Open this example"
             button.disabled = is_open or state.status not in ("idle", "loading")
         self._cases.offer({name: name for name in state.opened}, state.case_name)
@@ -90,6 +96,8 @@ class StartView(View):
 
     def _describe(self) -> str:
         case = self.state.case
+        if self.state.layered:
+            return "\n\n".join([*map(describe_curve, curves_in(case)), NEXT_FOR_LAYERS])
         try:
             surveys = case.surveys()
         except InputError as error:

@@ -5,6 +5,7 @@ import {make, whenChanged} from "./dom.js"
 
 const DASHES = {line: [], dashed: [6, 4], dotted: [2, 3]}
 const GRAPH_MARGIN = {top: 6, right: 10, ticks: 18, label: 15}
+const HANDLE_REACH = 8  // pixels
 
 const scaled = (axis, value) => axis.log ? Math.log10(value) : value
 const unscaled = (axis, value) => axis.log ? 10 ** value : value
@@ -62,6 +63,18 @@ function drawSeries(context, {mark, colour, size, opacity}, pixels) {
   context.globalAlpha = 1
 }
 
+function drawGrip(context, colour, [[u, v], [a, b]]) {
+  Object.assign(context, {fillStyle: "white", strokeStyle: colour, lineWidth: 1.5})
+  context.beginPath()
+  context.rect((u + a) / 2 - 3.5, (v + b) / 2 - 3.5, 7, 7)
+  context.fill()
+  context.stroke()
+}
+
+// From a point to an upright or level stretch of line.
+const distanceTo = ([from, to], point) =>
+  Math.hypot(...point.map((value, n) => Math.max(Math.min(from[n], to[n]) - value, value - Math.max(from[n], to[n]), 0)))
+
 function legendEntry(series) {
   const ratio = window.devicePixelRatio || 1, swatch = Object.assign(make("canvas"), {width: 22 * ratio, height: 12 * ratio})
   const context = swatch.getContext("2d")
@@ -70,16 +83,16 @@ function legendEntry(series) {
   return make("span", "", swatch, series.label)
 }
 
-export function graphControl({page, signal}) {
+export function graphControl({page, signal, ask}) {
   const {frame, begin} = makeCanvas(), room = make("div", "graph-room", frame), keys = make("div", "keys")
   const tip = Object.assign(make("div", "tip"), {hidden: true}), reset = make("button", "", "Reset zoom")
   const element = make("div", "", room, keys, reset, tip)
-  let node, lines = [], area, zoom = null, request = null
+  let node, lines = [], area, zoom = null, held = null, request = null
 
   function paint() {
     request = null
     reset.hidden = !zoom
-    const view = zoom ?? ["x", "y"].flatMap((name) => extentOf(node[name], lines.map((line) => line[name])))
+    const view = held ?? zoom ?? ["x", "y"].flatMap((name) => extentOf(node[name], lines.map((line) => line[name])))
     const bottom = GRAPH_MARGIN.ticks + (node.x.label ? GRAPH_MARGIN.label : 0)
     const height = room.clientHeight - bottom - GRAPH_MARGIN.top, yTicks = ticksOf(node.y, view.slice(2), height / 30)
     const left = 8 + 7 * Math.max(2, ...yTicks.map((tick) => tickText(tick).length)) + (node.y.label ? GRAPH_MARGIN.label : 0)
@@ -96,7 +109,7 @@ export function graphControl({page, signal}) {
     for (const tick of ticksOf(node.x, view.slice(0, 2), width / 50)) {
       const [u] = area.pixel([scaled(node.x, tick), 0])
       Object.assign(context, {fillStyle: RULE}).fillRect(Math.round(u), 0, 1, height + 3)
-      write(tickText(tick), u, height + 5, "center", "top")
+      write(tickText(tick), Math.min(u, width + GRAPH_MARGIN.right - 3.5 * tickText(tick).length), height + 5, "center", "top")
     }
     for (const tick of yTicks) {
       const [, v] = area.pixel([0, scaled(node.y, tick)])
@@ -107,7 +120,38 @@ export function graphControl({page, signal}) {
     context.rotate(-Math.PI / 2)
     write(node.y.label, -height / 2, 1 - left, "center", "top")
     context.rotate(Math.PI / 2)
-    clipped(context, area, () => { for (const line of lines) drawSeries(context, line, pixelsOf(line)) })
+    clipped(context, area, () => {
+      for (const line of lines) drawSeries(context, line, pixelsOf(line))
+      for (const handle of node.handles) drawGrip(context, handle.colour, endsOf(handle))
+    })
+  }
+
+  const endsOf = ({along, at, span}) => span.map((end) => along === "x" ? [at, end] : [end, at])
+    .map(([x, y]) => area.pixel([scaled(node.x, x), scaled(node.y, y)]))
+
+  function handleAt(pointer) {
+    const distances = node.handles.map((handle) => distanceTo(endsOf(handle), pointer)), least = Math.min(...distances)
+    return least <= HANDLE_REACH ? node.handles[distances.indexOf(least)] : undefined
+  }
+
+  // One position at a time, so that a drag leaves no queue behind it. The axes hold still until it has ended.
+  function dragHandle({name, along}, down) {
+    let wanted = null, busy = false, first = true, ended = false
+    const report = async () => {
+      if (busy) return
+      for (busy = true; wanted !== null; first = false) {
+        const at = wanted
+        wanted = null
+        await ask({handle: name, at, first})
+      }
+      busy = false
+      if (ended) { held = null; repaint() }
+    }
+    held = area.view
+    followDrag(frame, down, {
+      move(pointer) { wanted = unscaled(node[along], area.place(pointer)[along === "x" ? 0 : 1]); report() },
+      end() { ended = true; report() },
+    })
   }
 
   const pixelsOf = ({x, y}) => x.map((value, n) => area.pixel([value, y[n]]))
@@ -133,10 +177,16 @@ export function graphControl({page, signal}) {
     zoomTo(zoomedView(area, pointerIn(frame, event), wheelFactor(event)))
   }, {passive: false})
   frame.addEventListener("pointerdown", (down) => {
-    const from = pointerIn(frame, down), start = area
-    if (down.button === 0) followDrag(frame, down, {move: (at) => zoomTo(pannedView(start, from, at))})
+    const from = pointerIn(frame, down), start = area, handle = handleAt(from)
+    if (down.button !== 0) return
+    if (handle) dragHandle(handle, down)
+    else followDrag(frame, down, {move: (at) => zoomTo(pannedView(start, from, at))})
   })
-  frame.addEventListener("pointermove", (event) => showTip(tip, event, event.buttons ? [] : describe(pointerIn(frame, event))))
+  frame.addEventListener("pointermove", (event) => {
+    const pointer = pointerIn(frame, event)
+    showTip(tip, event, event.buttons ? [] : describe(pointer))
+    if (!event.buttons) frame.style.cursor = {x: "ew-resize", y: "ns-resize"}[handleAt(pointer)?.along] ?? ""
+  })
   frame.addEventListener("pointerleave", () => { tip.hidden = true })
   reset.onclick = () => zoomTo(null)
   reset.hidden = true

@@ -1,0 +1,63 @@
+"""Flat layers as tables, and their curves as the files of a case."""
+
+import csv
+import io
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from pjpi_core.files import write_whole
+from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, check_curves
+from pjpi_core.settings import toml
+
+
+def filled(result: xr.Dataset) -> list[str]:
+    names = [f"{layout.property}_thickness" for layout in CURVE_LAYOUTS.values()] + list(QUANTITIES)
+    return [name for name in names if name in result and result[name].dims == ("layer",) and result[name].count()]
+
+
+def layers_csv(result: xr.Dataset) -> str:
+    keys = [name + part for name in filled(result) for part in ("", "_std", "_low", "_high")]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["layer", *(f"{key} ({result[key].units})".removesuffix(" (1)") for key in keys)])
+    for layer, *row in zip(result.layer.values, *(result[key].values for key in keys), strict=True):
+        writer.writerow([layer, *("" if np.isnan(value) else f"{value:.6g}" for value in row)])
+    return text.getvalue()
+
+
+def layers_text(result: xr.Dataset) -> str:
+    """Each value with its 95 % interval, a line for each layer."""
+
+    def words(values: xr.Dataset, name: str) -> str:
+        return f"{name.replace('_', ' ')} {with_interval(values, name, result[name].units)}"
+
+    shown = [name for name in filled(result) if name not in ("depth", "density")]
+    lines = ["Layers from the top, with 95 % intervals:"]
+    for layer in result.layer.values:
+        own = result.sel(layer=layer)
+        lines.append(f"  {layer}: {', '.join(words(own, name) for name in shown if own[name].notnull())}")
+    return "\n".join(lines + ([f"  {words(result, 'vs30')}"] if "vs30" in result else []))
+
+
+def with_interval(values: xr.Dataset, name: str, unit: str = "1", to: str = " to ") -> str:
+    """Of a Dataset with one layer, to three digits."""
+    value, low, high = (f"{float(f'{float(values[name + part]):.3g}'):.12g}" for part in ("", "_low", "_high"))
+    return value + f" {unit}" * (unit != "1") + f" ({low}{to}{high})" * (low != high)
+
+
+def write_layered_case(dataset: xr.Dataset, path: Path) -> None:
+    """The settings in the attribute `case`, and beside them a table of each curve."""
+    tables = {}
+    for kind, about in check_curves(dataset, "the case").items():
+        layout, name = CURVE_LAYOUTS[kind], f"{path.stem}-{kind}.csv"
+        columns = {key: dataset[f"{kind}_{key}"] for key in (layout.x.name, *layout.branch, layout.y.name)}
+        if (errors := dataset.get(f"{kind}_file_error", dataset[f"{kind}_error"])).count():
+            columns["error"] = errors
+        lines = [",".join(f"{key} ({column.units})".removesuffix(" (1)") for key, column in columns.items())]
+        for row in zip(*(column.values.tolist() for column in columns.values()), strict=True):
+            lines.append(",".join("" if np.isnan(value) else repr(value) for value in row))
+        write_whole(path.with_name(name), "\n".join([*lines, ""]).encode())
+        tables[kind] = {"file": name} | ({"error": about["error"]} if about["error"] else {})
+    write_whole(path, toml.render(tables | toml.parse(dataset.attrs["case"])).encode())
