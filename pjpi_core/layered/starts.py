@@ -10,6 +10,7 @@ from pjpi_core.layered.settings import Layers
 
 _RISE = 1.03  # from layer to layer; a boundary between equal velocities has no derivative
 _SCATTER = {"vs": 0.15, "vp": 0.1, "resistivity": 0.7}
+_SLOW_LAYER = 0.35  # the share of random starts that have one; a descent seldom makes one by itself
 _VP_OF_WATER = 1500.0
 
 
@@ -24,7 +25,7 @@ def boundaries(curves: Sequence[Curve], count: int, random: np.random.Generator 
 def read_off(
     curves: Sequence[Curve], layers: Layers, thickness: Floats, random: np.random.Generator | None = None
 ) -> Model:
-    """Values for these thicknesses. Velocities rise with depth, since then the dispersion curve has its roots."""
+    """Values for these thicknesses. Velocities mostly rise with depth, since then the dispersion curve has its roots."""
     tops = np.cumsum(np.append(0, thickness))
     middles = np.append(tops[:-1] + thickness / 2, 10 * max(curve.depths()[1] for curve in curves))
     model = {curve.sees[0]: curve.apparent(middles) for curve in curves}
@@ -34,6 +35,9 @@ def read_off(
         if isinstance(curve, Dispersion):
             model["vs"][-1] = max(model["vs"][-1], 1.15 * curve.values.max())
             model["vs"] = _rising(model["vs"])
+            if random is not None and len(thickness) > 1 and random.random() < _SLOW_LAYER:
+                crust = random.integers(len(thickness) - 1)
+                model["vs"][crust] = min(1.3 * model["vs"][crust + 1], model["vs"][-1])
             model["vp"] = np.maximum(model.get("vp", 2 * model["vs"]), 1.6 * model["vs"])
     if "vp" in model:
         wet = np.isin(np.arange(1, len(middles) + 1), layers.saturated)

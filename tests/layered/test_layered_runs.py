@@ -1,45 +1,20 @@
 """Flat layers from tables to results, in Python and on the command line."""
 
 import json
+from itertools import islice
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
+from layered_site import AB2, RHO, TRUE, VP, F, H, case_of, table, tables
 from numpy.testing import assert_allclose
 
 from pjpi_app.cli import main
-from pjpi_core import Case, InputError, LayeredCase, load_result
-from pjpi_core.forward.layers import apparent_resistivity, first_arrival, rayleigh_velocity
+from pjpi_core import Case, InputError, LayeredCase, examples, load_result
+from pjpi_core.forward.layers import apparent_resistivity, rayleigh_velocity
 from pjpi_core.layered.reading import read_curve
-
-SHARED = Path(__file__).parents[3] / "shared" / "layered"
-TRUE = {"thickness": [3.0, 8], "vs": [160.0, 220, 480], "vp": [340.0, 1779, 3300], "resistivity": [900.0, 145, 1500]}
-H, VS, VP, RHO = map(np.array, TRUE.values())  # the second layer has a porosity of 0.35, with water of 30 ohm m
-F, X, AB2 = np.geomspace(5, 60, 24), np.arange(2.0, 100, 3), np.geomspace(1.5, 200, 22)
-
-
-def table(header, *columns):
-    return "\n".join([header, *(",".join(f"{v:.9g}" for v in row) for row in zip(*columns, strict=True))]).encode()
-
-
-def tables(seed):
-    def noisy(values):
-        return values * (1 + 0.02 * random.standard_normal(len(values))), np.full(len(values), 2)
-
-    random = np.random.default_rng(seed)
-    velocity = rayleigh_velocity(F, np.zeros(len(F), dtype=int), H, VS, VP, np.array([1650.0, 2070, 2350]))
-    return {
-        "dispersion": table("f (Hz),v (m/s),error (%)", F, *noisy(velocity)),
-        "refraction": table("offset,time (ms),error %", X, *noisy(1e3 * first_arrival(X, H, VP))),
-        "sounding": table("AB/2,MN/2,rhoa,error %", AB2, AB2 / 5, *noisy(apparent_resistivity(AB2, AB2 / 5, H, RHO))),
-    }
-
-
-def case_of(seed=0, kinds=("dispersion", "refraction", "sounding"), **layers):
-    case = LayeredCase(**layers)
-    for kind in kinds:
-        case.read(kind, tables(seed)[kind])
-    return case
+from pjpi_core.results import export_result, mesh_of
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -99,6 +74,7 @@ def test_tables_as_people_have_them():
     for content in (table("period (s),slowness (s/km)", 1 / F, 1e3 / v), table("wavelength,v (km/s)", v / F, v / 1e3)):
         curve = read_curve(content, "dispersion")
         assert_allclose([curve.abscissa, curve.values], [F, v], rtol=1e-7)
+    assert_allclose(read_curve(table("Frequency,Velocity\nHz,km/s", F, v / 1e3), "dispersion").values, v, rtol=1e-7)
     geopsy = read_curve(b"# Mode 0\n5 0.004 1.05\n9 0.005 1.05\n# Mode 1\n20 0.004 1.05\n", "dispersion")
     assert geopsy.mode.tolist() == [0, 0, 1] and geopsy.errors[0] == pytest.approx(250 * np.log(1.05))
     volts = 80 * 0.1 / (np.pi * (AB2**2 - 0.25))
@@ -151,11 +127,64 @@ def test_the_command_line(tmp_path, monkeypatch, capsys):
         Case.load("case.toml")
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="the reference cases are not beside the project")
-@pytest.mark.parametrize("start", ["case", "blind"])
-@pytest.mark.parametrize(("site", "most"), [("paper", 0.07), ("loose-sand", 0.16)])
-def test_the_reference_cases(site, most, start):
-    truth = np.genfromtxt(SHARED / site / "truth.csv", delimiter=",", skip_header=1).T
-    result = LayeredCase.load(SHARED / site / f"{start}.toml").invert()
-    assert_allclose([result[name] for name in TRUE], truth[:4], rtol=most)
-    assert_allclose(result.porosity, truth[5], atol=0.03)
+def test_higher_modes_of_a_slow_layer_are_fitted():
+    h, vs = np.array([3.0, 6]), np.array([240.0, 150, 420])
+    frequency, mode = np.concatenate([F, F[12:]]), np.repeat([0, 1], [len(F), len(F) - 12])
+    velocity = rayleigh_velocity(frequency, mode, h, vs, 2.2 * vs, np.full(3, 1800.0))
+    case = LayeredCase(count=3)
+    case.read("dispersion", table("f,v,mode", frequency, velocity, mode), error=0.02)
+    result = case.invert("layers-structural")
+    assert result.verdict == "good" and result.sizes["model"] >= 10 and (result.poisson_ratio_low >= 0).all()
+    assert_allclose([*result.thickness[:2], *result.vs], [*h, *vs], rtol=0.08)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_law_that_does_not_hold_is_noticed(seed):
+    """Water of 200 ohm m would need a porosity over 1, as if the layer held clay."""
+    marked = case_of(seed, **TRUE, saturated=[2], water_resistivity=200).invert()
+    assert marked.verdict != "good"
+    found = case_of(seed, **TRUE, water_resistivity=200).invert()
+    assert not found.porosity.count() and "but not its resistivity" in found.notes
+    assert_allclose(found.resistivity, RHO, rtol=0.15)
+
+
+def test_a_run_that_is_ended_keeps_its_best_start_and_all_its_curves():
+    steps = list(islice(case_of(count=3).iterate(), 45))
+    assert steps[0].result().dispersion_predicted.isnull().all() and "verdict" not in steps[0].result().attrs
+    assert set(LayeredCase.from_result(steps[0].result("Enough.")).curves) == {"dispersion", "refraction", "sounding"}
+    worst = max(steps[25:], key=lambda step: step.chi2["sounding"])
+    ended = worst.result("Enough.")
+    assert (ended.sounding_residual**2).mean() < 2 < worst.chi2["sounding"]
+    assert ended.verdict == "doubtful" and ended.sizes["iteration"] == worst.iteration + 1
+
+
+def test_a_saved_case_and_an_exported_run_repeat_the_result(tmp_path):
+    case = case_of(**TRUE, saturated=[2], water_resistivity=30, bounds={"vs": [100, 900]})
+    case.read("sounding", table("AB/2,rhoa", AB2, apparent_resistivity(AB2, AB2 / 500, H, RHO)))
+    case.read("refraction", tables(0)["refraction"], error=0.04)
+    result = case.invert()
+    case.save(tmp_path / "site.toml")
+    export_result(result, tmp_path / "run.zip")
+    ZipFile(tmp_path / "run.zip").extractall(tmp_path)
+    for twin in (*(LayeredCase.load(tmp_path / name) for name in ("site.toml", "case.toml")), case.from_result(result)):
+        assert twin.invert().equals(result) and "22 readings have no error" in twin.curves["sounding"].remarks[-1]
+    with pytest.raises(InputError, match="sounding_ab2"):
+        export_result(result.drop_vars("sounding_ab2"), tmp_path / "run.zip")
+
+
+def test_layers_start_a_section_under_its_topography(tmp_path):
+    line, layers = examples.load("hillside"), case_of(**TRUE).invert()
+    line.start.velocity = 1000
+    line.start_from(layers)
+    line.save(tmp_path / "line.toml")
+    start = next(Case.load(tmp_path / "line.toml").iterate("separate")).result()
+    x, z = mesh_of(start).centres.T
+    depth = np.interp(x, *line.ert.survey.sensors.T) - z
+    for name, true in (("velocity", VP), ("resistivity", RHO)):
+        for value, (top, base) in zip(true, [(0, 1.5), (5.3, 6.2), (22, 99)], strict=True):
+            assert np.median(start[name][(top < depth) & (depth < base)]) == pytest.approx(value, rel=0.15)
+    line.bounds.velocity = (500, 2000)
+    with pytest.raises(InputError, match=r"velocity_layers with .* lies outside"):
+        line.check("tt")
+    with pytest.raises(InputError, match="first arrivals for picks"):
+        line.start_from(case_of(0, ["dispersion"], **TRUE).invert())

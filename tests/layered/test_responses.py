@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pjpi_core.forward.layers import apparent_resistivity, first_arrival, rayleigh_velocity
+from pjpi_core.forward.layers import SymmetricArrays, apparent_resistivity, first_arrival, rayleigh_velocity
 from pjpi_core.layered.settings import Layers
 
 AB2 = np.geomspace(1.5, 500, 25)
@@ -26,6 +26,19 @@ def test_a_sounding_matches_pygimli():
     theirs = ves.VESModelling(ab2=AB2, mn2=AB2 / 5).response([3.0, 12.0, 400.0, 40.0, 900.0])
     ours = apparent_resistivity(AB2, AB2 / 5, np.array([3.0, 12]), np.array([400.0, 40, 900]))
     assert_allclose(ours, np.array(theirs), rtol=1e-4)
+
+
+@pytest.mark.parametrize("count", [1, 2, 5])
+def test_the_slopes_of_a_sounding_match_differences(count):
+    random, arrays = np.random.default_rng(count), SymmetricArrays(AB2, AB2 / 7)
+    logs = np.concatenate([random.uniform(0, 3, count - 1), random.uniform(1, 8, count)])
+
+    def response(logs):
+        return arrays(*np.split(np.exp(logs), [count - 1]))
+
+    differences = [(response(logs + step) - response(logs - step)) / 2e-4 for step in 1e-4 * np.eye(len(logs))]
+    slopes = np.hstack(arrays.slopes(*np.split(np.exp(logs), [count - 1])))
+    assert_allclose(slopes.T / response(logs), differences / response(logs), atol=1e-6)
 
 
 def test_a_slow_layer_delays_the_head_wave_and_sends_none():

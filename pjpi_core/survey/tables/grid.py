@@ -182,7 +182,7 @@ def _is_name(cell: str) -> bool:
 
 
 def _is_unit(cell: str) -> bool:
-    units = ("", "-", "m", "cm", "ft", "s", "ms", "%", "v", "mv", "ma", "a")
+    units = ("", "-", "m", "cm", "ft", "s", "ms", "%", "v", "mv", "ma", "a", "hz", "m/s", "km/s", "s/m", "s/km")
     return bool(_BRACKETED.fullmatch(cell)) or cell.lower() in units or cell.lower().startswith(("ohm", "ω"))
 
 

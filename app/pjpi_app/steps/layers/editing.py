@@ -76,7 +76,7 @@ class StartModel:
         changes[name][layer] = value
         self.change(changes)
 
-    def drag(self, name: str, layer: int, value: float, *, anew: bool) -> None:
+    def drag(self, name: str, layer: int, value: float, anew: bool) -> None:
         """Stops at the bounds, at the next boundary, and where Poisson's ratio would fall below 0."""
         values = self.values()
         if name == "depth":
