@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,8 +26,11 @@ GALLERY = {
     "aquifer": ("jpi",),
     "moving-body": ("cpi",),
     "growing-plume": ("pjpi",),
+    "water-flood": ("jpi",),
+    "tracer": ("flow",),
     "layers": ("layers-separate", "layers-physical"),
 }
+SOME_STEPS = {"water-flood": (1, 3, 5), "tracer": (3,)}
 
 
 def tutorial() -> None:
@@ -49,14 +53,14 @@ def example(name: str) -> None:
         models[ALL_SCHEMES[scheme].title] = result.drop_vars(read, errors="ignore")
     if not models["True"].get("saturation", xr.DataArray(np.nan)).notnull().any():
         models["True"] = models["True"].drop_vars("saturation", errors="ignore")
-    export_figure(_by_time(models, models["True"].sizes.get("time", 1)), picture)
+    export_figure(_by_time(models, SOME_STEPS.get(name, range(models["True"].sizes.get("time", 1)))), picture)
     _publish(picture, name)
 
 
-def _by_time(models: dict[str, xr.Dataset], steps: int) -> dict[str, xr.Dataset]:
-    if steps == 1:
-        return models
-    return {f"{title}, step {step}": at_time(model, step) for title, model in models.items() for step in range(steps)}
+def _by_time(models: dict[str, xr.Dataset], steps: Sequence[int]) -> dict[str, xr.Dataset]:
+    if len(steps) == 1:
+        return {title: at_time(model, steps[0]) for title, model in models.items()}
+    return {f"{title}, step {step}": at_time(model, step) for title, model in models.items() for step in steps}
 
 
 def _publish(picture: Path, name: str) -> None:

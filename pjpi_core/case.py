@@ -134,6 +134,10 @@ class Case(Inputs):
         from pjpi_core.inversion.checks import check_case
 
         check_case(self, scheme_named(scheme))
+        if scheme_named(scheme).flow:
+            from pjpi_core.inversion.flow.setup import check_flow
+
+            check_flow(self)
 
     def iterate(self, scheme: str) -> Iterator[Step]:
         """Run a scheme one iteration at a time.
@@ -164,6 +168,10 @@ class Case(Inputs):
         from pjpi_core.inversion.run import Run
 
         self.check(scheme)
+        if scheme_named(scheme).flow:
+            from pjpi_core.inversion.flow.run import FlowRun
+
+            return FlowRun(self).steps()
         return Run(self, scheme_named(scheme)).steps()
 
     def invert(self, scheme: str) -> xr.Dataset:

@@ -90,8 +90,8 @@ def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 @cache
 def _pool(size: int, process: int) -> ThreadPoolExecutor:
-    """One per process, because threads do not survive a fork."""
-    return ThreadPoolExecutor(size, thread_name_prefix="pjpi")
+    """One per process, because threads do not survive a fork. A task does its own tasks itself, or all would wait."""
+    return ThreadPoolExecutor(size, thread_name_prefix="pjpi", initializer=partial(_limit.set, 1))
 
 
 @cache

@@ -18,7 +18,12 @@ from pjpi_core.errors import InputError
 
 OPENING_PAGE = "Start"
 WORKSPACE = "Run"
-WITHOUT_RUNS = (OPENING_PAGE, "Data", "Tune")  # A run that begins on one of these is followed to the workspace.
+WITHOUT_RUNS = (
+    OPENING_PAGE,
+    "Data",
+    "Tune",
+    "Flow model",
+)  # A run that begins on one of these is followed to the workspace.
 
 
 def bind_to_session(state: State) -> None:

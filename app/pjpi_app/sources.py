@@ -60,5 +60,6 @@ def _case_file(source: str) -> AnyCase:
         if source.lower().endswith(".toml") or not any(sign in str(error) for sign in ("valid TOML", "in UTF-8")):
             raise
         raise InputError(
-            f'{error} If it is a survey, name it in a case file: [ert] or [traveltime], then file = "its name".'
+            f'{error} If it is a survey, name it in a case file: [ert] or [traveltime], then file = "its name". '
+            "A curve goes under [dispersion], [refraction] or [sounding]."
         ) from error

@@ -1,6 +1,7 @@
 """Words that the command line and the dashboard share."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -20,6 +21,7 @@ _PAGE_WORDS = {
     " (layers.density)": "",
     "Name them in layers.saturated": "Tick them under Rock law",
     " (key error)": "",
+    "timelapse.times": "the survey times",
 }
 
 
@@ -41,4 +43,4 @@ def in_page_words(text: str) -> str:
     """The core speaks of case files. This names the controls instead."""
     for words, shown in _PAGE_WORDS.items():
         text = text.replace(words, shown)
-    return text
+    return re.sub(r"\b(?:flow|tracer)\.([a-z_]+)", lambda found: f"“{found[1].replace('_', ' ')}”", text)

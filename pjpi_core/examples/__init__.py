@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, overload
 
 from pjpi_core.errors import InputError, suggestion
-from pjpi_core.examples import aquifer, co2, fracture, hillside, layers, monitoring, permafrost
+from pjpi_core.examples import aquifer, co2, flood, fracture, hillside, layers, monitoring, permafrost, tracer
 from pjpi_core.examples.example import Example
 
 if TYPE_CHECKING:
@@ -24,6 +24,8 @@ EXAMPLES: dict[str, Example] = {
     "aquifer": aquifer.EXAMPLE,
     "moving-body": monitoring.MOVING_BODY,
     "growing-plume": monitoring.GROWING_PLUME,
+    "water-flood": flood.EXAMPLE,
+    "tracer": tracer.EXAMPLE,
 }
 """Those of sections."""
 LAYERED_EXAMPLES = {"layers": layers.EXAMPLE}
@@ -41,7 +43,7 @@ def load(name: str, seed: int = 0) -> Case | LayeredCase:
     ----------
     name : str
         One of "co2", "hillside", "fracture-zone", "permafrost" and "aquifer", or of the time-lapse examples
-        "moving-body" and "growing-plume"; or "layers".
+        "moving-body", "growing-plume", "water-flood" and "tracer" (ERT alone); or "layers".
     seed : int, default 0
         The seed of the noise. The same seed gives the same data.
 

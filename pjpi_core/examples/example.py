@@ -19,6 +19,7 @@ class Example:
     contacts : lines along which the ground changes abruptly; the simulation's mesh follows them.
     settings : the tables of the case file.
     noise : by method, the relative and the absolute standard deviation.
+    pictured : what its thumbnail shows in place of a resistivity that takes long to simulate.
     """
 
     title: str
@@ -29,6 +30,7 @@ class Example:
     settings: dict[str, Any]
     noise: dict[str, tuple[float, float]]
     later: tuple[Callable[[Floats], dict[str, Floats]], ...] = ()
+    pictured: Callable[[Floats], Floats] | None = None
 
     def __repr__(self) -> str:
         return f"Example({self.title!r}: {self.description})"

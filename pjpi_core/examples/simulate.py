@@ -31,7 +31,7 @@ def simulate(example: Example, seed: int) -> Case:
 def true_section(example: Example) -> xr.Dataset:
     mesh = _domain(example).mesh
     steps = [section(mesh, ground(mesh.centres)) for ground in (example.ground, *example.later)]
-    truth = over_time(steps) if example.later else steps[0]
+    truth = over_time(steps, example.settings.get("timelapse", {}).get("times")) if example.later else steps[0]
     case = Case()
     case.apply(example.settings)
     return truth.assign_attrs(fluid=case.rock.fluid) if case.rock is not None else truth

@@ -64,13 +64,13 @@ class Site:
         return Site.over_time(inputs, methods)[0]
 
     @staticmethod
-    def over_time(inputs: Inputs, methods: tuple[str, ...]) -> list["Site"]:
-        """One site per time step. They differ only in their surveys."""
+    def over_time(inputs: Inputs, methods: tuple[str, ...], lines: Sequence[Any] = ()) -> list["Site"]:
+        """One site per time step. They differ only in their surveys. The mesh also follows the `lines`."""
         inputs = inputs.copy()
         prepared = [_prepared(inputs, step) for step in range(inputs.time_steps)]
         series = {method: on_common_sensors([step[method] for step in prepared]) for method in methods}
         robust = frozenset(method for method in methods if getattr(inputs, method).robust)
-        return _sites(series, robust, inputs.rock, settings_of(inputs))
+        return _sites(series, robust, inputs.rock, settings_of(inputs), lines)
 
     def without_trend(self) -> "Site":
         """Where an outline explains the rise of velocity with depth, the start model's rise must not do so too."""
@@ -110,10 +110,14 @@ def _prepared(inputs: Inputs, step: int) -> dict[str, Survey]:
 
 
 def _sites(
-    series: dict[str, list[Survey]], robust: frozenset[str], law: RockLaw | None, settings: Settings
+    series: dict[str, list[Survey]],
+    robust: frozenset[str],
+    law: RockLaw | None,
+    settings: Settings,
+    more: Sequence[Any] = (),
 ) -> list[Site]:
     surveys = {method: pooled(steps) for method, steps in series.items()}
-    lines = mesh_lines(settings.regions) + [area.boundary for area in zone_areas(law)]
+    lines = mesh_lines(settings.regions) + [area.boundary for area in zone_areas(law)] + list(more)
     key = _geometry_key(surveys, settings.mesh, lines)
     domain = _reused(key, lambda: _domain(surveys, settings.mesh, lines))
     every = [survey for steps in series.values() for survey in steps]

@@ -99,13 +99,14 @@ def _bounded(problem: Problem, name: str, values: Floats) -> Floats:
 
 def findings(fit: Fit) -> Iterator[Finding]:
     problem, model = fit.problem, fit.model
+    held = " and the values that are held" * any(problem.layers.held.values())
     for kind, chi2 in fit.chi2.items():
         if chi2 > _UNFITTED:
             yield Finding(
                 f"{kind} fit",
                 chi2 > _FAR_OFF,
-                f"The {kind} curve is not fitted (χ² {chi2:.3g}). Check its errors, add a layer, or leave the start "
-                "values out. The ground may also not be flat layers.",
+                f"The {kind} curve is not fitted (χ² {chi2:.3g}). Check its errors{held}, add a layer, or leave the "
+                "start values out. The ground may also not be flat layers.",
             )
     for name in dict.fromkeys(problem.names[np.minimum(fit.point.x, 1 - fit.point.x) < _AT_BOUND]):
         yield Finding(f"{name} bounds", False, f"A {name} lies at its bound, where the data ask for more.")
@@ -113,7 +114,7 @@ def findings(fit: Fit) -> Iterator[Finding]:
         yield Finding("count", False, "There are no more readings than unknowns. Use fewer layers.")
     for curve in problem.curves:
         if isinstance(curve, Dispersion) and (lacking := np.isnan(curve.guided(model)).sum()):
-            words = f"{lacking} points of higher modes lie below their cut-off in this model. Check their mode numbers."
+            words = f"Higher modes lie below their cut-off at {lacking} of the points. Check them, or the layers."
             yield Finding("modes", False, words)
     if "porosity" in model:
         apart = np.sum(np.abs(problem.departures(model)), axis=0)

@@ -17,6 +17,7 @@ _WEAK = np.log(10)  # the standard deviation of a logarithm about its reference
 # Dispersion hardly sees Vp, which left free would fit noise. So the fit holds it firmly, and the intervals loosely.
 _USUAL_VP_OVER_VS, _FIRMLY, _LOOSELY = 2.5, 0.15, 0.7
 _LEAST_VP_OVER_VS, _ITS_TOLERANCE = 2**0.5, 0.01  # for a Poisson's ratio of 0
+_STEEPEST = 8.0  # of a log reading by a log unknown; more is a root that has jumped to another mode
 _SHIFTS = (0.1, 10.0)
 _LOOSEST_SOIL = 1600.0  # kg/m³
 
@@ -107,25 +108,36 @@ class Problem:
 
     def _slopes(self, curve: Curve, x: Floats, model: Model, predicted: Floats) -> Floats:
         if (exact := curve.slopes(model, predicted)) is None:
-            here = curve.residual(predicted)
-            return self.differences(partial(_residual, curve), x, here, curve.difference, curve.sees)
+            here, most = curve.residual(predicted), _STEEPEST * curve.values / curve.errors
+            return self.differences(partial(_residual, curve), x, here, curve.difference, curve.sees, most)
         slopes = np.zeros((len(curve), len(self._logs)))
         for name, values in exact.items():
             slopes[:, self._places[name]] = values
         return slopes[:, self._free] * self.spans
 
     def differences(
-        self, function: Callable[[Model], Floats], x: Floats, here: Floats, step: float = 1e-6, of: Sequence[str] = ()
+        self,
+        function: Callable[[Model], Floats],
+        x: Floats,
+        here: Floats,
+        step: float = 1e-6,
+        of: Sequence[str] = (),
+        most: Floats | float = np.inf,
     ) -> Floats:
-        """The derivatives of a function whose value is `here`, taken backwards where there is no value ahead."""
+        """The derivatives of a function whose value is `here`.
+
+        Where there is no value ahead, or a slope by the logarithm above `most`, they are taken backwards, or are 0.
+        """
         jacobian = np.zeros((len(here), len(x)))
         for column in np.flatnonzero(np.isin(self.names, of or self.names)) if len(here) else ():
-            for change in (step / self.spans[column], -step / self.spans[column]):
+            wanted, span = np.isfinite(here), self.spans[column]
+            for change in (step / span, -step / span):
                 moved = x.copy()
                 moved[column] += change
                 slope = (function(self.model(moved)) - here) / change
-                if np.isfinite(slope[np.isfinite(here)]).all():
-                    jacobian[:, column] = slope
+                found = wanted & (np.abs(slope) < most * span)
+                jacobian[found, column], wanted = slope[found], wanted & ~found
+                if not wanted.any():
                     break
         return jacobian
 

@@ -119,9 +119,13 @@ def _roles(
     if any(grid.header):
         found = named_columns(grid.header, kind)
         if column is not None:
-            return chosen_sounding(found, grid.header, column, name)
+            chosen = chosen_sounding(found, grid.header, column, name)
+            notes.append(f"The sounding is column {chosen['rhoa'][0] + 1}, '{grid.header[chosen['rhoa'][0]][:30]}'.")
+            return chosen
         if kind == "sounding" and "ab2" in found and not {"rhoa", "resistance", "voltage"} & set(found):
-            raise InputError(f"{name}: no column is named as rhoa. Say which column holds the sounding (key column).")
+            known = [place for columns in found.values() for place, _ in columns]
+            others = ", ".join(f"'{title[:30]}'" for place, title in enumerate(grid.header[:20]) if place not in known)
+            raise InputError(f"{name}: say which column holds the sounding (key column): {others or 'none is left'}.")
         return one_of_each(found, grid.header, name)
     if column is not None:
         raise InputError(f"{name}: the key column needs a header that names AB/2.")
@@ -202,7 +206,9 @@ def _sounding(values: dict[str, Floats], roles: dict[str, Column], notes: list[s
     if resistance is not None and ("mn2" in values or "rhoa" not in values):
         derived = np.pi * (ab2**2 - values["mn2"] ** 2) / (2 * values["mn2"]) * resistance
         if differing := np.sum(np.abs(values.setdefault("rhoa", derived) / derived - 1) > 0.02):
-            notes.append(f"In {differing} rows, rhoa is over 2 % from what voltage and current give; rhoa is used.")
+            notes.append(
+                f"In {differing} of the rows, rhoa is over 2 % from what voltage and current give; rhoa is used."
+            )
     if "mn2" not in values:
         notes.append("There is no MN/2, so MN is taken as very short.")
     if "fraction" in values and np.nanmedian(values["fraction"]) > 0.5:

@@ -25,7 +25,7 @@ def boundaries(curves: Sequence[Curve], count: int, random: np.random.Generator 
 def read_off(
     curves: Sequence[Curve], layers: Layers, thickness: Floats, random: np.random.Generator | None = None
 ) -> Model:
-    """Values for these thicknesses. Velocities mostly rise with depth, since then the dispersion curve has its roots."""
+    """Values for these thicknesses. Most velocities rise with depth, since then the dispersion curve has its roots."""
     tops = np.cumsum(np.append(0, thickness))
     middles = np.append(tops[:-1] + thickness / 2, 10 * max(curve.depths()[1] for curve in curves))
     model = {curve.sees[0]: curve.apparent(middles) for curve in curves}

@@ -34,6 +34,6 @@ def curves_of(dataset: xr.Dataset, name: str) -> dict[str, Curve]:
         layout = CURVE_LAYOUTS[kind]
         keys = {"abscissa": layout.x.name, "values": layout.y.name} | {key: key for key in layout.branch}
         keys["file_errors"] = "file_error" if f"{kind}_file_error" in dataset else "error"
-        arrays = {field: dataset[f"{kind}_{key}"].values for field, key in keys.items()}
+        arrays: dict[str, Any] = {field: dataset[f"{kind}_{key}"].values for field, key in keys.items()}
         curves[kind] = CURVES[kind](**(about | arrays))
     return curves

@@ -48,6 +48,9 @@ class DataJacobian:
     def times(self, vector: Floats) -> Floats:
         return self.sensitivity.scale * self._rows_times(self.chain @ vector)[self.sensitivity.row_of]
 
+    def times_columns(self, vectors: Floats) -> Floats:
+        return self.sensitivity.scale[:, None] * self._rows_times(self.chain @ vectors)[self.sensitivity.row_of]
+
     def transposed_times(self, residual: Floats) -> Floats:
         merged = np.bincount(self.sensitivity.row_of, self.sensitivity.scale * residual)
         return self._chain_transposed @ self._columns_times(merged)

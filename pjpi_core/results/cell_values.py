@@ -16,6 +16,11 @@ def cell_values(result: xr.Dataset, variable: str, *, blank_unresolved: bool = T
     values = result[variable].values.astype(float)
     if variable == "saturation_resolved" and "saturation" in result:
         values[np.isnan(result["saturation"].values)] = np.nan
+    if variable.startswith("hydraulic_conductivity") and "hydraulic_conductivity_held" in result:
+        # Held values would take up the whole colour scale.
+        grey = result["hydraulic_conductivity_held"].values | np.isnan(result["hydraulic_conductivity"].values)
+        seen = result.get(f"{variable}_resolved", True) if blank_unresolved else True
+        return np.where(~grey & np.asarray(seen), values, np.nan), grey
     resolved = f"{_resolved_by(result, variable)}_resolved"
     shown = result[resolved].values.astype(bool) if blank_unresolved and resolved in result else True
     return np.where(shown, values, np.nan), np.isnan(values) & shown

@@ -41,7 +41,7 @@ def _check_layered_run(result: xr.Dataset, name: str) -> None:
     _require(kinds := check_curves(result, name), name, "curves")
     for key, kind in ((f"{kind}_{part}", kind) for kind in kinds for part in ("predicted", "residual")):
         _require(_has(result, key, f"{kind}_reading"), name, key)
-    for key in (key for key in result if f"{key}_std" in result):
+    for key in (key for key in map(str, result) if f"{key}_std" in result):
         _require(all(f"{key}_{end}" in result for end in ("low", "high")), name, f"{key}_low")
 
 

@@ -34,6 +34,8 @@ _REPLAYED = (
     "ice_share",
     *FRACTIONS,
     "trusted",
+    "hydraulic_conductivity",
+    "concentration",
     "ert_residual",
     "traveltime_residual",
 )
@@ -96,7 +98,7 @@ def at_iteration(result: xr.Dataset, iteration: int) -> xr.Dataset:
         return result
     names = [name for name in _REPLAYED if f"{name}_history" in result]
     # What is worked out only for the last model would not go with an earlier one.
-    final = [n for n in map(str, result) if n.endswith(("_std", "_resolution", "_draws")) or "_shift_" in n]
+    final = [n for n in map(str, result) if n.endswith(("_std", "_resolution", "_draws", "_factor")) or "_shift_" in n]
     final += [name for name in ("ray_x", "ray_z") if name in result]
     return result.drop_vars(final).assign(
         {name: result[f"{name}_history"].isel(iteration=iteration, drop=True) for name in names}

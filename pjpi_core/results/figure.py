@@ -14,13 +14,19 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.results.cell_values import cell_values
-from pjpi_core.results.colours import STANDARD_COLOURS, Colours
+from pjpi_core.results.colours import FLOW_COLOURS, STANDARD_COLOURS, Colours
 from pjpi_core.results.extent import Extent, frame_of, sensors_of
 from pjpi_core.results.figure_section import Look, draw_section
 from pjpi_core.results.monitoring import steps_of
 
 FONT_SIZE = 8
-LABELS = {"saturation": "Saturation $S$", "resistivity": "Resistivity ρ (Ω m)", "velocity": "Velocity $v$ (m/s)"}
+LABELS = {
+    "hydraulic_conductivity": "Hydraulic conductivity $K$ (m/s)",
+    "concentration": "Concentration (kg/m³)",
+    "saturation": "Saturation $S$",
+    "resistivity": "Resistivity ρ (Ω m)",
+    "velocity": "Velocity $v$ (m/s)",
+}
 READ_FROM = {"resistivity": "ρ", "velocity": "v"}
 PANELS = {
     **{f"{phase}_fraction": f"{phase.capitalize()} fraction" for phase in ("ice", "water")},
@@ -92,7 +98,7 @@ def _with_standard(colours: Mapping[str, Colours]) -> dict[str, Colours]:
             raise InputError(f"colours: a figure has no quantity '{name}'. {suggestion(str(name), LABELS)}")
         if not isinstance(chosen, Colours):
             raise InputError(f"colours: give {name} as Colours, such as Colours('viridis', low=0, high=1).")
-    return {**STANDARD_COLOURS, **colours}
+    return {**STANDARD_COLOURS, **FLOW_COLOURS, **colours}
 
 
 def _common_frame(models: list[xr.Dataset]) -> Extent:

@@ -21,7 +21,7 @@ def draw_layers(models: Mapping[str, xr.Dataset]) -> Figure:
         for number, (title, run) in enumerate(runs.items()):
             colour, words = f"C{(3, 0, 2, 1, 4, 5, 6, 9)[number % 8]}", _literal(title or "Best")
             if kind in kinds_in(run):
-                _draw_curve(above, run, kind, colour, _literal(title or "Predicted"))
+                _draw_curve(above, run, kind, colour)
             if len(runs) == 1 and len((others := stairs(run, name, bottom, "_equivalent"))[0]):
                 below.plot(*others, color="0.75", lw=0.7, label="Fit as well")
             below.plot(*stairs(run, name, bottom), color=colour, lw=2, label=words)
@@ -30,10 +30,11 @@ def draw_layers(models: Mapping[str, xr.Dataset]) -> Figure:
         above.set(xlabel=label(*layout.x[1:3]), ylabel=label(*layout.y[1:3]), title=layout.title)
         above.set(xscale="log" if layout.x.log else "linear", yscale="log" if layout.y.log else "linear")
         below.set(xlabel=label(*QUANTITIES[name]), ylabel="Depth (m)", ylim=(bottom, 0), xscale=above.get_yscale())
-        for axes in (above, below):
-            _plain_ticks(axes)
-            if axes.lines:
-                axes.legend()
+        _plain_ticks(above)
+        _plain_ticks(below)
+        if above.get_legend_handles_labels()[0]:
+            above.legend(fontsize="small", handlelength=1)
+    figure.legend(*below.get_legend_handles_labels(), loc="outside lower center", ncols=len(kinds) + 1, frameon=False)
     return figure
 
 
@@ -42,12 +43,13 @@ def _literal(title: str) -> str:
     return " " * title.startswith("_") + title.replace("$", r"\$")
 
 
-def _draw_curve(axes: Axes, run: xr.Dataset, kind: str, colour: str, title: str) -> None:
+def _draw_curve(axes: Axes, run: xr.Dataset, kind: str, colour: str) -> None:
     layout = CURVE_LAYOUTS[kind]
     keys = (layout.x.name, layout.y.name, "error", "predicted", "residual")
     x, y, error, predicted, residual = (run[f"{kind}_{key}"].values for key in keys)
-    axes.errorbar(x, y, error, fmt="o", ms=3, color="0.3", elinewidth=0.7, label=None if axes.lines else "Measured")
-    axes.plot(*as_lines(run, kind, predicted), color=colour, zorder=3, label=f"{title}, χ² {np.mean(residual**2):.2g}")
+    axes.errorbar(x, y, error, fmt="o", ms=3, color="0.3", elinewidth=0.7)
+    if np.isfinite(chi2 := np.mean(residual**2)):
+        axes.plot(*as_lines(run, kind, predicted), color=colour, zorder=3, label=f"χ² {chi2:.2g}")
 
 
 def _plain_ticks(axes: Axes) -> None:

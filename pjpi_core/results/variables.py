@@ -104,6 +104,32 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "resistivity_points_chi2": ("1", "Chi-squared of the resistivity points"),
     "velocity_points_chi2": ("1", "Chi-squared of the velocity points"),
     "step_length": ("1", "Share of the Gauss-Newton step that was taken"),
+    "hydraulic_conductivity": ("m/s", "Hydraulic conductivity K"),
+    "hydraulic_conductivity_std": ("m/s", "Standard deviation of K"),
+    "hydraulic_conductivity_factor": ("1", "Factor within which K is known, at 95 %"),
+    "hydraulic_conductivity_resolution": ("1", "Share that is recovered of a change of K in the patch around"),
+    "hydraulic_conductivity_resolved": ("1", "Whether the data would notice a change of K"),
+    "hydraulic_conductivity_visibility": ("1", "Visibility of K: 0.5 where it ceases to be resolved"),
+    "hydraulic_conductivity_held": ("1", "Whether K was held"),
+    "head": ("m", "Hydraulic head at the first survey"),
+    "concentration": ("kg/m3", "Tracer concentration"),
+    "concentration_std": ("kg/m3", "Standard deviation of the concentration"),
+    "forecast_time": ("1", "Time of the forecast"),
+    "forecast_concentration": ("kg/m3", "Forecast concentration"),
+    "forecast_concentration_std": ("kg/m3", "Standard deviation of the forecast"),
+    "flow_time": ("1", "Time of each step of the transport"),
+    "monitor_x": ("m", "Monitor x"),
+    "monitor_z": ("m", "Monitor z"),
+    "breakthrough": ("kg/m3", "Concentration at each monitor"),
+    "breakthrough_std": ("kg/m3", "Standard deviation of the concentration at each monitor"),
+    "mass_entered": ("kg/m", "Tracer that has entered"),
+    "mass_stored": ("kg/m", "Tracer in the flow model"),
+    "mass_left": ("kg/m", "Tracer that has left through boundaries and wells"),
+    **{f"{key}_chi2": ("1", f"Chi-squared of the measured {key}") for key in ("heads", "concentrations")},
+    **{f"{key}_residual": ("1", f"Residual of the measured {key}") for key in ("heads", "concentrations")},
+    "calibrated_dispersivity": ("m", "Calibrated dispersivity"),
+    "calibrated_formation_factor": ("1", "Calibrated formation factor"),
+    "permeability": ("m2", "Permeability"),
 }
 
 
@@ -126,7 +152,7 @@ def calibrated_name(key: str, zone: int) -> str:
 
 
 def _description(name: str) -> tuple[str, str]:
-    if name.startswith(_CALIBRATED):
+    if name.startswith(_CALIBRATED) and name not in VARIABLES:
         return unit_of(name.partition("_zone_")[0]), name.replace("_", " ").capitalize()
     if _SHIFT not in name:
         return VARIABLES[name.removesuffix("_history")]

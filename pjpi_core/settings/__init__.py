@@ -2,6 +2,7 @@
 
 import param
 
+from pjpi_core.settings.flow import Flow, Tracer
 from pjpi_core.settings.ground import (
     Bounds,
     Calibration,
@@ -29,6 +30,8 @@ class Settings(param.Parameterized):
     calibration = param.ClassSelector(class_=Calibration, constant=True)
     doubt = param.ClassSelector(class_=LawUncertainty, constant=True)
     timelapse = param.ClassSelector(class_=TimeLapse, constant=True)
+    flow = param.ClassSelector(class_=Flow, constant=True)
+    tracer = param.ClassSelector(class_=Tracer, constant=True)
     detection = param.ClassSelector(class_=Detection, constant=True)
     mesh = param.ClassSelector(class_=MeshSettings, constant=True)
     solver = param.ClassSelector(class_=SolverSettings, constant=True)

@@ -10,7 +10,7 @@ from pjpi_core.errors import InputError
 MAX_OUTLINE_POINTS = 20_000
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
 
 
@@ -28,7 +28,7 @@ class Interval(param.Range):
 
     def _validate(self, val: Any) -> None:
         if val is not None:
-            if not (isinstance(val, tuple) and len(val) == 2 and all(map(_is_number, val))):
+            if not (isinstance(val, tuple) and len(val) == 2 and all(map(is_number, val))):
                 raise ValueError("must be two numbers, [lower, upper]")
             if val[0] >= val[1]:
                 raise ValueError("must have its lower limit first, and below the upper one")
@@ -43,7 +43,7 @@ class Outlines(param.List):
             raise ValueError("must be a list of outlines, each a list of [x, z] points")
         for number, outline in enumerate(val, start=1):
             points = outline if isinstance(outline, list | tuple) else [None]
-            if not all(isinstance(p, list | tuple) and len(p) == 2 and all(map(_is_number, p)) for p in points):
+            if not all(isinstance(p, list | tuple) and len(p) == 2 and all(map(is_number, p)) for p in points):
                 raise ValueError(
                     f"has an outline (number {number}) that is not a list of [x, z] points; "
                     "one outline is written [[[x, z], [x, z], [x, z]]]"
@@ -63,7 +63,7 @@ class Points(param.List):
 
     def _validate(self, val: Any) -> None:
         rows: list[Any] = val if isinstance(val, list) else [None]
-        numbers = all(isinstance(row, list | tuple) and all(map(_is_number, row)) for row in rows)
+        numbers = all(isinstance(row, list | tuple) and all(map(is_number, row)) for row in rows)
         if not numbers or len({len(row) for row in rows}) > 1 or any(len(row) not in self.widths for row in rows):
             raise ValueError(f"must be a list of rows of {' or '.join(map(str, self.widths))} numbers")
 
@@ -79,7 +79,7 @@ class Numbers(param.List):
 class Ranges(param.Dict):
     def _validate(self, val: Any) -> None:
         for key, pair in val.items() if isinstance(val, dict) else [("", None)]:
-            if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(_is_number, pair))):
+            if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(is_number, pair))):
                 raise ValueError("must give [lower, upper] for each constant, as in { porosity = [0.25, 0.31] }")
             if pair[0] >= pair[1]:
                 raise ValueError(f"must give [lower, upper] for each constant, but {key} = {list(pair)} does not rise")
@@ -117,5 +117,5 @@ class OwnMesh(param.Parameter):
 
 class Times(param.List):
     def _validate(self, val: Any) -> None:
-        if not (isinstance(val, list) and all(map(_is_number, val)) and val == sorted(set(val))):
+        if not (isinstance(val, list) and all(map(is_number, val)) and val == sorted(set(val))):
             raise ValueError("must be a list of rising numbers, one for each step")

@@ -15,6 +15,7 @@ class Scheme:
     ----------
     law : where the rock law's unknowns replace resistivity and velocity.
     cross_gradients, relation, shared_edges : how these two are coupled, in the cells that have both.
+    flow : whether a model of flow and transport makes the changes of resistivity.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Scheme:
     cross_gradients: bool = False
     relation: bool = False
     shared_edges: bool = False
+    flow: bool = False
 
     @property
     def coupled(self) -> bool:
@@ -75,6 +77,14 @@ SCHEMES = {
         ),
         Scheme(
             "pjpi-auto", "P-JPI, automatic", BOTH, "detected", "As P-JPI, with untrusted cells found from the data."
+        ),
+        Scheme(
+            "flow",
+            "Flow model",
+            ("ert",),
+            "nowhere",
+            "Hydraulic conductivity from repeated ERT of a tracer, through flow and transport.",
+            flow=True,
         ),
     )
 }

@@ -10,7 +10,7 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.solver.gauss_newton import barrier_curvature, limited_step
 
 _FIRST_DAMPING = 0.01  # of the objective
-_FALL, _RISE, _TRIALS = 5.0, 4.0, 9
+FALL, _RISE, _TRIALS = 5.0, 4.0, 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,23 +37,31 @@ def descend(evaluate: Callable[[Floats], Trial], x: Floats, scales: Floats, tole
 
     A step of `scales` is a large one. A step to where a term has no finite value is rejected.
     """
-    point, idle, nowhere = evaluate(x), 0, np.zeros(len(x), dtype=bool)
+    point, idle = evaluate(x), 0
     yield point
-    damping = _FIRST_DAMPING * point.objective
+    first = _FIRST_DAMPING * point.objective
     while idle < 2 and len(x) and 0 < point.objective < np.inf:
         gradient, curvature = point.residual @ point.jacobian, point.jacobian.T @ point.jacobian
-        barrier = barrier_curvature(point.x, gradient, nowhere)
-        for _ in range(_TRIALS):
-            solve = partial(_solve, curvature + np.diag(barrier + damping / scales**2), gradient)
-            trial = evaluate(np.clip(point.x + limited_step(solve, point.x, scales, nowhere), 1e-9, 1 - 1e-9))
-            if trial.objective < point.objective:
+        for moved, damping in damped_steps(point.x, gradient, curvature, scales, first, point.objective):
+            if (trial := evaluate(moved)).objective < point.objective:
+                first = damping / FALL
                 break
-            damping = max(_RISE * damping, 1e-4 * point.objective)
         else:
             return
         idle = idle + 1 if trial.objective > (1 - tolerance) * point.objective else 0
-        point, damping = trial, damping / _FALL
-        yield point
+        yield (point := trial)
+
+
+def damped_steps(
+    x: Floats, gradient: Floats, curvature: Floats, scales: Floats, damping: float, objective: float
+) -> Iterator[tuple[Floats, float]]:
+    """Points to try, ever closer to `x`, each with its damping."""
+    nowhere = np.zeros(len(x), dtype=bool)
+    barrier = barrier_curvature(x, gradient, nowhere)
+    for _ in range(_TRIALS):
+        solve = partial(_solve, curvature + np.diag(barrier + damping / scales**2), gradient)
+        yield np.clip(x + limited_step(solve, x, scales, nowhere), 1e-9, 1 - 1e-9), damping
+        damping = max(_RISE * damping, 1e-4 * objective)
 
 
 def _solve(curvature: Floats, gradient: Floats, first: Floats, held: Mask) -> Floats:

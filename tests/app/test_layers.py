@@ -128,7 +128,8 @@ def test_sections_and_layers_share_a_session_and_a_project(state, tmp_path):
     assert state.case.start.velocity_layers[0] == [0, pytest.approx(float(layers.result.vp[0]), rel=1e-4)]
 
     later = pjpi_app.State()
+    start = pjpi_app.view("Start", later)
     later.open_project(load_project(tmp_path / "both.pjpi"))
     assert later.case.invert().equals(layers.result) and later.selected.result.identical(layers.result)
-    later.open_named(section.title)
+    start.cases.receive(section.title)
     assert later.runs[0].result.equals(section.result)

@@ -59,7 +59,7 @@ def execute(arguments: argparse.Namespace) -> None:
 
 def _summary(arguments: argparse.Namespace) -> dict[str, Any]:
     from pjpi_core.survey import read_survey
-    from pjpi_core.survey.tables.errors import UnclearColumns, UnknownFormat
+    from pjpi_core.survey.tables.errors import NeedsSensors, UnclearColumns, UnknownFormat
 
     file = arguments.file
     if file.lower().endswith(".toml"):
@@ -68,14 +68,15 @@ def _summary(arguments: argparse.Namespace) -> dict[str, Any]:
         return summarise_curve(file, arguments.kind or "sounding", arguments.column, arguments.decimal)
     try:
         return summarise(read_survey(file, **{key: getattr(arguments, key) for key in OPTIONS}))
-    except (UnclearColumns, UnknownFormat) as error:
-        if arguments.columns:
+    except InputError as error:
+        if arguments.columns or isinstance(error, NeedsSensors):
             raise
         if summary := summarise_curve(file, None, None, arguments.decimal):
             return summary
-        if (isinstance(error, UnclearColumns) and len(error.guess) > 1) or not (summary := summarise_points(file)):
-            raise
-        return summary
+        unnamed = isinstance(error, UnknownFormat) or (isinstance(error, UnclearColumns) and len(error.guess) <= 1)
+        if unnamed and (summary := summarise_points(file)):
+            return summary
+        raise InputError(f"{error} For a curve over flat layers, give --kind.") if unnamed else error from None
 
 
 def summarise_points(file: str) -> dict[str, Any]:

@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scheme",
         required=True,
         metavar="S",
-        help="ert, tt, ert-petro, tt-petro, separate, jsi, scci, cpi, jpi, pjpi, psjpi, pjpi-scci or pjpi-auto; "
+        help="ert, tt, ert-petro, tt-petro, separate, jsi, scci, cpi, jpi, pjpi, psjpi, pjpi-scci, pjpi-auto or flow; "
         "for flat layers, layers-separate, layers-structural or layers-physical",
     )
     parser.add_argument(

@@ -14,7 +14,7 @@ from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError
 from pjpi_core.results import mesh_of
 from pjpi_core.results.cell_values import cell_values
-from pjpi_core.results.colours import STANDARD_COLOURS, UNTRUSTED_GREY, Colours
+from pjpi_core.results.colours import FLOW_COLOURS, STANDARD_COLOURS, UNTRUSTED_GREY, Colours
 from pjpi_core.results.extent import Extent, frame_of, sensors_of
 from pjpi_core.settings import toml
 
@@ -97,7 +97,7 @@ def section(
 
 def standard_colours(variable: str, values: Floats) -> tuple[Colours, bool]:
     """The colours of any variable, and whether their limits are centred on 0."""
-    if standard := STANDARD_COLOURS.get(variable.partition("_from_")[0]):
+    if standard := (STANDARD_COLOURS | FLOW_COLOURS).get(variable.partition("_from_")[0]):
         return standard, False
     if variable == "trusted" or variable.endswith("_resolved"):
         return Colours("cividis", 0, 1), False

@@ -11,6 +11,7 @@ from pjpi_core.mesh import Mesh
 from pjpi_core.results.cell_values import cell_values
 
 STANDARD_ROWS = ("saturation", "resistivity", "velocity")
+FLOW_ROWS = ("hydraulic_conductivity", "concentration")
 READ_SATURATIONS = ("saturation_from_resistivity", "saturation_from_velocity")
 PROFILE_POINTS = 500
 

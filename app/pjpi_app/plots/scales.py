@@ -12,11 +12,11 @@ from xarray import DataArray
 
 from pjpi_app.widgets import Blob
 from pjpi_core.arrays import Floats
-from pjpi_core.results.colours import RESIDUAL_COLOURS, STANDARD_COLOURS, Colours
+from pjpi_core.results.colours import FLOW_COLOURS, RESIDUAL_COLOURS, STANDARD_COLOURS, Colours
 
 DIVERGING = Colours("RdYlBu_r")  # Pale yellow at zero, since white means unresolved.
 SEQUENTIAL = Colours("cividis")
-UNITS = {"1": "", "1/m2": "1/m²", "ohm m": "Ω m"}
+UNITS = {"1": "", "1/m2": "1/m²", "ohm m": "Ω m", "kg/m3": "kg/m³"}
 SYMBOLS = {"saturation": "S", "resistivity": "ρ", "velocity": "v"}
 SHORT_TITLES = {
     "ert_update": "ERT update ΔS",
@@ -25,6 +25,10 @@ SHORT_TITLES = {
     "traveltime_coverage": "TT cover",
     "cross_gradient": "Cross-gradient",
     "trusted": "Trusted",
+    "head": "Head",
+    "hydraulic_conductivity_factor": "K is known within a factor",
+    "hydraulic_conductivity_resolution": "Resolution of K",
+    "hydraulic_conductivity_resolved": "K resolved",
     "law_evidence": "Evidence (σ)",
     "law_state": "The law",
     "saturation_std": "Std. deviation of S",
@@ -63,11 +67,13 @@ class Scale:
 
 
 STANDARD = {
-    key: Scale(key, title, units, STANDARD_COLOURS[key])
+    key: Scale(key, title, units, (STANDARD_COLOURS | FLOW_COLOURS)[key])
     for key, title, units in (
         ("saturation", "Saturation S", ""),
         ("resistivity", "Resistivity ρ", "Ω m"),
         ("velocity", "Velocity v", "m/s"),
+        ("hydraulic_conductivity", "Hydraulic conductivity K", "m/s"),
+        ("concentration", "Concentration", "kg/m³"),
     )
 }
 RESIDUAL = Scale("residual", "Residual", "σ", RESIDUAL_COLOURS, centred=True)
@@ -105,11 +111,15 @@ class Scales:
             else:
                 colours = self.fitted(scale.key)
                 assert colours.low is not None and colours.high is not None
-                ticks = [(tick, f"{tick:g}") for tick in ticks_between(colours.low, colours.high, log=colours.log)]
+                ticks = [(tick, _tick_text(tick)) for tick in ticks_between(colours.low, colours.high, log=colours.log)]
                 ends = {"low": colours.low, "high": colours.high, "log": colours.log}
                 look = {"palette": _named_palette(colours.colour_map), "ticks": ticks, **ends}
             described[scale.key] = {"label": scale.label, "units": scale.units, **look}
         return described
+
+
+def _tick_text(tick: float) -> str:
+    return np.format_float_scientific(tick, trim="-", exp_digits=1) if 0 < abs(tick) < 0.01 else f"{tick:g}"
 
 
 def _palette(colours: Iterable[Any]) -> Blob:
@@ -164,7 +174,7 @@ def scale_for(variable: str, sample: DataArray | None = None) -> Scale:
     attrs = {} if sample is None else sample.attrs
     title, units = SHORT_TITLES.get(variable, attrs.get("long_name", variable)), attrs.get("units", "")
     signed = variable == "cross_gradient" or (sample is not None and bool((sample.values < 0).any()))
-    signed = signed and not variable.endswith("_resolution")  # Rounding can leave it just below zero.
+    signed = signed and not variable.endswith(("_resolution", "head"))  # Neither departs from a zero.
     log = variable.endswith("_coverage") or variable == "resistivity_std"
     colours = DIVERGING if signed else replace(SEQUENTIAL, log=log)
     return Scale(family, title, UNITS.get(units, units), colours, centred=signed)

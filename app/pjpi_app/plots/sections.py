@@ -12,6 +12,7 @@ from pjpi_app.plots.scales import SHORT_TITLES, Scale, Scales, family_of, scale_
 from pjpi_app.widgets import Blob, Tile
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.case import Case
+from pjpi_core.flow.aquifer import places_of
 from pjpi_core.results.cell_values import cell_values, corner_values, fading_values
 from pjpi_core.results.extent import Extent, frame_of, sensors_of
 from pjpi_core.settings import toml
@@ -107,7 +108,21 @@ def result_overlay(result: Dataset, *, outlines: bool = True) -> dict[str, Any]:
     """The sensors, point values and outlines that a run had."""
     case = _drawn(result.attrs.get("case", ""))
     sensors = {f"{kind}s": _places(sensors_of(result, (kind,))) for kind in ("electrode", "station")}
-    return sensors | _points(case) | (outlines_overlay(case.regions) if outlines else {})
+    drawn = outlines_overlay(case.regions) if outlines else {}
+    overlay = sensors | _points(case) | drawn
+    if "monitor_x" not in result:
+        return overlay
+    flow: Any = case.flow
+    lines = [
+        *(each["line"] for each in flow.boundaries),
+        *(places_of(each).tolist() for each in flow.sources + flow.wells),
+    ]
+    points = [*zip(result["monitor_x"].values, result["monitor_z"].values, strict=True)]
+    return overlay | {
+        "areas": drawn.get("areas", []) + [zone["area"] for zone in flow.zones],
+        "interfaces": drawn.get("interfaces", []) + lines,
+        "points": _places(points + [places_of(each).mean(axis=0) for each in flow.sources + flow.wells]),
+    }
 
 
 def case_overlay(case: Case, surveys: dict[str, Survey]) -> dict[str, Any]:
@@ -133,5 +148,5 @@ def _places(points: Any) -> Blob:
 @lru_cache(maxsize=32)
 def _drawn(case_text: str) -> Case:
     case, tables = Case(), toml.parse(case_text)
-    case.apply({title: tables.get(title, {}) for title in ("regions", "points")})
+    case.apply({title: tables.get(title, {}) for title in ("regions", "points", "flow")})
     return case

@@ -135,6 +135,8 @@ def load_project(source: str | Path | bytes, *, name: str | None = None) -> Proj
 
 def project_from(members: dict[str, bytes], name: str, allowance: float = MAX_UNPACKED_BYTES) -> Project:
     """`allowance` is for all members together, which may be compressed once more."""
+    if INDEX not in members and "case.toml" in members:
+        raise InputError(f"{name}: is not a project of pjpi, but holds a case file. Unpack it, and use case.toml.")
     try:
         return _Reader(members, allowance).project()
     except InputError as error:

@@ -120,5 +120,5 @@ def obstacle_to(case: AnyCase, scheme: str) -> str:
     try:
         case.check(scheme)
     except InputError as error:
-        return in_page_words(str(error)) if "[doubt]" in str(error) else str(error)
+        return in_page_words(str(error)) if "[doubt]" in str(error) or scheme == "flow" else str(error)
     return ""

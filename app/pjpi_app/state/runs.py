@@ -187,5 +187,5 @@ class RunsOnShow(OpenCase):
 
 
 def title_for(case: AnyCase, scheme: str) -> str:
-    timed = isinstance(case, Case) and case.time_steps > 1
+    timed = isinstance(case, Case) and case.time_steps > 1 and scheme != "flow"
     return ALL_SCHEMES[scheme].title + (f", {case.timelapse.mode}" if timed else "")

@@ -30,7 +30,7 @@ from pjpi_core.results.colours import Colours
 from pjpi_core.settings.schemes import LAYERED_SCHEMES
 
 DEFAULT_EXAMPLE = "co2"
-PREFERRED_SCHEMES = ("pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt", "layers-physical")
+PREFERRED_SCHEMES = ("flow", "pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt", "layers-physical")
 STATUSES = ("idle", "loading", "waiting", "running", "pausing", "paused", "stopping")
 
 
@@ -102,7 +102,8 @@ class State(RunsOnShow):
         chosen = () if self.scheme == self._offered_scheme else (self.scheme,)  # The user's own choice stays.
         layered = isinstance(case, LayeredCase)
         fitting = [s for s in (*chosen, *PREFERRED_SCHEMES) if (s in LAYERED_SCHEMES) == layered]
-        scheme = next((s for s in fitting if not obstacle_to(case, s)), fitting[0])
+        fallback = next(s for s in (self.scheme, "pjpi", "layers-physical") if (s in LAYERED_SCHEMES) == layered)
+        scheme = next((s for s in fitting if not obstacle_to(case, s)), fallback)
         self._offered_scheme = "" if scheme in chosen else scheme
         if self.case is not None and case is not self.case:
             self._follow_with_colours(name)
@@ -181,6 +182,9 @@ class State(RunsOnShow):
         InputError
             If a run is under way.
         """
+        self._require_idle()
+        for run in reversed(self._sorted_by_kind(project.case, project.runs)["set_aside"]):
+            self.opened.setdefault(run.case_name or run.title, (run.case.copy(), run.true_model))  # the way to them
         self.open_case(project.case, project.case_name, project.true_model)
         runs = self.set_aside + self.runs
         for run in project.runs:
@@ -188,8 +192,6 @@ class State(RunsOnShow):
             runs.append(run)
         scheme = self.scheme if self.obstacle(project.scheme) else project.scheme
         kinds = self._sorted_by_kind(project.case, runs)
-        for run in reversed(kinds["set_aside"]):  # They are reached through their case.
-            self.opened.setdefault(run.case_name or run.title, (run.case.copy(), run.true_model))
         selected = project.selected if project.selected in kinds["runs"] else None
         self.param.update(scheme=scheme, selected=selected, colours=self.colours | project.colours, **kinds)
         self.compared = [run for run in project.compared if run in self.runs]
@@ -230,7 +232,8 @@ class State(RunsOnShow):
             raise InputError("No case is open yet. Open one, or wait for the example.")
         if isinstance(case, LayeredCase) != self.layered:
             raise InputError("Sections and flat layers are not run side by side. Open that case first.")
-        case.check(scheme)
+        if obstacle := obstacle_to(case, scheme):
+            raise InputError(obstacle)
         run = Run(
             title=unique_title(title or title_for(case, scheme), self.runs + self.pending),
             scheme=scheme,
@@ -392,6 +395,9 @@ class State(RunsOnShow):
     def _steer(self, section: str, changes: dict[str, Any]) -> None:
         """Pass only what changed to the active run, which may have been queued with settings of its own."""
         if not self.active:
+            return
+        if self.active.scheme == "flow" and section == "regions":
+            self.message = "A flow run keeps the regions that it began with. This change acts on the next run."
             return
         case = self.active.case.copy()
         getattr(case, section).param.update(deepcopy(changes))

@@ -20,6 +20,14 @@ def _has_time(state: State) -> bool:
     return len(state.times()) > 1
 
 
+def _has_repeated_ert(state: State) -> bool:
+    return _has_case(state) and bool(state.case.ert.later)
+
+
+def _has_flow_run(state: State) -> bool:
+    return any(run.scheme == "flow" for run in state.runs)
+
+
 class Page(NamedTuple):
     step: str
     title: str
@@ -42,11 +50,13 @@ PAGES = {
     "Tune": Page(
         "Invert", "All settings", "invert.settings:SettingsView", for_layers="layers.settings:LayerSettingsView"
     ),
+    "Flow model": Page("Invert", "Flow model", "flow.model:FlowModelView", _has_repeated_ert),
     "Sweep": Page("Invert", "Sweep", "invert.sweep:SweepView"),
     "Compare": Page(
         "Compare", "Side by side", "compare.view:CompareView", for_layers="layers.compare:LayersCompareView"
     ),
     "Misfit": Page("Compare", "Misfit", "compare.misfit:MisfitView", _has_run),
+    "Flow": Page("Results", "Flow", "flow.results:FlowResultsView", _has_flow_run),
     "Certainty": Page("Results", "Certainty", "results.certainty:CertaintyView", _has_run),
     "Time": Page("Results", "Time", "results.time:TimeView", _has_time),
     "Keep": Page("Results", "Save and export", "results.keep:KeepView", for_layers="layers.keep:LayersKeepView"),

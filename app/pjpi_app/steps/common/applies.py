@@ -38,7 +38,7 @@ def _detects(scheme: Scheme) -> bool:
 APPLIES: dict[str, Rule] = {
     "weights.tt_weight": lambda scheme: len(scheme.methods) > 1,
     "weights.alpha_ert": _uses("ert"),
-    "weights.beta_ert": _uses("ert"),
+    "weights.beta_ert": lambda scheme: "ert" in scheme.methods and not scheme.flow,
     "weights.alpha_tt": _uses("traveltime"),
     "weights.beta_tt": _uses("traveltime"),
     "weights.delta": lambda scheme: scheme.cross_gradients,
@@ -75,7 +75,7 @@ def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool
     if title == "timelapse":
         if case is None or case.time_steps == 1:
             return False
-        return key in ("mode", "times") or case.timelapse.mode == "joint"
+        return key == "times" or (not SCHEMES[scheme].flow and (key == "mode" or case.timelapse.mode == "joint"))
     rule = APPLIES.get(f"{title}.{key}", APPLIES.get(title))
     return rule is None or rule(SCHEMES[scheme])
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from xarray import Dataset
 
-from pjpi_app.plots.fields import STANDARD_ROWS
+from pjpi_app.plots.fields import FLOW_ROWS, STANDARD_ROWS
 from pjpi_app.plots.scales import Scales
 from pjpi_app.plots.sections import cover_rows
 from pjpi_app.project.runs import Run
@@ -24,7 +24,7 @@ from pjpi_core.results.export import FIGURE_SUFFIXES
 File = tuple[str, bytes]
 
 
-def written(title: str, suffix: str, write: Callable[[Path], None]) -> File:
+def written(title: str, suffix: str, write: Callable[[Path], object]) -> File:
     """The file, under a name that is harmless in any folder and any shell."""
     try:
         with TemporaryDirectory() as folder:
@@ -51,7 +51,9 @@ def figure_of(
     if not runs:
         raise InputError("There is no run to draw yet.")
     scales = Scales(state.colours)
-    colours = {row: scales.fitted(row) for row in cover_rows(scales, STANDARD_ROWS, wholes_of([*runs, *peers]))}
+    colours = {
+        row: scales.fitted(row) for row in cover_rows(scales, FLOW_ROWS + STANDARD_ROWS, wholes_of([*runs, *peers]))
+    }
     truths = [run.true_model for run in runs if run.true_model is not None and truth]
     sections = ({"True model": truths[0]} if truths else {}) | {run.title: run.result for run in runs}
     write = partial(export_figure, sections, colours=colours, **look)

@@ -99,6 +99,7 @@ class Form(View):
     skip : picks the parameters that are edited elsewhere.
     used : gives, by key, what the automatic values came to.
     compact : two controls a row and no switches; an empty box then means automatic.
+    switches : whether values that may be left out have a switch to automatic. Otherwise their box is left empty.
     """
 
     def __init__(
@@ -111,13 +112,14 @@ class Form(View):
         skip: Callable[[param.Parameter], bool] = lambda parameter: False,
         used: Callable[[], Mapping[str, Any]] | None = None,
         compact: bool = False,
+        switches: bool = True,
         **params: Any,
     ) -> None:
         super().__init__(state, **params)
         self.fields: dict[str, Field] = {}
         self._title, self._labels, self._used, self._compact = title, labels, used or dict, compact
         self._kind: type | None = None
-        self._skip = skip
+        self._skip, self._switches, self._empty = skip, switches, "" if switches else "not given"
         self._rows = Box(css="halves" if compact else "column")
         self.body = column(Text(heading, css="heading"), self._rows)
         self.follow(self._refresh, "case", "edited", "scheme", *(["result"] if used else []))
@@ -130,14 +132,16 @@ class Form(View):
         keys = [] if section is None else [k for k in keys_of(section) if not self._skip(section.param[k])]
         labels = self._labels if self._labels and keys else {key: section.param[key].label for key in keys}
         self.fields = {
-            key: Field(section.param[key], partial(self._commit, key), label, switch=not self._compact)
+            key: Field(
+                section.param[key], partial(self._commit, key), label, switch=self._switches and not self._compact
+            )
             for key, label in labels.items()
         }
         self._rows.children = [field.body for field in self.fields.values()]
 
     def _commit(self, key: str, read: Callable[[], Any]) -> None:
         self.action(lambda: assign(self._section, self._title, {key: read()}))()
-        self.fields[key].show(getattr(self._section, key), self._used().get(key), force=True)
+        self.fields[key].show(getattr(self._section, key), self._used().get(key), force=True, empty=self._empty)
 
     def _refresh(self) -> None:
         section = self._section
@@ -146,6 +150,6 @@ class Form(View):
             self._build(section)
         used = self._used()
         for key, field in self.fields.items():
-            field.show(getattr(section, key), used.get(key))
+            field.show(getattr(section, key), used.get(key), empty=self._empty)
             field.body.visible = applies(self._title, key, self.state.scheme, self.state.case)
         self.body.visible = any(field.body.visible for field in self.fields.values())

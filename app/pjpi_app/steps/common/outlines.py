@@ -16,6 +16,7 @@ from pjpi_core.settings import Regions
 
 SNAP_PIXELS = 10
 KINDS = {"untrusted": "Untrusted area", "trusted": "Trusted area", "interfaces": "Interface"}
+LINES = ("interfaces", "boundaries")
 UNDO_DEPTH = 100
 
 
@@ -124,7 +125,10 @@ def sketch(
     """A board's `sketch`. `tool` is a key of `KINDS`, "edit" or "pan", and `draft` the corners clicked so far."""
     drawn = {handle: points for handle, points in outlines.items() if points}
     return {
-        "outlines": [{"handle": h, "points": points, "closed": h.kind != "interfaces"} for h, points in drawn.items()],
+        "outlines": [
+            {"handle": h, "points": points, "closed": h.kind not in LINES and len(points) > 2}
+            for h, points in drawn.items()
+        ],
         "selected": list(drawn).index(selected) if selected in drawn else -1,
         "draft": draft,
         "tool": tool,

@@ -5,6 +5,7 @@ from typing import Any
 from pjpi_app.state import State
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Progress, Select, Text, column, row
+from pjpi_core.methods import METHODS
 from pjpi_core.settings.schemes import ALL_SCHEMES, LAYERED_SCHEMES, SCHEMES
 
 STATUS_WORDS = {
@@ -32,10 +33,11 @@ def usable_schemes(state: State) -> dict[str, str]:
     if state.layered:
         return {scheme.title: name for name, scheme in LAYERED_SCHEMES.items()}
     case = state.case
+    having = {method for method in METHODS if case and getattr(case, method).survey is not None}
     return {
         scheme.title: name
         for name, scheme in SCHEMES.items()
-        if name == state.scheme or (case and all(getattr(case, method).survey is not None for method in scheme.methods))
+        if name == state.scheme or (having.issuperset(scheme.methods) and (case.time_steps > 1 or not scheme.flow))
     }
 
 

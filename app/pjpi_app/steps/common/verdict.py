@@ -5,7 +5,7 @@ from xarray import Dataset
 from pjpi_app.widgets import Text, column
 from pjpi_app.wording import in_page_words, warnings_of
 
-HEADLINES = {"good": "Good: no fault was found", "doubtful": "Doubtful", "bad": "Bad: do not interpret this image"}
+HEADLINES = {"good": "Good: no fault was found", "doubtful": "Doubtful", "bad": "Bad: do not interpret this result"}
 
 
 class VerdictNote:

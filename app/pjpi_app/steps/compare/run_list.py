@@ -43,6 +43,8 @@ class RunList(View):
             tick.value, name.value = run in state.compared, run.title
             name.help = " · ".join(filter(None, [ALL_SCHEMES[run.scheme].title, run.case_name]))
             status.text = "queued" if run in state.pending else "running" if run is state.active else ""
+            if not status.text and run.case_name != state.case_name:
+                status.text = run.case_name if len(run.case_name) < 26 else f"…{run.case_name[-24:]}"
         self.body.label, self.body.visible = f"Runs: {len(state.compared)} of {len(self.rows)}", bool(self.rows)
         self.body.children = [*self.rows.values(), self._note]
 

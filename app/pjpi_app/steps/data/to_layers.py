@@ -24,6 +24,8 @@ class ToLayers(View):
         self.body = Menu("Flat layers", [Text(ABOUT, css="caption"), row(self.position, self.width), self.take])
 
     def _take(self) -> None:
+        if not self.position.value.strip():
+            raise InputError("Type the x at which the curves are taken.")
         state, options = self.state, {"position": parse_number(self.position.value, "Position")}
         if self.width.value.strip():
             options["width"] = parse_number(self.width.value, "Width")

@@ -35,6 +35,7 @@ SCHEME_NOTES = {
     "nowhere": "{} uses no rock law: outlines only cut smoothing.",
     "everywhere": "{} applies the law everywhere: outlines only cut smoothing.",
     "detected": "{} looks for more untrusted cells than are drawn.",
+    "flow": "Where the tracer law is not trusted, resistivity may change freely.",
 }
 
 
@@ -181,7 +182,11 @@ class RegionTools(View):
         result, imaged = state.result if own else None, None if self.tool == "pan" else self._imaged()
         detects = result is not None and SCHEMES[result.attrs["scheme"]].law == "detected"
         self._adopt.visible = detects and not state.result["trusted"].values.all()
-        note = SCHEME_NOTES.get(scheme.law, "").format(scheme.title) if self.tool in ("trusted", "untrusted") else ""
+        note = (
+            SCHEME_NOTES.get("flow" if scheme.flow else scheme.law, "").format(scheme.title)
+            if self.tool in ("trusted", "untrusted")
+            else ""
+        )
         self._how.text = f"{note} {HOW_TO_DRAW}" if note else ADVICE[self.tool]
         self.summary.text = "" if imaged is None else describe_trust(state.case.regions, imaged, result)
 

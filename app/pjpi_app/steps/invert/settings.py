@@ -24,7 +24,7 @@ COLUMNS = (
     {"bounds": "Bounds: lower, upper", "start": "Start model", "step_limits": "Largest change per iteration"},
     {"mesh": "Mesh", "solver": "Solver"},
 )
-EDITED_ELSEWHERE = (*METHODS, "regions", "points", "doubt", "calibration")
+EDITED_ELSEWHERE = (*METHODS, "regions", "points", "doubt", "calibration", "flow", "tracer")
 ADVICE = (
     "Only what this scheme uses is shown; choose the scheme at the top. Weights act on a run under way from its "
     "next iteration, and all else on the next run. Grey numbers are what Automatic came to in the selected run."

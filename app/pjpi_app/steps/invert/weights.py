@@ -33,6 +33,7 @@ class WeightsForm(Form):
         if (delta := self.fields.get("delta")) is None:
             return
         (box,), scheme = delta.boxes, self.state.scheme
+        self.fields["alpha_ert"].boxes[0].label = "Smooth α, K" if SCHEMES[scheme].flow else LABELS["alpha_ert"]
         delta.body.visible, box.disabled = (
             applies("weights", "tt_weight", scheme),
             not applies("weights", "delta", scheme),

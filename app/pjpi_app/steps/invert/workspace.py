@@ -6,7 +6,7 @@ from typing import Any
 import param
 from xarray import Dataset
 
-from pjpi_app.plots.fields import STANDARD_ROWS, variable_for
+from pjpi_app.plots.fields import FLOW_ROWS, STANDARD_ROWS, variable_for
 from pjpi_app.plots.residuals import ResidualCharts
 from pjpi_app.plots.scales import RESIDUAL, Scales
 from pjpi_app.plots.sections import (
@@ -124,7 +124,8 @@ class Workspace(BoardView):
             names.reverse()  # Porosity was only calibrated, and saturation is what the run is for.
         first = self._law_choice.offer({_words(name): name for name in names}, self.of_the_law)
         results = [model for model in wholes if "scheme" in model.attrs] or wholes
-        rows = [r for r in (first or "saturation", *STANDARD_ROWS[1:]) if any(variable_for(m, r) for m in results)]
+        wanted = (*FLOW_ROWS, first or "saturation", *STANDARD_ROWS[1:])
+        rows = [r for r in wanted if any(variable_for(m, r) for m in results)]
         focus = self._focus.offer({"All": ALL} | {_words(name): name for name in rows}, self.focus)
         self._focus.visible = len(rows) > 1
         return cover_rows(scales, rows if focus == ALL else [focus], wholes)
@@ -166,6 +167,7 @@ class Workspace(BoardView):
         overlay = case_overlay(case, kept_surveys(case))
         overlay["fills"] = [] if state.true_model is not None else [("#f5f0e6", self.regions.imaged_outline())]
         advice = "Waiting for the start model" if state.selected else "Draw regions here, and press Run to invert"
+        advice += " from your start layers" * bool(case.start.resistivity_layers or case.start.velocity_layers)
         self.draw([Column(f"{what} · {state.case_name}", advice, sections, overlay=overlay)], scales, frame)
 
 

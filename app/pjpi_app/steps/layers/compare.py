@@ -1,5 +1,6 @@
 """Layered runs side by side, or over one another."""
 
+from itertools import cycle
 from typing import Any
 
 import param
@@ -36,10 +37,14 @@ class LayersCompareView(View):
         self.follow(self._refresh, "compared", "runs", own=("mode", "show_truth", "iterated"))
 
     def _refresh(self) -> None:
-        runs, truth = [run for run in self.state.compared if run.result is not None], self._lineup.truth
+        runs, truth = (
+            [run for run in self.state.compared if run in self.state.runs and run.result is not None],
+            self._lineup.truth,
+        )
         results = {run.title: run.result for run in runs}
         true = [Drawn("True model", truth, TRUE_COLOUR)] if truth is not None and self.show_truth else []
-        drawn = [Drawn(run.title, run.result, RUN_COLOURS[n % len(RUN_COLOURS)]) for n, run in enumerate(runs)]
+        colours = dict(zip([*self.state.runs, *self.state.pending], cycle(RUN_COLOURS), strict=False))
+        drawn = [Drawn(run.title, run.result, colours[run]) for run in runs]
         self._truth.visible, self._legend.entries = truth is not None, [(d.colour, d.title) for d in drawn + true]
         self._empty.text = "" if runs else "Tick the runs to compare under Runs." if self.state.runs else EMPTY
         self._cards.visible, self.overlaid.body.visible = self.mode == APART, self.mode == OVERLAID and bool(runs)

@@ -9,6 +9,7 @@ from pjpi_app.steps.common.view import View
 from pjpi_app.steps.layers.editing import SOLVED, StartModel
 from pjpi_app.steps.layers.words import HEADINGS
 from pjpi_app.widgets import Button, Entry, Text, Toggle, column, row
+from pjpi_core.errors import InputError
 from pjpi_core.layered.settings import MOST_LAYERS
 
 
@@ -66,7 +67,9 @@ class _Row:
 
 def _type(start: StartModel, name: str, layer: int, text: str) -> None:
     if text.strip():
-        start.set(name, layer, parse_number(text, HEADINGS[name]))
+        if not (value := parse_number(text, HEADINGS[name])) > 0:
+            raise InputError(f"{HEADINGS[name]} must be above 0. Nothing was changed.")
+        start.set(name, layer, value)
 
 
 def _plain(number: str) -> str:

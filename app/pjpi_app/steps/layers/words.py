@@ -46,5 +46,8 @@ def tabulate(table: Table, results: Mapping[str, Dataset]) -> None:
             cells = [
                 with_interval(layer, name, to="–") if name in layer and layer[name].count() else "–" for name in names
             ]
+            cells = [
+                f"{cell}, held" if layer.get(f"{n}_std") == 0 else cell for n, cell in zip(names, cells, strict=True)
+            ]
             rows.append([title * (number == 0)] * named + [str(number + 1), *cells])
     table.rows, table.visible = rows, bool(rows)

@@ -50,7 +50,7 @@ class LayersWorkspace(View):
         self.controls, self.verdict = self.part(RunControls(state)), VerdictNote()
         self.plots, self.start_table = LayerPlots(self.action(self._drag)), StartTable(self, self.start)
         counts = {"Suggested by the data": None} | {str(count): count for count in range(1, MOST_LAYERS + 1)}
-        self.count = Select("Layers, with the half-space", self.start_table.edit(StartModel.set_count), options=counts)
+        self.count = Select("Layers, with the half-space", self.start_table.edit(self._set_count), options=counts)
         starts = self.part(
             Form(state, "layers", labels={"starts": "Start models tried"}, compact=True, used=self._used)
         )
@@ -84,6 +84,12 @@ class LayersWorkspace(View):
     def _used(self) -> dict[str, int]:
         return {"starts": start_count(curves_in(self.state.case), self.state.case.layers)}
 
+    def _set_count(self, start: StartModel, count: int | None) -> None:
+        typed = start.case.layers.density or start.case.layers.poisson_ratio
+        start.set_count(count)
+        if typed and count is None:
+            self.state.message = "Densities and Poisson's ratios by layer were removed too. Undo brings them back."
+
     def _adopt(self) -> None:
         with self.at_once():
             self.start().adopt(self.state.result)
@@ -109,7 +115,7 @@ class LayersWorkspace(View):
         self.start_table.body.visible, self._result.visible = editing and not obstacle, not editing
         self.plots.body.visible, self.notice.text = not (editing and obstacle), obstacle * editing
         self.count.value = None if obstacle else state.case.layers.stated_count()
-        self._show_run()
+        self._show_run(None if editing else result)
         models = [Drawn("True model", truth, TRUE_COLOUR)] if truth is not None and self.show_truth else []
         if not editing:
             if other := state.companion():
@@ -141,11 +147,11 @@ class LayersWorkspace(View):
             advice += " You need not: until you do, the run searches from start models of its own."
         self.summary.text = " ".join(filter(None, [fits and f"{fits[0].upper()}{fits[1:]}.", advice]))
 
-    def _show_run(self) -> None:
-        result = self.state.result
+    def _show_run(self, result: Any) -> None:
         attrs = {} if result is None else result.attrs
         self.verdict.show(result)
-        self.reason.text, self._notes.text = attrs.get("stop_reason", ""), in_page_words(attrs.get("notes", ""))
+        self.reason.text = attrs.get("stop_reason", "").removeprefix("Still running: ")
+        self._notes.text = in_page_words(attrs.get("notes", ""))
         kinds = [kind for kind in CURVE_LAYOUTS if result is not None and f"{kind}_chi2" in result]
         graph = self._convergence
         graph.visible, graph.x, graph.y = bool(kinds), Axis(whole=True), Axis("χ²", log=True)

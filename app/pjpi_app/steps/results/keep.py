@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from pjpi_app.plots.fields import FLOW_ROWS
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_app.steps.common.exports import File, figure_buttons, written
@@ -21,7 +22,7 @@ EXPORTS = {
     ".zip": ("Case and data", "The case file, the readings and the command that repeats this run, as a zip file."),
 }
 GRIDS = {".grd": "Surfer grid", ".asc": "GIS raster", ".xyz": "Table of points"}
-ON_GRIDS = ("saturation", "porosity", "resistivity", "velocity", *FRACTIONS)
+ON_GRIDS = ("saturation", "porosity", "resistivity", "velocity", *FRACTIONS, *FLOW_ROWS, "head")
 ONE_RUN, COMPARED = "The run above", "The compared runs"
 
 

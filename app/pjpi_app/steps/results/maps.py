@@ -8,7 +8,7 @@ from pjpi_core.results.variables import ENDS, shift_name
 from pjpi_core.rock.four_phase import FRACTIONS
 from pjpi_core.settings import toml
 
-QUANTITIES = ("saturation", "resistivity", "velocity")
+QUANTITIES = ("hydraulic_conductivity", "concentration", "saturation", "resistivity", "velocity")
 NOT_APPRAISED = "This run is not appraised. That happens when it ends, if Appraise is on under All settings."
 NO_SATURATION = "This run has no saturation of its own. Choose a scheme with a rock law, such as P-JPI."
 
@@ -22,6 +22,7 @@ def quantities_of(result: Dataset) -> list[str]:
     """Those whose spread can be shown; first what the law solved for beside saturation."""
     of_the_law = [name for name in (*FRACTIONS, "porosity") if f"{name}_std" in result]
     fixed = {"saturation"} if main_quantity(result) == "porosity" else set()
+    fixed |= {"resistivity"} if "concentration" in result else set()
     others = [name for name in QUANTITIES if name in result and name not in fixed]
     return others + of_the_law if of_the_law == ["porosity"] and not fixed else of_the_law + others
 

@@ -51,13 +51,13 @@ class TimeView(BoardView):
         self.follow(self._refresh, "result", "case", "colours", own=("quantity", "baseline"))
 
     def queue_modes(self) -> None:
-        """Queue the chosen scheme once in each time-lapse mode."""
+        """Queue the chosen scheme once in each time-lapse mode. A flow model has none, so ERT alone stands in."""
         if self.state.case is None or self.state.case.time_steps < 2:
             raise InputError(NO_SERIES)
-        case = self.state.case.copy()
+        case, scheme = self.state.case.copy(), "ert" if self.state.scheme == "flow" else None
         for mode in case.timelapse.param.mode.objects:
             case.timelapse.mode = mode
-            self.state.start(case=case)
+            self.state.start(scheme, case=case)
 
     def _refresh(self) -> None:
         state = self.state
@@ -77,7 +77,11 @@ class TimeView(BoardView):
         step = min(self.state.time_step, len(times) - 1)
         variables = {row: name for row in STANDARD_ROWS if (name := variable_for(series, row))}
         for name in map(str, series):
-            if name.endswith("_fraction") or (name == "porosity" and "alpha_porosity" in series):
+            if (
+                name.endswith("_fraction")
+                or name == "concentration"
+                or (name == "porosity" and "alpha_porosity" in series)
+            ):
                 variables[name] = name
         quantity = self._quantity.offer(
             {name.replace("_", " ").capitalize(): name for name in variables}, self.quantity

@@ -19,7 +19,7 @@ def open_curves(state: State, curves: dict[str, Curve], replaced: Collection[str
         case = state.case.copy()
         case.curves = {kind: case.curves[kind] for kind in staying}
         report = f"Read {title} again." if replaced else f"Added {title} to {state.case_name}."
-        title = state.case_name if replaced else f"{state.case_name} + {title}"
+        title = title if not staying else state.case_name if replaced else f"{state.case_name} + {title}"
     else:
         case, report = LayeredCase(), f"Opened {title} as a new case of flat layers."
     case.curves |= {curve.kind: curve for curve in curves.values()}

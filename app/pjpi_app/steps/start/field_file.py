@@ -10,7 +10,7 @@ from pjpi_core.layered.case import curve_from
 from pjpi_core.layered.curves import CURVES, Curve
 from pjpi_core.layered.reading import kind_of
 from pjpi_core.survey import Survey, read_survey
-from pjpi_core.survey.tables.errors import UnclearColumns, UnknownFormat
+from pjpi_core.survey.tables.errors import NeedsSensors, UnclearColumns
 from pjpi_core.survey.tables.points import read_points
 
 READINGS, SENSORS, TOPOGRAPHY = "readings", "sensors", "topography"
@@ -58,9 +58,13 @@ class FieldFile:
         self.problem = None
         return survey
 
+    @property
+    def title(self) -> str:
+        return f"{self.name}, column {self.options['column']}" if "column" in self.options else self.name
+
     def attempt_curve(self) -> Curve | None:
         """The curve in a file that gave no survey, or None with the reason in `problem`."""
-        if self.use == READINGS and isinstance(self.problem, UnclearColumns | UnknownFormat):
+        if self.use == READINGS and self.problem and not isinstance(self.problem, NeedsSensors):
             with suppress(InputError):
                 self.use = kind_of(self.content, self.name) or READINGS
         if self.use not in CURVES:

@@ -167,7 +167,7 @@ class FieldFiles:
         if not curves:
             return []
         replaced = [kind for file in curves for kind in self._kinds_of(file)]
-        report = open_curves(self._state, {file.name: curve for file, curve in curves.items()}, replaced)
+        report = open_curves(self._state, {file.title: curve for file, curve in curves.items()}, replaced)
         for file, curve in curves.items():
             file.curve = curve
         return report

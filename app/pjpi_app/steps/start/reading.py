@@ -53,7 +53,7 @@ class ReadingView(View):
         self._uses: dict[str, Callable[[], list[str]]] = {}
         self._status = Text(css="reading-status")
         self._columns = row(css="wrap top")
-        self.column = Entry("Column", placeholder="the only one", help="One of several soundings.", css="fixed")
+        self.column = Entry("Column", placeholder="name or number", help="One of several soundings.", css="fixed")
         self.decimal = _option_box("decimal")
         self._of_curves = row(self.column, self.decimal)
         self._details = column(self._columns, row(*self.options.values(), css="wrap"))

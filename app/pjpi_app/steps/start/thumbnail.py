@@ -45,9 +45,10 @@ def _section(name: str) -> Floats:
     (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
     x, z = np.meshgrid(np.linspace(left, right, WIDTH), np.linspace(bottom, top, HEIGHT))
     grounds = (example.ground, *example.later)
-    values = grounds[len(grounds) // 2](np.column_stack([x.ravel(), z.ravel()]))["resistivity"].reshape(x.shape)
+    points = np.column_stack([x.ravel(), z.ravel()])
+    values = example.pictured(points) if example.pictured else grounds[len(grounds) // 2](points)["resistivity"]
     surface = np.interp(x, *sensors[sensors[:, 0].argsort()].T) if high[1] >= 0 else 0.0
-    pixels = np.dstack([_coloured(values), z <= surface])
+    pixels = np.dstack([_coloured(values.reshape(x.shape)), z <= surface])
     for across, up in np.round((sensors - (left, bottom)) / width * (WIDTH - 1)).astype(int):
         pixels[up - 1 : up + 1, across - 1 : across + 1] = 1
     return pixels[::-1]

@@ -39,12 +39,12 @@ class StartView(View):
         self.report = Text(css="upload-report good")
         self._name, self._summary = Text(css="title case-name"), Text(css="case-summary")
         self._progress = Progress()
-        self._cases = Select("Cases of this visit", self.action(state.open_named), css="inline")
+        self.cases = Select("Cases of this visit", self.action(state.open_named), css="inline")
         self.zone = DropZone(on_files=self._take, on_refusal=lambda text: state.param.update(message=text))
         self.reading = self.part(ReadingView(state, self._uploads.field, self._tell))
         self.earlier = self.part(EarlierWork(state))
         own = card(Text("Your own files", css="title"), self.zone, Text(ACCEPTED, css="caption"), self.report)
-        case = card(Text("The open case", css="heading"), self._name, self._progress, self._summary, self._cases)
+        case = card(Text("The open case", css="heading"), self._name, self._progress, self._summary, self.cases)
         self._parts = (
             Box([own, case], css="columns stretched"),
             self.reading.body,
@@ -62,7 +62,7 @@ class StartView(View):
         words = column(
             Text(example.title, css="strong"), Text(example.description, css="caption"), self._buttons[name], css="grow"
         )
-        return row(Image(thumbnail(name), "The true resistivity"), words, css="card top")
+        return row(Image(thumbnail(name), "The true ground"), words, css="card top")
 
     def _open_example(self, name: str) -> None:
         self.report.text = ""
@@ -85,8 +85,8 @@ class StartView(View):
             is_open = state.case_name == ALL_EXAMPLES[name].title
             button.label = "This example is open" if is_open else "Open this example"
             button.disabled = is_open or state.status not in ("idle", "loading")
-        self._cases.offer({name: name for name in state.opened}, state.case_name)
-        self._cases.visible, self._cases.disabled = len(state.opened) > 1, state.status != "idle"
+        self.cases.offer({name: name for name in state.opened}, state.case_name)
+        self.cases.visible, self.cases.disabled = len(state.opened) > 1, state.status != "idle"
         self._progress.visible = loading
         self._name.text = "Simulating the example's readings" if loading else state.case_name or "None yet"
         if loading:

@@ -96,7 +96,7 @@ export function sectionTile(board) {
       const pixel = Math.floor(v / area.height * height) * width + Math.floor(u / area.width * width)
       const value = blob(tile.values)[table[pixel]]
       if (value === undefined) return lines
-      const words = value === Infinity ? "no value from the rock law" : Number.isNaN(value) ? "not resolved" :
+      const words = value === Infinity ? "no value solved for" : Number.isNaN(value) ? "not resolved" :
         scale.names?.[value] ?? `${rounded(value)} ${scale.units}`
       const faded = tile.opacity && Number.isFinite(value) && opacityAt(lookUp, blob(tile.opacity), pixel) < 128
       return [words.trim() + (faded ? ", not resolved" : ""), ...lines]

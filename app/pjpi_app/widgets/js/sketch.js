@@ -2,7 +2,8 @@
 import {INK, followDrag, pointerIn, strokePath, tracePath} from "./axes.js"
 
 const REACH = 8, DOUBLE_TAP_PIXELS = 4, DOUBLE_TAP_MS = 400
-const OUTLINE_COLOURS = {untrusted: "#d55e00", trusted: "#00805c", interfaces: INK}
+const OUTLINE_COLOURS = {untrusted: "#d55e00", trusted: "#00805c", interfaces: INK,
+  zones: "#e69f00", sources: "#e0218a", wells: "#0072b2", boundaries: "#56b4e9", monitors: "#009e73"}
 
 function distanceToEdge([px, py], [ax, ay], [bx, by]) {
   const dx = bx - ax, dy = by - ay

@@ -1,0 +1,1 @@
+"""The pages of a flow model: setting it up under Invert, and its results."""

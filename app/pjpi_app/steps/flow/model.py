@@ -1,0 +1,213 @@
+"""Drawing and typing a flow model, over a preview of its plume."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import param
+import shapely
+from xarray import Dataset
+
+from pjpi_app.plots.scales import scale_for
+from pjpi_app.plots.sections import blank_tile, case_overlay, variable_tile
+from pjpi_app.state import State
+from pjpi_app.steps.common.board_view import BoardView
+from pjpi_app.steps.common.form import Form
+from pjpi_app.steps.common.outlines import Handle, sketch, tidied
+from pjpi_app.steps.common.values import assign, parse_number, parse_rows
+from pjpi_app.steps.data.quality import kept_surveys
+from pjpi_app.steps.flow.curves import show_breakthrough
+from pjpi_app.steps.flow.editing import KINDS, PATHS, FlowEditor, title_of
+from pjpi_app.steps.flow.entry_form import EntryForm
+from pjpi_app.steps.invert.typed_values import RowsBox
+from pjpi_app.widgets import Column, Entry, Graph, Select, Text, column, row
+from pjpi_core.errors import InputError
+from pjpi_core.flow.aquifer import box_of
+from pjpi_core.inversion.flow.preview import preview
+from pjpi_core.inversion.flow.problem import MEASURED
+from pjpi_core.inversion.flow.setup import deep_enough, layout_of
+from pjpi_core.results.extent import Extent
+from pjpi_core.settings import Flow, Tracer
+
+TOOLS = {"Pan": "pan", **{title: kind for kind, title in KINDS.items()}, "Edit": "edit"}
+_PATH, _POINT = "Drag, or click each corner and press Finish.", "Click a point, or drag along a screen."
+ADVICE = {
+    "pan": "Drag to pan; Ctrl and the wheel zoom. The time slider moves the plume.",
+    "zones": f"Ground with one K, which is held or found. Later zones lie over earlier ones. {_PATH}",
+    "sources": f"Where tracer enters. {_POINT} Then give its rate and times.",
+    "wells": f"Water that is injected, or pumped at a negative rate. {_POINT} Then give its rate.",
+    "boundaries": f"A line with a fixed head, such as a river. {_PATH} Then give its head.",
+    "monitors": "Click where you want a breakthrough curve.",
+    "edit": "Click something that is drawn, then drag it or its corners.",
+}
+FORMS = {
+    "What drives the water": ("flow", "left_head", "right_head", "recharge", "time_unit"),
+    "Transport": ("flow", "effective_porosity", "dispersivity", "dispersivity_range", "transverse_ratio"),
+    "Tracer law": ("tracer", "slope", "formation_factor", "formation_factor_range"),
+    "Hydraulic conductivity": ("flow", "by_cell", "conductivity", "conductivity_bounds", "block_size"),
+    "Extent and steps": ("flow", "x", "z", "cell_size", "time_steps", "forecast"),
+}
+NO_SERIES = "A flow model needs repeated ERT surveys. Drop several files under Start, or open the tracer example."
+
+
+class FlowModelView(BoardView):
+    tool = param.Selector(default="pan", objects=list(TOOLS.values()), label="Tool")
+    chosen = param.Parameter(doc="The Handle of what is selected, or None.")
+    draft = param.List(doc="The corners clicked so far, in m.")
+    guess = param.Number(None, doc="The K of the preview, in m/s.")
+
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state, **params)
+        self.editor, self.entry = FlowEditor(Flow()), EntryForm(self._commit)
+        self.preview: Dataset | None = None
+        self._previewed: Any = None
+        self.board.on_gesture = self.action(self._follow_gesture)
+        self._list = Select("Selected", self.sets("chosen"))
+        self.finish = self.button("Finish", lambda: self._add(self.draft), css="primary")
+        self.delete = self.button("Delete", self._delete)
+        self.undo = self.button("Undo", self._undo)
+        self.use = self.button("Run the flow model", self._run, css="primary")
+        self._guess = Entry("Preview with K (m/s)", self.action(self._set_guess), css="inline short")
+        self._advice, self.obstacle = Text(css="caption"), Text(css="notice flow-obstacle")
+        self.curves = Graph(name="breakthrough", css="low", legend=True)
+        tools = self.choice("tool", TOOLS, tips={label: ADVICE[tool] for label, tool in TOOLS.items()})
+        bar = row(tools, self.finish, self.delete, self.undo, row(self._guess, self.use, css="push"), css="wrap")
+        main = column(bar, self._advice, self.obstacle, self.board, self.notice, self.curves, css="main")
+        self._side = column(self._list, self.entry.body, *self._forms(), css="side")
+        self.body = row(self._side, main, css="page")
+        self.follow(self._refresh, "case", "edited", "time_step", "colours", own=("tool", "chosen", "draft", "guess"))
+
+    def _forms(self) -> list[Any]:
+        self.forms = {"times": Form(self.state, "timelapse", labels={"times": "Survey times, one for each file"})}
+        for heading, (title, *keys) in FORMS.items():
+            labels = {key: (Flow if title == "flow" else Tracer).param[key].label for key in keys}
+            self.forms[heading] = Form(self.state, title, heading, labels=labels, switches=False)
+        self.measured = {key: RowsBox(Flow.param[key].label, Flow.param[key].doc, 3) for key in MEASURED}
+        for key, rows in self.measured.items():
+            rows.box.on_change = self.action(partial(self._set_measured, key))
+        boxes = (
+            Text("From boreholes, one value a line", css="heading"),
+            *(rows.box for rows in self.measured.values()),
+        )
+        return [*(self.part(form).body for form in self.forms.values()), *boxes]
+
+    def _set_measured(self, key: str, text: str) -> None:
+        assign(self.state.case.flow, "flow", {key: parse_rows(text, 5, f"the measured {key}")})
+
+    def _set_guess(self, text: str) -> None:
+        if (value := parse_number(text, "K") if text.strip() else None) is not None and not 1e-14 <= value <= 10:
+            raise InputError("K must lie from 1e-14 to 10 m/s.")
+        self.guess = value
+
+    def _run(self) -> None:
+        self.state.scheme = "flow"
+        self.state.start()
+
+    def _commit(self, read: Callable[[], dict[str, Any]]) -> None:
+        self.action(lambda: self.editor.update(self.chosen, read()))()
+        self._show_entries()
+
+    def _add(self, points: list[list[float]]) -> None:
+        with self.at_once():
+            self.param.update(chosen=self.editor.add(self.tool, points), draft=[])
+
+    def _delete(self) -> None:
+        with self.at_once():
+            self.editor.delete(self.chosen)
+            self.chosen = None
+
+    def _undo(self) -> None:
+        if self.draft:
+            self.draft = self.draft[:-1]
+        else:
+            self.editor.undo()
+
+    def _follow_gesture(self, gesture: dict[str, Any]) -> None:
+        action, handle = gesture["action"], Handle(*gesture["handle"]) if gesture.get("handle") else None
+        points = tidied(gesture.get("points", []), gesture["pixel"], simplify=action == "stroke")
+        if action in ("corner", "stroke") and self.tool in KINDS:
+            if self.tool in PATHS and (action == "corner" or self.draft):
+                self.draft = [*self.draft, *points]
+            else:
+                self._add(points)
+        elif action == "finish" and self.draft:
+            self._add(self.draft)
+        elif action in ("select", "click"):
+            self.chosen = handle
+        elif action == "reshape" and handle:
+            with self.at_once():
+                self.editor.reshape(handle, points)
+                self.chosen = handle
+
+    @param.depends("tool", watch=True)
+    def _drop_draft(self) -> None:
+        self.draft = []
+
+    def _refresh(self) -> None:
+        case = self.state.case
+        self._side.visible = usable = case is not None and bool(case.ert.later)
+        try:
+            if not usable:
+                raise InputError(NO_SERIES)
+            layout = layout_of(deep_enough(case))
+        except InputError as error:
+            self.curves.visible = False
+            self.say(str(error))
+            return
+        if case.flow is not self.editor.flow:
+            self.editor = FlowEditor(case.flow)
+            self.param.update(chosen=None, draft=[], guess=None)
+        self._show_entries()
+        self._update_preview()
+        self.obstacle.text = self.state.obstacle("flow")
+        self.use.disabled, self._advice.text = bool(self.obstacle.text), ADVICE[self.tool]
+        box = box_of(case.flow, layout)
+        frame = Extent.around(np.vstack([box, layout.points]), margin=0.04)
+        chosen = self.chosen if self.chosen in self.editor.entries() else None
+        self.board.sketch = sketch(
+            self.editor.outlines(max(frame.width, frame.height) / 120), self.tool, self.draft, chosen
+        )
+        ground = shapely.box(*box.ravel()).intersection(layout.ground)
+        self._draw(
+            frame, shapely.get_coordinates(ground.convex_hull if ground.geom_type != "Polygon" else ground).tolist()
+        )
+
+    def _show_entries(self) -> None:
+        entries, case = self.editor.entries(), self.state.case
+        chosen = self._list.offer({"Nothing": None} | {title_of(handle): handle for handle in entries}, self.chosen)
+        self.entry.show(chosen, entries.get(chosen, {}))
+        self.finish.visible, self.delete.visible = bool(self.draft), chosen is not None
+        self.undo.disabled = not (self.draft or self.editor.can_undo)
+        for key, rows in self.measured.items():
+            rows.show(case, getattr(case.flow, key))
+
+    def _update_preview(self) -> None:
+        case = self.state.case
+        settings = case.settings()
+        wanted = (case, self.guess, *(settings[title] for title in ("flow", "timelapse", "mesh", "ert")))
+        if wanted != self._previewed:
+            self._previewed = wanted
+            try:
+                self.preview = preview(case, self.guess)
+            except InputError:  # The notice above the board names it.
+                self.preview = None
+        self._guess.visible = self.curves.visible = self.preview is not None
+        if self.preview is not None:
+            self._guess.placeholder = f"{self.preview.attrs['conductivity']:g}"
+            flow = case.flow
+            show_breakthrough(self.curves, self.preview, flow.concentrations, case.timelapse.times[-1], flow.time_unit)
+
+    def _draw(self, frame: Extent, outline: list[list[float]]) -> None:
+        state, scales = self.state, self.new_scales()
+        overlay = case_overlay(state.shown_case, kept_surveys(state.shown_case))
+        if self.preview is None:
+            title, tiles = "The flow model", [blank_tile("concentration", "Its extent")]
+            overlay["fills"] = [("#f5f0e6", outline)]
+        else:
+            shown = self.preview.isel(time=min(state.time_step, self.preview.sizes["time"] - 1))
+            title, tiles = f"Preview with K = {shown.attrs['conductivity']:g} m/s wherever it is not held", []
+            for name in ("concentration", "head"):
+                scale = scales.cover(scale_for(name, shown[name]), *np.atleast_2d(self.preview[name].values))
+                tiles.append(variable_tile(name, shown, name, scale))
+        self.draw([Column(title, sections=tiles, overlay=overlay)], scales, frame)

@@ -1,0 +1,1 @@
+"""Darcy flow and tracer transport by finite volumes, with their exact sensitivities."""
