@@ -21,6 +21,7 @@ _PAGE_WORDS = {
     " (layers.density)": "",
     "Name them in layers.saturated": "Tick them under Rock law",
     " (key error)": "",
+    "timelapse.times has": "The survey times have",
     "timelapse.times": "the survey times",
 }
 
@@ -43,4 +44,5 @@ def in_page_words(text: str) -> str:
     """The core speaks of case files. This names the controls instead."""
     for words, shown in _PAGE_WORDS.items():
         text = text.replace(words, shown)
+    text = re.sub(r"number (\d+) of flow\.(zone|source|well|monitor)s", lambda at: f"{at[2].title()} {at[1]}", text)
     return re.sub(r"\b(?:flow|tracer)\.([a-z_]+)", lambda found: f"“{found[1].replace('_', ' ')}”", text)

@@ -15,9 +15,14 @@ VTK_TRIANGLE = 5
 
 
 def cell_variables(result: xr.Dataset) -> dict[str, xr.DataArray]:
-    return {
-        str(name): values for name, values in result.data_vars.items() if values.dims in (("cell",), ("time", "cell"))
-    }
+    """A forecast is one for each of its times."""
+    found = {}
+    for name, values in result.data_vars.items():
+        if values.dims in (("cell",), ("time", "cell")):
+            found[str(name)] = values
+        elif values.dims == ("forecast_time", "cell"):
+            found |= {f"{name}_at_{float(each.forecast_time):.6g}": each.reset_coords(drop=True) for each in values}
+    return found
 
 
 def spreadsheet_text(text: str) -> str:

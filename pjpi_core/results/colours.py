@@ -115,6 +115,6 @@ STANDARD_COLOURS = {
     "velocity": Colours("YlGnBu_r"),
 }
 """They avoid white and grey, which mean unresolved and untrusted. Higher is brighter in all three."""
-FLOW_COLOURS = {"hydraulic_conductivity": Colours("cividis", log=True), "concentration": Colours("viridis", low=0)}
+FLOW_COLOURS = {"hydraulic_conductivity": Colours("magma", log=True), "concentration": Colours("viridis", low=0)}
 RESIDUAL_COLOURS = Colours("RdBu_r", -4.0, 4.0)
 """In standard deviations. Noise alone passes these limits once in 16,000 readings."""

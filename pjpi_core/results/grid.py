@@ -79,7 +79,7 @@ def export_grid(
         raise InputError(f"{path}: the name does not tell the format. End it in one of: {', '.join(GRID_SUFFIXES)}.")
     check_section(result, "the result")
     result = at_time(result, -1 if time_step is None else time_step)
-    known = cell_variables(result)
+    result = result.assign(known := cell_variables(result))
     if quantity is not None and quantity not in known:
         raise InputError(f"the result has no value per cell named '{quantity}'. {suggestion(quantity, known)}")
     grid = _grid_over(result, spacing)

@@ -90,7 +90,9 @@ def _roughness(step: xr.Dataset) -> float:
     if "zone" in step:
         weights = weights * np.equal(*step["zone"].values[mesh.neighbours.T])
     models = [np.log(step[name].values) for name in ("resistivity", "velocity") if name in step]
-    return float(sum(np.sum((weights * (differences(mesh) @ model)) ** 2) for model in models))
+    if "hydraulic_conductivity_held" in step:  # α smooths that alone
+        models = [np.log(step["hydraulic_conductivity"].where(~step["hydraulic_conductivity_held"]).values)]
+    return float(sum(np.nansum((weights * (differences(mesh) @ model)) ** 2) for model in models))
 
 
 def _checked(name: str, values: Iterable[float]) -> list[float]:

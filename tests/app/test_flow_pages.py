@@ -32,6 +32,9 @@ def test_a_model_is_built_from_nothing_by_following_the_notices():
     assert (
         case.flow.sources == [{"x": 3, "z": [-4, -1.5], "rate": 1e-5, "end": 1.5}] and "no flow" in page.obstacle.text
     )
+    assert "Source 1" in page.reminder.text
+    page.entry.boxes["rate"].enter("1e-5")
+    assert not page.reminder.text
     type_in("What drives the water", "left_head", "0.2")
     draw(page, "boundaries", [20, -0.5], [20, -6])
     page.entry.boxes["head"].enter("0")
@@ -39,7 +42,7 @@ def test_a_model_is_built_from_nothing_by_following_the_notices():
     assert float(page.preview.mass_entered[-1]) == pytest.approx(1e-5 * 1.5 * 86_400)
     type_in("Tracer law", "slope", "0.18")
     type_in("Tracer law", "formation_factor", "4")
-    assert not page.obstacle.text and not page.use.disabled
+    assert not page.obstacle.text and not page.use.disabled and page.state.scheme == "flow"
 
 
 def test_what_is_drawn_moves_the_preview_and_can_be_undone():
@@ -48,11 +51,15 @@ def test_what_is_drawn_moves_the_preview_and_can_be_undone():
     page.guess = 1e-3
     draw(page, "monitors", [12, -3])
     early = float(page.preview.breakthrough.idxmax("flow_time")[0])
-    draw(page, "zones", [6, 0], [8, 0], [8, -6], [6, -6])
+    draw(page, "zones", [6, 0], [8, -6])
     page.entry.boxes["conductivity"].enter("1e-4")
     assert page.preview.breakthrough.idxmax("flow_time")[0] > 1.5 * early
     page.entry.boxes["conductivity"].enter("-3")
     assert "Nothing was changed" in page.state.message and page.entry.boxes["conductivity"].value == "0.0001"
+
+    page.forms["What drives the water"].fields["left_head"].boxes[0].enter("0.5")
+    page.undo.press()
+    assert case.flow.left_head == 0.2 and case.flow.zones[0]["conductivity"] == 1e-4
 
     diamond = next(each for each in page.board.sketch["outlines"] if each["handle"].kind == "monitors")
     moved = np.add(diamond["points"], [2, 0]).tolist()

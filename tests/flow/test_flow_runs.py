@@ -170,10 +170,11 @@ def test_the_command_line_and_the_files(tmp_path, monkeypatch, capsys):
     assert result[K].dims == ("cell",) and result.concentration.dims == ("time", "cell")
     assert not at_time(result, 0).ert_residual.any() and all("units" in v.attrs for v in result.variables.values())
     assert np.ptp(halves(at_iteration(result, 0))) == 0 and halves(result)[1] > 3 * halves(result)[0]
-    for name in ("r.csv", "r.vtk", "r.png", "r.zip"):
+    for name in ("r.csv", "r.vtk", "r.png", "r.zip", "r.xyz"):
         assert not main(["export", "r.nc", "--out", name])
     assert not main(["export", "r.nc", "--out", "k.grd", "--quantity", K])
     assert pd.read_csv("r.csv")[f"{K} (m/s)"].max() == pytest.approx(halves(result)[1], rel=1e-4)
+    assert "forecast_concentration_at_7.5 (kg/m3)" in pd.read_csv("r.csv")
     assert_allclose(halves(Case.from_result(result).invert("flow")), halves(result), rtol=1e-3)
 
 
@@ -182,3 +183,13 @@ def test_the_example_shows_its_block():
     assert result.verdict == "good" and (result.ert_residual[1:] ** 2).mean() < 1.3
     assert 0.5 < mean_in(result, tracer.BLOCK) / tracer.CONDUCTIVITY["block"] < 2
     assert mean_in(result, tracer.AQUIFER - tracer.BLOCK) == pytest.approx(tracer.CONDUCTIVITY["aquifer"], rel=0.25)
+
+
+@pytest.mark.skipif(not SHARED.is_dir(), reason="the reference cases are not beside the project")
+def test_a_tracer_that_another_code_simulated():
+    case, block = Case.load(SHARED / "case.toml"), shapely.box(-6, -6, 6, -3.5)
+    case.solver.appraise = False
+    result = case.invert("flow")
+    aquifer = mean_in(result, shapely.box(-20, -8, 20, -2) - block)
+    assert (result.ert_residual**2).mean() < 7 and "ordinary time-lapse image fits" in result.warnings
+    assert aquifer == pytest.approx(5e-3, rel=0.25) and mean_in(result, block) < 0.6 * aquifer

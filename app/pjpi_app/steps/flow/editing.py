@@ -11,6 +11,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.flow.aquifer import places_of
 from pjpi_core.mesh.regions import Outline, area_of
 from pjpi_core.settings import Flow
+from pjpi_core.settings.tables import keys_of
 
 KINDS = {"zones": "Zone", "sources": "Source", "wells": "Well", "boundaries": "Boundary", "monitors": "Monitor"}
 PATHS = {"zones": "area", "boundaries": "line"}
@@ -24,6 +25,9 @@ class FlowEditor:
     def __init__(self, flow: Flow) -> None:
         self.flow: Any = flow
         self._earlier: list[dict[str, Any]] = []
+        self._drawn: list[Handle] = []
+        self._undoing = False
+        flow.param.watch(self._remember, keys_of(flow))
 
     @property
     def can_undo(self) -> bool:
@@ -54,6 +58,7 @@ class FlowEditor:
         elif kind == "boundaries":  # as for a river or a spring
             entry["head"] = round(float(np.mean(points, axis=0)[1]), 2)
         handle = Handle(kind, len(getattr(self.flow, kind)))
+        self._drawn += [handle] * (kind in _FIRST_RATES and handle not in self._drawn)
         self._splice(handle, [entry])
         return handle
 
@@ -67,19 +72,33 @@ class FlowEditor:
         if handle not in (entries := self.entries()):
             raise InputError("That is no longer there. Select another.")
         entry = entries[handle] | changes
+        self._drawn = [each for each in self._drawn if each != handle or "rate" not in changes]
         self._splice(handle, [{key: value for key, value in entry.items() if value is not None}])
 
     def delete(self, handle: Handle) -> None:
         self._splice(handle, [])
 
     def undo(self) -> None:
-        self.flow.param.update(self._earlier.pop())
+        """The last change, whether it was drawn or typed."""
+        self._undoing = True
+        try:
+            self.flow.param.update(self._earlier.pop())
+        finally:
+            self._undoing = False
+
+    def untyped(self) -> list[Handle]:
+        """Sources and wells that still have the rate that they were drawn with."""
+        entries = self.entries()
+        return [each for each in self._drawn if each in entries and entries[each]["rate"] == _FIRST_RATES[each.kind]]
+
+    def _remember(self, *events: Any) -> None:
+        if not self._undoing:
+            self._earlier = [*self._earlier[-UNDO_DEPTH:], {event.name: deepcopy(event.old) for event in events}]
 
     def _splice(self, handle: Handle, new: list[Any]) -> None:
         old = getattr(self.flow, handle.kind)
         new = [[entry.get("x"), entry.get("z")] for entry in new] if handle.kind == "monitors" else new
         assign(self.flow, "flow", {handle.kind: [*old[: handle.number], *new, *old[handle.number + 1 :]]})
-        self._earlier = [*self._earlier[-UNDO_DEPTH:], {handle.kind: deepcopy(old)}]
 
 
 def title_of(handle: Handle) -> str:
@@ -87,7 +106,10 @@ def title_of(handle: Handle) -> str:
 
 
 def _placed(kind: str, points: Outline) -> dict[str, Any]:
-    """A stroke makes an upright screen of a source or a well."""
+    """A stroke makes an upright screen of a source or a well, and a straight one the diagonal of a zone."""
+    if kind == "zones" and len(points) == 2:
+        (left, top), (right, bottom) = points
+        points = [[left, top], [right, top], [right, bottom], [left, bottom]]
     if kind == "zones" and area_of([points]).is_empty:
         raise InputError("A zone needs at least three corners that are not in one line.")
     if kind == "boundaries" and len({tuple(point) for point in points}) < 2:

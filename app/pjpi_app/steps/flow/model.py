@@ -12,9 +12,10 @@ from xarray import Dataset
 from pjpi_app.plots.scales import scale_for
 from pjpi_app.plots.sections import blank_tile, case_overlay, variable_tile
 from pjpi_app.state import State
-from pjpi_app.steps.common.board_view import BoardView
+from pjpi_app.steps.common.board_view import BoardView, describe_run
 from pjpi_app.steps.common.form import Form
 from pjpi_app.steps.common.outlines import Handle, sketch, tidied
+from pjpi_app.steps.common.run_controls import describe_status
 from pjpi_app.steps.common.values import assign, parse_number, parse_rows
 from pjpi_app.steps.data.quality import kept_surveys
 from pjpi_app.steps.flow.curves import show_breakthrough
@@ -34,7 +35,7 @@ TOOLS = {"Pan": "pan", **{title: kind for kind, title in KINDS.items()}, "Edit":
 _PATH, _POINT = "Drag, or click each corner and press Finish.", "Click a point, or drag along a screen."
 ADVICE = {
     "pan": "Drag to pan; Ctrl and the wheel zoom. The time slider moves the plume.",
-    "zones": f"Ground with one K, which is held or found. Later zones lie over earlier ones. {_PATH}",
+    "zones": f"Ground with one K, which is held or found. Later zones lie on top. A diagonal makes a box. {_PATH}",
     "sources": f"Where tracer enters. {_POINT} Then give its rate and times.",
     "wells": f"Water that is injected, or pumped at a negative rate. {_POINT} Then give its rate.",
     "boundaries": f"A line with a fixed head, such as a river. {_PATH} Then give its head.",
@@ -70,13 +71,32 @@ class FlowModelView(BoardView):
         self.use = self.button("Run the flow model", self._run, css="primary")
         self._guess = Entry("Preview with K (m/s)", self.action(self._set_guess), css="inline short")
         self._advice, self.obstacle = Text(css="caption"), Text(css="notice flow-obstacle")
+        self.reminder, self.status = Text(css="notice"), Text(css="caption run-progress")
         self.curves = Graph(name="breakthrough", css="low", legend=True)
         tools = self.choice("tool", TOOLS, tips={label: ADVICE[tool] for label, tool in TOOLS.items()})
         bar = row(tools, self.finish, self.delete, self.undo, row(self._guess, self.use, css="push"), css="wrap")
-        main = column(bar, self._advice, self.obstacle, self.board, self.notice, self.curves, css="main")
-        self._side = column(self._list, self.entry.body, *self._forms(), css="side")
+        main = column(
+            bar,
+            self._advice,
+            self.obstacle,
+            self.reminder,
+            self.status,
+            self.board,
+            self.notice,
+            self.curves,
+            css="main",
+        )
+        self._side = column(column(self._list, self.entry.body, css="pinned"), *self._forms(), css="side")
         self.body = row(self._side, main, css="page")
         self.follow(self._refresh, "case", "edited", "time_step", "colours", own=("tool", "chosen", "draft", "guess"))
+        self.follow(self._show_status, "status", "result", "active")
+
+    def _show_status(self) -> None:
+        """On its own in a notebook, this view is all that tells of a run."""
+        state, run = self.state, self.state.selected
+        ended = run is not None and run.scheme == "flow" and run.finished and run.result is not None
+        done = f"{run.title}: {describe_run(run, run.result)}. The page Flow, under Results, shows it." if ended else ""
+        self.status.text = describe_status(state) if state.active else done
 
     def _forms(self) -> list[Any]:
         self.forms = {"times": Form(self.state, "timelapse", labels={"times": "Survey times, one for each file"})}
@@ -106,7 +126,7 @@ class FlowModelView(BoardView):
 
     def _commit(self, read: Callable[[], dict[str, Any]]) -> None:
         self.action(lambda: self.editor.update(self.chosen, read()))()
-        self._show_entries()
+        self._refresh()
 
     def _add(self, points: list[list[float]]) -> None:
         with self.at_once():
@@ -160,7 +180,13 @@ class FlowModelView(BoardView):
             self.param.update(chosen=None, draft=[], guess=None)
         self._show_entries()
         self._update_preview()
-        self.obstacle.text = self.state.obstacle("flow")
+        blocked, self.obstacle.text = self.obstacle.text, self.state.obstacle("flow")
+        if blocked and not self.obstacle.text:  # so that every Run button now runs it
+            self.state.scheme = "flow"
+        untyped = " and ".join(map(title_of, self.editor.untyped()))
+        self.reminder.text = (
+            untyped and f"{untyped}: the rate is only a stand-in. Select it, and type yours at the left."
+        )
         self.use.disabled, self._advice.text = bool(self.obstacle.text), ADVICE[self.tool]
         box = box_of(case.flow, layout)
         frame = Extent.around(np.vstack([box, layout.points]), margin=0.04)
@@ -205,8 +231,10 @@ class FlowModelView(BoardView):
             title, tiles = "The flow model", [blank_tile("concentration", "Its extent")]
             overlay["fills"] = [("#f5f0e6", outline)]
         else:
-            shown = self.preview.isel(time=min(state.time_step, self.preview.sizes["time"] - 1))
-            title, tiles = f"Preview with K = {shown.attrs['conductivity']:g} m/s wherever it is not held", []
+            steps = self.preview.sizes["time"]
+            shown, tiles = self.preview.isel(time=min(state.time_step, steps - 1) or steps // 2), []  # none at first
+            when = f"{float(shown['time']):.6g} {state.case.flow.time_unit}"
+            title = f"Preview at {when}, with K = {shown.attrs['conductivity']:g} m/s wherever it is not held"
             for name in ("concentration", "head"):
                 scale = scales.cover(scale_for(name, shown[name]), *np.atleast_2d(self.preview[name].values))
                 tiles.append(variable_tile(name, shown, name, scale))

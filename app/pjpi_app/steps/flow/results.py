@@ -82,10 +82,11 @@ class FlowResultsView(BoardView):
         show_breakthrough(self.breakthrough, result, flow.concentrations, float(result["time"][-1]), flow.time_unit)
         show_masses(self.masses, result, flow.time_unit)
         entered, stored, left = (float(result[f"mass_{part}"][-1]) for part in ("entered", "stored", "left"))
-        shares = f"{stored / entered:.1%} is in the model and {left / entered:.1%} has left"
+        whole = entered or 1
+        shares = f"{stored / whole:.1%} is in the model and {left / whole:.1%} has left"
         self.balance.text = f"In the end, of {entered:.4g} kg per m, {shares}."
         tiles = {CONDUCTIVITY: self._conductivity, PLUME: self._plume, IMAGES: self._against}[self.topic](run, scales)
-        drawn = Column(run.title, describe_run(run, result), tiles, overlay=result_overlay(run.shown))
+        drawn = Column(run.title, describe_run(run, run.shown), tiles, overlay=result_overlay(run.shown))
         self.draw([drawn], scales, frame_around([run.shown]))
 
     def _tiles(self, model: Dataset, names: tuple[str, ...], scales: Scales, whole: Dataset) -> list[Tile]:

@@ -92,7 +92,8 @@ class Workspace(BoardView):
         state, latest = self.state, self.state.result
         last = 0 if latest is None else int(latest.attrs["iterations"])
         iteration = last if self.replay is None else min(self.replay, last)
-        self._convergence.show(latest, iteration)
+        of_flow = latest is not None and latest.attrs["scheme"] == "flow"  # whose first survey has no misfit
+        self._convergence.show(state.selected.result if of_flow else latest, iteration)
         used = [method for method in METHOD_TITLES if latest is not None and f"{method}_chi2" in latest]
         self._methods.entries = [(METHOD_COLOURS[method], f"{METHOD_TITLES[method]} χ²") for method in used]
         self.slider.end, self.slider.value, self.slider.disabled = max(last, 1), iteration, last == 0

@@ -73,7 +73,7 @@ class KeepView(View):
         runs = [run for run in state.runs if run.result is not None]
         self._run.offer({run.title: run for run in reversed(runs)}, state.selected)
         result: Any = self._run.value.result if runs else {}
-        names = [name for base in ON_GRIDS for name in (base, f"{base}_std") if name in result]
+        names = [name for base in ON_GRIDS for name in (base, f"{base}_std", f"{base}_factor") if name in result]
         self.quantity.offer({result[name].attrs["long_name"]: name for name in names}, self.quantity.value)
         step = f", at time step {self._step(result) + 1}" if runs and "time" in result.dims else ""
         self._gridded.text = f"Blank beyond the depth of investigation{step}. The table keeps any map coordinates."
