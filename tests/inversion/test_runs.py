@@ -30,7 +30,7 @@ def roughness(result, name):
     return np.linalg.norm(differences(mesh_of(result)) @ np.log(result[name].values))
 
 
-@pytest.mark.parametrize("name", SCHEMES)
+@pytest.mark.parametrize("name", [name for name, scheme in SCHEMES.items() if not scheme.flow])  # see tests/flow
 def test_every_scheme_writes_what_the_interface_promises(name, tmp_path):
     scheme = SCHEMES[name]
     save_result(result_of(name), tmp_path / "result.nc")
