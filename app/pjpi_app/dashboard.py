@@ -18,12 +18,8 @@ from pjpi_core.errors import InputError
 
 OPENING_PAGE = "Start"
 WORKSPACE = "Run"
-WITHOUT_RUNS = (
-    OPENING_PAGE,
-    "Data",
-    "Tune",
-    "Flow model",
-)  # A run that begins on one of these is followed to the workspace.
+# A run that begins on one of these is followed to the workspace.
+WITHOUT_RUNS = (OPENING_PAGE, "Data", "Tune", "Flow model")
 
 
 def bind_to_session(state: State) -> None:

@@ -54,7 +54,7 @@ class Autosave(param.Parameterized):
         project = self.store.read(self._owner, token)
         if replace:
             self._state.abort()
-            self._state.param.update(selected=None, compared=[], runs=[])
+            self._state.param.update(selected=None, compared=[], runs=[], set_aside=[])
         self._state.open_project(project)
         self._save()
         self.wait()

@@ -49,15 +49,8 @@ def _path(name: str) -> Path:
 def _edition() -> str:
     """The version, and a digest of the code that makes examples, which a checkout changes without a new version."""
     core, digest = Path(pjpi_core.__file__).parent, hashlib.sha256()
-    for pattern in (
-        "settings/*.py",
-        "examples/*.py",
-        "forward/*.py",
-        "mesh/*.py",
-        "rock/*.py",
-        "layered/curves.py",
-        "flow/*.py",
-    ):
+    folders = ("settings", "examples", "forward", "mesh", "rock", "flow")
+    for pattern in (*(f"{folder}/*.py" for folder in folders), "layered/curves.py"):
         for source in sorted(core.glob(pattern)):
             digest.update(source.read_bytes())
     return f"{version('pjpi')}-{digest.hexdigest()[:12]}"
