@@ -39,7 +39,7 @@ def fits(app):
 def test_the_opening_example_runs_to_its_end_and_replays(app, tmp_path):
     assert (
         app.page.get_by_text("Your own files").bounding_box()["y"]
-        < app.page.get_by_text("Examples").bounding_box()["y"]
+        < app.page.get_by_text("Examples", exact=True).bounding_box()["y"]
     )
     expect(app.page.get_by_role("tab")).to_have_count(6)
     app.open_step("Invert")
