@@ -66,6 +66,12 @@ class Step:
         return f"Step(iteration={self.iteration}, chi2={self.chi2}, stop_reason={self.stop_reason!r})"
 
 
+def limit_reached(iteration: int, most: int) -> str | None:
+    if iteration < most:
+        return None
+    return f"Reached the limit of {iteration} iterations. Raise solver.max_iterations to go on."
+
+
 class Run:
     _frozen: Inputs
     _plan: Plan
@@ -124,8 +130,7 @@ class Run:
 
     def _step(self, reason: str | None) -> Step:
         iteration, settled = len(self._history), reason is not None
-        if reason is None and iteration >= self._stage.problem.site.settings.solver.max_iterations:
-            reason = f"Reached the limit of {iteration} iterations. Raise solver.max_iterations to go on."
+        reason = reason or limit_reached(iteration, self._stage.problem.site.settings.solver.max_iterations)
         frame = tuple(record_of(snapshot, self._settings) for snapshot in self._stage.snapshots())
         concluded = partial(self._concluded, frame, self._stage, self._stage.schedule.iterations, settled)
         self._history.append(frame if reason is None else concluded())

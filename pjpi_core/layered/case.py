@@ -92,7 +92,9 @@ class LayeredCase(param.Parameterized):
         """
         if not is_layered(result):
             raise InputError("the result holds a section. Use Case.from_result.")
-        return restored(result, "the result")
+        case = cls(**toml.parse(result.attrs["case"]).get("layers", {}))
+        case.curves = curves_of(result, "the result")
+        return case
 
     def save(self, path: str | Path) -> None:
         """Write the case file, and beside it a table of each curve.
@@ -102,7 +104,8 @@ class LayeredCase(param.Parameterized):
         path : str or pathlib.Path
             The TOML file. The tables are named after it, as in ``case-sounding.csv``.
         """
-        write_layered_case(stored(self), Path(path))
+        settings = toml.render({"layers": to_table(self.layers)})
+        write_layered_case(curves_dataset(curves_in(self)).assign_attrs(case=settings), Path(path))
 
     def copy(self) -> "LayeredCase":
         """A case with the same values that can be changed on its own.
@@ -186,16 +189,6 @@ class LayeredCase(param.Parameterized):
 
 def curves_in(case: LayeredCase) -> list[Curve]:
     return [case.curves[kind] for kind in CURVES if kind in case.curves]
-
-
-def stored(case: LayeredCase) -> xr.Dataset:
-    return curves_dataset(curves_in(case)).assign_attrs(case=toml.render({"layers": to_table(case.layers)}))
-
-
-def restored(dataset: xr.Dataset, name: str) -> LayeredCase:
-    case = LayeredCase(**toml.parse(dataset.attrs["case"]).get("layers", {}))
-    case.curves = curves_of(dataset, name)
-    return case
 
 
 def load(case: LayeredCase, path: Path, fetch: Callable[[str], bytes] | None = None) -> LayeredCase:

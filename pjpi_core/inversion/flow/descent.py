@@ -8,7 +8,7 @@ from scipy import sparse
 from pjpi_core.appraisal.residuals import UNFITTED
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.flow.problem import FlowProblem, Linearised, Trial
-from pjpi_core.inversion.terms.smoothing import vertical_smoothing
+from pjpi_core.inversion.terms.smoothing import total_variation_weights, vertical_smoothing
 from pjpi_core.mesh.operators import typical_slope
 from pjpi_core.settings import Weights
 from pjpi_core.solver.marquardt import FALL, damped_steps
@@ -23,12 +23,7 @@ _NO_CHANGE = 0.05  # of log K
 
 
 class Descent:
-    """
-    Attributes
-    ----------
-    discount : by how much the surveys' squared misfit is divided, for what no flow model will explain.
-    informative : whether the scan found that the data depend on the level of K.
-    """
+    """`informative` is whether the scan found that the data depend on the level of K."""
 
     def __init__(self, problem: FlowProblem) -> None:
         self.problem, self._target = problem, problem.site.settings.solver.target_chi2
@@ -37,13 +32,12 @@ class Descent:
         self.alpha, self._settled = problem.site.settings.weights.alpha_ert or _FIRST_ALPHA, 0
         self._tune(problem.site.settings.weights)
 
-    @property
-    def discount(self) -> float:
-        chi2 = np.mean(np.concatenate(self.trial.residuals) ** 2 * np.concatenate(self.problem.robust(self.trial)) ** 2)
-        return float(1 + _ALIKE * max(chi2 - max(self._target, 1), 0))
-
     def weights(self) -> list[Floats]:
-        return [each / np.sqrt(self.discount) for each in self.problem.robust(self.trial)]
+        """Of each survey's residuals: robust, and lowered for the misfit that no flow model will explain."""
+        robust = self.problem.robust(self.trial)
+        chi2 = np.mean(np.concatenate(self.trial.residuals) ** 2 * np.concatenate(robust) ** 2)
+        discount = 1 + _ALIKE * max(chi2 - max(self._target, 1), 0)
+        return [each / np.sqrt(discount) for each in robust]
 
     @property
     def prior(self) -> Floats:
@@ -81,7 +75,7 @@ class Descent:
         roughness = unknowns.roughness(vertical_smoothing(self.problem.site, given.vertical_smoothing))
         slopes = np.abs(roughness @ self.trial.x)
         if given.regularisation == "sharp" and (typical := typical_slope(slopes, np.ones(len(slopes)))) > 1e-6:
-            roughness = sparse.diags_array((typical**2 / (slopes**2 + (_FLAT * typical) ** 2)) ** 0.25) @ roughness
+            roughness = sparse.diags_array(total_variation_weights(slopes, typical, _FLAT)) @ roughness
         self._smoothing = (roughness.T @ roughness).toarray()
 
     def _objective(self, trial: Trial, weights: list[Floats]) -> float:

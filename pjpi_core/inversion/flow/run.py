@@ -21,7 +21,7 @@ from pjpi_core.inversion.flow.descent import Descent
 from pjpi_core.inversion.flow.problem import FlowProblem, Trial
 from pjpi_core.inversion.flow.setup import deep_enough, flow_lines, layout_of, ordinary_image
 from pjpi_core.inversion.report.record import record_of
-from pjpi_core.inversion.run import Frame, Step
+from pjpi_core.inversion.run import Frame, Step, limit_reached
 from pjpi_core.inversion.site import Site
 from pjpi_core.results.variables import described
 from pjpi_core.settings.tables import to_table
@@ -77,8 +77,7 @@ class FlowRun:
     def _step(self, reason: str | None) -> Step:
         descent, iteration, settled = self._descent, len(self._history), reason is not None
         problem, trial = descent.problem, descent.trial
-        if reason is None and iteration >= self._frozen.solver.max_iterations:
-            reason = f"Reached the limit of {iteration} iterations. Raise solver.max_iterations to go on."
+        reason = reason or limit_reached(iteration, self._frozen.solver.max_iterations)
         first = replace(self._record, settings=self._record.settings | {"weights": to_table(self._inputs.weights)})
         frame = self._noted(report.records(problem, trial, first, descent.alpha), trial, None)
         ending = cache(partial(self._ending, frame, trial, descent.weights(), descent.prior, settled))

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from pjpi_core.errors import InputError
-from pjpi_core.flow.aquifer import Aquifer, box_of
+from pjpi_core.flow.aquifer import box_of
 from pjpi_core.flow.checks import check_tracer, checked_aquifer
 from pjpi_core.inputs import Inputs
 from pjpi_core.inversion.flow.unknowns import block_size_of
@@ -26,13 +26,15 @@ def layout_of(inputs: Inputs) -> Layout:
 
 def deep_enough(inputs: Inputs) -> Inputs:
     """A copy whose image, unless its depth is given, reaches below the flow model."""
-    twin, layout = inputs.copy(), layout_of(inputs)
-    if inputs.mesh.depth is None and inputs.flow.z is not None and inputs.flow.z[0] < layout.imaged_corners[0, 1]:
-        twin.mesh.depth = _BELOW * float(layout.above_centre[1] - inputs.flow.z[0])
+    twin = inputs.copy()
+    if inputs.mesh.depth is None and inputs.flow.z is not None:
+        layout, bottom = layout_of(inputs), inputs.flow.z[0]
+        if bottom < layout.imaged_corners[0, 1]:
+            twin.mesh.depth = _BELOW * float(layout.above_centre[1] - bottom)
     return twin
 
 
-def check_flow(inputs: Inputs) -> Aquifer:
+def check_flow(inputs: Inputs) -> None:
     if not inputs.ert.later:
         raise InputError("scheme 'flow' needs repeated ERT surveys. Give ert.files, with one before the tracer first.")
     layout = layout_of(deep_enough(inputs))
@@ -41,7 +43,6 @@ def check_flow(inputs: Inputs) -> Aquifer:
     block_size_of(aquifer, layout.spacing)
     if not trusted_at(inputs.regions, aquifer.grid.centres).any():
         raise InputError("the tracer law is trusted nowhere in the flow model. Make the untrusted areas smaller.")
-    return aquifer
 
 
 def flow_lines(flow: Flow, layout: Layout) -> list[shapely.Geometry]:

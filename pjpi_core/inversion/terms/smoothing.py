@@ -36,6 +36,11 @@ def vertical_smoothing(site: Site, given: float | None) -> float:
     return given or (1.0 if site.domain.layout.underground.any() else _VERTICAL_FROM_SURFACE)
 
 
+def total_variation_weights(slopes: Floats, typical: float, flat: float) -> Floats:
+    """They turn a squared slope into the slope, down to the share `flat` of the typical one."""
+    return (typical**2 / (slopes**2 + (flat * typical) ** 2)) ** 0.25
+
+
 def linked_pairs(site: Site, field: Field, share: Floats) -> Mask:
     """The neighbours between which a field is smoothed."""
     neighbours = site.mesh.neighbours
@@ -63,7 +68,7 @@ def _parts(site: Site, scheme: Scheme, unknowns: Unknowns, name: str, share: Flo
         typical = typical_slope(slopes, mesh.volumes)
         if typical < 1e-6 / site.domain.layout.spacing:
             return np.ones(len(mesh))
-        return (typical**2 / (slopes**2 + (_FLAT * typical) ** 2)) ** 0.25
+        return total_variation_weights(slopes, typical, _FLAT)
 
     def weigh(point: Point, tuning: Tuning) -> Floats:
         sharpened = np.sqrt(touches @ sharpening(point, tuning) ** 2 / 2)

@@ -170,7 +170,6 @@ def _reordered(layers: Any, count: int, order: list[int]) -> dict[str, Any]:
     twins = np.array([order[:place].count(layer) for place, layer in enumerate(order)])
     wet = [(place, layer + 1) for place, layer in enumerate(order, start=1) if layer + 1 in layers.saturated]
     table |= _of_saturated(layers, [place for place, _ in wet], [source for _, source in wet]) | {"count": len(order)}
-    table["held"], table["bounds"] = dict(table["held"]), dict(table["bounds"])
     for name in PER_LAYER:
         own, last = (order[:-1], count - 2) if name == "thickness" else (order, count - 1)
         if (values := layers.start(name)) is not None:
