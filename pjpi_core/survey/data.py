@@ -1,4 +1,4 @@
-"""Surveys as plain arrays. Coordinates are x and z in metres, z up."""
+"""Surveys as plain arrays. Coordinates are x and z, or x, y and z, in metres with z up."""
 
 from dataclasses import dataclass, field, replace
 from textwrap import shorten
@@ -32,7 +32,7 @@ class Survey:
     Parameters
     ----------
     sensors : numpy.ndarray
-        Of shape (sensor, 2): x and z in m, with z up.
+        Of shape (sensor, 2): x and z in m, with z up. In 3D, of shape (sensor, 3): x, y and z.
     indices : numpy.ndarray
         Of shape (reading, role): the sensors of each reading, counted from 0.
     values : numpy.ndarray
@@ -42,10 +42,10 @@ class Survey:
     reported : numpy.ndarray, optional
         The source's own apparent resistivities, in ohm m.
     line : numpy.ndarray, optional
-        For a source in map coordinates, the easting and northing of x = 0 and of x = 1 m.
+        For a 2D source in map coordinates, the easting and northing of x = 0 and of x = 1 m.
     ground : numpy.ndarray, optional
-        Of shape (point, 2): the ground surface in m, with rising x. Sensors below it are buried. By default, the
-        sensors' positions tell it.
+        Of shape (point, 2): the ground surface in m, with rising x; in 3D, scattered points of shape (point, 3).
+        Sensors below it are buried. By default, the sensors' positions tell it.
     horizontal : bool, default False
         Whether x is known to be horizontal distance, so that it is never converted from tape distance.
     rows : numpy.ndarray, optional
@@ -92,6 +92,11 @@ class Survey:
     @never_raising
     def __repr__(self) -> str:
         return block(f"{type(self).__name__} ({self.format})", summary_rows(self))
+
+    @property
+    def dimension(self) -> int:
+        """2 for a section, whose sensors have x and z, or 3 for sensors with x, y and z."""
+        return int(self.sensors.shape[1])
 
     @property
     def used_sensors(self) -> Ints:
@@ -174,7 +179,7 @@ class ErtSurvey(Survey):
     Parameters
     ----------
     sensors : numpy.ndarray
-        Of shape (electrode, 2): x and z in m, with z up.
+        Of shape (electrode, 2): x and z in m, with z up. In 3D, x, y and z.
     indices : numpy.ndarray
         Of shape (reading, 4): the electrodes A, B, M and N, counted from 0; -1 is at infinity.
     values : numpy.ndarray
@@ -223,7 +228,7 @@ class TraveltimeSurvey(Survey):
     Parameters
     ----------
     sensors : numpy.ndarray
-        Of shape (station, 2): x and z of shots and geophones in m, with z up.
+        Of shape (station, 2): x and z of shots and geophones in m, with z up. In 3D, x, y and z.
     indices : numpy.ndarray
         Of shape (pick, 2): the shot and the geophone, counted from 0.
     values : numpy.ndarray

@@ -1,4 +1,4 @@
-"""The one place that decides what a layout is: a surface line, boreholes, a plan view or a closed body.
+"""The one place that decides what a layout is: a surface line, boreholes, a 3D survey or a closed body.
 
 What a file or an option states comes first. Where two readings are likely, it refuses and names the option.
 """
@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.boreholes import find_boreholes
-from pjpi_core.survey.geometry import buried, surface_through
+from pjpi_core.survey.geometry import borehole_labels, buried, surface_through
 from pjpi_core.survey.map_line import across, along, fit_line
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 
@@ -19,6 +19,7 @@ WATER_HINT = "If they lie under water, set ert.water_level."
 _HIGHEST_GROUND = 1e4  # m; a larger y is a northing
 _WIDEST_LINE = 0.15  # the width of a crooked line over its length
 _MOST_ZIGZAG = 0.5  # its sideways travel over its length; side-by-side lines have more
+_WIDEST_PANEL = 0.05  # the width of boreholes in one plane, over the distance that they span
 _STRAIGHT = 0.03  # the width over the length of a line that was laid out straight
 _STEEPEST_SCREE = np.tan(np.radians(35))
 _LEAST_BEARING = np.tan(np.radians(1))
@@ -26,7 +27,7 @@ _STEEPEST_FACE = np.tan(np.radians(80))
 
 
 class Layout(NamedTuple):
-    """Sensors as x and z in m; the ground surface, unless they tell it; and the line on the map, if there is one."""
+    """Sensors as x, (y,) z in m; the ground surface, unless they tell it; and a section's line on the map, if any."""
 
     sensors: Floats
     ground: Floats | None
@@ -34,10 +35,14 @@ class Layout(NamedTuple):
 
 
 def decide_layout(positions: Floats, indices: Ints, table: RawTable, options: ReadOptions) -> Layout:
-    """The section of (sensor, x y z) positions. The decisions are added to the table's notes."""
-    sensors, line = _in_section(positions, indices, table, options)
+    """The section of (sensor, x y z) positions, or all three axes. The decisions are added to the table's notes."""
+    sensors, line = _placed(positions, indices, table, options)
     if table.ground is not None and options.layout is None:
-        return Layout(sensors, table.ground, line)
+        if table.ground.shape[1] == sensors.shape[1]:
+            return Layout(sensors, table.ground, line)
+        table.notes.append(f"The topography points are not used, since they are not {sensors.shape[1]}D.")
+    if sensors.shape[1] == 3:
+        return _in_space(sensors, table, options)
     below = _below_ground(sensors, table, options)
     told = np.array_equal(below, buried(sensors))
     ground = None if told else surface_through(sensors, below)
@@ -52,26 +57,119 @@ def decide_layout(positions: Floats, indices: Ints, table: RawTable, options: Re
     return Layout(sensors, ground, line)
 
 
-def _in_section(
-    positions: Floats, indices: Ints, table: RawTable, options: ReadOptions
-) -> tuple[Floats, Floats | None]:
-    x, y, z = positions.T
+def fits_section(positions: Floats) -> bool:
+    """Whether (sensor, x y z) lie near enough to one vertical plane to be projected onto it."""
     plan = positions[:, :2]
+    line = fit_line(plan)
+    distance, aside = along(line, plan), across(line, plan)
+    length, width = np.ptp(distance), np.ptp(aside)
+    if width < 2e-3:
+        return True
+    if (below := buried(positions)).any():
+        # A line may bend around obstacles, but between holes every metre aside is a wrong distance.
+        span = length if length > 0.1 * np.ptp(positions[:, 2]) else np.ptp(positions[:, 2])
+        if np.ptp(aside[below]) > _WIDEST_PANEL * span or np.abs(aside[below]).max() > _WIDEST_PANEL * span:
+            return False
+        if below.mean() > 0.5:
+            return bool(width <= _WIDEST_LINE * span)
+        distance, aside = distance[~below], aside[~below]
+    zigzag = np.abs(np.diff(aside[np.lexsort((aside, distance))])).sum()
+    return bool(width <= _WIDEST_LINE * length and zigzag <= _MOST_ZIGZAG * length)
+
+
+def _placed(positions: Floats, indices: Ints, table: RawTable, options: ReadOptions) -> tuple[Floats, Floats | None]:
+    x, y, z = positions.T
+    plan, dimension = positions[:, :2], options.dimension or table.dimension
+    if dimension == 3:
+        return positions, None
     if y.any() and not z.any() and options.vertical is None and _y_is_height(plan, indices, table, options):
         table.notes.append("Column y is read as the elevation.")
         return plan, None
     if np.ptp(y) == 0 and abs(y[0]) < _HIGHEST_GROUND:
         return np.column_stack([x, z]), None
+    if dimension is None and not fits_section(positions):
+        if (_is_closed(plan) and not buried(positions).any()) or _is_column(positions, table, options):
+            raise _closed_body(options.name, on_map=True)
+        table.notes.append("The sensors do not lie in one vertical plane, so the survey is 3D (option dimension).")
+        return positions, None
     line = fit_line(plan)
     distance, aside = along(line, plan), across(line, plan)
-    zigzag = np.abs(np.diff(aside[np.lexsort((aside, distance))])).sum()
-    if np.ptp(aside) > _WIDEST_LINE * np.ptp(distance) or zigzag > _MOST_ZIGZAG * np.ptp(distance):
-        raise _closed_body(options.name) if _is_closed(plan) else _plan_view(options.name)
     table.notes.append(
         f"The sensors are projected onto a line from ({line[0, 0]:.2f}, {line[0, 1]:.2f}), which is x = 0. "
         f"They lie up to {np.abs(aside).max().round(3):.2g} m to its side."
     )
     return np.column_stack([distance.round(6), z]), line
+
+
+def _is_column(positions: Floats, table: RawTable, options: ReadOptions) -> bool:
+    """Whether rings of sensors lie above one another, and no further apart around than upwards, as on a core."""
+    plan = np.unique(positions[:, :2].round(3), axis=0)
+    if options.layout == "boreholes" or (table.buried is not None and table.buried.any()) or not _is_closed(plan):
+        return False
+    steps = np.diff(np.unique(positions[:, 2].round(3)))
+    return bool(positions[:, 2].max() > 0 and len(steps) and _spacing(plan) < 2 * np.median(steps))
+
+
+def _in_space(sensors: Floats, table: RawTable, options: ReadOptions) -> Layout:
+    by_position = buried(sensors)
+    below = _below_ground_in_space(sensors, by_position, table, options)
+    ground = None if np.array_equal(below, by_position) else surface_through(sensors, below)
+    if count := np.count_nonzero(below):
+        in_holes = (borehole_labels(sensors, ground) >= 0).any()
+        place = "in boreholes" if in_holes else "below the surface"
+        table.notes.append(f"{count} of the {len(sensors)} sensors are taken to be {place}.")
+        top, bottom = sensors[:, 2].max(), sensors[:, 2].min()
+        if in_holes and options.vertical is None and 0 <= bottom < top - bottom:
+            table.notes.append("Their z is read as elevation. If it is a depth, set the option vertical to 'depth'.")
+    return Layout(sensors, ground, None)
+
+
+def _below_ground_in_space(sensors: Floats, by_position: Mask, table: RawTable, options: ReadOptions) -> Mask:
+    if options.layout == "surface":
+        if (plumb := _plumb_below(sensors)).any():
+            x, y, _ = sensors[plumb.argmax()]
+            raise InputError(
+                f"{options.name}: sensors lie straight above one another at x = {x:.10g} m, y = {y:.10g} m, so they "
+                "cannot all be on the surface. Correct their positions, or remove the option layout."
+            )
+        return np.zeros(len(sensors), dtype=bool)
+    if options.layout == "boreholes":
+        return by_position if by_position.any() else _all_buried(sensors, table)
+    if table.exact:
+        return by_position
+    if (flags := table.buried) is not None:
+        if flags.all():
+            return _all_buried(sensors, table)
+        if flags.any() or not _plumb_below(sensors).any():
+            return flags
+        table.notes.append("No sensor is flagged as buried, yet some lie below others, so the flags are not used.")
+    if by_position.any() and sensors[:, 2].max() >= 0 and _could_be_slope(sensors, by_position):
+        x, y, z = sensors[by_position].mean(axis=0)
+        raise InputError(
+            f"{options.name}: the sensors around x = {x:.1f} m, y = {y:.1f} m, z = {z:.1f} m may be on a steep slope, "
+            "or in inclined boreholes. Set the option layout to 'surface' or to 'boreholes'."
+        )
+    return by_position
+
+
+def _plumb_below(sensors: Floats) -> Mask:
+    """Those with another sensor straight above them."""
+    place = np.unique(sensors[:, :2], axis=0, return_inverse=True)[1].ravel()
+    top = np.full(len(sensors), -np.inf)
+    np.maximum.at(top, place, sensors[:, 2])
+    return top[place] - sensors[:, 2] > _spacing(np.unique(sensors, axis=0)) / 2
+
+
+def _could_be_slope(sensors: Floats, below: Mask) -> bool:
+    """Whether ground that nowhere overhangs or stands plumb could pass through all the sensors."""
+    points, deep = np.unique(sensors, axis=0), sensors[below]
+    for point in deep:
+        if (points[:, 2] - point[2] > _STEEPEST_FACE * np.linalg.norm(points[:, :2] - point[:2], axis=1)).any():
+            return False
+    # Holes that lean in different directions fit no one face.
+    design = np.column_stack([deep[:, :2] - deep[0, :2], np.ones(len(deep))])
+    misfit = deep[:, 2] - design @ np.linalg.lstsq(design, deep[:, 2], rcond=None)[0]
+    return bool(np.std(misfit) <= 0.3 * np.std(deep[:, 2]))
 
 
 def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOptions) -> bool:
@@ -84,7 +182,7 @@ def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOp
     if options.layout == "boreholes":
         return True
     if _is_closed(points):
-        raise _closed_body(options.name)
+        raise _closed_body(options.name, on_map=True)
     distinct = np.unique(points, axis=0)
     if _is_oblique_line(distinct, table):
         angle = np.degrees(np.arctan(np.ptp(y) / np.ptp(x)))
@@ -92,12 +190,23 @@ def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOp
             f"{options.name}: the sensors lie on a straight line at {angle:.0f}° to x, which may be a slope, or a "
             "level line seen from above. Set the option vertical to 'y' for a slope, or to 'z' for a level line."
         )
+    on_map = table.y_on_map or "z" in table.coordinates
     if buried(points).mean() >= 0.5 and not _could_be_line(distinct):
         # Boreholes count down from the surface, and their readings do not keep to one depth.
         heights = np.where(indices >= 0, y[indices], y[indices[:, :1]])
-        if y.max() > _spacing(distinct) or np.mean(np.ptp(heights, axis=1) == 0) > 0.5 or _runs_flat(distinct):
-            raise _plan_view(options.name, or_boreholes=True)
-    return True
+        level, flat = np.mean(np.ptp(heights, axis=1) == 0) > 0.5, _runs_flat(distinct)
+        if y.max() > _spacing(distinct) or level or flat:
+            if on_map and (level or table.y_on_map or not _stand_apart(distinct, indices, points)):
+                return False
+            raise _plan_view(options.name)
+    return not (table.y_on_map and not fits_section(np.column_stack([points, 0 * y])) and not _could_be_line(distinct))
+
+
+def _stand_apart(distinct: Floats, indices: Ints, points: Floats) -> bool:
+    """Whether (x, y) look like boreholes: in upright strings, with most readings from one string to another."""
+    run, rise = np.abs(distinct[KDTree(distinct * [0.99, 1]).query(distinct * [0.99, 1], k=2)[1][:, 1]] - distinct).T
+    x = np.where(indices >= 0, points[indices, 0], points[indices[:, :1], 0])
+    return bool(np.mean(run < 0.3 * rise) > 0.75 and np.mean(np.ptp(x, axis=1) > _spacing(distinct)) > 0.25)
 
 
 def _is_oblique_line(points: Floats, table: RawTable) -> bool:
@@ -152,8 +261,8 @@ def _under(sensors: Floats, flags: Mask) -> Mask:
 
 
 def _all_buried(sensors: Floats, table: RawTable) -> Mask:
-    if sensors[:, 1].max() <= 0:
-        return sensors[:, 1] < 0
+    if sensors[:, -1].max() <= 0:
+        return sensors[:, -1] < 0
     table.notes.append("No sensor shows the surface, so it is laid through the highest. Give a topography to set it.")
     return buried(sensors)
 
@@ -187,17 +296,18 @@ def _is_closed(points: Floats) -> bool:
     return bool(radius > 1.1 * spacing and gaps.max() < min(2.5 * spacing, 1.5 * radius))
 
 
-def _closed_body(name: str) -> InputError:
+def _closed_body(name: str, *, on_map: bool = False) -> InputError:
+    other = " If they are a ring on the ground, set the option dimension to 3." * on_map
     return InputError(
         f"{name}: the sensors form a ring around a closed body, such as a core, a tank or a tree. Only ground that "
         "goes on below and beside the sensors is inverted. If they are in such ground, set the option layout to "
-        "'boreholes'."
+        f"'boreholes'.{other}"
     )
 
 
-def _plan_view(name: str, *, or_boreholes: bool = False) -> InputError:
-    other = " If they are in boreholes instead, set the option vertical to 'y' for elevations, or to 'depth'."
+def _plan_view(name: str) -> InputError:
     return InputError(
-        f"{name}: the sensors spread in y as well as x, as in the plan view of a 3D survey, and only 2D sections are "
-        f"inverted. Give one line, with the distance along it as x and the elevation as z.{other * or_boreholes}"
+        f"{name}: the sensors spread in y as well as x, and have no z. If that is the plan view of a 3D survey, set "
+        "the option dimension to 3. If they are in boreholes, set the option vertical to 'y' for elevations, or to "
+        "'depth'."
     )

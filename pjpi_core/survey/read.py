@@ -64,6 +64,9 @@ def read_survey(
         Whichever of y and z is the elevation, or "depth" if it counts downwards.
     layout : {"surface", "boreholes"}
         Whether all sensors are on the surface, however steep, or those that lie below others are in boreholes.
+    dimension : {2, 3}
+        2 projects the sensors onto a section, and 3 keeps x, y and z. By default, a survey is 3D if its sensors do not
+        lie in one vertical plane.
     decimal : {".", ","}
         The decimal mark.
     encoding : str

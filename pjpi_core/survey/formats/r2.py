@@ -1,4 +1,4 @@
-"""The protocol files of R2 and ResIPy, whose electrodes stand in a file of their own."""
+"""The protocol files of R2, R3t and ResIPy, whose electrodes stand in a file of their own."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -16,14 +16,13 @@ from pjpi_core.survey.formats.cursor import (
     uncounted_notes,
     untitled,
     whole,
-    words,
 )
 from pjpi_core.survey.tables.raw import NeedsSensors, RawTable, ReadOptions
-from pjpi_core.survey.tables.sensor_table import place_numbered
+from pjpi_core.survey.tables.sensor_table import place_labelled, place_numbered
 from pjpi_core.survey.tables.text import Line
 
 FORMAT = "r2"
-DESCRIPTION = "R2 (protocol.dat with elec.csv)"
+DESCRIPTION = "R2 and R3t (protocol.dat with elec.csv)"
 
 _WIDTHS, _WIDTHS_3D = (6, 7, 8, 9), (10, 11, 12, 13)
 _JUDGED_ROWS = 200
@@ -54,24 +53,25 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     cursor = Cursor(lines, options.name)
     counted = bool(lines) and lone_number(lines[0]) is not None
     count = cursor.integer("the number of readings") if counted else len(lines)
-    if (first := cursor.peek()) is not None and len(words(first)) in _WIDTHS_3D:
-        raise InputError(
-            f"{options.name}: is an R3t protocol of a 3D survey, with a string and a number for each electrode, "
-            "and only 2D sections are inverted. Export one line as an R2 protocol."
-        )
-    sets = [cursor.table(count, _WIDTHS, "readings")]
+    sets = [cursor.table(count, _WIDTHS + _WIDTHS_3D, "readings")]
     while counted and (line := cursor.peek()) is not None and lone_number(line):
         sets.append(cursor.table(cursor.integer("the number of readings"), (sets[0].shape[1],), "readings"))
     cursor.require_end()
     notes = open_end_notes(text) if counted else uncounted_notes(text)
     rows = _chosen_set(sets, options, notes)
+    strings = dict(zip("mnab", rows[:, 1:9:2].T, strict=True)) if rows.shape[1] in _WIDTHS_3D else {}
+    if strings:
+        rows = np.delete(rows, [1, 3, 5, 7], axis=1)
     columns = dict(zip(("m", "n", "a", "b", "r"), rows[:, 1:6].T, strict=True)) | _errors(rows[:, 5:], notes)
     table = RawTable(format=FORMAT, coordinates={}, columns=columns, first_index=1, certain_units={"err"}, notes=notes)
     if options.sensors is None:
         beside = _electrode_file(options)
         notes.append(f"The electrodes are read from {beside.name}, beside the protocol.")
         options = replace(options, sensors=beside)
-    place_numbered(table, options)
+    if strings:
+        place_labelled(table, strings, options)
+    else:
+        place_numbered(table, options)
     return table
 
 

@@ -13,6 +13,8 @@ from pjpi_core.survey.map_line import across, along, on_map
 
 def moved(survey: Survey, shift: tuple[float, float], *, reverse: bool = False) -> Survey:
     """Mirrored about its middle if so asked, and then shifted. Its place on the map stays."""
+    if survey.dimension == 3:
+        return survey
     x = survey.sensors[:, 0]
     scale, offset = np.array([-1.0 if reverse else 1.0, 1.0]), np.add(shift, [reverse * (x.min() + x.max()), 0.0])
     ground = None if survey.ground is None else (survey.ground * scale + offset)[:: int(scale[0])]

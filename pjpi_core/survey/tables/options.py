@@ -15,6 +15,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "error_column": ("before_ip", "after_ip"),
     "vertical": ("y", "z", "depth"),
     "layout": ("surface", "boreholes"),
+    "dimension": (2, 3),
     "decimal": (".", ","),
 }
 
@@ -30,6 +31,7 @@ class ReadKeywords(TypedDict, total=False):
     error_column: str | None
     vertical: str | None
     layout: str | None
+    dimension: int | None
     decimal: str | None
     encoding: str | None
     sheet: str | int | None
@@ -63,6 +65,7 @@ class ReadOptions:
     error_column: str | None = None
     vertical: str | None = None
     layout: str | None = None
+    dimension: int | None = None
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None

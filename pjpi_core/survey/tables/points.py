@@ -40,6 +40,7 @@ class Points(NamedTuple):
     remote: Mask | None
     notes: list[str]
     named: tuple[str, ...] = ()  # the roles of the coordinates, where a header gives them
+    labels: Floats | None = None  # (point, 2), where R3t names each electrode by its string and its number in it
 
 
 def read_points(source: str | Path | bytes, name: str | None = None) -> Floats:
@@ -89,8 +90,18 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
             f"{values['longitude'][0]:.8f}° E, {values['latitude'][0]:.8f}° N. Exports count from there too."
         )
     buried, remote = (None if column is None else _flags(grid, column, name) for column in flags.values())
-    notes += grid.left_out([*used, *(column for column in flags.values() if column is not None)])
-    return Points(positions, numbers, buried, remote, notes, tuple(values) if any(grid.header) else ())
+    label, labels = _string_labels(grid)
+    notes += grid.left_out([*used, *label, *(column for column in flags.values() if column is not None)])
+    return Points(positions, numbers, buried, remote, notes, tuple(values) if any(grid.header) else (), labels)
+
+
+def _string_labels(grid: Grid) -> tuple[list[int], Floats | None]:
+    columns = [column for word in ("label", "string", "number") if (column := _column_of(grid, word)) is not None]
+    for chosen in (columns[:1], columns[-2:]):
+        labels = [" ".join(row.cells[column] for column in chosen).split() for row in grid.rows]
+        if all(len(label) == 2 and all(map(str.isdecimal, label)) for label in labels):
+            return chosen, np.array(labels, dtype=float)
+    return [], None
 
 
 def _column_of(grid: Grid, word: str) -> int | None:

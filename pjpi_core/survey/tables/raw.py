@@ -27,10 +27,11 @@ class RawTable:
         it stands for an electrode at infinity.
     certain_units : the columns whose unit the file or its format states; the others are checked.
     buried, remote : the file's flags, one per sensor, if it has any.
-    ground : the surface that the file states, as x and z in m.
+    ground : the surface that the file states, as x and z, or as x, y and z, in m.
     line : where the file puts x = 0 and x = 1 m on the map.
     horizontal : whether x has been converted from tape distance.
     y_on_map : whether the format means y as a map coordinate, and z as the elevation.
+    dimension : 3 if the file says that it is 3D, however its sensors lie.
     exact : whether pjpi wrote the file, so that nothing about it is asked.
     notes : what the reader had to assume, in words.
     doubts : why the file may be incomplete; these close the survey's notes.
@@ -47,6 +48,7 @@ class RawTable:
     line: Floats | None = None
     horizontal: bool = False
     y_on_map: bool = False
+    dimension: int | None = None
     exact: bool = False
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)

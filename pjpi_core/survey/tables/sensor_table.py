@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pjpi_core.arrays import Ints
+from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.errors import NeedsSensors
 from pjpi_core.survey.tables.points import Points, read_numbered_points
@@ -29,6 +29,26 @@ def place_numbered(table: RawTable, options: ReadOptions) -> None:
         )
     for role in roles:
         table.columns[role] = np.array([places.get(number, np.nan if number else 0) for number in table.columns[role]])
+    table.first_index = 1
+
+
+def place_labelled(table: RawTable, strings: dict[str, Floats], options: ReadOptions) -> None:
+    """As `place_numbered`, for electrodes that are numbered within the `strings` that each role gives."""
+    points = _points(options)
+    if points.labels is None:
+        if len(np.unique(list(strings.values()))) > 1:
+            raise InputError(
+                f"{options.name}: names each electrode by a string and a number, but its sensor table does not. Give "
+                "that a column 'label' with both, such as '2 14', or the columns 'string' and 'number'."
+            )
+        return place_numbered(table, options)
+    places = {tuple(label): place for place, label in enumerate(points.labels.tolist(), 1)}
+    if len(places) < len(points.labels):
+        raise InputError(f"{options.name}: its sensor table has a label twice. Give each sensor one row.")
+    _take(table, points, np.arange(len(points.positions)))
+    for role, string in strings.items():
+        labels = zip(string.tolist(), table.columns[role].tolist(), strict=True)
+        table.columns[role] = np.array([places.get(label, np.nan if label[1] else 0) for label in labels])
     table.first_index = 1
 
 
