@@ -20,6 +20,7 @@ def case_summary(data: dict[str, DataSettings], law: RockLaw | None, sections: d
     model = getattr(law, "model", type(law).__name__)
     rows += [("rock", "no law" if law is None else f"{model}: {assignments(law, constants_in_use(law))}")]
     kinds = {"untrusted": "untrusted area", "trusted": "trusted area", "interfaces": "interface"}
+    kinds |= {"untrusted_bodies": "untrusted volume", "trusted_bodies": "trusted volume"}
     drawn = [counted(len(lines), noun) for key, noun in kinds.items() if (lines := getattr(sections["regions"], key))]
     rows += [("regions", ", ".join(drawn) or "none drawn")]
     changed = [

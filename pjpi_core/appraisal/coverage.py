@@ -13,7 +13,7 @@ _STRONG = 12.0  # times that
 
 
 def coverage(domain: Domain, jacobian: DataJacobian) -> Floats:
-    """By how many standard deviations the data move per unit of log property and m² of ground."""
+    """By how many standard deviations the data move per unit of log property and m² of ground, or m³ in 3D."""
     return np.sqrt(jacobian.cell_squares[: len(domain.mesh)]) / _volumes_stood_for(domain)
 
 
@@ -22,7 +22,7 @@ def coverage_margin(domain: Domain, cover: Floats) -> Floats:
 
     Gaps between single rays count too.
     """
-    patch = (2 * domain.layout.spacing + sensor_distance(domain)) ** 2
+    patch = (2 * domain.layout.spacing + sensor_distance(domain)) ** domain.mesh.dimension
     return averaged(domain.mesh, cover, passes=1) * patch / _NOTICED
 
 
@@ -32,7 +32,8 @@ def resolution_margin(domain: Domain, cover: Floats, resolution: Floats) -> Floa
     Strong coverage is enough by itself: uniform ground needs no resolution, and so is given none by the smoothing.
     """
     density, covered = averaged(domain.mesh, resolution / _volumes_stood_for(domain), 3), coverage_margin(domain, cover)
-    sharp = np.pi * density * (2.5 * domain.layout.spacing + 0.5 * sensor_distance(domain)) ** 2
+    radius = 2.5 * domain.layout.spacing + 0.5 * sensor_distance(domain)
+    sharp = np.pi * density * radius**2 * (4 / 3 * radius if domain.mesh.dimension == 3 else 1)
     return np.minimum(covered, np.maximum(sharp, covered / _STRONG))
 
 

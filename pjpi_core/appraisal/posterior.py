@@ -22,7 +22,7 @@ class Posterior:
     """`variance` and `resolution` are the diagonals of the covariance and of the resolution matrix."""
 
     def __init__(self, prior: sparse.csr_array, data: list[DataJacobian], rank: int | None = None) -> None:
-        self._prior, self._random = SparseFactor(prior), np.random.default_rng(0)
+        self._prior, self._random = SparseFactor.of(prior), np.random.default_rng(0)
         affordable = max(50, int(MOST_BYTES / (8 * _ARRAYS * prior.shape[0] * len(data))))
         self._rows = np.hstack([self._reduced(jacobian, rank, affordable) for jacobian in data])  # Bᵀ
         spread = self._prior.solve(self._rows)

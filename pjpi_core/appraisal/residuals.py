@@ -6,6 +6,7 @@ import numpy as np
 
 from pjpi_core.appraisal.findings import Finding, verdict_of
 from pjpi_core.arrays import Floats
+from pjpi_core.mesh.layout import place_text
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.data import REMOTE, Survey
 
@@ -58,18 +59,18 @@ def _odd_sensor(survey: Survey, residual: Floats, target: float) -> Iterator[Fin
         return
     # The median too, or a single outlier would be blamed on one of its sensors.
     if min(squares[own].mean(), 2 * np.median(squares[own])) > _ODD_SENSOR * max(target, squares[~own].mean()):
-        x, z = survey.sensors[sensor]
+        where = place_text(survey.sensors[sensor])
         yield Finding(
             f"{survey.kind} geometry",
             squares.mean() > FAR_OFF * target,
-            f"The readings of {METHODS[survey.kind].names.sensor} {sensor + 1} (x = {x:g} m, z = {z:g} m) have χ² "
+            f"The readings of {METHODS[survey.kind].names.sensor} {sensor + 1} ({where}) have χ² "
             f"{squares[own].mean():.3g}, and the others {squares[~own].mean():.3g}. Check the position, contact or "
             "trigger time of it and of its neighbours.",
         )
 
 
 def fit_findings(
-    method: str, residual: Floats, chi2: float, target: float, *, robust: bool, alpha_given: bool
+    method: str, residual: Floats, chi2: float, target: float, *, robust: bool, alpha_given: bool, dimension: int = 2
 ) -> Iterator[Finding]:
     """Where neither geometry nor coupling is to blame. `chi2` has the robust weights, and `residual` has not."""
     title, topic, squares = METHODS[method].title, f"{method} fit", np.sort(residual**2)
@@ -87,9 +88,10 @@ def fit_findings(
                 f"them. Set {method}.robust = true, or remove them."
             )
         else:
+            cause = "ground beside the line" if dimension == 2 else "structure finer than the cells"
             advice = (
                 f"The errors would have to be {np.sqrt(chi2 / target):.2g} times as large. Check them, and the "
-                "sensors' positions and heights; ground beside the line can also cause this."
+                f"sensors' positions and heights; {cause} can also cause this."
             )
         yield Finding(topic, chi2 > FAR_OFF * target, f"The {title} data are not fitted (χ² {chi2:.3g}). {advice}")
 

@@ -8,7 +8,7 @@ from scipy import ndimage
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.mesh.domain import Domain
 
-_PIXELS = 160  # along the longer side, at most
+_PIXELS = {2: 160, 3: 48}  # along the longest side, at most
 _ROUNDING = 2.0  # sensor spacings, over which the outline is smoothed and fades
 _LEAST_ROUNDING = 0.02  # of the longer side
 _DECISIVE = 4.0  # a margin beyond this factor says no more, so that the cells at a sensor do not outweigh the rest
@@ -22,7 +22,7 @@ def visibility(domain: Domain, method: str, margin: Floats) -> Floats:
     cells, origin, step, rounding = _raster(domain)
     inside = ndimage.gaussian_filter(np.log(np.clip(margin, 1 / _DECISIVE, _DECISIVE))[cells], rounding / 2) > 0
     nodes = domain.sensor_nodes(method)
-    sensors = np.rint((domain.mesh.nodes[nodes[nodes >= 0]] - origin) / step).astype(int)
+    sensors = np.rint((domain.sensor_points[nodes[nodes >= 0]] - origin) / step).astype(int)
     apart = np.ones(inside.shape, dtype=bool)
     apart[tuple(sensors.T)] = False
     # Rays end at the sensors, so the smoothed area may stop a little short of them.
@@ -41,7 +41,7 @@ def _raster(domain: Domain) -> tuple[Ints, Floats, float, float]:
     """The cell at or nearest to each pixel, the first pixel's place and the pixels' size in m, and the rounding."""
     mesh, spacing = domain.mesh, domain.layout.spacing
     origin, extent = mesh.nodes.min(axis=0), np.ptp(mesh.nodes, axis=0)
-    step = max(spacing / 2, extent.max() / _PIXELS)
+    step = max(spacing / 2, extent.max() / _PIXELS[mesh.dimension])
     pixels = np.indices(np.ceil(extent / step).astype(int) + 1)
     cells = mesh.nearest(origin + step * pixels.reshape(len(origin), -1).T).reshape(pixels.shape[1:])
     return cells, origin, step, max(_ROUNDING * spacing, _LEAST_ROUNDING * extent.max()) / step

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, overload
 
 from pjpi_core.errors import InputError, suggestion
-from pjpi_core.examples import aquifer, co2, flood, fracture, hillside, layers, monitoring, permafrost, tracer
+from pjpi_core.examples import aquifer, co2, flood, fracture, hillside, layers, monitoring, permafrost, storage, tracer
 from pjpi_core.examples.example import Example
 
 if TYPE_CHECKING:
@@ -28,8 +28,9 @@ EXAMPLES: dict[str, Example] = {
     "tracer": tracer.EXAMPLE,
 }
 """Those of sections."""
+VOLUME_EXAMPLES = {"storage-3d": storage.EXAMPLE}
 LAYERED_EXAMPLES = {"layers": layers.EXAMPLE}
-ALL_EXAMPLES: dict[str, Example | layers.LayeredExample] = {**EXAMPLES, **LAYERED_EXAMPLES}
+ALL_EXAMPLES: dict[str, Example | layers.LayeredExample] = {**EXAMPLES, **VOLUME_EXAMPLES, **LAYERED_EXAMPLES}
 
 
 @overload
@@ -43,7 +44,7 @@ def load(name: str, seed: int = 0) -> Case | LayeredCase:
     ----------
     name : str
         One of "co2", "hillside", "fracture-zone", "permafrost" and "aquifer", or of the time-lapse examples
-        "moving-body", "growing-plume", "water-flood" and "tracer" (ERT alone); or "layers".
+        "moving-body", "growing-plume", "water-flood" and "tracer" (ERT alone); or "storage-3d"; or "layers".
     seed : int, default 0
         The seed of the noise. The same seed gives the same data.
 
@@ -107,6 +108,6 @@ def true_model(name: str) -> xr.Dataset:
 
 
 def _named(name: str) -> Example:
-    if name not in EXAMPLES:
+    if name not in (examples := EXAMPLES | VOLUME_EXAMPLES):
         raise InputError(f"unknown example '{name}'. {suggestion(name, ALL_EXAMPLES)}")
-    return EXAMPLES[name]
+    return examples[name]

@@ -14,9 +14,10 @@ class Example:
     Attributes
     ----------
     design : gives the surveys by method; their values are placeholders.
-    ground : gives resistivity, velocity, saturation and trusted at (x, z) points.
+    ground : gives resistivity, velocity, saturation and trusted at (x, z) points, or (x, y, z) in 3D.
     later : like `ground`, for each further time step.
-    contacts : lines along which the ground changes abruptly; the simulation's mesh follows them.
+    contacts : lines along which the ground changes abruptly; the simulation's mesh follows them. In 3D,
+        points of surfaces.
     settings : the tables of the case file.
     noise : by method, the relative and the absolute standard deviation.
     pictured : what its thumbnail shows in place of a resistivity that takes long to simulate.

@@ -10,7 +10,8 @@ import xarray as xr
 from pjpi_core.case import Case
 from pjpi_core.examples.example import Example
 from pjpi_core.mesh.domain import Domain, build_domain
-from pjpi_core.mesh.layout import plan_layout
+from pjpi_core.mesh.volume import build_volume
+from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
 from pjpi_core.methods import METHODS
 from pjpi_core.results.dataset import section
 from pjpi_core.results.series import over_time
@@ -49,8 +50,10 @@ def _noisy(survey: Survey, relative: float, absolute: float, random: np.random.G
 
 @lru_cache(maxsize=8)
 def _domain(example: Example) -> Domain:
-    layout = plan_layout(example.design())
+    layout = layout_of(example.design())
     finer = replace(layout, point_sizes=_FINER * layout.point_sizes)
+    if isinstance(finer, VolumeLayout):
+        return build_volume(finer, example.contacts)
     return build_domain(finer, [shapely.LineString(contact) for contact in example.contacts])
 
 

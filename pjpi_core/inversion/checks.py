@@ -1,21 +1,23 @@
 """Refusing a run that cannot work, before any meshing, with what to change."""
 
 import numpy as np
-import shapely
 
+from pjpi_core.arrays import axes_of
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.inputs import Inputs, data_of, law_from
 from pjpi_core.inversion.calibration.checks import check_apart, check_calibration
 from pjpi_core.inversion.start import start_values
 from pjpi_core.mesh.given import fit_mesh
-from pjpi_core.mesh.layout import Layout, plan_layout
-from pjpi_core.mesh.regions import area_of
+from pjpi_core.mesh.layout import Layout
+from pjpi_core.mesh.regions import area_of, trusted_at
+from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
 from pjpi_core.methods import METHODS
 from pjpi_core.optional import require_backend
 from pjpi_core.rock.base import RockLaw, ranges_within
 from pjpi_core.rock.constants import numeric_keys
 from pjpi_core.rock.curve import curves_of
-from pjpi_core.settings import Bounds, LawUncertainty, PointValues
+from pjpi_core.settings import Bounds, LawUncertainty, PointValues, Regions
+from pjpi_core.settings.ground import IN_3D_ONLY
 from pjpi_core.settings.schemes import SCHEMES, Scheme
 from pjpi_core.settings.tables import to_table
 from pjpi_core.survey.preparation.mismatch import frame_mismatch
@@ -56,24 +58,46 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
     if len(scheme.methods) > 1 and not case.traveltime.aligned and (mismatch := frame_mismatch(surveys)):
         raise InputError(mismatch.message)
     _check_steps(case, scheme)
-    layout = plan_layout({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
+    _check_dimension(case, scheme, surveys[scheme.methods[0]].dimension)
+    layout = layout_of({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
     if case.mesh.given is not None:
         layout, _ = fit_mesh(layout, case.mesh.given)
     check_points(case.points, layout)
-    if scheme.law in ("drawn", "detected") or scheme.relation:
-        allowed = area_of(case.regions.trusted)
-        trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)
-        if trusted.difference(area_of(case.regions.untrusted)).area < 0.1 * layout.spacing**2:
-            raise nothing_trusted(layout.imaged.bounds)
+    if (scheme.law in ("drawn", "detected") or scheme.relation) and not _trusts_anything(case.regions, layout):
+        raise nothing_trusted(layout)
 
 
-def nothing_trusted(bounds: tuple[float, ...]) -> InputError:
-    left, bottom, right, top = bounds
+def _trusts_anything(regions: Regions, layout: Layout) -> bool:
+    if isinstance(layout, VolumeLayout):
+        # Small bodies fall between these places, and are left to the check on the cells.
+        places = np.random.default_rng(0).uniform(*layout.imaged_corners, (20_000, 3))
+        return bool(regions.trusted_bodies or trusted_at(regions, places[layout.near_imaged(places, 0)]).any())
+    allowed = area_of(regions.trusted)
+    trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)
+    return bool(trusted.difference(area_of(regions.untrusted)).area >= 0.1 * layout.spacing**2)
+
+
+def nothing_trusted(layout: Layout) -> InputError:
+    ends = zip(axes_of(layout.points.shape[1]), *layout.imaged_corners, strict=True)
+    spans = ", ".join(f"{axis} from {low:.6g} to {high:.6g} m" for axis, low, high in ends)
     return InputError(
         "the regions leave no trusted cell, so the law or relation applies nowhere. Shrink regions.untrusted, or "
-        f"move regions.trusted into the imaged area (x from {left:.6g} to {right:.6g} m, z from {bottom:.6g} to "
-        f"{top:.6g} m), or use the scheme 'separate' or 'jsi'."
+        f"move regions.trusted into the imaged area ({spans}), or use the scheme 'separate' or 'jsi'."
     )
+
+
+def _check_dimension(case: Inputs, scheme: Scheme, dimension: int) -> None:
+    if dimension == 2:
+        for key in (key for key in IN_3D_ONLY if getattr(case.regions, key)):
+            raise InputError(f"regions.{key} is for 3D surveys, and this is a section. Use polygons in its place.")
+        return
+    for given, words in (
+        (scheme.flow, "the scheme 'flow' runs on sections only. Use 'ert', which images the changes in 3D."),
+        (case.mesh.given is not None, "a mesh of your own is for sections only. Remove it, and set mesh.cell_size."),
+        (case.solver.backend != "fast", "pyGIMLi's back end is for sections only. Set solver.backend to 'fast'."),
+    ):
+        if given:
+            raise InputError(f"the survey is 3D, and {words}")
 
 
 def _check_steps(case: Inputs, scheme: Scheme) -> None:
@@ -139,11 +163,13 @@ def check_law_ranges(law: RockLaw, uncertainty: LawUncertainty) -> None:
 
 
 def check_points(points: PointValues, layout: Layout) -> None:
-    imaged = layout.imaged.buffer(0.5 * layout.spacing)
+    axes = axes_of(layout.points.shape[1])
     for name, rows in to_table(points).items():
-        for number, (x, z, value, error) in enumerate(rows, start=1):
+        for number, (*place, value, error) in enumerate(rows, start=1):
             where = f"points.{name}, row {number},"
-            if not shapely.intersects_xy(imaged, x, z):
+            if len(place) != len(axes):
+                raise InputError(f"{where} must hold {', '.join(axes)}, the value and its error, to suit the survey.")
+            if not layout.near_imaged(np.array([place], dtype=float), 0.5 * layout.spacing)[0]:
                 raise InputError(f"{where} lies outside the imaged area. Give z as a height, in the survey's frame.")
             if error <= 0:
                 raise InputError(f"{where} needs an error above 0, in the unit of its value.")

@@ -107,7 +107,7 @@ class Run:
     def _begin(self, sites: list[Site], models: Models) -> None:
         site, model, law = sites[0], models[0], self._scheme.law
         if law in ("drawn", "detected") and not site.drawn_trusted.any():
-            raise nothing_trusted(site.domain.layout.imaged.bounds)
+            raise nothing_trusted(site.domain.layout)
         if law == "detected":
             self._plan = detection_plan(sites, self._scheme, models)
         else:

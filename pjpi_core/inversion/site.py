@@ -19,8 +19,9 @@ from pjpi_core.inversion.water import Water, water_over_uniform_ground
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.domain import Domain, build_domain
 from pjpi_core.mesh.given import domain_around
-from pjpi_core.mesh.layout import plan_layout
-from pjpi_core.mesh.regions import mesh_lines, trusted_at
+from pjpi_core.mesh.regions import mesh_contacts, mesh_lines, trusted_at
+from pjpi_core.mesh.volume import build_volume
+from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
 from pjpi_core.mesh.water import flooded
 from pjpi_core.methods import make_forward
 from pjpi_core.rock import RockLaw
@@ -118,8 +119,9 @@ def _sites(
 ) -> list[Site]:
     surveys = {method: pooled(steps) for method, steps in series.items()}
     lines = mesh_lines(settings.regions) + [area.boundary for area in zone_areas(law)] + list(more)
-    key = _geometry_key(surveys, settings.mesh, lines)
-    domain = _reused(key, lambda: _domain(surveys, settings.mesh, lines))
+    contacts = mesh_contacts(settings.regions)
+    key = _geometry_key(surveys, settings.mesh, lines, contacts)
+    domain = _reused(key, lambda: _domain(surveys, settings.mesh, lines, contacts))
     every = [survey for steps in series.values() for survey in steps]
     check_memory(every, len(domain.mesh), settings.solver.memory, domain.layout.point_sizes.min())
     steps = [dict(zip(series, step, strict=True)) for step in zip(*series.values(), strict=True)]
@@ -142,8 +144,10 @@ def _sites(
     ]
 
 
-def _domain(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any]) -> Domain:
-    layout = plan_layout(surveys, mesh.cell_size, mesh.depth)
+def _domain(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any], contacts: list[Floats]) -> Domain:
+    layout = layout_of(surveys, mesh.cell_size, mesh.depth)
+    if isinstance(layout, VolumeLayout):
+        return build_volume(layout, contacts)
     return flooded(build_domain(layout, lines) if mesh.given is None else domain_around(layout, mesh.given))
 
 
@@ -153,7 +157,7 @@ def _forward(key: str, domain: Domain, survey: Survey, backend: str) -> Forward:
     return _reused(f"{key}/{survey.kind}/{_digest(survey.indices)}", build) if backend == "fast" else build()
 
 
-def _geometry_key(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any]) -> str:
+def _geometry_key(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any], contacts: list[Floats]) -> str:
     """Changes with whatever the mesh depends on."""
     arrays = [array for survey in surveys.values() for array in (survey.sensors, survey.indices)]
     arrays += [survey.ground for survey in surveys.values() if survey.ground is not None]
@@ -161,7 +165,7 @@ def _geometry_key(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[An
         arrays += [mesh.given.nodes, mesh.given.cells]
     level = getattr(surveys.get("ert"), "water_level", None)
     words = repr((list(surveys), level, mesh.cell_size, mesh.depth, [line.wkb for line in lines]))
-    return _digest(*arrays, np.frombuffer(words.encode(), "B"))
+    return _digest(*arrays, *contacts, np.frombuffer(words.encode(), "B"))
 
 
 def _digest(*arrays: np.ndarray) -> str:

@@ -54,7 +54,7 @@ class Pattern:
     def factor(self, element_matrices: Floats, scales: Floats) -> "Factor":
         """Factor the sum of the element matrices, each times its scale."""
         matrices = element_matrices.reshape(len(scales), -1)
-        values = _assemble(len(self._columns), self._slots, matrices, scales)
+        values = assemble(len(self._columns), self._slots, matrices, scales)
         lower, diagonal = decompose(self._starts, self._columns, values, *self._structure)
         return Factor(self, lower, diagonal)
 
@@ -136,7 +136,7 @@ def _ancestors(parent: Ints, sources: Ints) -> np.ndarray:
 
 
 @kernel
-def _assemble(count: int, slots: Ints, matrices: Floats, scales: Floats) -> Floats:
+def assemble(count: int, slots: Ints, matrices: Floats, scales: Floats) -> Floats:
     values = np.zeros(count)
     for element in range(len(slots)):
         for local in range(slots.shape[1]):

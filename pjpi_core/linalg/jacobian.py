@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.compute import in_parallel, kernel, shares
-from pjpi_core.linalg.packing import read, row_blocks, unpacked
+from pjpi_core.linalg.compression import CompressedRows
 
 _WORTH_THREADS = 1_000_000  # entries
 
@@ -18,16 +18,17 @@ class Sensitivity:
     """The derivative of each reading by the logarithm of each imaged cell's property.
 
     Repeated and reciprocal readings share a row: reading i has `scale[i] * rows[row_of[i]]`.
-    Very many dense rows are packed.
     """
 
-    rows: Floats | sparse.csr_array
+    rows: Floats | sparse.csr_array | CompressedRows
     row_of: Ints
     scale: Floats
 
     def dense(self) -> Floats:
-        rows = self.rows.toarray() if isinstance(self.rows, sparse.csr_array) else unpacked(self.rows)
-        return np.asarray(rows[self.row_of] * self.scale[:, None])
+        return np.asarray(self.dense_rows()[self.row_of] * self.scale[:, None])
+
+    def dense_rows(self) -> Floats:
+        return self.rows if isinstance(self.rows, np.ndarray) else self.rows.toarray()
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +57,10 @@ class DataJacobian:
         return self._chain_transposed @ self._columns_times(merged)
 
     def normal_times(self, vector: Floats) -> Floats:
-        """JᵀJ times a vector, in one pass over the rows."""
+        """JᵀJ times a vector, in one pass over dense rows."""
         rows, in_cells = self.sensitivity.rows, self.chain @ vector
-        if isinstance(rows, sparse.csr_array):
-            return self._chain_transposed @ (self._rows_transposed @ (self.row_weights * (rows @ in_cells)))
+        if not isinstance(rows, np.ndarray):
+            return self._chain_transposed @ self._columns_times(self.row_weights * self._rows_times(in_cells))
         single = in_cells.astype(np.float32)
         if rows.size < _WORTH_THREADS:
             return self._chain_transposed @ _normal_product(rows, self.row_weights, single)
@@ -72,27 +73,28 @@ class DataJacobian:
 
     def combined(self, combinations: Floats | None) -> Floats:
         """(unknown, combination): sums of the weighted distinct rows, or with None those rows themselves."""
-        rows, weights = self.sensitivity.rows, np.sqrt(self.row_weights)
+        weights = np.sqrt(self.row_weights)
         if combinations is None:
-            dense = rows.toarray() if isinstance(rows, sparse.csr_array) else unpacked(rows)
-            return self._chain_transposed @ (dense.T * weights)
+            return self._chain_transposed @ (self.sensitivity.dense_rows().T * weights)
         return self._chain_transposed @ self._columns_times(weights[:, None] * combinations)
 
     def _rows_times(self, values: Floats) -> Floats:
         rows = self.sensitivity.rows
         if isinstance(rows, sparse.csr_array):
             return rows @ values
+        if isinstance(rows, CompressedRows):
+            return rows.times(values)
         single = values.astype(np.float32)
-        parts = in_parallel(lambda part: [block @ single for _, block in row_blocks(rows, part)], shares(len(rows)))
-        return np.concatenate([block for part in parts for block in part])
+        return np.concatenate(in_parallel(lambda part: rows[part] @ single, shares(len(rows))))
 
     def _columns_times(self, values: Floats) -> Floats:
         rows = self.sensitivity.rows
         if isinstance(rows, sparse.csr_array):
             return self._rows_transposed @ values
+        if isinstance(rows, CompressedRows):
+            return rows.transposed_times(values)
         single = values.astype(np.float32)
-        parts = in_parallel(lambda part: sum(b.T @ single[at] for at, b in row_blocks(rows, part)), shares(len(rows)))
-        return np.array(parts).sum(axis=0)
+        return np.sum(in_parallel(lambda part: rows[part].T @ single[part], shares(len(rows))), axis=0)
 
     @cached_property
     def cell_squares(self) -> Floats:
@@ -100,6 +102,8 @@ class DataJacobian:
         rows = self.sensitivity.rows
         if isinstance(rows, sparse.csr_array):
             return self.row_weights @ rows.power(2)
+        if isinstance(rows, CompressedRows):
+            return rows.column_squares(self.row_weights)
         return np.sum(
             in_parallel(lambda part: _column_squares(rows[part], self.row_weights[part]), shares(len(rows))), axis=0
         )
@@ -115,6 +119,7 @@ class DataJacobian:
 
     @cached_property
     def _rows_transposed(self) -> sparse.csr_array:
+        assert isinstance(self.sensitivity.rows, sparse.csr_array)
         return self.sensitivity.rows.T
 
 
@@ -124,10 +129,10 @@ def _normal_product(rows: Floats, weights: Floats, vector: Floats) -> Floats:
     for row in range(len(rows)):
         projection = np.float32(0.0)
         for column in range(len(vector)):
-            projection += read(rows[row, column]) * vector[column]
+            projection += rows[row, column] * vector[column]
         projection = np.float32(projection * weights[row])
         for column in range(len(vector)):
-            partial[column] += projection * read(rows[row, column])
+            partial[column] += projection * rows[row, column]
         if row % 64 == 63 or row == len(rows) - 1:  # long sums lose digits in single precision
             for column in range(len(vector)):
                 total[column] += partial[column]
@@ -140,5 +145,5 @@ def _column_squares(rows: Floats, weights: Floats) -> Floats:
     total = np.zeros(rows.shape[1])
     for row in range(len(rows)):
         for column in range(rows.shape[1]):
-            total[column] += weights[row] * read(rows[row, column]) ** 2
+            total[column] += weights[row] * rows[row, column] ** 2
     return total

@@ -14,7 +14,9 @@ _CELLS_PER_LINK = 1.5
 
 
 def node_means(mesh: Mesh, cell_values: Floats) -> Floats:
-    return np.bincount(mesh.cells.ravel(), np.repeat(cell_values, 3)) / np.bincount(mesh.cells.ravel())
+    return np.bincount(mesh.cells.ravel(), np.repeat(cell_values, mesh.cells.shape[1])) / np.bincount(
+        mesh.cells.ravel()
+    )
 
 
 def area_where(mesh: Mesh, node_values: Floats) -> shapely.Geometry:

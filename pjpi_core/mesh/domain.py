@@ -40,6 +40,11 @@ class Domain:
         """The node of each sensor in both meshes, or -1 for an unused sensor."""
         return self.layout.point_of[method]
 
+    @property
+    def sensor_points(self) -> Floats:
+        """What `sensor_nodes` index."""
+        return self.mesh.nodes
+
     @cached_property
     def cell_weights(self) -> Floats:
         """The root of each cell's volume in sensor spacings, which makes sums of squares independent of the mesh."""
@@ -56,18 +61,23 @@ class Domain:
 def build_domain(layout: Layout, outlines: list[shapely.Geometry] | None = None) -> Domain:
     """Mesh the ground with nodes at the sensors and edges along the outlines."""
     skeleton = Skeleton(layout, outlines or [])
-    scattered = triangulate(np.vstack([skeleton.points, skeleton.fill()]), skeleton.segments, least_angle=0)
-    whole = triangulate(_relaxed(scattered, fixed=len(skeleton.points)), skeleton.segments, _LEAST_ANGLE)
+    mesh, padded = triangulated(skeleton.points, skeleton.fill(), skeleton.segments, layout.imaged)
+    return Domain(layout, mesh, padded, owners(mesh, padded))
 
-    imaged = shapely.contains_xy(layout.imaged, *whole.centres.T)
+
+def triangulated(fixed: Floats, fill: Floats, segments: Ints, area: shapely.Polygon) -> tuple[Mesh, Mesh]:
+    """The triangles within the area, and the same followed by all the others."""
+    scattered = triangulate(np.vstack([fixed, fill]), segments, least_angle=0)
+    whole = triangulate(_relaxed(scattered, fixed=len(fixed)), segments, _LEAST_ANGLE)
+
+    imaged = shapely.contains_xy(area, *whole.centres.T)
     cells = np.vstack([whole.cells[imaged], whole.cells[~imaged]])
     imaged_nodes = np.unique(whole.cells[imaged])  # the sensors are the first nodes, and stay so
     order = np.concatenate([imaged_nodes, np.setdiff1d(cells, imaged_nodes)])
     renumbered = np.empty(len(whole.nodes), dtype=int)
     renumbered[order] = np.arange(len(order))
     padded = Mesh(whole.nodes[order], renumbered[cells])
-    mesh = Mesh(padded.nodes[: len(imaged_nodes)], padded.cells[: imaged.sum()])
-    return Domain(layout, mesh, padded, owners(mesh, padded))
+    return Mesh(padded.nodes[: len(imaged_nodes)], padded.cells[: imaged.sum()]), padded
 
 
 def _relaxed(mesh: Mesh, fixed: int) -> Floats:

@@ -11,7 +11,7 @@ import shapely
 from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
 from pjpi_core.mesh.mesh import Mesh, cross
-from pjpi_core.mesh.skeleton import MAX_CELLS
+from pjpi_core.mesh.scatter import MAX_CELLS
 
 FORMAT_VERSION = 1
 _LARGEST_COORDINATE = 1e9  # m, beyond any map projection

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.arrays import Floats, Ints, Mask, axes_of
 from pjpi_core.errors import InputError
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
@@ -60,13 +60,16 @@ class Layout:
 
     @property
     def is_flat(self) -> bool:
-        return bool(np.ptp(self.surface[:, 1]) < 1e-6 * self.spacing)
+        return bool(np.ptp(self.surface[:, -1]) < 1e-6 * self.spacing)
 
     @property
     def above_centre(self) -> Floats:
         """The point of the ground surface above the middle of the sensors."""
         x = self.points[:, 0].mean()
         return np.array([x, np.interp(x, *self.surface.T)])
+
+    def near_imaged(self, points: Floats, reach: float) -> Mask:
+        return shapely.distance(self.imaged, shapely.points(points)) <= reach
 
     def cell_size(self, points: Floats) -> Floats:
         """The edge length wanted at each point, in m."""
@@ -96,7 +99,7 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
     spacings = {method: _spacing(survey) for method, survey in surveys.items()}
     spacing = min(spacings.values())
     surface, placed, underground_of, notes = _common_surface(used, {m: s.ground for m, s in surveys.items()}, spacings)
-    points, point_of, sizes, underground = _merge_sensors(surveys, placed, underground_of, spacings)
+    points, point_of, sizes, underground = merge_sensors(surveys, placed, underground_of, spacings)
     if (level := getattr(surveys.get("ert"), "water_level", None)) is not None:
         sizes = np.where(~underground & (points[:, 1] < level), _FINER_UNDER_WATER * sizes, sizes)
     if cell_size is not None:
@@ -165,14 +168,14 @@ def _extended(surface: Floats, other: Floats, spacing: float) -> Floats:
     return np.vstack([parts[0], surface, parts[1]])
 
 
-def _merge_sensors(
+def merge_sensors(
     surveys: dict[str, Survey],
     placed: dict[str, Floats],
     underground_of: dict[str, Mask],
     spacings: dict[str, float],
 ) -> tuple[Floats, dict[str, Ints], Floats, Mask]:
     """Let sensors that nearly coincide share a point, unless a reading needs them apart."""
-    points = np.empty((sum(map(len, placed.values())), 2))
+    points = np.empty((sum(map(len, placed.values())), next(iter(placed.values())).shape[1]))
     sizes: list[float] = []
     underground: list[bool] = []
     point_of = {}
@@ -187,8 +190,8 @@ def _merge_sensors(
             if near and _share_a_reading(survey, sensor, np.flatnonzero(assigned == point)):
                 if distances[point] <= 1e-3 * spacing:
                     raise InputError(
-                        f"a {method} reading uses two sensors at one place, x = {position[0]:g} m and "
-                        f"z = {position[1]:g} m. Correct their coordinates or remove sensor {sensor + 1}."
+                        f"a {method} reading uses two sensors at one place, {place_text(position, ' and ')}. "
+                        f"Correct their coordinates or remove sensor {sensor + 1}."
                     )
                 near = False
             if not near:
@@ -199,6 +202,11 @@ def _merge_sensors(
             assigned[sensor] = point
             sizes[point] = min(sizes[point], spacing * (_SIZE_IN_BOREHOLES if below else _SIZE_ON_SURFACE))
     return points[: len(sizes)], point_of, np.array(sizes), np.array(underground)
+
+
+def place_text(position: Floats, last: str = ", ") -> str:
+    *first, height = (f"{axis} = {value:g} m" for axis, value in zip(axes_of(len(position)), position, strict=True))
+    return ", ".join(first) + last + height
 
 
 def _share_a_reading(survey: Survey, sensor: int, others: Ints) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -23,14 +24,19 @@ class Mesh:
 
     nodes: Floats
     cells: Ints
+    _noun: ClassVar[str] = "triangle"
 
     def __len__(self) -> int:
         return len(self.cells)
 
     @never_raising
     def __repr__(self) -> str:
-        parts = [counted(len(self), "triangle"), counted(len(self.nodes), "node"), *extent(self.nodes)]
+        parts = [counted(len(self), self._noun), counted(len(self.nodes), "node"), *extent(self.nodes)]
         return f"{type(self).__name__}({', '.join(parts)})"
+
+    @property
+    def dimension(self) -> int:
+        return int(self.nodes.shape[1])
 
     @cached_property
     def centres(self) -> Floats:
@@ -65,6 +71,11 @@ class Mesh:
     def neighbours(self) -> Ints:
         """(inner edge, 2) the pairs of cells that share an edge."""
         return self.edge_cells[self.edge_cells[:, 1] >= 0]
+
+    @property
+    def shared_faces(self) -> Floats:
+        """For each pair of neighbours, the normal of what they share times its size."""
+        return np.diff(self.nodes[self.edges[self.edge_cells[:, 1] >= 0]], axis=1)[:, 0, ::-1] * [-1, 1]
 
     def refined(self) -> "Mesh":
         """Every cell cut into four, which follow one another. The nodes keep their indices."""

@@ -17,16 +17,15 @@ def differences(mesh: Mesh) -> sparse.csr_array:
 def roughness_weights(mesh: Mesh, vertical: float = 1.0, dip: Floats | float = 0.0) -> Floats:
     """Weights that make the squared differences sum to the integral of the squared gradient.
 
-    That integral has no unit in 2D and does not depend on the mesh. Gradients across the layers
+    That integral has no unit in 2D, is a length in 3D, and does not depend on the mesh. Gradients across the layers
     are multiplied by `vertical`; the layers rise by `dip` radians.
     """
-    ends = mesh.nodes[mesh.edges[mesh.edge_cells[:, 1] >= 0]]
-    along = ends[:, 1] - ends[:, 0]
-    length = np.linalg.norm(along, axis=1)
+    faces = mesh.shared_faces
+    size = np.linalg.norm(faces, axis=1)
     distance = np.linalg.norm(np.diff(mesh.centres[mesh.neighbours], axis=1)[:, 0], axis=1)
-    flatness = np.cos(np.arctan2(along[:, 1], along[:, 0]) - dip) ** 2  # an edge along a layer differs across it
+    flatness = ((faces[:, -1] * np.cos(dip) - faces[:, 0] * np.sin(dip)) / size) ** 2  # along a layer, so across it
     # Interpolating the logarithm keeps slanted edges from undoing a strong anisotropy.
-    return np.sqrt(length / distance) * vertical**flatness
+    return np.sqrt(size / distance) * vertical**flatness
 
 
 def gradients(mesh: Mesh, linked: Floats) -> tuple[sparse.csr_array, ...]:

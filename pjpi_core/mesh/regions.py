@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.mesh.mesh import Mesh
+from pjpi_core.survey.surface import heights
 
 if TYPE_CHECKING:
     from pjpi_core.settings import Regions
@@ -27,9 +28,35 @@ def area_of(polygons: list[Outline]) -> shapely.Geometry:
 
 def trusted_at(regions: Regions, points: Floats) -> Mask:
     """Whether the drawn regions let the rock law apply at each point."""
-    trusted = ~shapely.intersects_xy(area_of(regions.untrusted), *points.T)
-    allowed = area_of(regions.trusted)
-    return trusted if allowed.is_empty else trusted & shapely.intersects_xy(allowed, *points.T)
+    trusted = ~inside(area_of(regions.untrusted), points)
+    allowed = [] if (area := area_of(regions.trusted)).is_empty else [inside(area, points)]
+    if points.shape[1] == 3:
+        for side, surface in ((1, regions.untrusted_above), (-1, regions.untrusted_below)):
+            if surface:
+                trusted &= side * (points[:, 2] - heights(np.array(surface, dtype=float), points)) < 0
+        for body in regions.untrusted_bodies:
+            trusted &= ~in_body(body, points)
+        allowed += [in_body(body, points) for body in regions.trusted_bodies]
+    return trusted & np.any(allowed, axis=0) if allowed else trusted
+
+
+def inside(area: shapely.Geometry, points: Floats) -> Mask:
+    """For an area in x and z, which in 3D goes on along y."""
+    return shapely.intersects_xy(area, points[:, 0], points[:, -1])
+
+
+def in_body(body: dict[str, Any], points: Floats) -> Mask:
+    first, second = ("xyz".index(axis) for axis in body.get("plane", "xy"))
+    across, (low, high) = points[:, 3 - first - second], body["between"]
+    return inside(area_of([body["outline"]]), points[:, [first, second]]) & (across >= low) & (across <= high)
+
+
+def mesh_contacts(regions: Regions) -> list[Floats]:
+    """Every surface that the layers of a 3D mesh should follow, as points. Bodies in plan have a top and a floor."""
+    bodies = [body for body in (*regions.untrusted_bodies, *regions.trusted_bodies) if body.get("plane", "xy") == "xy"]
+    surfaces = [regions.untrusted_above, regions.untrusted_below]
+    surfaces += [[[*body["outline"][0], z]] for body in bodies for z in body["between"]]
+    return [np.array(surface, dtype=float) for surface in surfaces if surface]
 
 
 def interface_lines(regions: Regions) -> list[shapely.Geometry]:
@@ -48,7 +75,7 @@ def smoothing_share(mesh: Mesh, regions: Regions) -> Floats:
     trusted = trusted_at(regions, mesh.centres)
     share = np.ones(len(mesh.neighbours))
     if lines := interface_lines(regions):
-        links = shapely.linestrings(mesh.centres[mesh.neighbours])
+        links = shapely.linestrings(mesh.centres[:, [0, -1]][mesh.neighbours])
         share[shapely.STRtree(links).query(lines, "intersects")[1]] = 1 - regions.interface_strength
     return np.where(trusted[mesh.neighbours[:, 0]] == trusted[mesh.neighbours[:, 1]], share, 0.0)
 
@@ -64,7 +91,7 @@ def without_small_patches(mesh: Mesh, marked: Mask, least_area: float) -> Mask:
     """Unmark marked patches below the area, then mark unmarked patches below it."""
     for kind in (True, False):
         labels = patches(mesh, marked)
-        small = (np.bincount(labels, mesh.areas) < least_area)[labels] & (marked == kind)
+        small = (np.bincount(labels, mesh.volumes) < least_area)[labels] & (marked == kind)
         if kind or labels.max() > 0:
             marked = marked ^ small
     return marked

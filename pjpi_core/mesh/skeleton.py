@@ -11,14 +11,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.errors import InputError
 from pjpi_core.mesh.layout import Layout
+from pjpi_core.mesh.scatter import graded_candidates, scattered, subdivided
 
-MAX_CELLS = 200_000
 _SNAP = 0.35  # cell sizes within which an outline moves onto an existing point
 _STUB = 0.15  # cell sizes; the shortest piece that an outline may cut off a border segment
 _STRIP_LENGTHS = 60  # the summed length over width of the strips in the padding on one side
-_FILL_RADIUS = 0.83  # gives edges of about one cell size
 
 
 class Skeleton:
@@ -26,7 +24,7 @@ class Skeleton:
 
     def __init__(self, layout: Layout, outlines: list[shapely.Geometry]) -> None:
         self.layout = layout
-        self._candidates = _graded_candidates(layout)
+        self._candidates = graded_candidates(layout)
         self.points: Floats = layout.points.copy()
         self._segments: set[tuple[int, int]] = set()
         for line in shapely.get_parts(shapely.union(layout.ground.exterior, layout.imaged.exterior)):
@@ -46,21 +44,11 @@ class Skeleton:
 
     def fill(self) -> Floats:
         """Evenly scattered points for the space between the segments."""
-        candidates, sizes = self._candidates
-        clear = KDTree(self.points).query(candidates)[0] > _FILL_RADIUS * sizes
-        lines = shapely.STRtree(shapely.linestrings(self.points[self.segments]))
-        clear[lines.query(shapely.points(candidates), "dwithin", distance=0.55 * sizes)[0]] = False
-        candidates, sizes = candidates[clear], sizes[clear]
-        tree, free, chosen = KDTree(candidates), np.ones(len(candidates), dtype=bool), []
-        for index in np.argsort(sizes, kind="stable"):
-            if free[index]:
-                chosen.append(index)
-                free[tree.query_ball_point(candidates[index], _FILL_RADIUS * sizes[index])] = False
-        return candidates[chosen]
+        return scattered(*self._candidates, self.points, self.segments)
 
     def _add_border(self, vertices: Floats) -> None:
         tolerance = 1e-6 * self.layout.spacing
-        chain = [self._point_at(point, tolerance) for point in self._subdivided(vertices)]
+        chain = [self._point_at(point, tolerance) for point in subdivided(vertices, self.layout)]
         self._segments.update((min(pair), max(pair)) for pair in pairwise(chain) if pair[0] != pair[1])
 
     def _point_at(self, position: Floats, reach: float) -> int:
@@ -70,22 +58,9 @@ class Skeleton:
         self.points = np.vstack([self.points, position])
         return len(self.points) - 1
 
-    def _subdivided(self, vertices: Floats) -> Floats:
-        """The polyline with points added about one cell size apart."""
-        # Samples crowd towards both ends, because borders run from small cells far into the padding.
-        half = np.geomspace(1e-5, 0.5, 40)
-        along = np.unique(np.concatenate([half, 1 - half, np.linspace(0, 1, 41)]))
-        pieces = [vertices[:1]]
-        for start, end in pairwise(vertices):
-            density = np.linalg.norm(end - start) / self.layout.cell_size(start + np.outer(along, end - start))
-            count = np.concatenate([[0], np.cumsum(np.diff(along) * (density[1:] + density[:-1]) / 2)])
-            stops = np.linspace(0, count[-1], max(1, round(count[-1])) + 1)[1:-1]
-            pieces += [start + np.outer(np.interp(stops, count, along), end - start), end[None]]
-        return np.vstack(pieces)
-
     def _resampled(self, line: shapely.LineString) -> Floats:
         finest = self.layout.cell_size(shapely.get_coordinates(line.segmentize(line.length / 20))).min()
-        return self._subdivided(shapely.get_coordinates(line.simplify(0.05 * finest)))
+        return subdivided(shapely.get_coordinates(line.simplify(0.05 * finest)), self.layout)
 
     def _snapped(self, vertices: Floats) -> list[int]:
         sizes = self.layout.cell_size(vertices)
@@ -154,7 +129,7 @@ class Skeleton:
                 # A strip costs cells in proportion to its length over its width.
                 room, stop = limit - start[axis], start.copy()
                 stop[axis] += np.sign(room) * min(0.8 * abs(room), _STRIP_LENGTHS * gap / len(group))
-                added = self._subdivided(np.array([start, stop]))[1:]
+                added = subdivided(np.array([start, stop]), layout)[1:]
                 self._segments.update(pairwise([point, *range(len(self.points), len(self.points) + len(added))]))
                 self.points = np.vstack([self.points, added])
 
@@ -177,30 +152,3 @@ class Skeleton:
         along, across = offsets @ direction, np.abs(offsets @ [-direction[1], direction[0]])
         grazed = np.flatnonzero((along > 1e-6) & (along < 1 - 1e-6) & (across < 0.15))
         return [int(point) for point in grazed[np.argsort(along[grazed])]]
-
-
-def _graded_candidates(layout: Layout) -> tuple[Floats, Floats]:
-    """Jittered centres of a quadtree whose squares are well below the cell size, with that size."""
-    left, bottom, right, top = layout.ground.bounds
-    side = max(right - left, top - bottom)
-    centres = np.array([[left + side / 2, bottom + side / 2]])
-    quarters = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) / 4
-    random = np.random.default_rng(0)
-    found, found_sizes, expected_cells = [], [], 0.0
-    while len(centres):
-        centres = centres[layout.depth(centres) > -2 * side]
-        sizes = layout.cell_size(centres)
-        fine = side <= 0.6 * sizes
-        found.append(centres[fine] + random.uniform(-0.3, 0.3, (fine.sum(), 2)) * side)
-        found_sizes.append(sizes[fine])
-        expected_cells += (side**2 / (0.433 * sizes[fine] ** 2)).sum()
-        if expected_cells + 0.8 * (~fine).sum() > MAX_CELLS:
-            raise InputError(
-                f"the mesh would have more than {MAX_CELLS:,} cells. Raise mesh.cell_size "
-                f"(now {layout.point_sizes.min():.3g} m) or lower mesh.depth."
-            )
-        centres = (centres[~fine, None] + quarters * side).reshape(-1, 2)
-        side /= 2
-    candidates, sizes = np.vstack(found), np.concatenate(found_sizes)
-    inside = shapely.contains_xy(layout.ground, *candidates.T)
-    return candidates[inside], sizes[inside]

@@ -41,10 +41,8 @@ class Ert(Method):
         return survey.apparent_resistivity
 
     def memory(self, survey: Survey, cells: int) -> tuple[float, float]:
-        from pjpi_core.linalg.packing import row_type
-
         entries = len(distinct_quadrupoles(survey.indices)[0]) * cells
-        kept = entries * np.dtype(row_type(entries)).itemsize + _FACTORS_PER_CELL * cells
+        kept = entries * 0.3 + _FACTORS_PER_CELL * cells
         return kept, _PER_CELL_AND_ELECTRODE * cells * len(survey.used_sensors)
 
     def residual(self, observed: Floats, predicted: Floats) -> tuple[Floats, Floats]:

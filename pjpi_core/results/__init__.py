@@ -7,6 +7,7 @@ from pjpi_core.results.export import export_figure, export_result
 from pjpi_core.results.grid import export_grid
 from pjpi_core.results.netcdf import load_result, save_result
 from pjpi_core.results.series import at_time
+from pjpi_core.results.slices import slice_of
 
 __all__ = [
     "Colours",
@@ -20,4 +21,5 @@ __all__ = [
     "load_result",
     "mesh_of",
     "save_result",
+    "slice_of",
 ]

@@ -1,18 +1,24 @@
 """The amount that people report: pore volume of the fluid in an area."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 import xarray as xr
 
+from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.mesh import Mesh
+from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.mesh.regions import area_of
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.variables import ENDS, law_variance, shift_name
 from pjpi_core.settings import toml
 
 _NINETY_FIVE = 1.96  # standard deviations
+UNITS = {2: ("m³/m", "m²"), 3: ("m³", "m³")}
+"""By dimension, of an amount and of the ground that holds it."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,8 @@ class Amount:
         The part of that area which the data barely see, in m².
     left_out_area : float
         The part of the outline that is untrusted or not imaged, in m².
+    dimension : {2, 3}
+        Of the result. In 3D, all of the above are in m³.
 
     Examples
     --------
@@ -60,13 +68,17 @@ class Amount:
     area: float
     unresolved_area: float
     left_out_area: float
+    dimension: int = 2
 
     def __str__(self) -> str:
         interval = f"95 % interval {self.low:.4g} to {self.high:.4g}"
-        return f"{self.volume:.4g} m³/m of {self.fluid} ({interval}) in {self.area:.0f} m² of trusted ground"
+        unit, ground = UNITS[self.dimension]
+        return f"{self.volume:.4g} {unit} of {self.fluid} ({interval}) in {self.area:.0f} {ground} of trusted ground"
 
 
-def amount(result: xr.Dataset, outline: list[list[float]] | None = None) -> Amount:
+def amount(
+    result: xr.Dataset, outline: list[list[float]] | None = None, between: Sequence[float] | None = None
+) -> Amount:
     """The pore volume that CO2 or water fills in an area, with its uncertainty.
 
     Parameters
@@ -75,12 +87,14 @@ def amount(result: xr.Dataset, outline: list[list[float]] | None = None) -> Amou
         A finished run of a scheme with a rock law, with ``solver.appraise`` on. Of a time-lapse result, take one step
         with `pjpi_core.results.at_time`.
     outline : list of [x, z], optional
-        The corners of a polygon, in m. By default, all trusted cells are counted.
+        The corners of a polygon, in m. By default, all trusted cells are counted. In 3D they are [x, y].
+    between : [float, float], optional
+        In 3D, the lowest and the highest z that is counted, in m.
 
     Returns
     -------
     Amount
-        The `volume` in m³ per metre of strike, and its 95 % interval from `low` to `high`.
+        The `volume` in m³ per metre of strike, or in m³ in 3D, and its 95 % interval from `low` to `high`.
 
     Raises
     ------
@@ -104,13 +118,7 @@ def amount(result: xr.Dataset, outline: list[list[float]] | None = None) -> Amou
             "This run is not appraised, so the amount has no interval. Finish it, with solver.appraise on."
         )
     mesh, trusted = mesh_of(result), result.trusted.values
-    areas, drawn = mesh.areas, mesh.areas.sum()
-    if outline is not None:
-        try:
-            shape = area_of([np.array(outline, dtype=float).reshape(len(outline), 2).tolist()])
-        except (ValueError, TypeError, shapely.errors.GEOSException) as error:
-            raise InputError("The outline must be a list of [x, z] points.") from error
-        areas, drawn = shapely.area(shapely.intersection(shapely.polygons(mesh.nodes[mesh.cells]), shape)), shape.area
+    areas, drawn = _counted(mesh, outline, between)
     areas = areas[trusted]
     if not areas.any():
         raise InputError("The outline holds no trusted ground. Draw it around cells that have a saturation.")
@@ -146,4 +154,29 @@ def amount(result: xr.Dataset, outline: list[list[float]] | None = None) -> Amou
         area=float(areas.sum()),
         unresolved_area=float(areas[~result.saturation_resolved.values[trusted]].sum()),
         left_out_area=max(float(drawn - areas.sum()), 0.0),
+        dimension=mesh.dimension,
     )
+
+
+def _counted(mesh: Mesh, outline: list[list[float]] | None, between: Sequence[float] | None) -> tuple[Floats, float]:
+    """How much of each cell lies within the outline and the heights, and how much ground those enclose."""
+    flat = mesh.plan if isinstance(mesh, Prisms) else mesh
+    areas, drawn = flat.areas, flat.areas.sum()
+    if outline is not None:
+        try:
+            shape = area_of([np.array(outline, dtype=float).reshape(len(outline), 2).tolist()])
+        except (ValueError, TypeError, shapely.errors.GEOSException) as error:
+            raise InputError(f"The outline must be a list of [x, {'z' if flat is mesh else 'y'}] points.") from error
+        areas, drawn = shapely.area(shapely.intersection(shapely.polygons(flat.nodes[flat.cells]), shape)), shape.area
+    if not isinstance(mesh, Prisms):
+        if between is not None:
+            raise InputError("between is for 3D results. In a section, the outline sets the heights.")
+        return areas, drawn
+    levels = mesh.heights[:, flat.cells].mean(axis=2)
+    if between is None:
+        return (-np.diff(levels, axis=0) * areas).ravel(), drawn * np.average(
+            levels[0] - levels[-1], weights=flat.areas
+        )
+    if len(between) != 2 or not between[0] < between[1]:
+        raise InputError("between must be the lowest and the highest z, in that order.")
+    return (-np.diff(levels.clip(*between), axis=0) * areas).ravel(), drawn * (between[1] - between[0])

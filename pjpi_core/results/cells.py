@@ -7,11 +7,12 @@ import re
 import numpy as np
 import xarray as xr
 
+from pjpi_core.arrays import axes_of
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.readings import map_line_of
 from pjpi_core.survey.map_line import on_map
 
-VTK_TRIANGLE = 5
+VTK_TRIANGLE, VTK_WEDGE = 5, 13
 
 
 def cell_variables(result: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -37,9 +38,10 @@ def column_title(name: str, values: xr.DataArray) -> str:
 
 
 def csv_text(result: xr.Dataset) -> str:
-    """One row per cell and time step, with its centre and area. Missing values are empty."""
+    """One row per cell and time step, with its centre and its area or volume. Missing values are empty."""
     mesh, steps = mesh_of(result), result.sizes.get("time", 1)
-    columns = {"x (m)": mesh.centres[:, 0], "z (m)": mesh.centres[:, 1], "area (m2)": mesh.areas}
+    columns = {f"{axis} (m)": values for axis, values in zip(axes_of(mesh.dimension), mesh.centres.T, strict=True)}
+    columns["area (m2)" if mesh.dimension == 2 else "volume (m3)"] = mesh.volumes
     if (line := map_line_of(result)) is not None:
         columns |= dict(zip(("easting (m)", "northing (m)"), on_map(line, mesh.centres[:, 0]).T, strict=True))
     if "time" in result.dims:
@@ -57,16 +59,19 @@ def csv_text(result: xr.Dataset) -> str:
 
 
 def vtk_bytes(result: xr.Dataset) -> bytes:
-    """A legacy VTK grid in the x-z plane. Binary, because VTK's text reader stops at NaN.
+    """A legacy VTK grid; a section lies in the x-z plane. Binary, because VTK's text reader stops at NaN.
 
     Time steps are arrays of their own, such as `resistivity_step_00`, and the field `step_times` holds their times.
     """
     mesh = mesh_of(result)
-    count = len(mesh.cells)
+    (count, corners), flat = mesh.cells.shape, mesh.dimension == 2
     blocks = [
-        (f"POINTS {len(mesh.nodes)} double", np.insert(mesh.nodes, 1, 0.0, axis=1).astype(">f8")),
-        (f"CELLS {count} {4 * count}", np.insert(mesh.cells, 0, 3, axis=1).astype(">i4")),
-        (f"CELL_TYPES {count}", np.full(count, VTK_TRIANGLE, dtype=">i4")),
+        (
+            f"POINTS {len(mesh.nodes)} double",
+            (np.insert(mesh.nodes, 1, 0.0, axis=1) if flat else mesh.nodes).astype(">f8"),
+        ),
+        (f"CELLS {count} {(corners + 1) * count}", np.insert(mesh.cells, 0, corners, axis=1).astype(">i4")),
+        (f"CELL_TYPES {count}", np.full(count, VTK_TRIANGLE if flat else VTK_WEDGE, dtype=">i4")),
     ]
     if "time" in result.dims:
         times = result["time"].values
@@ -78,7 +83,8 @@ def vtk_bytes(result: xr.Dataset) -> bytes:
             title = f"{word}_step_{step:02d}" if "time" in values.dims else word
             blocks.append((f"{opening}SCALARS {title} double 1\nLOOKUP_TABLE default", row.astype(">f8")))
             opening = ""
-    header = b"# vtk DataFile Version 3.0\npjpi section; x and z in m\nBINARY\nDATASET UNSTRUCTURED_GRID\n"
+    title = "section; x and z" if flat else "volume; x, y and z"
+    header = f"# vtk DataFile Version 3.0\npjpi {title} in m\nBINARY\nDATASET UNSTRUCTURED_GRID\n".encode()
     return header + b"".join(f"{title}\n".encode() + array.tobytes() + b"\n" for title, array in blocks)
 
 

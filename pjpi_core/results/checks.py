@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 
 from pjpi_core.errors import InputError
+from pjpi_core.mesh.prisms import Prisms
+from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, bases_of, check_curves, is_layered
 from pjpi_core.results.readings import NAMES
 from pjpi_core.results.series import at_time
@@ -17,10 +19,12 @@ def check_section(section: xr.Dataset, name: str) -> None:
     """The mesh of a result or of a true model."""
     if is_layered(section):
         raise InputError(f"{name}: holds flat layers, and no section.")
-    for key in ("node_x", "node_z"):
+    axes = "xyz" if "node_y" in section else "xz"
+    for key in (f"node_{axis}" for axis in axes):
         _require(_has(section, key, "node") and np.isfinite(section[key].values).all(), name, key)
-    sound = _has(section, "cell_nodes", "cell", "corner") and section.sizes["corner"] == 3
+    sound = _has(section, "cell_nodes", "cell", "corner") and section.sizes["corner"] == 3 * (len(axes) - 1)
     _require(sound and _indexes(section.cell_nodes, 0, section.sizes["node"]), name, "cell_nodes")
+    _require(not isinstance(mesh := mesh_of(section), Prisms) or mesh.is_sound(), name, "cell_nodes")
 
 
 def check_layers(model: xr.Dataset, name: str) -> None:
@@ -75,10 +79,11 @@ def check_run(result: xr.Dataset, name: str) -> None:
     methods = {method: names for method, names in NAMES.items() if names.values in result}
     _require(methods, name, "readings")
     for method, names in methods.items():
-        for key in (f"{names.sensor}_x", f"{names.sensor}_z"):
+        axes = "xyz" if "node_y" in result else "xz"
+        for key in (f"{names.sensor}_{axis}" for axis in axes):
             _require(_has(result, key, names.sensor), name, key)
         ground = f"{names.sensor}_ground"
-        for key in (f"{ground}_x", f"{ground}_z") if f"{ground}_z" in result else ():
+        for key in (f"{ground}_{axis}" for axis in axes) if f"{ground}_z" in result else ():
             _require(_has(result, key, ground), name, key)
         for key in (names.values, names.errors, names.rows, f"{method}_residual"):
             _require(_has(result, key, names.reading), name, key)

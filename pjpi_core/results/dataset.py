@@ -15,8 +15,9 @@ from pjpi_core.errors import InputError
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.mesh import GivenMesh
 from pjpi_core.mesh.operators import gradients
+from pjpi_core.mesh.prisms import mesh_from
 from pjpi_core.mesh.triangle import mesher
-from pjpi_core.results.readings import NAMES, survey_variables
+from pjpi_core.results.readings import NAMES, position_variables, positions_in, survey_variables
 from pjpi_core.results.record import Record
 from pjpi_core.results.variables import described
 from pjpi_core.rock.four_phase import FRACTIONS
@@ -42,7 +43,7 @@ _REPLAYED = (
 
 
 def mesh_of(result: xr.Dataset) -> Mesh:
-    """The triangles that a result's values lie on.
+    """The triangles that a result's values lie on, or in 3D the prisms.
 
     Parameters
     ----------
@@ -53,7 +54,7 @@ def mesh_of(result: xr.Dataset) -> Mesh:
     -------
     Mesh
         It has `nodes` (x and z in m) and `cells` (three node indices each), and for each cell `centres` (m) and
-        `areas` (m²).
+        `areas` (m²). In 3D, nodes have x, y and z, cells have six of them, and `volumes` are in m³.
 
     Examples
     --------
@@ -64,7 +65,7 @@ def mesh_of(result: xr.Dataset) -> Mesh:
     >>> len(mesh) == truth.sizes["cell"], round(float(mesh.areas.sum()))
     (True, 1536)
     """
-    return Mesh(np.column_stack([result.node_x, result.node_z]), result.cell_nodes.values)
+    return mesh_from(positions_in(result, "node"), result.cell_nodes.values)
 
 
 def at_iteration(result: xr.Dataset, iteration: int) -> xr.Dataset:
@@ -99,7 +100,7 @@ def at_iteration(result: xr.Dataset, iteration: int) -> xr.Dataset:
     names = [name for name in _REPLAYED if f"{name}_history" in result]
     # What is worked out only for the last model would not go with an earlier one.
     final = [n for n in map(str, result) if n.endswith(("_std", "_resolution", "_draws", "_factor")) or "_shift_" in n]
-    final += [name for name in ("ray_x", "ray_z") if name in result]
+    final += [name for name in ("ray_x", "ray_y", "ray_z") if name in result]
     return result.drop_vars(final).assign(
         {name: result[f"{name}_history"].isel(iteration=iteration, drop=True) for name in names}
     )
@@ -122,7 +123,7 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
     for name in last.numbers:
         variables[name] = ("iteration", [record.numbers.get(name, np.nan) for record in history])
     if last.rays is not None:
-        variables |= {"ray_x": ("ray_point", last.rays[:, 0]), "ray_z": ("ray_point", last.rays[:, 1])}
+        variables |= position_variables("ray", last.rays, "ray_point")
     # Iterations from before a change of the regions are shown on the last mesh.
     older = {record.mesh for record in history} - {last.mesh}
     cells_in: dict[Mesh, Any] = {last.mesh: slice(None)} | {mesh: mesh.nearest(last.mesh.centres) for mesh in older}
@@ -165,8 +166,7 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
 
 def _section_variables(mesh: Mesh, cells: dict[str, Floats]) -> dict[str, Any]:
     return {
-        "node_x": ("node", mesh.nodes[:, 0]),
-        "node_z": ("node", mesh.nodes[:, 1]),
+        **position_variables("node", mesh.nodes),
         "cell_nodes": (("cell", "corner"), mesh.cells.astype(np.int32)),
         **{name: ("cell" if values.ndim == 1 else ("draw", "cell"), values) for name, values in cells.items()},
     }
@@ -187,9 +187,11 @@ def _derived(record: Record) -> dict[str, Floats]:
         if record.law.zones:
             derived["zone"] = laws.zone.astype(np.int32)
     if len(properties) == 2:
-        along_x, along_z = _gradients(record.mesh)
-        first, second = (np.log(values) for values in properties.values())
-        derived["cross_gradient"] = (along_x @ first) * (along_z @ second) - (along_z @ first) * (along_x @ second)
+        first, second = ([axis @ np.log(values) for axis in _gradients(record.mesh)] for values in properties.values())
+        if len(first) == 2:
+            derived["cross_gradient"] = first[0] * second[1] - first[1] * second[0]
+        else:
+            derived["cross_gradient"] = np.linalg.norm(np.cross(first, second, axis=0), axis=0)
     return derived
 
 

@@ -14,6 +14,7 @@ from pjpi_core.results.layer_tables import layers_csv
 from pjpi_core.results.layers import is_layered
 from pjpi_core.results.netcdf import netcdf_bytes
 from pjpi_core.results.repeat import write_repeat
+from pjpi_core.results.slices import is_volume
 from pjpi_core.results.ugrid import with_ugrid
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -72,7 +73,8 @@ def export_figure(
     Parameters
     ----------
     results : mapping of str to xarray.Dataset
-        The results or true models, by title. Flat layers are drawn over one another, with their curves.
+        The results or true models, by title. Flat layers are drawn over one another, with their curves. 3D
+        results are drawn as a plan and two upright slices; for others, pass what `slice_of` returns.
     path : str or pathlib.Path
         Ends in ``.png`` (300 dpi), ``.svg`` or ``.pdf``.
     colours : mapping of str to Colours, optional
@@ -100,12 +102,18 @@ def export_figure(
     b'%PDF'
     """
     from pjpi_core.results.figure import draw_figure
+    from pjpi_core.results.figure_section import Look
     from pjpi_core.results.layer_figure import draw_layers
+    from pjpi_core.results.volume_figure import draw_volumes
 
     suffix = _suffix(path, FIGURE_SUFFIXES)
     if not results:
         raise InputError(f"{path}: there is nothing to draw. Give at least one result.")
-    if not any(map(is_layered, results.values())):
+    if all(map(is_volume, results.values())):
+        figure = draw_volumes(results, colours, Look(blank_unresolved, contours))
+    elif any(map(is_volume, results.values())):
+        raise InputError(f"{path}: 3D results share a figure only with each other. Take a slice with slice_of.")
+    elif not any(map(is_layered, results.values())):
         figure = draw_figure(results, colours=colours, blank_unresolved=blank_unresolved, contours=contours, rays=rays)
     elif all(map(is_layered, results.values())):
         figure = draw_layers(results)

@@ -58,7 +58,9 @@ def sensors_of(model: xr.Dataset, kinds: tuple[str, ...] = ("electrode", "statio
 
 
 def frame_of(model: xr.Dataset) -> Extent:
-    """The ground that a result's survey sees, or the whole mesh of a model without sensors."""
+    """The ground that a result's survey sees, or the whole mesh of a model without sensors. A slice states its own."""
+    if "frame" in model.attrs:
+        return Extent.around(model.attrs["frame"], margin=0)
     return seen_extent(sensors_of(model), mesh_extent(model))
 
 

@@ -45,11 +45,11 @@ def draw_figure(
     rays: bool = False,
 ) -> Figure:
     """Results or true models side by side, under their names. Unresolved ground fades, and untrusted ground is grey."""
-    colours = _with_standard(colours or {})
-    steps = [step for name, result in results.items() for step in _time_steps(name, result)]
+    colours = with_standard(colours or {})
+    steps = [step for name, result in results.items() for step in time_steps(name, result)]
     results = dict(steps) if len(steps) == 1 else dict(column for step in steps for column in _columns(*step))
     runs = [result for result in results.values() if "scheme" in result.attrs]
-    names = [name for name in PANELS if any(_shows(each, name, alone=len(steps) == 1) for each in results.values())]
+    names = [name for name in PANELS if any(shows(each, name, alone=len(steps) == 1) for each in results.values())]
     if runs and all("alpha_porosity" in run for run in runs):  # a true model beside them has full pores too
         names = [name for name in names if name != "saturation"]
     if not names:
@@ -66,7 +66,7 @@ def draw_figure(
     for name, line in zip(names, grid if runs_across else grid.T, strict=True):
         having = [result for result in results.values() if name in result]
         chosen = colours.get(name.partition("_from_")[0], STANDARD_COLOURS["saturation"])
-        scale = _scale(chosen, [cell_values(each, name, blank_unresolved=blank_unresolved)[0] for each in having])
+        scale = scale_of(chosen, [cell_values(each, name, blank_unresolved=blank_unresolved)[0] for each in having])
         for axes, (title, result) in zip(line, results.items(), strict=True):
             if name in result:
                 draw_section(axes, result, name, scale, Look(blank_unresolved, contours, rays))
@@ -74,16 +74,21 @@ def draw_figure(
                 axes.text(0.5, 0.5, "–", transform=axes.transAxes, ha="center", fontsize=FONT_SIZE, color="0.4")
             if name == names[0] or not runs_across:
                 axes.set_title(fill(title, max(12, int(14 * width))), fontsize=FONT_SIZE + 1, parse_math=False)
-            axes.set(xlim=(frame.left, frame.right), ylim=(frame.bottom, frame.top), aspect="equal")
-            axes.set_xlabel("$x$ (m)", fontsize=FONT_SIZE)
-            axes.set_ylabel("$z$ (m)", fontsize=FONT_SIZE)
-            axes.tick_params(labelsize=FONT_SIZE)
+            label_axes(axes, result, frame)
             axes.label_outer()
-        _colour_bar(figure, list(line), PANELS[name], scale, beside=runs_across)
+        colour_bar(figure, list(line), PANELS[name], scale, beside=runs_across)
     return figure
 
 
-def _shows(result: xr.Dataset, name: str, *, alone: bool) -> bool:
+def label_axes(axes: Axes, section: xr.Dataset, frame: Extent) -> None:
+    across, up = (f"${name}$" if len(name) == 1 else name.title() for name in section.attrs.get("axes", "x z").split())
+    axes.set(xlim=(frame.left, frame.right), ylim=(frame.bottom, frame.top), aspect="equal")
+    axes.set_xlabel(f"{across} (m)", fontsize=FONT_SIZE)
+    axes.set_ylabel(f"{up} (m)", fontsize=FONT_SIZE)
+    axes.tick_params(labelsize=FONT_SIZE)
+
+
+def shows(result: xr.Dataset, name: str, *, alone: bool) -> bool:
     """What was solved for; and of one run without a saturation, what the law reads from each property."""
     if name.startswith("saturation_from_"):
         return alone and name in result and "saturation" not in result
@@ -92,7 +97,7 @@ def _shows(result: xr.Dataset, name: str, *, alone: bool) -> bool:
     return name in result and not (name == "saturation" and ("alpha_porosity" in result or "ice_fraction" in result))
 
 
-def _with_standard(colours: Mapping[str, Colours]) -> dict[str, Colours]:
+def with_standard(colours: Mapping[str, Colours]) -> dict[str, Colours]:
     for name, chosen in colours.items():
         if name not in LABELS:
             raise InputError(f"colours: a figure has no quantity '{name}'. {suggestion(str(name), LABELS)}")
@@ -107,7 +112,7 @@ def _common_frame(models: list[xr.Dataset]) -> Extent:
     return Extent.around(np.vstack([frame_of(model).corners for model in surveyed]), margin=0)
 
 
-def _time_steps(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
+def time_steps(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
     if "time" not in result.dims:
         return [(title, result)]
     times = result["time"].values
@@ -133,12 +138,12 @@ def _columns(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
     return columns
 
 
-def _scale(colours: Colours, columns: list[Floats]) -> ScalarMappable:
+def scale_of(colours: Colours, columns: list[Floats]) -> ScalarMappable:
     norm = LogNorm if colours.log else Normalize
     return ScalarMappable(norm(*colours.limits(columns)), ListedColormap(colours.palette()))
 
 
-def _colour_bar(figure: Figure, panels: list[Axes], label: str, scale: ScalarMappable, *, beside: bool) -> None:
+def colour_bar(figure: Figure, panels: list[Axes], label: str, scale: ScalarMappable, *, beside: bool) -> None:
     bar = figure.colorbar(scale, ax=panels, location="right" if beside else "bottom", pad=0.02, extend="both")
     bar.set_label(label, fontsize=FONT_SIZE)
     bar.ax.tick_params(labelsize=FONT_SIZE)

@@ -97,7 +97,10 @@ def default_quantity(result: xr.Dataset) -> str:
 
 
 def _grid_over(result: xr.Dataset, spacing: float | None) -> _Grid:
-    mesh = mesh_of(result)
+    if (mesh := mesh_of(result)).dimension == 3:
+        raise InputError(
+            "a grid is flat, and this result is 3D. Export it as .vtk or .csv, or a slice_of it as a grid."
+        )
     if spacing is None:
         wanted = np.sqrt(np.percentile(mesh.areas, 25))
         decade = 10 ** np.floor(np.log10(wanted))

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from pjpi_core.arrays import Floats
+from pjpi_core.arrays import Floats, axes_of
 from pjpi_core.errors import InputError
+from pjpi_core.mesh.layout import place_text
 from pjpi_core.results.amount import Amount, amount
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.series import at_time
@@ -111,7 +112,7 @@ def history(result: xr.Dataset, variable: str, point: Sequence[float]) -> Histor
     variable : str
         A variable per time and cell, such as "saturation", "resistivity" (ohm m) or "velocity" (m/s).
     point : sequence of float
-        Its x and z, in m.
+        Its x and z in m, or x, y and z in 3D.
 
     Returns
     -------
@@ -132,14 +133,19 @@ def history(result: xr.Dataset, variable: str, point: Sequence[float]) -> Histor
     [1000.0, 2000.0, 1000.0]
     """
     values = _over_time(result, variable)
-    cell = int(mesh_of(result).locate(np.array([point], dtype=float))[0])
-    if cell < 0:
-        raise InputError(f"x = {point[0]:g} m, z = {point[1]:g} m is outside the section. Choose a point inside it.")
+    mesh = mesh_of(result)
+    if len(point) != mesh.dimension:
+        raise InputError(f"A point of this result needs {', '.join(axes_of(mesh.dimension))}.")
+    if (cell := int(mesh.locate(np.array([point], dtype=float))[0])) < 0:
+        where, whole = place_text(np.array(point)), "section" if mesh.dimension == 2 else "imaged ground"
+        raise InputError(f"{where} is outside the {whole}. Choose a point inside it.")
     spread = next((name for name in (f"{variable}_total_std", f"{variable}_std") if name in result), None)
     return History(values[:, cell], _over_time(result, spread)[:, cell] if spread else np.full(len(values), np.nan))
 
 
-def amounts(result: xr.Dataset, outline: list[list[float]] | None = None) -> list[Amount]:
+def amounts(
+    result: xr.Dataset, outline: list[list[float]] | None = None, between: Sequence[float] | None = None
+) -> list[Amount]:
     """The pore volume of the fluid at each time step: see `pjpi_core.amount`.
 
     Parameters
@@ -147,12 +153,14 @@ def amounts(result: xr.Dataset, outline: list[list[float]] | None = None) -> lis
     result : xarray.Dataset
         A finished run of a scheme with a rock law, with ``solver.appraise`` on.
     outline : list of [x, z], optional
-        The corners of a polygon, in m. By default, all trusted cells are counted.
+        The corners of a polygon, in m. By default, all trusted cells are counted. In 3D they are [x, y].
+    between : [float, float], optional
+        In 3D, the lowest and the highest z that is counted, in m.
 
     Returns
     -------
     list of Amount
-        One per time step, with volumes in m³ per metre of strike.
+        One per time step, with volumes in m³ per metre of strike, or in m³ in 3D.
 
     Examples
     --------
@@ -164,7 +172,7 @@ def amounts(result: xr.Dataset, outline: list[list[float]] | None = None) -> lis
     >>> len(plume), plume[0].fluid, plume[-1].volume > plume[0].volume
     (4, 'CO2', True)
     """
-    return [amount(step, outline) for step in steps_of(result)]
+    return [amount(step, outline, between) for step in steps_of(result)]
 
 
 def front(result: xr.Dataset, variable: str, line: Sequence[Sequence[float]], level: float) -> Floats:
@@ -203,6 +211,8 @@ def front(result: xr.Dataset, variable: str, line: Sequence[Sequence[float]], le
     [20.0, 30.0, nan]
     """
     values = _over_time(result, variable)
+    if "node_y" in result:
+        raise InputError("A front is followed along a line in a section. Take a slice_of this 3D result first.")
     if (resolved := f"{variable.removeprefix('saturation_from_')}_resolved") in result:
         values = np.where(_over_time(result, resolved), values, np.nan)
     path = shapely.LineString(line) if len(line) > 1 else shapely.LineString()

@@ -22,7 +22,9 @@ _OF_VARIABLES: dict[str, dict[str, object]] = {
 
 
 def with_ugrid(result: xr.Dataset) -> xr.Dataset:
-    """A copy that names its mesh, and says of each value per cell that it lies on it."""
+    """A copy that names its mesh, and says of each value per cell that it lies on it. Readers know no prisms."""
+    if "node_y" in result:
+        return result
     result = result.assign({TOPOLOGY: np.int32(0)}).assign_attrs(Conventions=_CONVENTIONS).copy()
     for name, variable in result.variables.items():
         on_cells = {"mesh": TOPOLOGY, "location": "face"} if variable.dims in (("cell",), ("time", "cell")) else {}

@@ -15,8 +15,9 @@ _OF_LAWS = {
 }
 VARIABLES: dict[str, tuple[str, str]] = {
     "node_x": ("m", "Node x"),
+    "node_y": ("m", "Node y"),
     "node_z": ("m", "Node z"),
-    "cell_nodes": ("1", "Nodes of each triangle, counted from 0"),
+    "cell_nodes": ("1", "Nodes of each cell, counted from 0"),
     "resistivity": ("ohm m", "Resistivity"),
     "velocity": ("m/s", "P-wave velocity"),
     "saturation": ("1", "Saturation"),
@@ -44,6 +45,7 @@ VARIABLES: dict[str, tuple[str, str]] = {
         for name in ("resistivity", "velocity", "saturation", "fractions")
     },
     "ray_x": ("m", "x along some of the rays, with NaN between them"),
+    "ray_y": ("m", "y along those rays"),
     "ray_z": ("m", "z along those rays"),
     "zone": ("1", "Zone of the rock law, counted from 1; 0 is outside all zones"),
     **{name: ("1", words.capitalize()) for name, words in _OF_LAWS.items()},
@@ -58,13 +60,14 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "ert_update": ("1", "Saturation update that ERT asks for"),
     "traveltime_update": ("1", "Saturation update that the traveltimes ask for"),
     "electrode_x": ("m", "Electrode x"),
+    "electrode_y": ("m", "Electrode y"),
     "electrode_z": ("m", "Electrode z"),
     "node_easting": ("m", "Node easting"),
     "node_northing": ("m", "Node northing"),
     **{
         f"{sensor}_ground_{axis}": ("m", f"{axis} of the ground surface, where the {sensor}s do not tell it")
         for sensor in ("electrode", "station")
-        for axis in "xz"
+        for axis in "xyz"
     },
     "surface_water_resistivity": ("ohm m", "Resistivity of the water on the ground"),
     "ert_electrodes": ("1", "Electrodes A, B, M and N, counted from 0; -1 is at infinity"),
@@ -77,6 +80,7 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "ert_robust_weight": ("1", "Weight left to the ERT reading"),
     "traveltime_robust_weight": ("1", "Weight left to the pick"),
     "station_x": ("m", "Station x"),
+    "station_y": ("m", "Station y"),
     "station_z": ("m", "Station z"),
     "pick_stations": ("1", "Shot and geophone, counted from 0"),
     "pick_row": ("1", "Data row in the traveltime file, counted from 1"),
@@ -165,5 +169,6 @@ def described(result: xr.Dataset) -> xr.Dataset:
     """Give every variable its `units` and `long_name`, and the whole what UGRID asks for."""
     for name, variable in result.drop_vars(TOPOLOGY, errors="ignore").variables.items():
         units, meaning = _description(str(name))
+        units = "1/m3" if "node_y" in result and str(name).endswith("_coverage") else units
         variable.attrs.update(units=units, long_name=meaning)
     return with_ugrid(result)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.mesh.regions import area_of
+from pjpi_core.mesh.regions import area_of, inside
 from pjpi_core.rock.base import RockLaw
 from pjpi_core.rock.constants import unchecked
 
@@ -31,7 +31,7 @@ class CellLaws:
     def at(cls, law: RockLaw, centres: Floats) -> "CellLaws":
         zone = np.zeros(len(centres), dtype=int)
         for number, area in enumerate(zone_areas(law), start=1):
-            zone[shapely.intersects_xy(area, *centres.T)] = number
+            zone[inside(area, centres)] = number
         return cls([law, *law.zone_laws()], zone)
 
     @property

@@ -2,8 +2,21 @@
 
 import param
 
-from pjpi_core.settings.parameters import Interval, Outlines, OwnMesh, Pairs, Points, Profile, Ranges, number, positive
+from pjpi_core.settings.parameters import (
+    Bodies,
+    Interval,
+    Outlines,
+    OwnMesh,
+    Pairs,
+    Points,
+    Profile,
+    Ranges,
+    number,
+    positive,
+)
 from pjpi_core.settings.section import Section
+
+IN_3D_ONLY = ("untrusted_above", "untrusted_below", "untrusted_bodies", "trusted_bodies")
 
 
 class Bounds(Section):
@@ -63,6 +76,12 @@ class Regions(Section):
     interface_strength = number(
         1.0, "Interface strength", "1 cuts smoothing across interfaces fully, 0 not at all.", (0, 1)
     )
+    untrusted_above = Points(
+        [], widths=(3,), label="Untrusted above", doc="In 3D: x, y and z (m) of points that a surface is laid through."
+    )
+    untrusted_below = Points([], widths=(3,), label="Untrusted below", doc="Likewise, for the ground below a surface.")
+    untrusted_bodies = Bodies([], label="Untrusted bodies", doc="In 3D: outlines, each with a range across its plane.")
+    trusted_bodies = Bodies([], label="Trusted bodies", doc="Likewise, for trusted areas.")
 
 
 class LawUncertainty(Section):
@@ -89,11 +108,11 @@ class Calibration(Section):
 
 
 class PointValues(Section):
-    """Values from boreholes or probes, as rows of x, z, the value and its standard deviation."""
+    """Values from boreholes or probes, as rows of x, z, the value and its standard deviation. In 3D, y follows x."""
 
-    saturation = Points([], widths=(4,), label="Saturation", doc="x (m), z (m), saturation and its error.")
-    resistivity = Points([], widths=(4,), label="Resistivity", doc="x (m), z (m), resistivity and its error (Ω m).")
-    velocity = Points([], widths=(4,), label="Velocity", doc="x (m), z (m), velocity and its error (m/s).")
+    saturation = Points([], widths=(4, 5), label="Saturation", doc="x (m), z (m), saturation and its error.")
+    resistivity = Points([], widths=(4, 5), label="Resistivity", doc="x (m), z (m), resistivity and its error (Ω m).")
+    velocity = Points([], widths=(4, 5), label="Velocity", doc="x (m), z (m), velocity and its error (m/s).")
 
 
 class Relation(Section):

@@ -8,6 +8,7 @@ import param
 from pjpi_core.errors import InputError
 
 MAX_OUTLINE_POINTS = 20_000
+PLANES = ("xy", "xz", "yz")
 
 
 def is_number(value: Any) -> bool:
@@ -66,6 +67,35 @@ class Points(param.List):
         numbers = all(isinstance(row, list | tuple) and all(map(is_number, row)) for row in rows)
         if not numbers or len({len(row) for row in rows}) > 1 or any(len(row) not in self.widths for row in rows):
             raise ValueError(f"must be a list of rows of {' or '.join(map(str, self.widths))} numbers")
+
+
+class Bodies(param.List):
+    """Tables of an `outline`, the `plane` that it is drawn in, and the range `between` which it reaches across that."""
+
+    def _validate(self, val: Any) -> None:
+        for number, body in enumerate(val if isinstance(val, list) else [None], start=1):
+            if not isinstance(body, dict) or set(body) - {"plane"} != {"outline", "between"}:
+                raise ValueError(
+                    f"has a body (number {number}) without just the keys outline, between and plane; one is written "
+                    '{ outline = [[x, y], [x, y], [x, y]], between = [lowest z, highest z], plane = "xy" }'
+                )
+            if fault := body_fault(body):
+                raise ValueError(f"has a body (number {number}) {fault}")
+        if sum(len(body["outline"]) for body in val) > MAX_OUTLINE_POINTS:
+            raise ValueError(f"has more than {MAX_OUTLINE_POINTS:,} points; simplify the outlines")
+
+
+def body_fault(body: dict[str, Any]) -> str:
+    def is_pair(pair: Any) -> bool:
+        return isinstance(pair, list | tuple) and len(pair) == 2 and all(map(is_number, pair))
+
+    if body.get("plane", "xy") not in PLANES:
+        return f"whose plane is not one of: {', '.join(PLANES)}"
+    if not (isinstance(outline := body["outline"], list | tuple) and len(outline) > 2 and all(map(is_pair, outline))):
+        return "whose outline is not three or more points of two numbers"
+    if not (is_pair(body["between"]) and body["between"][0] < body["between"][1]):
+        return "whose between is not two rising numbers; z is a height, so the deeper end comes first"
+    return ""
 
 
 class Numbers(param.List):

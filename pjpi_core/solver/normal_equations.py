@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.linalg.factor import SparseFactor
 from pjpi_core.linalg.jacobian import DataJacobian
 from pjpi_core.solver.terms import Evaluation, Key
 
@@ -122,8 +122,8 @@ def _preconditioner(matrix: sparse.csr_array, block: Ints, within: Ints) -> Call
     return lambda residual: apart.solve(residual) + spread @ together.solve(alike @ residual)
 
 
-def factored(matrix: sparse.csr_array) -> SuperLU:
+def factored(matrix: sparse.csr_array) -> SparseFactor:
     """The factors of a symmetric matrix, made definite where a patch of cells has nothing to hold it."""
-    floor = 1e-9 * np.median(matrix.diagonal()) + 1e-30
-    definite = (matrix + floor * sparse.eye_array(matrix.shape[0])).tocsc()
-    return splu(definite, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    diagonal = matrix.diagonal()
+    # The second part outweighs rounding where stiff rows meet soft ones.
+    return SparseFactor.of((matrix + sparse.diags_array(1e-9 * np.median(diagonal) + 1e-12 * diagonal + 1e-30)).tocsr())

@@ -30,7 +30,7 @@ def result_with(**ranges):
 def test_the_sparse_factor_matches_the_dense_inverse(seed):
     random = np.random.default_rng(seed)
     matrix, sides = random_prior(random, 80), random.normal(size=(80, 70))
-    factor, inverse = SparseFactor(matrix), np.linalg.inv(matrix.toarray())
+    factor, inverse = SparseFactor.of(matrix), np.linalg.inv(matrix.toarray())
     assert factor.solve(sides) == pytest.approx(inverse @ sides)
     assert factor.inverse_diagonal() == pytest.approx(np.diag(inverse))
 

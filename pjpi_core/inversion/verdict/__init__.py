@@ -42,4 +42,7 @@ def _data_findings(snapshot: Snapshot, record: Record, blamed_on_law: set[str]) 
         yield from (faults := list(geometry_findings(site.surveys[method], residual, target)))
         if not any(each.bad for each in faults):
             given = record.settings["weights"].get(f"alpha_{METHODS[method].weight_suffix}") is not None
-            yield from fit_findings(method, residual, chi2, target, robust=method in site.robust, alpha_given=given)
+            robust, dimension = method in site.robust, site.mesh.dimension
+            yield from fit_findings(
+                method, residual, chi2, target, robust=robust, alpha_given=given, dimension=dimension
+            )
