@@ -6,20 +6,34 @@ from dataclasses import replace
 from fnmatch import fnmatch
 from glob import glob
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from pjpi_core.errors import InputError
+from pjpi_core.errors import InputError, suggestion
 from pjpi_core.files import atomic_path
 from pjpi_core.inputs import Inputs, data_of
 from pjpi_core.mesh.file import mesh_named, write_beside
 from pjpi_core.methods import METHODS
+from pjpi_core.settings.tables import from_table
 from pjpi_core.settings.toml import parse, render
-from pjpi_core.survey import Survey, read_survey, write_unified
+from pjpi_core.survey import Survey, join_lines, read_survey, write_unified
+from pjpi_core.survey.preparation.settings import DataSettings
+from pjpi_core.survey.preparation.topography import with_topography
 from pjpi_core.survey.series import name_order
 from pjpi_core.survey.tables.options import check_names
 from pjpi_core.survey.tables.points import read_numbered_points
 
 Filled = TypeVar("Filled", bound=Inputs)
+
+_LINE_KEYS = ("file", "files", "sensors", "read", "start", "end", "topography", "distance", "topography_distance")
+
+
+class _Source(NamedTuple):
+    """What a table says about its files. `given` holds the key `file`, `files` or `lines`."""
+
+    given: dict[str, Any]
+    sensors: str | None
+    options: dict[str, Any]
+    notes: list[str]
 
 
 def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, known: Iterable[str] = ()) -> Filled:
@@ -41,30 +55,96 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
         case.mesh.given = mesh_named(mesh_file, path.parent, fetch)
         if not files:
             raise InputError("names no data. Add [ert] or [traveltime] with the key 'file'.")
-        for method, (given, sensors, options, notes) in files.items():
-            names = _file_names(given, method, path.parent, list(known) if fetch else None)
-            try:
-                first, *later = (
-                    read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
-                    if fetch
-                    else read_survey(path.parent / name, sensors=path.parent / sensors if sensors else None, **options)
-                    for name in names
-                )
-            except InputError as error:
-                if "the option " not in str(error):
-                    raise
-                raise InputError(f"{error} In a case file, options stand under [{method}.read].") from error
+        for method, source in files.items():
+            _, sensors, options, notes = source
+            listed, names = list(known) if fetch else None, []
+            if "lines" in source.given:
+                first, *later = _read_lines(source, method, path.parent, fetch, listed)
+            else:
+                names = _file_names(source.given, method, path.parent, listed)
+                first, *later = _read(names, source, method, path.parent, fetch)
             getattr(case, method).param.update(
                 survey=replace(first, notes=(*first.notes, *notes)),
                 later=later,
-                file=None if fetch or later else str((path.parent / names[0]).resolve()),
+                file=None if fetch or later or not names else str((path.parent / names[0]).resolve()),
                 sensors_file=str((path.parent / sensors).resolve()) if sensors and not fetch else None,
-                read_options={} if fetch else options,
+                read_options={} if fetch or not names else options,
             )
         case.surveys()
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return case
+
+
+def _read(
+    names: list[str], source: _Source, title: str, folder: Path, fetch: Callable[[str], bytes] | None
+) -> list[Survey]:
+    _, sensors, options, _ = source
+    try:
+        return [
+            read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
+            if fetch
+            else read_survey(folder / name, sensors=folder / sensors if sensors else None, **options)
+            for name in names
+        ]
+    except InputError as error:
+        if "the option " not in str(error):
+            raise
+        raise InputError(f"{error} In a case file, options stand under [{title}.read].") from error
+
+
+def _read_lines(
+    source: _Source, method: str, folder: Path, fetch: Callable[[str], bytes] | None, known: list[str] | None
+) -> list[Survey]:
+    """The joined lines, one survey per time step."""
+    tables, title = source.given["lines"], f"{method}.lines"
+    if len(source.given) > 1 or source.sensors:
+        raise InputError(f"[{method}] has 'lines' beside a file or sensors of its own. Give those in each line.")
+    if not (isinstance(tables, list) and tables and all(isinstance(table, dict) for table in tables)):
+        raise InputError(f"{title} must be sections, each written [[{title}]].")
+    series, ends = [], []
+    for number, table in enumerate(tables, 1):
+        try:
+            if ("start" in table) != ("end" in table):
+                raise InputError("give both 'start' and 'end', or neither.")
+            ends.append([table.pop("start"), table.pop("end")] if "start" in table else None)
+            series.append(_read_line(table, source.options, title, folder, fetch, known))
+        except InputError as error:
+            raise InputError(f"[[{title}]] number {number}: {error}") from error
+    if len(counts := {len(steps) for steps in series}) > 1:
+        raise InputError(f"[[{title}]] have {min(counts)} to {max(counts)} files. Give each line one per time step.")
+    try:
+        return [join_lines(lines, ends) for lines in zip(*series, strict=True)]
+    except InputError as error:
+        raise InputError(f"[[{title}]]: {error}") from error
+
+
+def _read_line(
+    table: dict[str, Any],
+    shared: dict[str, Any],
+    title: str,
+    folder: Path,
+    fetch: Callable[[str], bytes] | None,
+    known: list[str] | None,
+) -> list[Survey]:
+    """One line's time steps, on its own topography. Its reading options add to the `shared` ones."""
+    for key in table:
+        if key not in (*_LINE_KEYS, "electrodes", "layout"):
+            raise InputError(f"unknown key '{key}'. {suggestion(key, _LINE_KEYS)}")
+    source = _take_sources(table, title, folder, fetch)
+    source = source._replace(options=shared | source.options)
+    own = from_table(DataSettings, title, table)
+    steps = _read(_file_names(source.given, title, folder, known), source, title, folder, fetch)
+    if not own.topography and own.distance == "horizontal":
+        return steps
+    if any(step.dimension == 3 for step in steps):
+        raise InputError("its file is 3D, so it has no topography or distance of its own. Remove those keys.")
+    return [
+        with_topography(
+            replace(step, notes=(*step.notes, *source.notes)), own.topography, own.distance, own.topography_distance
+        )
+        for step in steps
+    ]
 
 
 def read_tables(path: Path, fetch: Callable[[str], bytes] | None = None) -> dict[str, Any]:
@@ -82,9 +162,7 @@ def _names_layers(tables: dict[str, Any]) -> bool:
     return bool({"dispersion", "refraction", "sounding", "layers"} & set(tables)) and not set(METHODS) & set(tables)
 
 
-def _take_sources(
-    table: dict[str, Any], method: str, folder: Path, fetch: Callable[[str], bytes] | None
-) -> tuple[Any, str | None, dict[str, Any], list[str]]:
+def _take_sources(table: dict[str, Any], method: str, folder: Path, fetch: Callable[[str], bytes] | None) -> _Source:
     """Take a section's files and reading options out of it, and read its topography, with notes on that."""
     if "sensors" in table and "electrodes" in table:
         raise InputError(f"[{method}] has both 'sensors' and 'electrodes', which mean the same. Keep one.")
@@ -101,7 +179,7 @@ def _take_sources(
         points = read_numbered_points(fetch(name), name) if fetch else read_numbered_points(folder / name)
         table["topography"], notes = points.positions.tolist(), [f"Topography table: {note}" for note in points.notes]
         notes += ["Topography table: Column y is read as the elevation."] * (points.named == ("x", "y"))
-    return {key: table.pop(key) for key in ("file", "files") if key in table}, sensors, options, notes
+    return _Source({key: table.pop(key) for key in ("file", "files", "lines") if key in table}, sensors, options, notes)
 
 
 def _file_names(given: dict[str, Any], method: str, folder: Path, known: list[str] | None) -> list[str]:

@@ -32,7 +32,7 @@ def from_pygimli(obj: Any, **keywords: Unpack[ReadKeywords]) -> Survey | Mesh:
     Parameters
     ----------
     obj : pygimli.DataContainer or pygimli.Mesh
-        An ERT or traveltime container, or a mesh of triangles and quadrilaterals, in m.
+        An ERT or traveltime container in 2D or 3D, or a mesh of triangles and quadrilaterals, in m.
     **keywords
         For a container, options of `read_survey` such as ``layout``, ``vertical`` and ``time_unit``.
 
@@ -66,7 +66,7 @@ def from_pygimli(obj: Any, **keywords: Unpack[ReadKeywords]) -> Survey | Mesh:
 
 
 def to_pygimli(obj: Survey | Mesh | xr.Dataset) -> Any:
-    """Copy a survey, a result or a mesh for pyGIMLi. The elevation becomes y, as in its 2D meshes.
+    """Copy a survey, a result or a mesh for pyGIMLi. In 2D the elevation becomes y, as in its meshes.
 
     Parameters
     ----------
@@ -141,7 +141,7 @@ def _container_of(survey: Survey) -> Any:
     if survey.errors is not None:
         columns["err"] = survey.errors
     # Sensors at one place become one, so each takes the number that pyGIMLi gives it. The last is REMOTE's.
-    numbers = [data.createSensor(pygimli.Pos(x, z), _DISTINCT) for x, z in survey.sensors.tolist()]
+    numbers = [data.createSensor(pygimli.Pos(*point), _DISTINCT) for point in survey.sensors.tolist()]
     indices = np.array([*numbers, -1])[survey.indices]
     data.resize(len(survey))
     for key, values in {**dict(zip(roles, indices.T, strict=True)), **columns, "valid": valid}.items():

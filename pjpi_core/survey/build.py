@@ -38,7 +38,11 @@ def build_survey(table: RawTable, options: ReadOptions) -> ErtSurvey | Traveltim
         survey, layout = (_traveltime_survey if "s" in table.columns else _ert_survey)(table, positions, options)
     line = table.line if layout.line is None else layout.line
     notes = (*table.notes, *table.doubts)
-    return replace(survey, format=table.format, line=line, horizontal=table.horizontal or line is not None, notes=notes)
+    horizontal = table.horizontal or line is not None
+    line = line if survey.dimension == 2 else None
+    return replace(
+        survey, format=table.format, line=line, positions=layout.positions, horizontal=horizontal, notes=notes
+    )
 
 
 def _positions(table: RawTable, name: str) -> Floats:
@@ -61,7 +65,10 @@ def _positions(table: RawTable, name: str) -> Floats:
 
 def _ert_survey(table: RawTable, positions: Floats, options: ReadOptions) -> tuple[ErtSurvey, Layout]:
     name, listed = options.name, electrode_indices(table, len(positions), options.name)
-    far = find_remote(positions, listed) if table.remote is None or not table.remote.any() else table.remote
+    far = table.remote
+    if far is None or not far.any():
+        in_space = (options.dimension or table.dimension) == 3
+        far = find_remote(positions, listed, in_space=in_space)
     indices, near = listed, positions
     if far.all():
         raise InputError(f"{name}: every electrode is flagged as remote. Correct the flags.")

@@ -41,7 +41,7 @@ def _buried(content: bytes) -> Mask:
     _follow_bends(points, in_hole, covered)
     if in_hole.all():
         return z < 0 if z.max() <= 0 else covered
-    tops = np.array([head for head in heads if _tops_a_string(points, covered, head)], dtype=int)
+    tops = heads[np.array([_tops_a_string(points, covered, head) for head in heads.tolist()])]
     surface = points[~in_hole]
     reach = KDTree(surface[:, :2]).query(points[tops, :2])[0]
     covered[tops] = heights(surface, points[tops]) - z[tops] > _STEEPEST_DIP_TO_COLLAR * reach

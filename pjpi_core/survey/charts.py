@@ -1,16 +1,19 @@
 """Sorting a survey's readings into cross-plots and pseudosections, each reading into exactly one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.errors import InputError
 from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.data import REMOTE, Survey
-from pjpi_core.survey.geometry import buried
+from pjpi_core.survey.geometry import borehole_labels, buried, ground_surface
+from pjpi_core.survey.map_line import along, on_map
 from pjpi_core.survey.plotting_points import plotting_points
+from pjpi_core.survey.surface import heights
 
 MOST_OFFSETS = 6
 """Readings of rarer offsets share one cross-plot."""
@@ -45,8 +48,10 @@ class Chart:
 
     @cached_property
     def points(self) -> Floats:
-        """The readings' plotting points in the section, in m."""
-        return self.places if self.kind == "section" else plotting_points(self.survey)[self.readings]
+        """The readings' plotting points in the section, or in 3D, in m."""
+        if self.kind == "section" and self.survey.dimension == 2:
+            return self.places
+        return plotting_points(self.survey)[self.readings]
 
     @cached_property
     def spots(self) -> Ints:
@@ -57,7 +62,9 @@ class Chart:
 
 
 def two_boreholes(survey: Survey) -> Holes | None:
-    """The boreholes of a survey that has exactly two."""
+    """The boreholes of a 2D survey that has exactly two."""
+    if survey.dimension == 3:
+        return None
     points = np.unique(survey.sensors[survey.used_sensors], axis=0)
     if len(points) < 4 or not buried(points, survey.ground).any():
         return None
@@ -72,8 +79,50 @@ def two_boreholes(survey: Survey) -> Holes | None:
     return (left, right) if right[:, 0].min() - left[:, 0].max() > np.abs(np.diff(left[:, 0])).max() else None
 
 
+def hole_pairs(survey: Survey) -> list[tuple[int, int]]:
+    """The pairs of boreholes of a 3D survey with readings between them alone, as `borehole_labels` numbers them."""
+    holes = _holes_of_readings(survey)
+    low, high = holes.min(axis=1), holes.max(axis=1)
+    two = (low >= 0) & (low < high) & ((holes == low[:, None]) | (holes == high[:, None])).all(axis=1)
+    return [(first, second) for first, second in np.unique(np.column_stack([low, high])[two], axis=0).tolist()]
+
+
+def between_holes(survey: Survey, first: int, second: int) -> tuple[Survey, Ints]:
+    """The readings of a 3D survey within two boreholes as a 2D survey, and their places in the 3D one.
+
+    x runs from the middle of the first hole towards that of the second, and `line` puts it back on the map.
+    """
+    holes, labels = _holes_of_readings(survey), borehole_labels(survey.sensors, survey.ground)
+    if first == second or not {first, second} <= set(labels[labels >= 0].tolist()):
+        raise InputError(
+            f"holes {first} and {second} are not two of the survey's {labels.max() + 1} boreholes, which count from 0."
+        )
+    readings = np.flatnonzero(np.isin(holes, (first, second)).all(axis=1))
+    start, end = (survey.sensors[labels == hole, :2].mean(axis=0) for hole in (first, second))
+    distance = np.linalg.norm(end - start)
+    line = np.array([start, start + ((end - start) / distance if distance else [1.0, 0.0])])
+    inside = np.isin(labels, (first, second))
+    sensors = np.column_stack([along(line, survey.sensors[inside, :2]).round(6) + 0.0, survey.sensors[inside, 2]])
+    x = np.unique(sensors[:, 0])
+    ground = np.column_stack([x, heights(ground_surface(survey.sensors, survey.ground), on_map(line, x))])
+    part = survey.without(~np.isin(np.arange(len(survey)), readings), "not between these boreholes")
+    indices = np.where(part.indices == REMOTE, REMOTE, (np.cumsum(inside) - 1)[part.indices])
+    return replace(part, sensors=sensors, indices=indices, ground=ground, line=line, horizontal=True), readings
+
+
+def _holes_of_readings(survey: Survey) -> Ints:
+    """(reading, role) each sensor's hole, or -1. A remote electrode counts with the others of its reading."""
+    if survey.dimension != 3:
+        raise InputError("the survey is 2D, and only a 3D one is taken apart by pairs of boreholes.")
+    real = np.where(survey.indices == REMOTE, survey.indices.max(axis=1, keepdims=True), survey.indices)
+    return borehole_labels(survey.sensors, survey.ground)[real]
+
+
 def charts_of(survey: Survey, *, reciprocals_apart: bool = False) -> list[Chart]:
-    """Cross-plots if most readings run between two boreholes, and the fitting chart for all other readings."""
+    """Cross-plots if most readings run between two boreholes, and the fitting chart for all other readings.
+
+    A 3D survey has one chart: ERT seen from the south, or picks by station numbers. See `between_holes`.
+    """
     if len(survey) == 0:
         return []
     title = "ERT" if survey.kind == "ert" else "Traveltime"
@@ -89,9 +138,9 @@ def charts_of(survey: Survey, *, reciprocals_apart: bool = False) -> list[Chart]
 
 def _plain_chart(survey: Survey, title: str, readings: Ints) -> Chart:
     if survey.kind == "ert":
-        return Chart(survey, title, "section", readings, plotting_points(survey)[readings])
+        return Chart(survey, title, "section", readings, plotting_points(survey)[readings][:, [0, -1]])
     ends = survey.indices[readings, ::-1]
-    if buried(survey.sensors, survey.ground)[ends].any():
+    if survey.dimension == 3 or buried(survey.sensors, survey.ground)[ends].any():
         return Chart(survey, title, "numbers", readings, ends + 1.0)
     return Chart(survey, title, "positions", readings, survey.sensors[ends, 0])
 

@@ -43,6 +43,8 @@ class Survey:
         The source's own apparent resistivities, in ohm m.
     line : numpy.ndarray, optional
         For a 2D source in map coordinates, the easting and northing of x = 0 and of x = 1 m.
+    positions : numpy.ndarray, optional
+        For a 2D source that gives x, y and z, those, of shape (sensor, 3). They place the line in a 3D case.
     ground : numpy.ndarray, optional
         Of shape (point, 2): the ground surface in m, with rising x; in 3D, scattered points of shape (point, 3).
         Sensors below it are buried. By default, the sensors' positions tell it.
@@ -75,6 +77,7 @@ class Survey:
     errors: Floats | None = None
     reported: Floats | None = None
     line: Floats | None = None
+    positions: Floats | None = None
     ground: Floats | None = None
     horizontal: bool = False
     rows: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
@@ -190,7 +193,7 @@ class ErtSurvey(Survey):
         The z, in m, up to which water stands above the ground.
     water_resistivity : float, optional
         That of the water, in ohm m. By default, it is solved for.
-    reported, line, ground, horizontal, rows, format, dropped, notes : optional
+    reported, line, positions, ground, horizontal, rows, format, dropped, notes : optional
         Where the readings came from: see `Survey`.
 
     Examples
@@ -235,7 +238,7 @@ class TraveltimeSurvey(Survey):
         Traveltimes, in s.
     errors : numpy.ndarray, optional
         Their standard deviations, in s.
-    reported, line, ground, horizontal, rows, format, dropped, notes : optional
+    reported, line, positions, ground, horizontal, rows, format, dropped, notes : optional
         Where the readings came from: see `Survey`.
 
     Examples

@@ -20,6 +20,7 @@ _HIGHEST_GROUND = 1e4  # m; a larger y is a northing
 _WIDEST_LINE = 0.15  # the width of a crooked line over its length
 _MOST_ZIGZAG = 0.5  # its sideways travel over its length; side-by-side lines have more
 _WIDEST_PANEL = 0.05  # the width of boreholes in one plane, over the distance that they span
+_WIDEST_TANK = 3.0  # m
 _STRAIGHT = 0.03  # the width over the length of a line that was laid out straight
 _STEEPEST_SCREE = np.tan(np.radians(35))
 _LEAST_BEARING = np.tan(np.radians(1))
@@ -27,11 +28,15 @@ _STEEPEST_FACE = np.tan(np.radians(80))
 
 
 class Layout(NamedTuple):
-    """Sensors as x, (y,) z in m; the ground surface, unless they tell it; and a section's line on the map, if any."""
+    """Sensors as x, (y,) z in m; the ground surface, unless they tell it; and a section's line on the map, if any.
+
+    `positions` are x, y and z of a section's sensors, where they may place it on the map.
+    """
 
     sensors: Floats
     ground: Floats | None
     line: Floats | None
+    positions: Floats | None = None
 
 
 def decide_layout(positions: Floats, indices: Ints, table: RawTable, options: ReadOptions) -> Layout:
@@ -39,8 +44,11 @@ def decide_layout(positions: Floats, indices: Ints, table: RawTable, options: Re
     sensors, line = _placed(positions, indices, table, options)
     if table.ground is not None and options.layout is None:
         if table.ground.shape[1] == sensors.shape[1]:
-            return Layout(sensors, table.ground, line)
-        table.notes.append(f"The topography points are not used, since they are not {sensors.shape[1]}D.")
+            return Layout(sensors, table.ground, line, _on_the_map(positions, sensors, table, options))
+        if sensors.shape[1] == 3:
+            table.notes.append("The topography points are not used as the ground, since they have no y.")
+        else:
+            table.notes.append("The topography points are not used as the ground, since the survey is 2D.")
     if sensors.shape[1] == 3:
         return _in_space(sensors, table, options)
     below = _below_ground(sensors, table, options)
@@ -54,7 +62,19 @@ def decide_layout(positions: Floats, indices: Ints, table: RawTable, options: Re
         top, bottom = sensors[:, 1].max(), sensors[:, 1].min()
         if place == "in boreholes" and options.vertical is None and 0 <= bottom < top - bottom:
             table.notes.append("Their z is read as elevation. If it is a depth, set the option vertical to 'depth'.")
-    return Layout(sensors, ground, line)
+    return Layout(sensors, ground, line, _on_the_map(positions, sensors, table, options))
+
+
+def _on_the_map(positions: Floats, sensors: Floats, table: RawTable, options: ReadOptions) -> Floats | None:
+    """A y that was read as the elevation may yet be that of a level line, if it is the same throughout."""
+    if sensors.shape[1] == 3 or options.dimension == 2:
+        return None
+    if table.exact or "y" not in table.coordinates:
+        return table.positions
+    has_z = "z" in table.coordinates or "d" in table.coordinates
+    if np.array_equal(positions[:, 2], sensors[:, 1]):
+        return positions if has_z or positions[:, 1].any() else None
+    return positions if (has_z or table.y_on_map) and np.ptp(positions[:, 1]) == 0 else None
 
 
 def fits_section(positions: Floats) -> bool:
@@ -102,12 +122,12 @@ def _placed(positions: Floats, indices: Ints, table: RawTable, options: ReadOpti
 
 
 def _is_column(positions: Floats, table: RawTable, options: ReadOptions) -> bool:
-    """Whether rings of sensors lie above one another, and no further apart around than upwards, as on a core."""
+    """Whether rings of sensors lie above one another, and are small or dense, as on a core or a tank."""
     plan = np.unique(positions[:, :2].round(3), axis=0)
     if options.layout == "boreholes" or (table.buried is not None and table.buried.any()) or not _is_closed(plan):
         return False
     steps = np.diff(np.unique(positions[:, 2].round(3)))
-    return bool(positions[:, 2].max() > 0 and len(steps) and _spacing(plan) < 2 * np.median(steps))
+    return bool(len(steps) and (_spacing(plan) < 2 * np.median(steps) or np.ptp(plan, axis=0).max() < _WIDEST_TANK))
 
 
 def _in_space(sensors: Floats, table: RawTable, options: ReadOptions) -> Layout:
@@ -190,16 +210,29 @@ def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOp
             f"{options.name}: the sensors lie on a straight line at {angle:.0f}° to x, which may be a slope, or a "
             "level line seen from above. Set the option vertical to 'y' for a slope, or to 'z' for a level line."
         )
-    on_map = table.y_on_map or "z" in table.coordinates
+    # Without a z of zeros or a format with a map, nothing says that the view is from above.
+    on_map = table.y_on_map or "z" in table.coordinates or table.format == "pygimli"
+    below = buried(distinct)
     if buried(points).mean() >= 0.5 and not _could_be_line(distinct):
         # Boreholes count down from the surface, and their readings do not keep to one depth.
         heights = np.where(indices >= 0, y[indices], y[indices[:, :1]])
-        level, flat = np.mean(np.ptp(heights, axis=1) == 0) > 0.5, _runs_flat(distinct)
-        if y.max() > _spacing(distinct) or level or flat:
-            if on_map and (level or table.y_on_map or not _stand_apart(distinct, indices, points)):
+        level = np.mean(np.ptp(heights, axis=1) == 0) > 0.5
+        if y.max() > _spacing(distinct) or level or _runs_flat(distinct):
+            along_rows = level and len(np.unique(x)) > 3
+            if on_map and (along_rows or not _stand_apart(distinct, indices, points)):
                 return False
             raise _plan_view(options.name)
-    return not (table.y_on_map and not fits_section(np.column_stack([points, 0 * y])) and not _could_be_line(distinct))
+    elif below.any() and _has_spike(distinct[~below], _spacing(distinct)):
+        if on_map:
+            return False
+        raise _plan_view(options.name)
+    return True
+
+
+def _has_spike(surface: Floats, spacing: float) -> bool:
+    """Whether a string stands out above the ground, as a crossing line does when it is taken for a borehole."""
+    run, rise = np.abs(np.diff(surface, axis=0)).T
+    return bool(((rise > 2.5 * spacing) & (rise > 2 * run)).any())
 
 
 def _stand_apart(distinct: Floats, indices: Ints, points: Floats) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from pjpi_core.arrays import Floats
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
+from pjpi_core.survey.surface import heights
 
 PICK_DEPTH_PER_OFFSET = 0.25
 """A rule of thumb: first arrivals reach a third to a fifth of their offset."""
@@ -17,7 +18,7 @@ def median_depths(sensors: Floats, indices: np.ndarray) -> Floats:
 
     Parameters
     ----------
-    sensors : (sensor, 2) positions in m.
+    sensors : (sensor, 2) or (sensor, 3) positions in m.
     indices : (reading, 4) the electrodes A, B, M and N, or REMOTE.
     """
     sources, receivers = indices[:, [0, 0, 1, 1]], indices[:, [2, 3, 2, 3]]
@@ -38,7 +39,7 @@ def median_depths(sensors: Floats, indices: np.ndarray) -> Floats:
 
 
 def plotting_points(survey: Survey) -> Floats:
-    """One (x, z) point per reading, in m.
+    """One (x, z) point per reading, in m; in 3D, (x, y, z).
 
     It lies midway between the sources and the receivers, leaving out remote electrodes. If all of these are
     on the surface, it is lowered to the median depth of investigation, or a quarter of a pick's offset.
@@ -46,12 +47,13 @@ def plotting_points(survey: Survey) -> Floats:
     present = survey.indices != REMOTE
     by_side = (len(survey), 2, survey.indices.shape[1] // 2, 1)
     weights = present.reshape(by_side) / np.maximum(present.reshape(by_side).sum(axis=2, keepdims=True), 1)
-    sides = (survey.sensors[survey.indices].reshape(*by_side[:3], 2) * weights).sum(axis=2)
-    x, z = sides.mean(axis=1).T
+    sides = (survey.sensors[survey.indices].reshape(*by_side[:3], survey.dimension) * weights).sum(axis=2)
+    points = sides.mean(axis=1)
     if survey.kind == "ert":
         depth = median_depths(survey.sensors, survey.indices)
     else:
         depth = PICK_DEPTH_PER_OFFSET * np.linalg.norm(sides[:, 0] - sides[:, 1], axis=1)
     underground = (buried(survey.sensors, survey.ground)[survey.indices] & present).any(axis=1)
     surface = ground_surface(survey.sensors, survey.ground)
-    return np.column_stack([x, np.where(underground, z, np.interp(x, *surface.T) - depth)])
+    points[:, -1] = np.where(underground, points[:, -1], heights(surface, points) - depth)
+    return points

@@ -113,9 +113,9 @@ def read_survey(
     with np.errstate(all="ignore"):
         reader = _reader(text, options)
         table = reader.read(text, options)
-        for key, format in (("data_set", "r2"), ("error_column", "res2dinv")):
-            if getattr(options, key) and format != reader.FORMAT:
-                table.notes.append(f"The option {key} is not used: it is for the format {format}.")
+        for key, formats in (("data_set", ["r2"]), ("error_column", ["res2dinv", "res3dinv"])):
+            if getattr(options, key) and reader.FORMAT not in formats:
+                table.notes.append(f"The option {key} is not used: it is for the format {formats[0]}.")
         if sensors is not None and reader.FORMAT not in _READ_THEIR_SENSORS:
             replace_positions(table, options, listed=reader.FORMAT in _LIST_THEIR_SENSORS)
     return build_survey(table, options)
@@ -137,5 +137,5 @@ def _reader(text: list[Line], options: ReadOptions) -> Reader:
     refuse_by_suffix(options.name)
     if general.looks_tabular(text):
         return general
-    known = "; ".join(reader.DESCRIPTION for reader in READERS if reader.FORMAT != "res3dinv")
+    known = "; ".join(reader.DESCRIPTION for reader in READERS)
     raise UnknownFormat(f"{options.name}: is in no known format, or is cut short. Save it as one of: {known}.")

@@ -1,9 +1,10 @@
-"""Remote electrodes. A section has no place for them, so they go to infinity and the resistances are corrected."""
+"""Remote electrodes. A mesh has no place for them, so they go to infinity and the resistances are corrected."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.survey.layout import fits_section
 from pjpi_core.survey.map_line import across, fit_line
 
 _FEWEST_ELECTRODES = 8
@@ -12,8 +13,11 @@ _ASIDE = 4.0  # spacings, or times the others' own scatter about the line
 _BUSY = 3.0  # times as many readings as a typical electrode has
 
 
-def find_remote(positions: Floats, indices: Ints) -> Mask:
-    """Which of the (electrode, x y z) stand for infinity: one or two well aside of the rest, or very far along."""
+def find_remote(positions: Floats, indices: Ints, *, in_space: bool = False) -> Mask:
+    """Which of the (electrode, x y z) stand for infinity: one or two well aside of the rest, or very far along.
+
+    A 3D survey has a place for electrodes to the side, so there they must also be far off and serve many readings.
+    """
     remote = np.zeros(len(positions), dtype=bool)
     if len(positions) < _FEWEST_ELECTRODES:
         return remote
@@ -27,8 +31,11 @@ def find_remote(positions: Floats, indices: Ints) -> Mask:
     gaps = np.linalg.norm(places[:, None] - rest[:, :2], axis=2).min(axis=1)
     aside, scatter = np.abs(across(line, places)), np.abs(across(line, rest[:, :2])).max()
     uses = np.bincount(indices[indices >= 0], minlength=len(positions))
-    serving = (uses[suspects] > _BUSY * np.median(uses)) & (aside > _ASIDE * max(np.median(neighbours[:, 0]), scatter))
+    busy = uses[suspects] > _BUSY * np.median(uses)
+    serving = busy & (aside > _ASIDE * max(np.median(neighbours[:, 0]), scatter))
     remote[suspects] = (gaps > _LINE_LENGTHS * size) | (aside > size / 2 + scatter) | serving
+    if in_space or not fits_section(rest):
+        remote[suspects] = (gaps > _LINE_LENGTHS * size) | (busy & (gaps > size))
     return remote
 
 

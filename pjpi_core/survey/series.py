@@ -21,7 +21,12 @@ def on_common_sensors(steps: list[Survey]) -> list[Survey]:
     _, first, place = np.unique(every.round(3), axis=0, return_index=True, return_inverse=True)
     places = np.split(place.ravel(), np.cumsum([len(step.sensors) for step in steps])[:-1])
     return [
-        replace(step, sensors=every[first], indices=np.where(step.indices == REMOTE, REMOTE, own[step.indices]))
+        replace(
+            step,
+            sensors=every[first],
+            positions=None,
+            indices=np.where(step.indices == REMOTE, REMOTE, own[step.indices]),
+        )
         for step, own in zip(steps, places, strict=True)
     ]
 

@@ -1,5 +1,8 @@
 """The height of a surface that is known at some points: a profile in 2D, or scattered points in 3D."""
 
+from collections.abc import Callable
+from functools import lru_cache
+
 import numpy as np
 from scipy.spatial import Delaunay
 
@@ -7,6 +10,7 @@ from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.survey.map_line import across, along, fit_line
 
 _COLLINEAR = 0.01  # the width of points that count as a straight line, in steps along it
+_ON_THE_HULL = 0.05  # m
 _SLIVER = 0.03  # a triangle's height over its side on the rim
 
 
@@ -20,17 +24,34 @@ def heights(surface: Floats, places: Floats) -> Floats:
         return np.interp(places[:, 0], *surface[np.argsort(surface[:, 0], kind="stable")].T)
     if np.ptp(surface[:, 2]) == 0 or len(places) == 0:
         return np.full(len(places), surface[0, 2])
-    surface = highest_at_each_place(surface)
+    return _interpolator(surface.tobytes())(places[:, :2])
+
+
+def count_beyond(surface: Floats, places: Floats) -> int:
+    """How many places lie outside the hull of a (point, 3) surface, seen from above."""
+    import shapely
+
+    origin = surface[0, :2]
+    hull = shapely.multipoints(surface[:, :2] - origin).convex_hull
+    return int(np.count_nonzero(shapely.distance(hull, shapely.points(places[:, :2] - origin)) > _ON_THE_HULL))
+
+
+@lru_cache(maxsize=4)  # a terrain model takes seconds to triangulate, and every geometric factor asks
+def _interpolator(content: bytes) -> Callable[[Floats], Floats]:
+    surface = highest_at_each_place(np.frombuffer(content).reshape(-1, 3))
     # Map coordinates would leave the triangulation few digits.
-    plan, z, places = surface[:, :2] - surface[0, :2], surface[:, 2], places[:, :2] - surface[0, :2]
+    origin, z = surface[0, :2], surface[:, 2]
+    plan = surface[:, :2] - origin
     if len(plan) == 1:
-        return np.full(len(places), z[0])
+        return lambda places: np.full(len(places), z[0])
     line = fit_line(plan)
     distance = along(line, plan)
     order = np.argsort(distance)
     if np.ptp(across(line, plan)) <= max(_COLLINEAR * np.diff(distance[order]).min(), 1e-8 * np.ptp(distance)):
-        return np.interp(along(line, places), distance[order], z[order])
-    return _on_triangles(Delaunay(plan), z, places)
+        return lambda places: np.interp(along(line, places - origin), distance[order], z[order])
+    triangles = Delaunay(plan)
+    kept, rim = _without_slivers(triangles)
+    return lambda places: _on_triangles(triangles, kept, rim, z, places - origin)
 
 
 def highest_at_each_place(points: Floats) -> Floats:
@@ -39,8 +60,7 @@ def highest_at_each_place(points: Floats) -> Floats:
     return points[np.unique(points[:, :-1], axis=0, return_index=True)[1]]
 
 
-def _on_triangles(triangles: Delaunay, z: Floats, places: Floats) -> Floats:
-    kept, rim = _without_slivers(triangles)
+def _on_triangles(triangles: Delaunay, kept: Mask, rim: Ints, z: Floats, places: Floats) -> Floats:
     cell = triangles.find_simplex(places)
     inside, beyond = (cell >= 0) & kept[cell], cell < 0
     maps = triangles.transform[cell[inside]]
@@ -84,7 +104,7 @@ def _nearest_on(edges: Floats, places: Floats) -> Floats:
     """For each place, the point of the (edge, 2, x y z) that is nearest on the map."""
     x, y = np.ascontiguousarray(places.T)
     least, nearest = np.full(len(places), np.inf), np.zeros((len(places), 3))
-    for start, end in edges:
+    for start, end in edges if len(places) else ():
         side, east, north = end - start, x - start[0], y - start[1]
         share = ((east * side[0] + north * side[1]) / (side[:2] @ side[:2])).clip(0, 1)
         squared = (east - share * side[0]) ** 2 + (north - share * side[1]) ** 2

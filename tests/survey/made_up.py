@@ -50,3 +50,29 @@ def two_lines(seed, where):
     stations = np.column_stack([own, terrain(where(own), seed) + random.normal(0, 0.01, 30)])
     pairs = np.array([(0, g) for g in range(1, 30)])
     return Case(ert=ert, traveltime=TraveltimeSurvey(sensors=stations, indices=pairs, values=own[1:] / 500))
+
+
+UTM = np.array([512_345.0, 5_432_100.0, 0.0])
+GRID = np.array([(2.0 * i, 4.0 * line, 0.0) for line in range(3) for i in range(8)])
+ON_GRID = [(8 * line + i, 8 * line + i + 3, 8 * line + i + 1, 8 * line + i + 2) for line in range(3) for i in range(5)]
+FOUR_HOLES = np.array([(x, y, -z) for x, y in [(0, 0), (6, 0), (6, 8), (0, 8)] for z in np.arange(2.0, 10)])
+BETWEEN_HOLES = [
+    (8 * one + i, 8 * other + i, 8 * one + i + 1, 8 * other + i + 1)
+    for one, other in [(0, 1), (0, 2), (2, 3)]
+    for i in range(7)
+]
+
+
+def over_uniform_ground(points, quadrupoles, names="x y z", columns=slice(None)):
+    rows = [joined(*np.add(q, 1), resistance(*points[list(q)])) for q in quadrupoles]
+    return text(len(points), f"# {names}", *(joined(*p[columns]) for p in points), len(rows), "# a b m n r", *rows)
+
+
+def picks(points, names="x y z"):
+    rows = [joined(1, g + 1, np.linalg.norm(points[g] - points[0]) / 500) for g in range(1, len(points))]
+    return text(len(points), f"# {names}", *(joined(*p) for p in points), len(rows), "# s g t", *rows)
+
+
+def turned(points, angle):
+    cos, sin = np.cos(angle), np.sin(angle)
+    return points @ np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])

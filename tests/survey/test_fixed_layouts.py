@@ -52,8 +52,8 @@ def test_r2_phases_are_no_errors():
     assert read("r2", "2\n1 2 3 1 4 8.0 -3\n2 3 4 2 5 5.0 -4\n").errors is None
 
 
-def test_r2_in_3d_is_refused():
-    with pytest.raises(InputError, match="3D"):
+def test_r3t_needs_the_strings_of_its_electrodes():
+    with pytest.raises(InputError, match=r"a string and a number.*column 'label'"):
         read("r2", "1\n1 1 1 1 2 2 1 2 2 5.5\n")
 
 
@@ -145,9 +145,10 @@ def test_reference_files(shared):
             assert median == pytest.approx(float(row["median"]), rel=1e-4), row
 
 
-def test_reference_3d_file_is_refused(shared):
-    with pytest.raises(InputError, match="Res3DInv"):
-        read_survey(shared / "formats/res3dinv/gallery.dat")
+def test_reference_3d_file(shared):
+    survey = read_survey(shared / "formats/res3dinv/gallery.dat")
+    assert (survey.format, survey.sensors.shape, len(survey)) == ("res3dinv", (126, 3), 753)
+    assert np.median(survey.apparent_resistivity) == pytest.approx(257.31)
 
 
 @pytest.mark.parametrize("site", ["abra10", "SUE01"])

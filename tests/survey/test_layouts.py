@@ -44,8 +44,7 @@ def test_a_column_that_may_be_a_coordinate_is_never_passed_over():
 @pytest.mark.parametrize("gap", [1, 2, 5])
 def test_parallel_lines_are_a_plan_view(first, gap):
     grid = [(2.0 * i, first + gap * float(line), 0.0) for line in range(4) for i in range(8)]
-    with pytest.raises(InputError, match="3D survey"):
-        read_survey(unified(grid, "x y z", ALONG_LINES))
+    assert_allclose(read_survey(unified(grid, "x y z", ALONG_LINES)).sensors, grid)
 
 
 def test_boreholes_in_y_are_taken_below_zero_and_asked_about_above():

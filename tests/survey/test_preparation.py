@@ -158,8 +158,7 @@ def test_two_surveys_and_a_table_in_utm_share_one_line():
 def test_an_electrode_far_to_the_side_is_remote_and_parallel_lines_are_3d():
     line = [(x, 0, 0) for x in X]
     assert unified([*line, (0, 300, 0)], rows=["1 25 2 3 5.0"]).indices.tolist() == [[0, REMOTE, 1, 2]]
-    with pytest.raises(InputError, match="3D"):
-        unified([(x, y, 7) for x in X for y in (0, 3)])
+    assert unified([(x, y, 7) for x in X for y in (0, 3)]).dimension == 3
 
 
 @pytest.mark.parametrize("shift", [(0, -790), (-8, -800), (1000, 0)])

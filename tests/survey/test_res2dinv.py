@@ -106,7 +106,7 @@ def test_swapped_current_electrodes_are_put_back():
         (index_array(8, WENNER), "array code"),
         (index_array(1, ["0 -2 50"]), "must be positive"),
         (general_array(["4 0 0 nan 0 2 0 4 0 100"]), "position"),
-        ("Grid\n3\n3\n1\n1\n2\n1\n0 0 1 0 50\n0\n", "Res3DInv"),
+        ("Grid\n3\n3\n1\n1\n9\n1\n0 0 1 0 50\n0\n", "Res3DInv array code"),
     ],
 )
 def test_refusals(text, message):

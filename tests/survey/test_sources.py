@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pjpi_app.commands.inspect import summarise
-from pjpi_core import InputError, read_survey
+from pjpi_core import read_survey
 from pjpi_core.survey.tables.points import read_points
 
 
@@ -30,11 +30,15 @@ def test_every_survey_gives_its_sensors_rows_and_median(shared):
     assert rows and not wrong
 
 
-def test_3d_surveys_are_refused_and_point_tables_are_whole(shared):
+def test_3d_surveys_are_read_and_point_tables_are_whole(shared):
     for row in listed(shared):
         if row["kind"] == "refused":
-            with pytest.raises(InputError, match="3D"):
-                read_survey(shared / row["file"])
+            found = summarise(read_survey(shared / row["file"]))
+            assert (found["dimension"], found["sensors"], found["readings"]) == (
+                3,
+                int(row["sensors"]),
+                int(row["readings"]),
+            )
         elif not row["kind"] and not row["readings"]:
             assert len(read_points(shared / row["file"])) == int(row["sensors"])
 

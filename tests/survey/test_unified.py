@@ -95,10 +95,9 @@ def test_the_vertical_is_found(names, row):
 
 
 @pytest.mark.parametrize("slope", [0, 0.1])
-def test_a_grid_is_refused_as_3d(slope):
+def test_a_grid_is_3d(slope):
     rows = "\n".join(f"{x} {y} {slope * x}" for x in range(4) for y in range(4))
-    with pytest.raises(InputError, match="3D"):
-        read(f"16\n# x y z\n{rows}\n1\n# a b m n r\n1 2 3 4 1")
+    assert read(f"16\n# x y z\n{rows}\n1\n# a b m n r\n1 2 3 4 1").sensors.shape == (16, 3)
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "error_column": {"metavar": "PLACE", "help": "before_ip or after_ip, in a Res2DInv file"},
     "vertical": {"metavar": "AXIS", "help": "y or z, whichever is the elevation, or depth"},
     "layout": {"metavar": "KIND", "help": "surface or boreholes"},
+    "dimension": {"type": int, "metavar": "2|3", "help": "2 projects the sensors onto a section, 3 keeps x, y and z"},
     "decimal": {"metavar": "MARK", "help": "the decimal mark, a point or a comma"},
     "encoding": {"metavar": "NAME", "help": "the text encoding, such as cp1251"},
     "sheet": {"metavar": "NAME", "help": "a workbook's sheet, by name or number"},
@@ -95,9 +96,8 @@ def summarise_points(file: str) -> dict[str, Any]:
 
 
 def _ranges(points: Any) -> dict[str, list[float]]:
-    return {
-        axis: [float(values.min()), float(values.max())] for axis, values in (("x", points[:, 0]), ("z", points[:, -1]))
-    }
+    axes = zip("xz" if points.shape[1] == 2 else "xyz", points.T, strict=True)
+    return {axis: [float(values.min()), float(values.max())] for axis, values in axes}
 
 
 def summarise(survey: Survey) -> dict[str, Any]:
@@ -110,6 +110,7 @@ def summarise(survey: Survey) -> dict[str, Any]:
         "kept": len(survey),
         "dropped": survey.dropped,
         "median": _median(survey),
+        "dimension": survey.dimension,
         "layout": survey.layout,
         **_ranges(survey.sensors[survey.used_sensors]),
         "notes": list(survey.notes),
@@ -131,7 +132,9 @@ def _median(survey: Survey) -> float | None:
 
 def describe(summary: dict[str, Any]) -> str:
     extent = ", ".join(
-        f"{axis} {round(summary[axis][0], 3):z.10g} to {round(summary[axis][1], 3):z.10g} m" for axis in "xz"
+        f"{axis} {round(summary[axis][0], 3):z.10g} to {round(summary[axis][1], 3):z.10g} m"
+        for axis in "xyz"
+        if axis in summary
     )
     notes = [f"Note: {note}" for note in summary["notes"]]
     if summary["kind"] == "points":

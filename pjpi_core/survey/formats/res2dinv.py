@@ -168,7 +168,7 @@ def _header(cursor: Cursor, notes: list[str]) -> _Header:
         raise cursor.fault(
             cursor.rest[0],
             "array code 8 is the equatorial dipole-dipole array of Res2DInv. Its electrodes are not on one line, and "
-            "only 2D sections are inverted.",
+            "it is not read. Give the readings as a table, with x and y of each electrode.",
         )
     header = _Header(spacing=spacing, code=cursor.integer("a Res2DInv array code that pjpi reads", _CODES))
     header.resistances = header.code == _BOREHOLE_R

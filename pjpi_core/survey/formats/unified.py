@@ -11,6 +11,7 @@ import numpy as np
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.unified_columns import AXES, Column, data_names, position_names, read_columns
+from pjpi_core.survey.formats.unified_surface import lay_on_surface
 from pjpi_core.survey.geometry import buried
 from pjpi_core.survey.tables.bulk import FEWEST_LINES, LongRows, is_regular, sample_of
 from pjpi_core.survey.tables.cells import (
@@ -34,6 +35,7 @@ EXACT_HEADER = "# pjpi survey, format version 1: sensors count from 1; units are
 """The first line of our own files, which leave nothing to be guessed."""
 HORIZONTAL_REMARK = "# x is horizontal distance"
 MAP_REMARK = "# easting and northing of x = 0 and of x = 1 m:"
+POSITION_REMARK = "# on the map:"
 
 _LONGEST_TITLE = 20  # lines
 _LEVELLING = 0.05  # m that a sensor may lie above the listed surface
@@ -86,7 +88,9 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     if table.exact:
         table.first_index = 1
         table.certain_units.update(table.columns)
+        table.dimension = 3 if "y" in table.coordinates else None
         _read_remarks(text[1:3], table)
+        table.positions = _map_positions(text[: sensors.rows[-1].number], len(sensors.rows))
     return table
 
 
@@ -96,6 +100,14 @@ def _read_remarks(lines: list[Line], table: RawTable) -> None:
         words = line.text.removeprefix(MAP_REMARK).split()
         if line.text.startswith(MAP_REMARK) and len(words) == 4 and all(map(is_number, words)):
             table.line = np.array([float(word) for word in words]).reshape(2, 2)
+
+
+def _map_positions(lines: list[Line], count: int) -> Floats | None:
+    places = [line.text.partition(POSITION_REMARK)[2].split() for line in lines if POSITION_REMARK in line.text]
+    if len(places) != count or not all(len(place) == 3 and all(map(is_number, place)) for place in places):
+        return None
+    positions = np.array([[float(word.replace(",", ".")) for word in place] for place in places])
+    return positions if np.isfinite(positions).all() else None
 
 
 def _untitled(text: list[Line]) -> Iterator[_Row]:
@@ -230,6 +242,8 @@ def _lay_on(topography: _Block, numbers: Numbers, table: RawTable) -> None:
     """Give level sensors their heights from the list, or buried ones their surface."""
     rows, x = topography.rows, table.coordinates["x"]
     listed = numbers.array(rows, list(range(max(len(row.cells) for row in rows))))
+    if lay_on_surface(listed, table):
+        return
     surface, sensors = _as_section(list(listed.T)), _as_section([table.coordinates.get(a, 0 * x) for a in "xyz"])
     if sensors is not None and surface is not None and len(np.unique(surface[:, 0])) == len(rows) > 1:
         surface = surface[np.argsort(surface[:, 0])]

@@ -1,7 +1,8 @@
 """Surveys as text in the unified format."""
 
+from pjpi_core.arrays import Floats
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.formats.unified import EXACT_HEADER, HORIZONTAL_REMARK, MAP_REMARK
+from pjpi_core.survey.formats.unified import EXACT_HEADER, HORIZONTAL_REMARK, MAP_REMARK, POSITION_REMARK
 
 
 def write_unified(survey: Survey) -> str:
@@ -14,18 +15,28 @@ def write_unified(survey: Survey) -> str:
     if survey.errors is not None:
         names += " err"
         columns.append(survey.errors)
-    ground = [] if survey.ground is None else [f"{x!r} {z!r}" for x, z in survey.ground.tolist()]
+    axes = "# x z" if survey.dimension == 2 else "# x y z"
+    ground = [] if survey.ground is None else _rows(survey.ground)
+    sensors = _rows(survey.sensors)
+    if survey.positions is not None and len(survey.positions) == len(sensors):
+        sensors = [
+            f"{row} {POSITION_REMARK} {place}" for row, place in zip(sensors, _rows(survey.positions), strict=True)
+        ]
     lines = [
         EXACT_HEADER,
         *[HORIZONTAL_REMARK] * survey.horizontal,
         *([] if survey.line is None else [" ".join([MAP_REMARK, *map(repr, survey.line.ravel().tolist())])]),
         str(len(survey.sensors)),
-        "# x z",
-        *(f"{x!r} {z!r}" for x, z in survey.sensors.tolist()),
+        axes,
+        *sensors,
         str(len(survey)),
         f"# {names}",
         *(" ".join(map(repr, row)) for row in zip(*(column.tolist() for column in columns), strict=True)),
         str(len(ground)),
-        *(["# x z", *ground] if ground else []),
+        *([axes, *ground] if ground else []),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _rows(points: Floats) -> list[str]:
+    return [" ".join(map(repr, point)) for point in points.tolist()]

@@ -11,15 +11,15 @@ from pjpi_core.survey.geometry import ground_surface
 from pjpi_core.survey.map_line import across, along, on_map
 
 
-def moved(survey: Survey, shift: tuple[float, float], *, reverse: bool = False) -> Survey:
+def moved(survey: Survey, shift: tuple[float, ...], *, reverse: bool = False) -> Survey:
     """Mirrored about its middle if so asked, and then shifted. Its place on the map stays."""
-    if survey.dimension == 3:
-        return survey
-    x = survey.sensors[:, 0]
+    if len(shift) == 3 and shift[1]:
+        raise InputError(f"{survey.kind}.shift has a y of {shift[1]:g} m, but the case is 2D. Give [x, z].")
+    x, shift = survey.sensors[:, 0], (shift[0], shift[-1])
     scale, offset = np.array([-1.0 if reverse else 1.0, 1.0]), np.add(shift, [reverse * (x.min() + x.max()), 0.0])
     ground = None if survey.ground is None else (survey.ground * scale + offset)[:: int(scale[0])]
     line = None if survey.line is None else on_map(survey.line, (np.arange(2) - offset[0]) * scale[0])
-    return replace(survey, sensors=survey.sensors * scale + offset, ground=ground, line=line)
+    return replace(survey, sensors=survey.sensors * scale + offset, ground=ground, line=line, positions=None)
 
 
 def on_line_of(survey: Survey, other: Survey) -> Survey:
@@ -39,6 +39,20 @@ def on_line_of(survey: Survey, other: Survey) -> Survey:
         ground = ground[np.argsort(ground[:, 0])]
     note = f"x is measured along the {other.kind} line, from which the sensors lie up to {aside:.2g} m aside."
     return replace(survey, sensors=sensors, ground=ground, line=other.line).noting(note)
+
+
+def noting_other_y(survey: Survey, other: Survey) -> Survey:
+    """For lines of which at most one has been projected, so that their y is passed over."""
+    if survey.positions is None or other.positions is None or (survey.line is not None and other.line is not None):
+        return survey
+    pairs = (survey.positions, survey.sensors[:, 1]), (other.positions, other.sensors[:, 1])
+    plans = [points[:, 1] for points, z in pairs if np.array_equal(points[:, 2], z)]
+    if len(plans) < 2 or np.ptp(np.concatenate(plans)) == 0:
+        return survey
+    return survey.noting(
+        f"The y of the sensors differs from that of the {other.kind} line, yet both are taken as one section. To keep "
+        "them apart, set the option dimension to 3."
+    )
 
 
 def sharing_heights(surveys: dict[str, Survey]) -> dict[str, Survey]:

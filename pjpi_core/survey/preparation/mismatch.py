@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.preparation.frames import moved, overlap, used
+from pjpi_core.survey.strings import spacing_of
 
 _HEIGHT_TOLERANCE = 1.0  # sensor spacings
 _TELLING_RELIEF = 0.05  # sensor spacings; surfaces that differ by less agree within the levelling
@@ -19,10 +21,13 @@ _APART = "ERT and traveltime surveys seem to be in different frames"
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`shift` is what to add to the x and z of the traveltime sensors, in m, once they are mirrored if `reverse`."""
+    """`shift` is what to add to the x and z of the traveltime sensors, in m, once they are mirrored if `reverse`.
+
+    In 3D it is x, y and z.
+    """
 
     cause: str
-    shift: tuple[float, float]
+    shift: tuple[float, ...]
     basis: str
     reverse: bool
 
@@ -54,6 +59,8 @@ def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:
     if len(surveys) < 2:
         return None
     pair = surveys["ert"], surveys["traveltime"]
+    if pair[0].dimension == 3:
+        return _in_space(*pair)
     fixed, moving = map(used, pair)
     in_holes = [buried(used(survey), survey.ground).all() for survey in pair]
     apart = overlap(fixed[:, 0], moving[:, 0]) < -0.25 * max(np.ptp(fixed, axis=0).max(), 0) * any(in_holes)
@@ -77,6 +84,29 @@ def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:
     dx = fixed[:, 0].mean() - moving[:, 0].mean() if apart else 0.0
     dz = lines[0][:, 1].mean() - lines[1][:, 1].mean()
     return _mismatch("the boreholes do not lie under the line", dx, dz, "puts them there; check it in your notes")
+
+
+def _in_space(ert: Survey, picks: Survey) -> Mismatch | None:
+    fixed, moving = used(ert), used(picks)
+    gaps = np.maximum(fixed.min(axis=0) - moving.max(axis=0), moving.min(axis=0) - fixed.max(axis=0))
+    apart = gaps[:2].max() > max(np.ptp(points, axis=0).max() for points in (fixed, moving))
+    aside = (fixed.mean(axis=0) - moving.mean(axis=0))[:2] * apart
+    ours, theirs = ground_surface(fixed, ert.ground), ground_surface(moving, picks.ground)
+    spacing = max(spacing_of(np.unique(points, axis=0)) for points in (fixed, moving))
+    if all(buried(used(survey), survey.ground).mean() > 0.5 for survey in (ert, picks)):
+        # Their top sensors need not show the surface.
+        dz = fixed[:, 2].max() - moving[:, 2].max() if gaps[2] > 0 else 0.0
+    else:
+        # Only where they come near each other does the ground have one height.
+        reach, nearest = KDTree(ours[:, :2]).query(theirs[:, :2] + aside)
+        near = reach <= reach.min() + spacing
+        dz = float(np.median((ours[nearest, 2] - theirs[:, 2])[near]))
+        dz *= apart or abs(dz) > _HEIGHT_TOLERANCE * spacing + np.median(reach[near])
+    if not apart and not dz:
+        return None
+    cause = f"they lie {np.hypot(*aside):.0f} m apart" if apart else f"their heights differ by {abs(dz):.4g} m"
+    basis = "is a guess that centres one on the other" if apart else "brings them to one height"
+    return Mismatch(cause, tuple(round(float(step), 2) + 0.0 for step in (*aside, dz)), basis, False)
 
 
 def _of_two_lines(ert: Survey, picks: Survey, spacing: float, apart: bool) -> Mismatch | None:

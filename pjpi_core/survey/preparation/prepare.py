@@ -3,8 +3,9 @@
 from pjpi_core.errors import InputError
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.preparation.frames import moved, on_line_of, sharing_heights
+from pjpi_core.survey.preparation.frames import moved, noting_other_y, on_line_of, sharing_heights
 from pjpi_core.survey.preparation.quality import filtered, with_errors
+from pjpi_core.survey.preparation.space import in_one_dimension, placed_in_space, sharing_heights_in_space
 from pjpi_core.survey.preparation.topography import with_topography
 from pjpi_core.survey.preparation.water import under_water
 
@@ -15,17 +16,30 @@ def prepare(method: str, settings: Section) -> Survey:
 
 
 def prepare_all(sections: dict[str, Section]) -> dict[str, Survey]:
-    """Place the sensors in one frame, leave out what the filters name, and give every reading an error."""
+    """Place the sensors in one frame, leave out what the filters name, and give every reading an error.
+
+    The surveys that it returns are all 2D or all 3D.
+    """
+    for method, settings in sections.items():
+        if (kind := settings.survey.kind) != method:
+            raise InputError(f"[{method}] names a file that holds {kind} data. Are the two files swapped?")
+    surveys = in_one_dimension({method: settings.survey for method, settings in sections.items()})
+    if any(survey.dimension == 3 for survey in surveys.values()):
+        placed = sharing_heights_in_space({m: placed_in_space(survey, sections[m]) for m, survey in surveys.items()})
+    else:
+        placed = _in_one_section(sections)
+    return {
+        method: with_errors(filtered(under_water(survey, sections[method]), sections[method]), sections[method])
+        for method, survey in placed.items()
+    }
+
+
+def _in_one_section(sections: dict[str, Section]) -> dict[str, Survey]:
     placed: dict[str, Survey] = {}
     for method, settings in sections.items():
         survey: Survey = settings.survey
-        if survey.kind != method:
-            raise InputError(f"[{method}] names a file that holds {survey.kind} data. Are the two files swapped?")
-        for earlier in placed.values():
-            survey = on_line_of(survey, earlier)
+        for other, earlier in placed.items():
+            survey = on_line_of(noting_other_y(survey, sections[other].survey), earlier)
         survey = with_topography(survey, settings.topography, settings.distance, settings.topography_distance)
         placed[method] = moved(survey, settings.shift, reverse=settings.reverse)
-    return {
-        method: with_errors(filtered(under_water(survey, sections[method]), sections[method]), sections[method])
-        for method, survey in sharing_heights(placed).items()
-    }
+    return sharing_heights(placed)

@@ -9,6 +9,7 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
+from pjpi_core.survey.polarity import upright
 from pjpi_core.survey.reciprocals import LEAST_PAIRS, fit_reciprocals, reciprocal_errors
 
 ASSUMED_RELATIVE_ERROR = 0.03
@@ -27,7 +28,7 @@ def filtered(survey: Survey, settings: Section) -> Survey:
         "row removed": np.isin(survey.rows, settings.remove_rows),
     }
     if isinstance(survey, ErtSurvey):
-        survey = _upright(survey)
+        survey = upright(survey)
         faults |= _ert_faults(survey, settings)
     elif isinstance(survey, TraveltimeSurvey):
         faults |= {
@@ -72,18 +73,6 @@ def with_errors(survey: Survey, settings: Section) -> Survey:
         errors = np.maximum(errors, LEAST_FILE_ERROR)
         survey = survey.noting(f"{small} errors are raised to {LEAST_FILE_ERROR:.1%}. Set ert.error to choose others.")
     return replace(survey, errors=errors + settings.absolute_error / np.abs(survey.values))
-
-
-def _upright(survey: ErtSurvey) -> ErtSurvey:
-    """Mend a survey whose whole polarity is reversed, or that gives sizes without signs."""
-    negative = survey.apparent_resistivity < 0
-    if negative.mean() > 0.9:
-        note = "Nearly all apparent resistivities are negative, so the polarity of every reading is reversed."
-        return replace(survey, values=-survey.values).noting(note)
-    if negative.mean() > 0.1 and (survey.values > 0).all():
-        note = f"No resistance has a sign, so the {negative.sum()} with a negative geometric factor are made negative."
-        return replace(survey, values=np.where(negative, -survey.values, survey.values)).noting(note)
-    return survey
 
 
 def _ert_faults(survey: ErtSurvey, settings: Section) -> dict[str, Mask]:

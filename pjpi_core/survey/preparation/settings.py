@@ -2,13 +2,26 @@
 
 from typing import Any
 
+import numpy as np
 import param
 
 from pjpi_core.printing import Row, assignments, block, cause, counted, never_raising
-from pjpi_core.settings.parameters import Interval, Numbers, Points, number, positive
+from pjpi_core.settings.parameters import Interval, Numbers, Points, is_number, number, positive
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import Survey, summary_rows
 from pjpi_core.survey.preparation.prepare import prepare_all
+
+
+class Shift(param.NumericTuple):
+    """x and z, or x, y and z."""
+
+    def _validate(self, val: Any) -> None:
+        if not (isinstance(val, tuple) and len(val) in (2, 3) and all(is_number(_plain(item)) for item in val)):
+            raise ValueError("must be two numbers, [x, z], or in 3D three, [x, y, z]")
+
+
+def _plain(item: Any) -> Any:
+    return item.item() if isinstance(item, np.generic) else item
 
 
 def _kept_range(label: str) -> Any:
@@ -24,8 +37,10 @@ class DataSettings(Section):
     sensors_file = param.String(None, allow_None=True, doc="Where its sensors were read from, if from elsewhere.")
     read_options = param.Dict({}, doc="How it was read.")
 
-    shift = param.NumericTuple(
-        (0.0, 0.0), label="Shift in x and z (m)", doc="Added to every sensor, to bring both surveys into one frame."
+    shift = Shift(
+        (0.0, 0.0),
+        label="Shift in x and z (m)",
+        doc="Added to every sensor, to bring both surveys into one frame. In 3D it may be x, y and z.",
     )
     reverse = param.Boolean(
         False, label="Reverse the line", doc="Mirror x, so that the first and the last sensor change places."

@@ -52,7 +52,20 @@ def with_topography(survey: Survey, table: list[list[float]], distance: str, tab
     sensors = np.column_stack([np.interp(x, known, horizontal) + x - reach, heights + below])
     stated = survey.ground is not None or not np.array_equal(buried(sensors), below < 0)
     ground = np.column_stack([horizontal, surface[:, 1]]) if stated else None
-    return replace(survey, sensors=sensors, ground=ground, horizontal=survey.horizontal or distance == "tape")
+    positions = _positions_on(survey, sensors)
+    horizontal_x = survey.horizontal or distance == "tape"
+    return replace(survey, sensors=sensors, positions=positions, ground=ground, horizontal=horizontal_x)
+
+
+def _positions_on(survey: Survey, sensors: Floats) -> Floats | None:
+    """The survey's map positions, once its sensors have moved within the section."""
+    if survey.positions is None or len(survey.positions) != len(sensors):
+        return None
+    east, north, _ = survey.positions.T
+    if survey.line is None:
+        return np.column_stack([sensors[:, 0], north, sensors[:, 1]])
+    # With y = 0 throughout, the line is the table's.
+    return np.column_stack([east, north, sensors[:, 1]]) if north.any() else None
 
 
 def _shows_no_surface(survey: Survey) -> bool:

@@ -18,6 +18,8 @@ def under_water(survey: Survey, settings: Section) -> Survey:
         if resistivity is not None:
             raise InputError("ert.water_resistivity needs ert.water_level, the z of the water's surface in m.")
         return survey
+    if survey.dimension == 3:
+        raise InputError("ert.water_level is for 2D lines: water above a 3D survey is not modelled. Remove the key.")
     # Flags do not tell electrodes under water from those in the ground, but the positions do.
     ground = survey.ground if buried(survey.sensors).any() else None
     bed = ground_surface(survey.sensors, ground)

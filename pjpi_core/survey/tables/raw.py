@@ -29,6 +29,7 @@ class RawTable:
     buried, remote : the file's flags, one per sensor, if it has any.
     ground : the surface that the file states, as x and z, or as x, y and z, in m.
     line : where the file puts x = 0 and x = 1 m on the map.
+    positions : x, y and z of the sensors of a section that pjpi wrote.
     horizontal : whether x has been converted from tape distance.
     y_on_map : whether the format means y as a map coordinate, and z as the elevation.
     dimension : 3 if the file says that it is 3D, however its sensors lie.
@@ -46,6 +47,7 @@ class RawTable:
     remote: Mask | None = None
     ground: Floats | None = None
     line: Floats | None = None
+    positions: Floats | None = None
     horizontal: bool = False
     y_on_map: bool = False
     dimension: int | None = None

@@ -92,4 +92,5 @@ def _take(table: RawTable, points: Points, order: Ints) -> None:
     table.coordinates = dict(zip(axes, positions.T, strict=True))
     table.buried, table.remote = (None if flags is None else flags[order] for flags in (points.buried, points.remote))
     table.ground, table.line, table.horizontal, table.y_on_map = None, None, False, positions.shape[1] == 3
+    table.positions, table.dimension = None, None
     table.notes += [f"Sensor table: {note}" for note in points.notes]
