@@ -176,7 +176,7 @@ def _led_round(
             last += 1
         for point in range(first, last + 1):
             cell, own = old_chain[point, 0], old_chain[point, 1]
-            for face in range(5 if 0 < first and last < count - 1 else 0):
+            for face in range(5 if first > 0 and last < count - 1 else 0):
                 normal, room = _plane(planes, cell, face, _at(old, point))
                 if face != own and room < _NEAR * size and across[cell, face] >= 0:
                     on = _plane(planes, cell, own, centre)[0]

@@ -12,7 +12,7 @@ from scipy import sparse
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.compute import in_parallel, threads
 from pjpi_core.forward.potentials import Solved, field_width, half_space_potentials
-from pjpi_core.forward.prism_elements import prism_dofs, prism_matrices, shape_values
+from pjpi_core.forward.prism_elements import NODE_WEIGHTS, prism_dofs, prism_matrices, shape_values
 from pjpi_core.linalg.cholesky import INDEX, assemble
 from pjpi_core.linalg.factor import SparseFactor, blocks_of
 from pjpi_core.linalg.fronts import Fronts
@@ -30,7 +30,10 @@ class VolumePotentials:
         dofs = prism_dofs(mesh)
         count, width = dofs.shape
         incidence = sparse.csr_array((np.ones(dofs.size, bool), dofs.ravel(), np.arange(count + 1) * width))
-        self._fronts = Fronts((incidence.T @ incidence).tocsr())
+        places = np.empty((incidence.shape[1], 3))
+        level = np.arange(len(mesh.nodes)) // len(mesh.plan.nodes)
+        places[dofs] = NODE_WEIGHTS @ np.column_stack([mesh.nodes[:, :2], level])[mesh.cells]
+        self._fronts = Fronts((incidence.T @ incidence).tocsr(), places)
         self.element_dofs = self._fronts.position[dofs].astype(INDEX)
         self._upper = np.triu_indices(width)
         self._slots = np.vstack([self._fronts.slots(*(part[:, at] for at in self._upper)) for part in _batches(dofs)])

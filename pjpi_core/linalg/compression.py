@@ -245,7 +245,7 @@ def _fill_overlap(starts: Ints, values: Floats, weights: Floats, overlap: Floats
 def _exchange(
     rows: Ints, starts: Ints, values: Floats, coefficients: Floats, columns: Floats, transposed: bool
 ) -> None:
-    """Add the strip times `coefficients` to the `columns`, or the transposed strip times those to the `coefficients`."""
+    """Add the strip times `coefficients` to the `columns`, or its transpose times those to the `coefficients`."""
     length = len(coefficients)
     for place in range(len(rows)):
         while starts[length] - starts[length - 1] <= place:

@@ -1,7 +1,8 @@
 """Nested dissection: an order of elimination that keeps the factor of a matrix from a mesh small.
 
 A separator parts the graph in two, and is eliminated after both halves. It is the narrowest cut across any of a few
-directions, which come from searches through the graph itself. The kernels are plain loops, since those compile fastest.
+directions, which come from the vertices' places or else from searches through the graph itself. The kernels are plain
+loops, since those compile fastest.
 """
 
 import numpy as np
@@ -13,11 +14,12 @@ from pjpi_core.compute import kernel
 _LEAF = 32  # vertices that are not parted further
 _LEAST_SHARE = 0.2  # of the vertices, on each side
 _CROWDED = 8  # times the median degree; such vertices would spoil every cut, so they come last
-# Sums of the distances from four vertices that lie far apart.
-_DIRECTIONS = np.array([[1.0, 0, 0, 0], [1, -1, 0, 0], [0, 0, 1, -1], [1, -1, 1, -1], [1, -1, -1, 1]])
+# Sums of the distances from four vertices that lie far apart; and of x, y and the number of the layer.
+_BY_SEARCH = np.array([[1.0, 0, 0, 0], [1, -1, 0, 0], [0, 0, 1, -1], [1, -1, 1, -1], [1, -1, -1, 1]])
+_BY_PLACE = np.array([[1.0, 0, 0], [0, 1, 0], [1, 1, 0], [1, -1, 0], [0, 0, 1]])
 
 
-def dissect(matrix: sparse.csr_array) -> tuple[Ints, Ints, Ints]:
+def dissect(matrix: sparse.csr_array, places: Floats | None = None) -> tuple[Ints, Ints, Ints]:
     """The vertices in their order, where each group of them starts, and each group's parent, which comes after it."""
     degrees, size = np.diff(matrix.indptr), matrix.shape[0]
     crowded = degrees > _CROWDED * max(np.median(degrees), _LEAF)
@@ -26,7 +28,9 @@ def dissect(matrix: sparse.csr_array) -> tuple[Ints, Ints, Ints]:
     graph = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32)
     subgraph = np.zeros_like(graph[0]), np.empty(len(graph[1]) + 1, np.uint32)
     work = np.full((9, size + 1), -1, np.int32), np.empty((6, size))
-    starts, parents = groups[: _dissect(*graph, *subgraph, order, groups, np.empty((size, 3), np.int64), *work)][::-1].T
+    guides = (np.empty((size, 0)), _BY_SEARCH) if places is None else (np.ascontiguousarray(places), _BY_PLACE)
+    count = _dissect(*graph, *subgraph, order, groups, np.empty((size, 3), np.int64), *work, *guides)
+    starts, parents = groups[:count][::-1].T
     return order, np.append(starts, size), np.where(parents < 0, -1, len(parents) - 1 - parents)
 
 
@@ -41,6 +45,8 @@ def _dissect(
     waiting: Ints,
     work: Ints,
     distances: Floats,
+    places: Floats,
+    directions: Floats,
 ) -> int:
     """Rearranges `order`, and fills `groups` from the last to the first with its start and its parent's row."""
     local, side, vertices, count, pending = work[0], work[1], work[2], 1, 1
@@ -57,8 +63,11 @@ def _dissect(
                     own_columns[filled] = local[columns[entry]]
                     filled += local[columns[entry]] >= 0
                 own_starts[place + 1] = filled
-            _search(own_starts, own_columns, size, distances, work[3], work[4])
-            _narrowest(own_starts, own_columns, size, distances, work)
+                for axis in range(places.shape[1]):
+                    distances[axis, place] = places[vertices[place], axis]
+            if places.shape[1] == 0:
+                _search(own_starts, own_columns, size, distances, work[3], work[4])
+            _narrowest(own_starts, own_columns, size, distances, directions, work)
             filled = first
             for part in range(3):
                 first = filled
@@ -103,7 +112,7 @@ def _search(starts: Ints, columns: Ints, size: int, distances: Floats, queue: In
 
 
 @kernel
-def _narrowest(starts: Ints, columns: Ints, size: int, distances: Floats, work: Ints) -> None:
+def _narrowest(starts: Ints, columns: Ints, size: int, distances: Floats, directions: Floats, work: Ints) -> None:
     """Sets `side` to 0 and 1 for the two halves, and 2 for the separator; all 2 if no cut parts the graph.
 
     A sweep takes in each vertex with its neighbours, which for finite elements means whole elements. A vertex is in
@@ -111,12 +120,12 @@ def _narrowest(starts: Ints, columns: Ints, size: int, distances: Floats, work: 
     """
     side, rank, taken, freed, taken_at, freed_at = work[1], work[4], work[5], work[6], work[7], work[8]
     key, lowest = distances[5], np.inf
-    for direction in range(len(_DIRECTIONS)):
+    for direction in range(len(directions)):
         low, high = np.inf, -np.inf
         for vertex in range(size):
             key[vertex], taken_at[vertex], freed_at[vertex] = 0.0, 0, 0
-            for search in range(4):
-                key[vertex] += _DIRECTIONS[direction, search] * distances[search, vertex]
+            for search in range(directions.shape[1]):
+                key[vertex] += directions[direction, search] * distances[search, vertex]
             low, high = (key[vertex] if key[vertex] < low else low), (key[vertex] if key[vertex] > high else high)
         for vertex in range(size):
             rank[vertex] = (key[vertex] - low) / (high - low + 1e-9) * (size - 1)

@@ -25,8 +25,8 @@ class Fronts:
     rounds : lists of ranges of fronts. Those of one round do not depend on each other.
     """
 
-    def __init__(self, matrix: sparse.csr_array) -> None:
-        self.order, self.pivots, self.parents = dissect(matrix)
+    def __init__(self, matrix: sparse.csr_array, places: Floats | None = None) -> None:
+        self.order, self.pivots, self.parents = dissect(matrix, places)
         size, count = len(self.order), len(self.parents)
         self.position, self.border_starts = np.argsort(self.order), np.zeros(count + 1, dtype=np.int64)
         graph = matrix.indptr.astype(np.int64), self.position[matrix.indices], self.order, self.pivots, self.parents

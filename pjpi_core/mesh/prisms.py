@@ -55,7 +55,7 @@ class Prisms(Mesh):
         plan, cells = self.plan, np.arange(len(self))[:, None]
         other = plan.edge_cells[plan.cell_edges].sum(axis=2) - cells[: len(plan)]
         beside = np.where(other < 0, -1, other + len(plan) * np.arange(self.layers)[:, None, None]).reshape(-1, 3)
-        stacked = cells + [-len(plan), len(plan)]
+        stacked = cells + len(plan) * np.array([-1, 1])
         return np.hstack([beside, np.where((stacked < 0) | (stacked >= len(self)), -1, stacked)])
 
     @cached_property

@@ -15,8 +15,9 @@ from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.surface import heights
 
 # Metres of cell size gained per metre of distance from the sensors, and from the area that they enclose.
-_GROWTH_AMONG_SENSORS, _GROWTH_BEYOND_SENSORS = 0.17, 0.25
+_GROWTH_AMONG_SENSORS, _GROWTH_BEYOND_SENSORS = 0.07, 0.25
 _GROWTH_IN_PADDING = 0.9
+_WIDEST_GAP = 3.0  # spacings from the sensors; cells in wider gaps grow as they do beyond the sensors
 _GROWTH_DOWNWARDS = 0.2
 _SIZE = 0.6  # at the sensors, in sensor spacings, unless that gives too many cells
 _FIRST_LAYER = 0.45  # of the cell size, below sensors on the surface
@@ -57,11 +58,12 @@ class VolumeLayout(Layout):
 
     def cell_size(self, points: Floats) -> Floats:
         """The edge length wanted in plan. The height of a point does not count."""
-        places = shapely.points(points[:, :2])
+        places, apart = shapely.points(points[:, :2]), self._tree.query(points[:, :2])[0]
+        beyond = np.maximum(shapely.distance(self._hull, places), apart - _WIDEST_GAP * self.spacing)
         return (
             self.point_sizes.min()
-            + _GROWTH_AMONG_SENSORS * self._tree.query(points[:, :2])[0]
-            + _GROWTH_BEYOND_SENSORS * shapely.distance(self._hull, places)
+            + _GROWTH_AMONG_SENSORS * apart
+            + _GROWTH_BEYOND_SENSORS * beyond
             + _GROWTH_IN_PADDING * shapely.distance(self.imaged, places)
         )
 

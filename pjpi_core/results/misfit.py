@@ -10,6 +10,7 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.mesh.regions import trusted_at
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.settings import Regions, toml
+from pjpi_core.settings.ground import IN_3D_ONLY
 from pjpi_core.settings.tables import from_table
 from pjpi_core.survey.charts import Chart, Holes
 
@@ -45,7 +46,7 @@ def trusts_of(results: Sequence[xr.Dataset]) -> list[Trust]:
         if "trusted" in result and len(np.unique(result["trusted"].values)) == 2:
             cells.append(_trust_in_cells(result))
         regions = from_table(Regions, "regions", toml.parse(result.attrs.get("case", "")).get("regions", {}))
-        if regions.trusted or regions.untrusted:
+        if regions.trusted or regions.untrusted or any(getattr(regions, key) for key in IN_3D_ONLY):
             drawn.append(_trust_in_regions(regions))
     return cells + drawn
 
@@ -72,14 +73,14 @@ def find_split(hole: Floats, trusts: Sequence[Trust]) -> Split:
         if len(crossings):
             best = crossings[np.abs(np.cumsum(trusted - trusted.mean()))[crossings].argmax()]
             return Split(
-                float(points[best : best + 2, 1].mean()), "the drawn regions" if trust.drawn else "the trusted cells"
+                float(points[best : best + 2, -1].mean()), "the drawn regions" if trust.drawn else "the trusted cells"
             )
-    return Split(float(hole[[0, -1], 1].mean()), "the middle of the hole")
+    return Split(float(hole[[0, -1], -1].mean()), "the middle of the hole")
 
 
 def dividers(holes: Holes, split: Sequence[float]) -> tuple[float, float]:
     """Where the heights `split` (m; left and right hole) fall on a cross-plot's x and y axes, between sensors."""
-    left, right = (np.count_nonzero(hole[:, 1] > z) + 0.5 for hole, z in zip(holes, split, strict=True))
+    left, right = (np.count_nonzero(hole[:, -1] > z) + 0.5 for hole, z in zip(holes, split, strict=True))
     return float(right), float(left)
 
 

@@ -37,7 +37,7 @@ def draw_volumes(results: Mapping[str, xr.Dataset], colours: Mapping[str, Colour
         raise InputError("There is nothing to draw: no result holds saturation, resistivity or velocity.")
     widths = [frame.width for frame in frames]
     height = min(_WIDTH / sum(widths) * np.ptp(seen_box(surveyed), axis=0)[1:].max(), 3.5)
-    figure = Figure(figsize=(_WIDTH + 2.8, rows * (height + 0.7)), layout="compressed")
+    figure = Figure(figsize=(_WIDTH + 2.8, rows * (height + 0.7)), layout="constrained")
     grid = iter(figure.subplots(rows, len(where), squeeze=False, width_ratios=widths))
     for name, titles in ((name, titles) for name, titles in having.items() if titles):
         cuts = {title: [slice_of(steps[title], **place) for place in where] for title in titles}  # type: ignore[arg-type]
