@@ -6,25 +6,31 @@ What a file or an option states comes first. Where two readings are likely, it r
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.geometry import borehole_labels, buried, surface_through
 from pjpi_core.survey.map_line import across, along, fit_line
+from pjpi_core.survey.shapes import (
+    STEEPEST_SCREE,
+    could_be_line,
+    could_be_slope,
+    fits_section,
+    has_spike,
+    is_closed,
+    median_gap,
+    plumb_below,
+    runs_flat,
+    stand_apart,
+)
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 
 WATER_HINT = "If they lie under water, set ert.water_level."
 _HIGHEST_GROUND = 1e4  # m; a larger y is a northing
-_WIDEST_LINE = 0.15  # the width of a crooked line over its length
-_MOST_ZIGZAG = 0.5  # its sideways travel over its length; side-by-side lines have more
-_WIDEST_PANEL = 0.05  # the width of boreholes in one plane, over the distance that they span
 _WIDEST_TANK = 3.0  # m
 _STRAIGHT = 0.03  # the width over the length of a line that was laid out straight
-_STEEPEST_SCREE = np.tan(np.radians(35))
 _LEAST_BEARING = np.tan(np.radians(1))
-_STEEPEST_FACE = np.tan(np.radians(80))
 
 
 class Layout(NamedTuple):
@@ -77,26 +83,6 @@ def _on_the_map(positions: Floats, sensors: Floats, table: RawTable, options: Re
     return positions if (has_z or table.y_on_map) and np.ptp(positions[:, 1]) == 0 else None
 
 
-def fits_section(positions: Floats) -> bool:
-    """Whether (sensor, x y z) lie near enough to one vertical plane to be projected onto it."""
-    plan = positions[:, :2]
-    line = fit_line(plan)
-    distance, aside = along(line, plan), across(line, plan)
-    length, width = np.ptp(distance), np.ptp(aside)
-    if width < 2e-3:
-        return True
-    if (below := buried(positions)).any():
-        # A line may bend around obstacles, but between holes every metre aside is a wrong distance.
-        span = length if length > 0.1 * np.ptp(positions[:, 2]) else np.ptp(positions[:, 2])
-        if np.ptp(aside[below]) > _WIDEST_PANEL * span or np.abs(aside[below]).max() > _WIDEST_PANEL * span:
-            return False
-        if below.mean() > 0.5:
-            return bool(width <= _WIDEST_LINE * span)
-        distance, aside = distance[~below], aside[~below]
-    zigzag = np.abs(np.diff(aside[np.lexsort((aside, distance))])).sum()
-    return bool(width <= _WIDEST_LINE * length and zigzag <= _MOST_ZIGZAG * length)
-
-
 def _placed(positions: Floats, indices: Ints, table: RawTable, options: ReadOptions) -> tuple[Floats, Floats | None]:
     x, y, z = positions.T
     plan, dimension = positions[:, :2], options.dimension or table.dimension
@@ -108,7 +94,7 @@ def _placed(positions: Floats, indices: Ints, table: RawTable, options: ReadOpti
     if np.ptp(y) == 0 and abs(y[0]) < _HIGHEST_GROUND:
         return np.column_stack([x, z]), None
     if dimension is None and not fits_section(positions):
-        if (_is_closed(plan) and not buried(positions).any()) or _is_column(positions, table, options):
+        if (is_closed(plan) and not buried(positions).any()) or _is_column(positions, table, options):
             raise _closed_body(options.name, on_map=True)
         table.notes.append("The sensors do not lie in one vertical plane, so the survey is 3D (option dimension).")
         return positions, None
@@ -124,10 +110,10 @@ def _placed(positions: Floats, indices: Ints, table: RawTable, options: ReadOpti
 def _is_column(positions: Floats, table: RawTable, options: ReadOptions) -> bool:
     """Whether rings of sensors lie above one another, and are small or dense, as on a core or a tank."""
     plan = np.unique(positions[:, :2].round(3), axis=0)
-    if options.layout == "boreholes" or (table.buried is not None and table.buried.any()) or not _is_closed(plan):
+    if options.layout == "boreholes" or (table.buried is not None and table.buried.any()) or not is_closed(plan):
         return False
     steps = np.diff(np.unique(positions[:, 2].round(3)))
-    return bool(len(steps) and (_spacing(plan) < 2 * np.median(steps) or np.ptp(plan, axis=0).max() < _WIDEST_TANK))
+    return bool(len(steps) and (median_gap(plan) < 2 * np.median(steps) or np.ptp(plan, axis=0).max() < _WIDEST_TANK))
 
 
 def _in_space(sensors: Floats, table: RawTable, options: ReadOptions) -> Layout:
@@ -146,7 +132,7 @@ def _in_space(sensors: Floats, table: RawTable, options: ReadOptions) -> Layout:
 
 def _below_ground_in_space(sensors: Floats, by_position: Mask, table: RawTable, options: ReadOptions) -> Mask:
     if options.layout == "surface":
-        if (plumb := _plumb_below(sensors)).any():
+        if (plumb := plumb_below(sensors)).any():
             x, y, _ = sensors[plumb.argmax()]
             raise InputError(
                 f"{options.name}: sensors lie straight above one another at x = {x:.10g} m, y = {y:.10g} m, so they "
@@ -160,36 +146,16 @@ def _below_ground_in_space(sensors: Floats, by_position: Mask, table: RawTable, 
     if (flags := table.buried) is not None:
         if flags.all():
             return _all_buried(sensors, table)
-        if flags.any() or not _plumb_below(sensors).any():
+        if flags.any() or not plumb_below(sensors).any():
             return flags
         table.notes.append("No sensor is flagged as buried, yet some lie below others, so the flags are not used.")
-    if by_position.any() and sensors[:, 2].max() >= 0 and _could_be_slope(sensors, by_position):
+    if by_position.any() and sensors[:, 2].max() >= 0 and could_be_slope(sensors, by_position):
         x, y, z = sensors[by_position].mean(axis=0)
         raise InputError(
             f"{options.name}: the sensors around x = {x:.1f} m, y = {y:.1f} m, z = {z:.1f} m may be on a steep slope, "
             "or in inclined boreholes. Set the option layout to 'surface' or to 'boreholes'."
         )
     return by_position
-
-
-def _plumb_below(sensors: Floats) -> Mask:
-    """Those with another sensor straight above them."""
-    place = np.unique(sensors[:, :2], axis=0, return_inverse=True)[1].ravel()
-    top = np.full(len(sensors), -np.inf)
-    np.maximum.at(top, place, sensors[:, 2])
-    return top[place] - sensors[:, 2] > _spacing(np.unique(sensors, axis=0)) / 2
-
-
-def _could_be_slope(sensors: Floats, below: Mask) -> bool:
-    """Whether ground that nowhere overhangs or stands plumb could pass through all the sensors."""
-    points, deep = np.unique(sensors, axis=0), sensors[below]
-    for point in deep:
-        if (points[:, 2] - point[2] > _STEEPEST_FACE * np.linalg.norm(points[:, :2] - point[:2], axis=1)).any():
-            return False
-    # Holes that lean in different directions fit no one face.
-    design = np.column_stack([deep[:, :2] - deep[0, :2], np.ones(len(deep))])
-    misfit = deep[:, 2] - design @ np.linalg.lstsq(design, deep[:, 2], rcond=None)[0]
-    return bool(np.std(misfit) <= 0.3 * np.std(deep[:, 2]))
 
 
 def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOptions) -> bool:
@@ -201,7 +167,7 @@ def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOp
         return bool(y.max() <= 0) or options.layout == "boreholes"
     if options.layout == "boreholes":
         return True
-    if _is_closed(points):
+    if is_closed(points):
         raise _closed_body(options.name, on_map=True)
     distinct = np.unique(points, axis=0)
     if _is_oblique_line(distinct, table):
@@ -213,33 +179,20 @@ def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOp
     # Without a z of zeros or a format with a map, nothing says that the view is from above.
     on_map = table.y_on_map or "z" in table.coordinates or table.format == "pygimli"
     below = buried(distinct)
-    if buried(points).mean() >= 0.5 and not _could_be_line(distinct):
+    if buried(points).mean() >= 0.5 and not could_be_line(distinct):
         # Boreholes count down from the surface, and their readings do not keep to one depth.
         heights = np.where(indices >= 0, y[indices], y[indices[:, :1]])
         level = np.mean(np.ptp(heights, axis=1) == 0) > 0.5
-        if y.max() > _spacing(distinct) or level or _runs_flat(distinct):
+        if y.max() > median_gap(distinct) or level or runs_flat(distinct):
             along_rows = level and len(np.unique(x)) > 3
-            if on_map and (along_rows or not _stand_apart(distinct, indices, points)):
+            if on_map and (along_rows or not stand_apart(distinct, indices, points)):
                 return False
             raise _plan_view(options.name)
-    elif below.any() and _has_spike(distinct[~below], _spacing(distinct)):
+    elif below.any() and has_spike(distinct[~below], median_gap(distinct)):
         if on_map:
             return False
         raise _plan_view(options.name)
     return True
-
-
-def _has_spike(surface: Floats, spacing: float) -> bool:
-    """Whether a string stands out above the ground, as a crossing line does when it is taken for a borehole."""
-    run, rise = np.abs(np.diff(surface, axis=0)).T
-    return bool(((rise > 2.5 * spacing) & (rise > 2 * run)).any())
-
-
-def _stand_apart(distinct: Floats, indices: Ints, points: Floats) -> bool:
-    """Whether (x, y) look like boreholes: in upright strings, with most readings from one string to another."""
-    run, rise = np.abs(distinct[KDTree(distinct * [0.99, 1]).query(distinct * [0.99, 1], k=2)[1][:, 1]] - distinct).T
-    x = np.where(indices >= 0, points[indices, 0], points[indices[:, :1], 0])
-    return bool(np.mean(run < 0.3 * rise) > 0.75 and np.mean(np.ptp(x, axis=1) > _spacing(distinct)) > 0.25)
 
 
 def _is_oblique_line(points: Floats, table: RawTable) -> bool:
@@ -249,7 +202,7 @@ def _is_oblique_line(points: Floats, table: RawTable) -> bool:
     run, rise = np.abs(line[1] - line[0])
     if len(points) < 4 or width > _STRAIGHT * length or rise < _LEAST_BEARING * run:
         return False
-    if rise > _STEEPEST_SCREE * run:
+    if rise > STEEPEST_SCREE * run:
         return bool(points[:, 1].max() >= 0)  # or else it is a borehole
     return table.y_on_map or ("z" in table.coordinates and width < 0.01 * length / len(points))
 
@@ -258,7 +211,7 @@ def _below_ground(sensors: Floats, table: RawTable, options: ReadOptions) -> Mas
     distinct, by_position = np.unique(sensors, axis=0), buried(sensors)
     if options.layout == "surface":
         steps = np.abs(np.diff(distinct, axis=0))
-        if (plumb := (steps[:, 0] == 0) & (steps[:, 1] > _spacing(distinct) / 2)).any():
+        if (plumb := (steps[:, 0] == 0) & (steps[:, 1] > median_gap(distinct) / 2)).any():
             raise InputError(
                 f"{options.name}: sensors lie straight above one another at x = {distinct[plumb.argmax(), 0]:g} m, "
                 "so they cannot all be on the surface. Correct their x, or remove the option layout."
@@ -268,15 +221,15 @@ def _below_ground(sensors: Floats, table: RawTable, options: ReadOptions) -> Mas
         return by_position if by_position.any() else _all_buried(sensors, table)
     if table.exact:
         return by_position
-    if _is_closed(sensors):
+    if is_closed(sensors):
         raise _closed_body(options.name)
     if (flags := table.buried) is not None:
         if flags.any():
             return _all_buried(sensors, table) if flags.all() else flags | _under(sensors, flags)
-        if not by_position.any() or _could_be_line(distinct):
+        if not by_position.any() or could_be_line(distinct):
             return flags
         table.notes.append("No sensor is flagged as buried, yet some lie below others, so the flags are not used.")
-    if by_position.any() and sensors[:, 1].max() >= 0 and _could_be_line(distinct):
+    if by_position.any() and sensors[:, 1].max() >= 0 and could_be_line(distinct):
         x, z = sensors[by_position].mean(axis=0)
         raise InputError(
             f"{options.name}: the sensors around x = {x:.4g} m, z = {z:.4g} m may be on a steep slope, or in an "
@@ -288,7 +241,7 @@ def _below_ground(sensors: Floats, table: RawTable, options: ReadOptions) -> Mas
 def _under(sensors: Floats, flags: Mask) -> Mask:
     """Those without a flag that lie below others without one, and so cannot be on the surface."""
     under = np.zeros(len(sensors), dtype=bool)
-    if not _could_be_line(np.unique(sensors[~flags], axis=0)):
+    if not could_be_line(np.unique(sensors[~flags], axis=0)):
         under[~flags] = buried(sensors[~flags])
     return under
 
@@ -298,35 +251,6 @@ def _all_buried(sensors: Floats, table: RawTable) -> Mask:
         return sensors[:, -1] < 0
     table.notes.append("No sensor shows the surface, so it is laid through the highest. Give a topography to set it.")
     return buried(sensors)
-
-
-def _spacing(points: Floats) -> float:
-    return float(np.median(KDTree(points).query(points, k=2)[0][:, 1])) if len(points) > 1 else 0.0
-
-
-def _could_be_line(points: Floats) -> bool:
-    """Whether distinct points, in the order of x, follow each other like the pegs of a line."""
-    run, rise = np.abs(np.diff(points, axis=0)).T
-    steps = np.hypot(run, rise)
-    jumps = (steps > 3 * _spacing(points)) & (rise > run)
-    return len(points) > 1 and not jumps.any() and bool((rise <= _STEEPEST_FACE * run).all())
-
-
-def _runs_flat(points: Floats) -> bool:
-    """Whether most sensors have their nearest neighbour at their side, as they never do in boreholes."""
-    run, rise = np.abs(points[KDTree(points).query(points, k=2)[1][:, 1]] - points).T
-    return bool(np.mean(rise < _STEEPEST_SCREE * run) > 0.75)
-
-
-def _is_closed(points: Floats) -> bool:
-    """Whether the sensors go all the way round their middle, without a gap."""
-    points = np.unique(points, axis=0)
-    if len(points) < 8:
-        return False
-    spokes, spacing = points - points.mean(axis=0), _spacing(points)
-    ring = spokes[np.argsort(np.arctan2(spokes[:, 1], spokes[:, 0]))]
-    gaps, radius = np.linalg.norm(ring - np.roll(ring, 1, axis=0), axis=1), np.linalg.norm(spokes, axis=1).min()
-    return bool(radius > 1.1 * spacing and gaps.max() < min(2.5 * spacing, 1.5 * radius))
 
 
 def _closed_body(name: str, *, on_map: bool = False) -> InputError:

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints, Mask
-from pjpi_core.survey.layout import fits_section
 from pjpi_core.survey.map_line import across, fit_line
+from pjpi_core.survey.shapes import fits_section
 
 _FEWEST_ELECTRODES = 8
 _LINE_LENGTHS = 3.0  # beyond the end; a nearer electrode in the line is meshed like the others

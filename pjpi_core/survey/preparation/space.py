@@ -12,9 +12,9 @@ from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import borehole_labels, buried, ground_surface
 from pjpi_core.survey.lifting import lifted, map_positions
 from pjpi_core.survey.map_line import across, fit_line
+from pjpi_core.survey.shapes import WIDEST_LINE, WIDEST_PANEL
 from pjpi_core.survey.surface import count_beyond, heights
 
-_WIDEST_SECTION, _WIDEST_PANEL = 0.15, 0.05  # of the length, for lines and for boreholes
 _FURTHEST = 3.0  # lengths between two lines of one site
 _LEVELLING = 0.05  # m by which two surveys of one point may differ
 
@@ -64,7 +64,7 @@ def _in_different_planes(first: Survey, second: Survey) -> bool:
         return False
     in_holes = all(buried(survey.sensors, survey.ground).any() for survey in (first, second))
     aside = np.abs(across(fit_line(longer), shorter)).max()
-    return bool(aside > (_WIDEST_PANEL if in_holes else _WIDEST_SECTION) * length)
+    return bool(aside > (WIDEST_PANEL if in_holes else WIDEST_LINE) * length)
 
 
 def placed_in_space(survey: Survey, settings: Section) -> Survey:
