@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from xarray import Dataset
 
-from pjpi_app.project.kinds import AnyCase, case_of
+from pjpi_app.project.kinds import LAYERS, SECTION, VOLUME, AnyCase, case_of, not_side_by_side
 from pjpi_app.state import State
 from pjpi_app.steps import DRAWING, build_view, page_named
 from pjpi_app.steps.common.view import View
 from pjpi_core.errors import InputError
 from pjpi_core.results.layers import is_layered
+from pjpi_core.results.slices import is_volume
 
 
 def view(step: str, *sources: AnyCase | Dataset | State) -> View:
@@ -43,6 +44,7 @@ def view(step: str, *sources: AnyCase | Dataset | State) -> View:
     True
     """
     results = [source for source in sources if isinstance(source, Dataset)]
+    _require_whole(results)
     state = next((source for source in sources if isinstance(source, State)), None)
     if state is None:
         case = next((source for source in sources if isinstance(source, AnyCase)), None)
@@ -92,10 +94,11 @@ def compare(*results: Dataset, truth: Dataset | None = None, titles: Sequence[st
         raise InputError("compare takes one or more results, as in compare(first, second, truth=true_model).")
     if titles is not None and (isinstance(titles, str) or len(titles) != len(results)):
         raise InputError(f"titles must be a list of {len(results)}, one for each result.")
-    if len({is_layered(result) for result in results}) > 1:
-        raise InputError("Sections and flat layers are not shown side by side. Compare each kind on its own.")
+    _require_whole(results)
+    if len(kinds := set(map(_kind, results))) > 1:
+        raise InputError(f"{not_side_by_side(kinds, 'shown')} Compare each kind on its own.")
     laid_out = "thickness" if is_layered(results[0]) else "cell_nodes"
-    if truth is not None and not (isinstance(truth, Dataset) and laid_out in truth):
+    if truth is not None and not (isinstance(truth, Dataset) and laid_out in truth and _kind(truth) in kinds):
         raise InputError("truth must be a Dataset laid out like a result, as examples.true_model returns it.")
     state = State()
     names = [None] * len(results) if titles is None else titles
@@ -103,3 +106,12 @@ def compare(*results: Dataset, truth: Dataset | None = None, titles: Sequence[st
     shown: View = build_view("Compare", state)
     shown.param.update({} if state.layered else {"tabulated": True})
     return shown
+
+
+def _kind(model: Dataset) -> str:
+    return LAYERS if is_layered(model) else VOLUME if is_volume(model) else SECTION
+
+
+def _require_whole(results: Sequence[Dataset]) -> None:
+    if any("slice" in result.attrs for result in results):
+        raise InputError("A page cuts its own slices. Give it the whole 3D result, or draw the slice with hv.section.")

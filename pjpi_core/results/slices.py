@@ -65,7 +65,7 @@ def slice_of(
     >>> plan.attrs["axes"], plan.sizes["corner"], float(plan.saturation.max())
     ('x y', 3, 0.4)
     """
-    given = {key: at for key, at in dict(x=x, y=y, z=z, depth=depth, fence=fence).items() if at is not None}
+    given = {key: at for key, at in {"x": x, "y": y, "z": z, "depth": depth, "fence": fence}.items() if at is not None}
     if not isinstance(mesh := mesh_of(result), Prisms):
         raise InputError("Only a 3D result has slices, and this one is a section already.")
     if len(given) != 1:

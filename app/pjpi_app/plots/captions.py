@@ -11,6 +11,7 @@ def describe_charts(charts: Sequence[Chart], *, with_chi2: bool = False) -> str:
     plain = [chart for chart in charts if not chart.holes]
     sentences = {
         "Sensors are counted from the top of each hole.": bool(crossed),
+        "The left hole is the first of the pair.": any(chart.survey.dimension == 3 for chart in crossed),
         "An offset is how many sensors the potential electrodes lie below the current electrodes; "
         "a reading is drawn at its upper pair.": any("offset" in chart.title for chart in crossed),
         "Each cell shows the positive offset in its left half and the reciprocal, negative one in its right half"

@@ -8,7 +8,9 @@ from xarray import Dataset
 
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.mesh import Mesh
+from pjpi_core.mesh.prisms import mesh_from
 from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.readings import positions_in
 
 STANDARD_ROWS = ("saturation", "resistivity", "velocity")
 FLOW_ROWS = ("hydraulic_conductivity", "concentration")
@@ -39,13 +41,13 @@ def variable_for(model: Dataset, row: str) -> str | None:
 
 def shared_mesh(model: Dataset) -> Mesh:
     """One object for equal meshes, so that its search tree is built once and not at each iteration."""
-    nodes = np.column_stack([model["node_x"].values, model["node_z"].values]).astype(float)
-    return _mesh(nodes.tobytes(), model["cell_nodes"].values.astype(np.int64).tobytes())
+    nodes, cells = positions_in(model, "node").astype(float), model["cell_nodes"].values.astype(np.int64)
+    return _mesh(nodes.tobytes(), cells.tobytes(), nodes.shape[1], cells.shape[1])
 
 
 @lru_cache(maxsize=16)
-def _mesh(nodes: bytes, cells: bytes) -> Mesh:
-    return Mesh(np.frombuffer(nodes).reshape(-1, 2), np.frombuffer(cells, dtype=np.int64).reshape(-1, 3))
+def _mesh(nodes: bytes, cells: bytes, axes: int, corners: int) -> Mesh:
+    return mesh_from(np.frombuffer(nodes).reshape(-1, axes), np.frombuffer(cells, dtype=np.int64).reshape(-1, corners))
 
 
 @lru_cache(maxsize=32)
@@ -79,14 +81,14 @@ def difference(
     return np.where(np.isfinite(values), values, np.nan), shown & (own_grey | other_grey)
 
 
-def profile(model: Dataset, variable: str, x: float, *, blank_unresolved: bool = True) -> tuple[Floats, Floats]:
-    """Heights z (m), from the top down, and the values along the vertical at `x` (m); NaN where there is none."""
-    z, cells = _vertical(shared_mesh(model), x)
+def profile(model: Dataset, variable: str, *place: float, blank_unresolved: bool = True) -> tuple[Floats, Floats]:
+    """Heights z (m), from the top down, and the values below x, or in 3D x and y (m); NaN where there is none."""
+    z, cells = _vertical(shared_mesh(model), place)
     values, _ = cell_values(model, variable, blank_unresolved=blank_unresolved)
     return z, np.where(cells >= 0, values[cells], np.nan)
 
 
 @lru_cache(maxsize=16)
-def _vertical(mesh: Mesh, x: float) -> tuple[Floats, Ints]:
-    z = np.linspace(mesh.nodes[:, 1].max(), mesh.nodes[:, 1].min(), PROFILE_POINTS)
-    return z, mesh.locate(np.column_stack([np.full_like(z, x), z]))
+def _vertical(mesh: Mesh, place: tuple[float, ...]) -> tuple[Floats, Ints]:
+    z = np.linspace(mesh.nodes[:, -1].max(), mesh.nodes[:, -1].min(), PROFILE_POINTS)
+    return z, mesh.locate(np.column_stack([np.tile(place, (len(z), 1)), z]))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pjpi_app.plots.panels import Projection
 from pjpi_app.plots.scales import Scale
 from pjpi_app.widgets import Blob, Tile
 from pjpi_core.arrays import Floats, Ints
@@ -23,7 +24,10 @@ ROLES = {"ert": ("A", "B", "M", "N"), "traveltime": ("Shot", "receiver")}
 def reading_tile(chart: Chart, scale: Scale, values: Floats, shades: Floats) -> Tile:
     """`values` show on hover and `shades` give the colours; both have one entry for each reading of the chart."""
     survey, (x, y) = chart.survey, chart.places.T
-    if chart.kind == "section":
+    marks: dict[str, Any]
+    if isinstance(chart, Projection):
+        marks = {"dot": 0.03, "axes": chart.axes}
+    elif chart.kind == "section":
         marks = {
             "dot": 1.1 / len(survey.used_sensors),
             "surface": Blob(ground_surface(survey.sensors, survey.ground), "f8", lasting=True),
@@ -62,7 +66,9 @@ def bounds_of(chart: Chart) -> tuple[float, float, float, float]:
     """The start and end of the x axis, then of the y axis."""
     if chart.holes is not None:
         return 0.5, len(chart.holes[1]) + 0.5, len(chart.holes[0]) + 0.5, 0.5
-    if chart.kind == "section":
+    if isinstance(chart, Projection):
+        points, pad = chart.places, 0.04 * np.ptp(chart.places, axis=0) + 0.01 * (np.ptp(chart.places[:, 0]) or 1)
+    elif chart.kind == "section":
         points = np.vstack([chart.places, chart.survey.sensors[chart.survey.used_sensors]])
         pad = np.full(2, 0.02 * np.ptp(points, axis=0).max())
     else:

@@ -6,6 +6,7 @@ from hashlib import blake2b
 import numpy as np
 from xarray import Dataset
 
+from pjpi_app.plots.panels import Panel, panel_charts, panels_of
 from pjpi_app.plots.readings import reading_tile
 from pjpi_app.plots.scales import RESIDUAL
 from pjpi_app.widgets import Tile
@@ -20,7 +21,9 @@ from pjpi_core.results.misfit import (
     worst_at_each_spot,
 )
 from pjpi_core.results.readings import surveys_of
-from pjpi_core.survey.charts import Chart, charts_of
+from pjpi_core.results.slices import is_volume
+from pjpi_core.survey.charts import Chart
+from pjpi_core.survey.data import Survey
 
 REMEMBERED_SURVEYS = 16
 Split = Sequence[float | None]
@@ -31,14 +34,24 @@ class ResidualCharts:
     """The charts of results side by side. A survey's are worked out once, and not at each iteration."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple[bytes, bool], list[Chart]] = {}
+        self._known: dict[tuple[bytes, bool, Panel | None], list[Chart]] = {}
+        self._panels: tuple[list[bytes], list[Panel]] = ([], [])
+        self.panel: Panel | None = None
+        """The part of a 3D survey that is drawn."""
+
+    def panels(self, results: Sequence[Dataset | None]) -> list[Panel]:
+        """The parts that the surveys of 3D results offer. The last result numbers the holes, as on its plan."""
+        volumes = [result for result in reversed(results) if result is not None and is_volume(result)]
+        surveys = {_layout(survey): survey for result in volumes for survey in surveys_of(result).values()}
+        if list(surveys) != self._panels[0]:
+            self._panels = list(surveys), panels_of(surveys.values())
+        return self._panels[1]
 
     def of(self, result: Dataset | None, *, reciprocals_apart: bool = False) -> list[Chart]:
         charts = []
         for survey in reversed([] if result is None else list(surveys_of(result).values())):
-            layout = b"".join(part.tobytes() for part in (survey.sensors, survey.indices, survey.rows))
-            key = blake2b(layout).digest(), reciprocals_apart
-            self._known[key] = self._known.pop(key, []) or charts_of(survey, reciprocals_apart=reciprocals_apart)
+            key, apart = (_layout(survey), reciprocals_apart, self.panel), {"reciprocals_apart": reciprocals_apart}
+            self._known[key] = self._known.pop(key, []) or panel_charts(survey, self.panel, **apart)
             charts += self._known[key]
         self._known = dict(list(self._known.items())[-REMEMBERED_SURVEYS:])
         return charts
@@ -73,6 +86,10 @@ def shared_trusts(results: Sequence[Dataset | None]) -> list[list[Trust]]:
     ]
 
 
+def _layout(survey: Survey) -> bytes:
+    return blake2b(b"".join(part.tobytes() for part in (survey.sensors, survey.indices, survey.rows))).digest()
+
+
 def _tile(chart: Chart, result: Dataset, trusts: Sequence[Trust], split: Split) -> Tile:
     residuals = result[f"{chart.survey.kind}_residual"].values
     tile = reading_tile(chart, RESIDUAL, residuals[chart.readings], worst_at_each_spot(chart, residuals))
@@ -98,5 +115,5 @@ def _tile(chart: Chart, result: Dataset, trusts: Sequence[Trust], split: Split) 
 
 def _same_site(first: Dataset, second: Dataset) -> bool:
     """Whether the sensors that both runs use are the same; true of runs that have no method in common."""
-    names = [f"{sensor}_{axis}" for sensor in ("electrode", "station") for axis in "xz"]
+    names = [f"{sensor}_{axis}" for sensor in ("electrode", "station") for axis in "xyz"]
     return all(np.array_equal(first[n].values, second[n].values) for n in names if n in first and n in second)

@@ -1,4 +1,7 @@
-"""Tomograms for a board: one quantity over the section, and the sensors and outlines over it."""
+"""Tomograms for a board: one quantity over the section, and the sensors and outlines over it.
+
+The tile of a 3D model holds the `model`, and the functions `on_slice` and `whole` that `slicing` and `rotating` call.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -9,12 +12,14 @@ from xarray import Dataset
 
 from pjpi_app.plots.fields import variable_for
 from pjpi_app.plots.scales import SHORT_TITLES, Scale, Scales, family_of, scale_for
+from pjpi_app.plots.space import Space, space_around
 from pjpi_app.widgets import Blob, Tile
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.case import Case
 from pjpi_core.flow.aquifer import places_of
 from pjpi_core.results.cell_values import cell_values, corner_values, fading_values
 from pjpi_core.results.extent import Extent, frame_of, sensors_of
+from pjpi_core.results.slices import is_volume, sensors_in
 from pjpi_core.settings import toml
 from pjpi_core.survey.data import Survey
 
@@ -35,16 +40,25 @@ def title_of(model: Dataset, variable: str, scale: Scale) -> str:
 
 def values_tile(name: str, title: str, model: Dataset, scale: Scale, values: Floats, grey: Mask | None = None) -> Tile:
     """Any values, such as a difference, on the mesh of `model`. NaN is blank."""
-    usable = np.isfinite(values) & (values > 0 if scale.colours.log else True)
-    coded = np.where(False if grey is None else grey, np.inf, np.where(usable, values, np.nan))
-    return {
-        "name": name,
-        "title": title,
-        "scale": scale.key,
+    tile = {"name": name, "title": title, "scale": scale.key}
+    if is_volume(model):
+        return tile | {
+            "model": model,
+            "whole": lambda: _coded(scale, values, grey),
+            "on_slice": lambda part, cells: values_tile(
+                name, title, part, scale, values[cells], None if grey is None else grey[cells]
+            ),
+        }
+    return tile | {
         "nodes": Blob(np.column_stack([model["node_x"].values, model["node_z"].values]), "f8", lasting=True),
         "cells": Blob(model["cell_nodes"].values, "i4", lasting=True),
-        "values": Blob(coded, "f4"),
+        "values": Blob(_coded(scale, values, grey), "f4"),
     }
+
+
+def _coded(scale: Scale, values: Floats, grey: Mask | None) -> Floats:
+    usable = np.isfinite(values) & (values > 0 if scale.colours.log else True)
+    return np.where(False if grey is None else grey, np.inf, np.where(usable, values, np.nan))
 
 
 def blank_tile(name: str, title: str = "", note: str = "") -> Tile:
@@ -87,6 +101,11 @@ def variable_tile(
     rays: bool = False,
 ) -> Tile:
     """It fades at the depth of investigation."""
+    if is_volume(model):
+        look = {"blank_unresolved": blank_unresolved, "contours": contours}
+        whole = cell_values(model, variable, blank_unresolved=blank_unresolved)
+        tile = values_tile(name, title_of(model, variable, scale), model, scale, *whole)
+        return tile | {"on_slice": lambda part, cells: variable_tile(name, part, variable, scale, **look)}
     values, grey, opacity = fading_values(model, variable, blank_unresolved=blank_unresolved)
     tile = values_tile(name, title_of(model, variable, scale), model, scale, values, grey)
     if opacity is not None:
@@ -98,18 +117,23 @@ def variable_tile(
     return tile
 
 
-def frame_around(models: Sequence[Dataset]) -> Extent:
+def frame_around(models: Sequence[Dataset]) -> Extent | Space:
     """The ground that the surveys of the results among `models` see."""
-    results = [model for model in models if "scheme" in model.attrs] or models
+    results = [model for model in models if "scheme" in model.attrs] or list(models)
+    if is_volume(results[0]):
+        return space_around(results)
     return Extent.around(np.vstack([frame_of(model).corners for model in results]), margin=0)
 
 
 def result_overlay(result: Dataset, *, outlines: bool = True) -> dict[str, Any]:
     """The sensors, point values and outlines that a run had."""
     case = _drawn(result.attrs.get("case", ""))
-    sensors = {f"{kind}s": _places(sensors_of(result, (kind,))) for kind in ("electrode", "station")}
+    places = sensors_in if is_volume(result) else sensors_of
+    sensors = {f"{kind}s": _places(places(result, (kind,))) for kind in ("electrode", "station")}
+    if is_volume(result):
+        return sensors | _points(case, 3) | ({"regions": case.regions} if outlines else {})
     drawn = outlines_overlay(case.regions) if outlines else {}
-    overlay = sensors | _points(case) | drawn
+    overlay = sensors | _points(case, 2) | drawn
     if "monitor_x" not in result:
         return overlay
     flow: Any = case.flow
@@ -129,16 +153,18 @@ def case_overlay(case: Case, surveys: dict[str, Survey]) -> dict[str, Any]:
     """The sensors of `surveys` with their numbers, and the case's point values."""
     sensors = {MARKS[method]: _places(survey.sensors[survey.used_sensors]) for method, survey in surveys.items()}
     numbers = {MARKS[method]: survey.used_sensors + 1 for method, survey in surveys.items()}
-    return sensors | _points(case) | {"numbers": numbers}
+    dimension = max((survey.dimension for survey in surveys.values()), default=2)
+    return sensors | _points(case, dimension) | {"numbers": numbers}
 
 
 def outlines_overlay(regions: Any) -> dict[str, Any]:
     return {"areas": [*regions.untrusted, *regions.trusted], "interfaces": list(regions.interfaces)}
 
 
-def _points(case: Case) -> dict[str, Blob]:
-    points = case.points
-    return {"points": _places([row[:2] for row in (*points.saturation, *points.resistivity, *points.velocity)])}
+def _points(case: Case, dimension: int) -> dict[str, Blob]:
+    """Rows of the other dimension have no place here, and the case's check names them."""
+    rows = (*case.points.saturation, *case.points.resistivity, *case.points.velocity)
+    return {"points": _places([row[:dimension] for row in rows if len(row) == dimension + 2])}
 
 
 def _places(points: Any) -> Blob:

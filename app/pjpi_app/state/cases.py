@@ -8,7 +8,7 @@ from typing import Any
 import param
 from xarray import Dataset
 
-from pjpi_app.project.kinds import AnyCase, time_steps
+from pjpi_app.project.kinds import SECTION, VOLUME, AnyCase, time_steps
 from pjpi_app.project.runs import StepCache
 from pjpi_app.wording import in_page_words
 from pjpi_core.errors import InputError
@@ -34,6 +34,7 @@ class OpenCase(param.Parameterized):
         super().__init__(**params)
         self._case_watchers: list[Any] = []
         self._truth_at = StepCache()
+        self._kind = SECTION
         self.opened: dict[str, tuple[AnyCase, Dataset | None]] = {}
         """The cases of this session and their true models by name, as they were left."""
 
@@ -55,6 +56,11 @@ class OpenCase(param.Parameterized):
     def layered(self) -> bool:
         """Whether the open case is one of flat layers."""
         return isinstance(self.case, LayeredCase)
+
+    @property
+    def volume(self) -> bool:
+        """Whether the open case is 3D."""
+        return self._kind == VOLUME
 
     @property
     def shown_case(self) -> Any:
@@ -105,12 +111,18 @@ class OpenCase(param.Parameterized):
         for event in events:
             if event.name in LIVE_SECTIONS:
                 self._steer(event.name, {k: v for k, v in event.new.param.values().items() if k != "name"})
+        self._follow_kind()
         self.param.trigger("edited")
 
     def _setting_changed(self, section: str, *events: Any) -> None:
         if section in LIVE_SECTIONS:
             self._steer(section, {event.name: event.new for event in events})
+        if any(event.name == "survey" for event in events):
+            self._follow_kind()
         self.param.trigger("edited")
+
+    def _follow_kind(self) -> None:
+        """Called when the open case may have changed its dimension."""
 
     def _steer(self, section: str, changes: dict[str, Any]) -> None:
         """Called with the changes to one of `LIVE_SECTIONS`."""

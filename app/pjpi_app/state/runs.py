@@ -5,10 +5,11 @@ from typing import Any
 import param
 from xarray import Dataset
 
-from pjpi_app.project.kinds import AnyCase, case_of, time_steps
+from pjpi_app.project.kinds import AnyCase, case_of, kind_of, time_steps
 from pjpi_app.project.runs import Run, times_of, unique_title
 from pjpi_app.state.cases import OpenCase
-from pjpi_app.state.lineup import Lineup
+from pjpi_app.state.lineup import UNASKED, Lineup
+from pjpi_app.state.slices import Slices
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.settings.schemes import ALL_SCHEMES
@@ -20,7 +21,7 @@ class RunsOnShow(OpenCase):
     """The second layer of `State`."""
 
     runs = param.List(item_type=Run, doc="Finished runs and the active one, oldest first.")
-    set_aside = param.List(item_type=Run, doc="The runs of sections while flat layers are open, and the reverse.")
+    set_aside = param.List(item_type=Run, doc="The runs of other kinds of case: sections, 3D or flat layers.")
     pending = param.List(item_type=Run, doc="Runs that start when the active one ends.")
     compared = param.List(item_type=Run, doc="The runs that stand side by side, from left to right.")
     active = param.Parameter(doc="The Run that the worker has, or None.")
@@ -29,6 +30,8 @@ class RunsOnShow(OpenCase):
     result = param.Parameter(doc="The latest Dataset of `selected` at `time_step`, or None.")
     revealed = param.Event(doc="Fires when the user asks to look at `selected`.")
     colours = param.Dict({}, doc="The `Colours` that the user chose, by quantity. Screens and exports share them.")
+    slices = param.Parameter(Slices(), doc="Where all pages cut 3D models.")
+    panel = param.String(doc="The title of the part of a 3D survey that cross-plots show; by default the first.")
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
@@ -78,7 +81,7 @@ class RunsOnShow(OpenCase):
     def add_result(self, result: Dataset, title: str | None = None, true_model: Dataset | None = None) -> Run:
         """Keep and select a result that was computed elsewhere.
 
-        Its case is opened too, if only one of that and the open case is of flat layers.
+        Its case is opened too, if the open case is of another kind: a section, 3D or flat layers.
 
         Parameters
         ----------
@@ -96,7 +99,7 @@ class RunsOnShow(OpenCase):
         """
         scheme, case = result.attrs["scheme"], case_of(result)
         title = title or title_for(case, scheme)
-        if isinstance(case, Case) == self.layered:
+        if kind_of(case) != self._kind:
             self.open_case(case.copy(), title, true_model)
         run = Run(
             title=unique_title(title, self.runs + self.pending),
@@ -159,8 +162,23 @@ class RunsOnShow(OpenCase):
 
     def _sorted_by_kind(self, case: AnyCase, runs: list[Run]) -> dict[str, list[Run]]:
         """Views show the runs of one kind of case at a time."""
-        own = [run for run in runs if isinstance(run.case, Case) == isinstance(case, Case)]
+        kind = kind_of(case)
+        own = [run for run in runs if kind_of(run.case) == kind]
         return {"runs": own, "set_aside": [run for run in runs if run not in own]}
+
+    def _turn_to_kind(self, case: AnyCase, name: str) -> dict[str, Any]:
+        """The changes that put the runs of this kind of case on show; none if they are."""
+        if (kind := kind_of(case)) == self._kind:
+            return {}
+        self._kind, runs = kind, self._sorted_by_kind(case, self.set_aside + self.runs)
+        compared = [run for run in runs["runs"] if run.case_name == name][-UNASKED:]
+        return {**runs, "compared": compared, "selected": next(reversed(compared), None)}
+
+    def _follow_kind(self) -> None:
+        if self.active is None and (changes := self._turn_to_kind(self.case, self.case_name)):
+            with param.parameterized.batch_call_watchers(self):
+                self.param.update(**changes)
+                self.param.trigger("case")
 
     def _without(self, run: Run) -> dict[str, Any]:
         runs = [r for r in self.runs if r is not run]

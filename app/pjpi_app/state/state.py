@@ -14,12 +14,12 @@ import param
 from xarray import Dataset
 
 from pjpi_app.project import Project
-from pjpi_app.project.kinds import AnyCase
+from pjpi_app.project.kinds import AnyCase, kind_of, not_side_by_side
 from pjpi_app.project.runs import Run, cut_short, unique_title
 from pjpi_app.state import example_store
 from pjpi_app.state.cases import obstacle_to
-from pjpi_app.state.lineup import UNASKED
 from pjpi_app.state.runs import RunsOnShow, title_for
+from pjpi_app.state.slices import Slices
 from pjpi_app.worker import messages as m
 from pjpi_app.worker.handle import Worker
 from pjpi_app.worker.slots import SLOTS, Slots
@@ -82,7 +82,7 @@ class State(RunsOnShow):
             self.open_case(case)
 
     def open_case(self, case: AnyCase, name: str = "Your case", true_model: Dataset | None = None) -> None:
-        """Make a case the one being edited. Earlier runs stay; those of the other kind of case are `set_aside`.
+        """Make a case the one being edited. Earlier runs stay; those of other kinds of case are `set_aside`.
 
         Parameters
         ----------
@@ -109,10 +109,9 @@ class State(RunsOnShow):
             self._follow_with_colours(name)
         self.opened[name] = (case, true_model)
         changes: dict[str, Any] = {"selected": None, "message": "", "time_step": 0}
-        if layered != self.layered:
-            changes |= self._sorted_by_kind(case, self.set_aside + self.runs)
-            changes["compared"] = [run for run in changes["runs"] if run.case_name == name][-UNASKED:]
-            changes["selected"] = next(reversed(changes["compared"]), None)
+        if name != self.case_name:
+            changes |= {"slices": Slices(), "panel": ""}
+        changes |= self._turn_to_kind(case, name)
         self.param.update(case=case, case_name=name, true_model=true_model, scheme=scheme, **changes)
 
     def open_example(self, name: str) -> None:
@@ -230,8 +229,8 @@ class State(RunsOnShow):
         scheme, case = scheme or self.scheme, case or self.case
         if case is None or self.status == "loading":
             raise InputError("No case is open yet. Open one, or wait for the example.")
-        if isinstance(case, LayeredCase) != self.layered:
-            raise InputError("Sections and flat layers are not run side by side. Open that case first.")
+        if len(kinds := {kind_of(case), self._kind}) > 1:
+            raise InputError(f"{not_side_by_side(kinds, 'run')} Open that case first.")
         if obstacle := obstacle_to(case, scheme):
             raise InputError(obstacle)
         run = Run(
@@ -379,6 +378,7 @@ class State(RunsOnShow):
             self._launch(following)
         else:
             self.param.update(active=None, status="idle", **kept)
+            self._follow_kind()
 
     def _follow_with_colours(self, name: str) -> None:
         """Colour maps are the user's taste, but limits belong to a case."""

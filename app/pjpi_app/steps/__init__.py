@@ -21,7 +21,7 @@ def _has_time(state: State) -> bool:
 
 
 def _has_repeated_ert(state: State) -> bool:
-    return _has_case(state) and bool(state.case.ert.later)
+    return _has_case(state) and bool(state.case.ert.later) and not state.volume
 
 
 def _has_flow_run(state: State) -> bool:

@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 from pjpi_app.widgets.controls import Control
 
 Tile = dict[str, Any]
-"""As `plots.sections` and `plots.readings` make them. Its `scale` is a key of the board's `scales`."""
+"""As `plots.sections` and `plots.readings` make them. Its `scale` is a key of the board's `scales`.
+
+A slice of a 3D model has a `plane`, and its own `frame`, `axes` and `overlay`.
+"""
 
 
 class Column(NamedTuple):
@@ -38,9 +41,12 @@ class Board(Control):
     chart_share : the share of the room that charts may take from sections. None suits their shape.
     true_scale : whether a metre is as long in z as in x. Otherwise sections are stretched to fill their room.
     enlarged : one section across each column, and the others below by scrolling.
-    sketch : outlines that can be drawn and reshaped, as `plots.sections.sketch` makes them.
+    sketch : outlines that can be drawn and reshaped, as `steps.common.outlines.sketch` makes them. For slices it
+        holds one of those for each plane, under `planes`.
     marker : the x, in m, of a vertical line over all sections.
     on_gesture : gets a dict of `action` and, as that needs, `points`, `handle`, `rows` and `pixel`, its size in m.
+        On a slice it has the `plane` too.
+    on_slice_click : gets a plain click on a slice first.
     """
 
     kind = "board"
@@ -53,9 +59,12 @@ class Board(Control):
     sketch: dict[str, Any] | None = None
     marker: float | None = None
     on_gesture: Callable[[dict[str, Any]], Any] = lambda gesture: None
+    on_slice_click: Callable[[dict[str, Any]], Any] = lambda gesture: None
 
     def describe(self) -> dict[str, Any]:
         return super().describe() | {"columns": [column._asdict() for column in self.columns]}
 
     def receive(self, value: Any) -> None:
+        if value["action"] == "click" and value.get("plane"):
+            self.on_slice_click(value)
         self.on_gesture(value)

@@ -21,7 +21,7 @@ from pjpi_app.widgets.controls import Control, Figure
 HERE = Path(__file__).parent
 MODULES = (
     *("dom", "controls", "transfer", "layout", "axes", "cells", "sketch"),
-    *("section", "chart", "board", "graph", "sheet"),
+    *("section", "rotating", "chart", "board", "graph", "sheet"),
 )
 
 

@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 from xarray import Dataset
 
+from pjpi_app.project.kinds import VOLUME, kind_of
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.start import bounds_of
-from pjpi_core.mesh.layout import plan_layout
+from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
 from pjpi_core.methods import METHODS
 from pjpi_core.settings.schemes import SCHEMES, Scheme
 
@@ -63,6 +64,8 @@ APPLIES: dict[str, Rule] = {
 def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool:
     if (title, key) == ("detection", "threshold") and case is not None and case.detection.method != "updates":
         return False
+    if (title, key) == ("solver", "backend") and case is not None and kind_of(case) == VOLUME:
+        return bool(case.solver.backend != "fast")  # 3D has no other, so it shows only to be put right.
     if (
         title in ("bounds", "start")
         and key not in [method.property for method in METHODS.values()]
@@ -105,7 +108,9 @@ def mesh_used(case: Case | None) -> dict[str, Any]:
     """The typical cell size at the sensors, and the depth below their middle, in m."""
     with suppress(InputError):
         if case is not None and (surveys := case.surveys()):
-            layout = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth)
+            layout = layout_of(surveys, case.mesh.cell_size, case.mesh.depth)
+            if isinstance(layout, VolumeLayout):
+                return {"cell_size": float(layout.point_sizes[0]), "depth": float(layout.depths[1])}
             x, z = layout.above_centre
             below = shapely.LineString([(x, z), (x, layout.ground.bounds[1])]).intersection(layout.imaged)
             return {"cell_size": float(np.median(layout.point_sizes)), "depth": float(z - below.bounds[1])}

@@ -12,6 +12,7 @@ from xarray import Dataset
 from pjpi_app.plots.fields import FLOW_ROWS, STANDARD_ROWS
 from pjpi_app.plots.scales import Scales
 from pjpi_app.plots.sections import cover_rows
+from pjpi_app.plots.space import space_around
 from pjpi_app.project.runs import Run, StepCache
 from pjpi_app.state import State
 from pjpi_app.steps.common.view import View
@@ -58,6 +59,10 @@ def figure_of(
     sections = ({"True model": truths[0]} if truths else {}) | {run.title: run.result for run in runs}
     if any(run.scheme == "flow" for run in runs):  # K would be repeated for every survey
         sections = {title: StepCache()(model, state.time_step) for title, model in sections.items()}
+    if state.volume:
+        planes = space_around([run.shown for run in runs]).planes(state.slices)
+        where = {key: at for plane in planes for key, at in plane.keywords.items()}
+        sections = {title: model.assign_attrs(slices=where) for title, model in sections.items()}
     write = partial(export_figure, sections, colours=colours, **look)
     return written(runs[0].title if len(runs) == 1 else "comparison", suffix, write)
 

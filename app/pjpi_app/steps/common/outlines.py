@@ -16,6 +16,7 @@ from pjpi_core.settings import Regions
 
 SNAP_PIXELS = 10
 KINDS = {"untrusted": "Untrusted area", "trusted": "Trusted area", "interfaces": "Interface"}
+TITLES = KINDS | {"untrusted_bodies": "Untrusted body", "trusted_bodies": "Trusted body"}
 LINES = ("interfaces", "boundaries")
 UNDO_DEPTH = 100
 
@@ -28,11 +29,13 @@ class Handle(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{KINDS[self.kind]} {self.number + 1}"
+        return f"{TITLES[self.kind]} {self.number + 1}"
 
 
 class OutlineEditor:
     """Every change goes straight into `regions`. Changes made there from outside can be undone too."""
+
+    keys: tuple[str, ...] = tuple(KINDS)
 
     def __init__(self, regions: Regions) -> None:
         self.regions = regions
@@ -46,19 +49,19 @@ class OutlineEditor:
         return len(self._history) > 1 or self._snapshot() != self._history[-1]
 
     def add(self, kind: str, points: Outline) -> Handle:
-        _require_shape(kind, points)
+        require_shape(kind, points)
         self.change({kind: [*getattr(self.regions, kind), points]})
         return Handle(kind, len(getattr(self.regions, kind)) - 1)
 
     def replace(self, handle: Handle, points: Outline) -> None:
-        _require_shape(handle.kind, points)
+        require_shape(handle.kind, points)
         self._splice(handle, [points])
 
     def delete(self, handle: Handle) -> None:
         self._splice(handle, [])
 
     def clear(self) -> None:
-        self.change({kind: [] for kind in KINDS})
+        self.change({key: [] for key in self.keys})
 
     def undo(self) -> None:
         self._remember()
@@ -71,21 +74,21 @@ class OutlineEditor:
         assign(self.regions, "regions", outlines)
         self._remember()
 
-    def _splice(self, handle: Handle, new: list[Outline]) -> None:
+    def _splice(self, handle: Handle, new: list[Any]) -> None:
         if handle not in self.outlines():
             raise InputError("That outline is no longer there. Select another.")
         old = getattr(self.regions, handle.kind)
         self.change({handle.kind: [*old[: handle.number], *new, *old[handle.number + 1 :]]})
 
     def _snapshot(self) -> dict[str, list[Outline]]:
-        return {kind: deepcopy(getattr(self.regions, kind)) for kind in KINDS}
+        return {key: deepcopy(getattr(self.regions, key)) for key in self.keys}
 
     def _remember(self) -> None:
         if (now := self._snapshot()) != self._history[-1]:
             self._history = [*self._history[-UNDO_DEPTH:], now]
 
 
-def _require_shape(kind: str, points: Outline) -> None:
+def require_shape(kind: str, points: Outline) -> None:
     if kind == "interfaces":
         if len({tuple(point) for point in points}) < 2:
             raise InputError("An interface needs at least two different points.")
@@ -134,6 +137,12 @@ def sketch(
         "tool": tool,
         "hatched": [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(hatched))],
     }
+
+
+def on_planes(drawn: dict[str, Any], plane: str, *, everywhere: bool = False) -> dict[str, Any]:
+    """The sketch of a 3D model that has `drawn` on one plane. Its tool works on that one, or `everywhere`."""
+    others = dict.fromkeys(("xy", "xz", "yz", "fence") if everywhere else (), sketch({}, drawn["tool"], []))
+    return {"tool": drawn["tool"], "planes": others | {plane: drawn}}
 
 
 def detected_outlines(result: Dataset) -> list[Outline]:

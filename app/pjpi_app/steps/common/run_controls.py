@@ -34,10 +34,11 @@ def usable_schemes(state: State) -> dict[str, str]:
         return {scheme.title: name for name, scheme in LAYERED_SCHEMES.items()}
     case = state.case
     having = {method for method in METHODS if case and getattr(case, method).survey is not None}
+    flows = case is not None and case.time_steps > 1 and not state.volume
     return {
         scheme.title: name
         for name, scheme in SCHEMES.items()
-        if name == state.scheme or (having.issuperset(scheme.methods) and (case.time_steps > 1 or not scheme.flow))
+        if name == state.scheme or (having.issuperset(scheme.methods) and (flows or not scheme.flow))
     }
 
 

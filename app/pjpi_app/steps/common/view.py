@@ -25,6 +25,8 @@ class View(pn.viewable.Viewer):
     body: Control
     for_layers: ClassVar[bool | None] = False
     """Whether it shows flat layers or sections; None for both. It rests while the other kind of case is open."""
+    for_volumes: ClassVar[bool | None] = None
+    """Likewise, whether it is for 3D cases or for the others."""
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(**params)
@@ -38,6 +40,8 @@ class View(pn.viewable.Viewer):
     @property
     def suits(self) -> bool:
         """Whether it can show the open case."""
+        if self.for_volumes not in (None, self.state.volume):
+            return False
         return self._whole.suits if self._whole else self.for_layers in (None, self.state.layered)
 
     @cached_property

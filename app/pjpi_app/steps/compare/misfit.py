@@ -45,14 +45,15 @@ class MisfitView(BoardView):
         self._spreads = {method: Figure(histogram.figure, css="low") for method, histogram in self._histograms.items()}
         title = Text("Residuals: (observed − predicted) / error", css="strong grow")
         side = (self._splitting, self._apart, self.toggle("enlarged"), *self._spreads.values(), self._about)
+        menus = (self.panels.body, self.colours.body)
         self.body = row(
-            column(row(self.part(RunList(state)).body, title, self.colours.body), self.board, self.notice, css="main"),
+            column(row(self.part(RunList(state)).body, title, *menus), self.board, self.notice, css="main"),
             column(*side, css="side"),
             css="page",
         )
-        state.param.watch(lambda event: self._follow_boundary(), "case")
+        state.param.watch(lambda event: self._follow_boundary(), ["case", "panel"])
         own = ("split", "reciprocals_apart", "enlarged")
-        self.follow(self._refresh, "result", "runs", "selected", "compared", "colours", own=own)
+        self.follow(self._refresh, "result", "runs", "selected", "compared", "colours", "panel", own=own)
 
     def _move_split(self, side: int, z: float) -> None:
         self.split = tuple(z if n == side else old for n, old in enumerate(self.split))
@@ -68,6 +69,7 @@ class MisfitView(BoardView):
         scales.cover(
             RESIDUAL, *(r[f"{m}_residual"].values for r in results for m in METHOD_TITLES if f"{m}_residual" in r)
         )
+        self._charts.panel = self.panels.choose(self._charts.panels(results))
         tiles = self._charts.tiles(results, self.split, **apart)
         columns = [
             Column(run.title, describe_run(run, run.shown), charts=charts, colour=colour)
@@ -98,9 +100,9 @@ class MisfitView(BoardView):
         sources = []
         for side, slider, hole, chosen in zip(SIDES, self.sliders, holes, self.split, strict=True):
             z, source = find_split(hole, trusts) if chosen is None else (chosen, "your choice")
-            step = float(10 ** np.floor(np.log10(np.ptp(hole[:, 1]) / len(hole) / 2)))
-            slider.start = round(np.floor(hole[-1, 1] / step - 1) * step, 9)
-            slider.end, slider.step = round(np.ceil(hole[0, 1] / step) * step, 9), step
+            step = float(10 ** np.floor(np.log10(np.ptp(hole[:, -1]) / len(hole) / 2)))
+            slider.start = round(np.floor(hole[-1, -1] / step - 1) * step, 9)
+            slider.end, slider.step = round(np.ceil(hole[0, -1] / step) * step, 9), step
             slider.value = float(np.clip(round(z, 2), slider.start, slider.end))
             slider.label = f"Split in {side} hole: z = {z:.1f} m"
             sources.append(source)

@@ -9,6 +9,7 @@ from pjpi_app.state import State
 from pjpi_core import SCHEMES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.settings.ground import IN_3D_ONLY
 
 DETECTOR = "updates"  # The paper's rule.
 
@@ -28,7 +29,7 @@ class Entry(NamedTuple):
         if self.tt_weight is not None:
             case.weights.tt_weight = self.tt_weight
         if SCHEMES[self.scheme].law == "detected":  # The paper gives the detection no outline to start from.
-            case.regions.param.update(untrusted=[], trusted=[], interfaces=[])
+            case.regions.param.update({key: [] for key in ("untrusted", "trusted", "interfaces", *IN_3D_ONLY)})
             case.detection.method = DETECTOR
         return case
 

@@ -15,6 +15,9 @@ from pjpi_app.steps.common.board_view import TRUTH
 from pjpi_app.widgets import Entry, Figure, Legend, Select, Text, column, row
 from pjpi_core.results.extent import Extent
 
+ADVICE = "Click a tomogram to move the profile."
+ADVICE_IN_3D = "At x = {:.10g} m, y = {:.10g} m, where the upright slices meet. Click the plan to move it."
+
 
 class DepthProfile:
     """In the browser its curves are `profile:curves`."""
@@ -24,8 +27,8 @@ class DepthProfile:
         self._figures: dict[bool, Figure] = {}  # An axis cannot change between linear and logarithmic.
         self._quantity, self._position = Select("Quantity", on_row, css="grow"), Entry("At x (m)", on_x, css="short")
         self._place, self._legend = column(css="grow"), Legend()
-        advice = Text("Click a tomogram to move the profile.", css="caption")
-        self.body = column(row(self._quantity, self._position), self._place, self._legend, advice, css="side")
+        self._advice = Text(css="caption")
+        self.body = column(row(self._quantity, self._position), self._place, self._legend, self._advice, css="side")
 
     def show(
         self,
@@ -33,19 +36,21 @@ class DepthProfile:
         truth: Dataset | None,
         rows: Sequence[str],
         wanted: str,
-        x: float,
+        place: Sequence[float],
         frame: Extent,
         blank_unresolved: bool,
     ) -> None:
         titles = variables_of(models.values())
         held = [name for name in rows or STANDARD_ROWS if any(variable_for(m, name) for m in models.values())]
         name = self._quantity.offer({titles.get(name, name): name for name in held}, wanted) or wanted
-        self._position.value, scale = f"{x:.12g}", row_scale(name, models.values())
+        self._position.value, scale = f"{place[0]:.12g}", row_scale(name, models.values())
+        self._position.visible = len(place) == 1
+        self._advice.text = ADVICE if len(place) == 1 else ADVICE_IN_3D.format(*place)
         coloured = [(TRUTH, truth, INK), *zip(models, models.values(), cycle(RUN_COLOURS))]
         curves: dict[str, list[Any]] = {"values": [], "z": [], "colour": [], "title": []}
         for title, model, colour in coloured:
             if model is not None and (variable := variable_for(model, name)):
-                z, values = profile(model, variable, x, blank_unresolved=blank_unresolved)
+                z, values = profile(model, variable, *place, blank_unresolved=blank_unresolved)
                 label = title if variable == name else f"{title}: {title_of(model, variable, scale)}"
                 for entries, value in zip(curves.values(), (values, z, colour, label), strict=True):
                     entries.append(value)

@@ -9,6 +9,7 @@ from pjpi_app.project.runs import Run, final_chi2, times_of
 from pjpi_app.widgets import Table, Text, column
 from pjpi_app.wording import METHOD_TITLES, format_chi2
 from pjpi_core import SCHEMES
+from pjpi_core.results.slices import is_volume
 
 ERROR_TITLES = {"saturation": "Error in S", "resistivity": "Error in ρ (%)", "velocity": "Error in v (%)"}
 ERROR_NOTE = (
@@ -34,7 +35,7 @@ def model_errors(runs: Sequence[Run]) -> dict[Run, dict[str, float]]:
                 true = run.shown_truth[quantity].values
                 error = values - true if quantity == "saturation" else 100 * np.log(values / true)
                 if (judged := common & np.isfinite(error)).any():
-                    errors[run][name] = float(np.sqrt(np.average(error[judged] ** 2, weights=mesh.areas[judged])))
+                    errors[run][name] = float(np.sqrt(np.average(error[judged] ** 2, weights=mesh.volumes[judged])))
     return errors
 
 
@@ -84,3 +85,5 @@ class RunTable:
         self.table.headings = list(rows[0]) if rows else []
         self.table.rows = [[text or "–" for text in row.values()] for row in rows]
         self._note.text = ERROR_NOTE if ERROR_TITLES["saturation"] in self.table.headings else ""
+        if any(run.result is not None and is_volume(run.result) for run in runs):
+            self._note.text = self._note.text.replace("by area", "by volume")

@@ -20,6 +20,7 @@ from pjpi_app.plots.sections import (
     title_of,
     values_tile,
 )
+from pjpi_app.plots.space import Space
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import LOOK, TRUTH, ZOOM_HELP, BoardView, describe_run
@@ -60,12 +61,14 @@ class CompareView(BoardView):
         self.table = RunTable()
         self.run_list = self.part(RunList(state))
         self.note = Text(css="caption compare-note")
-        main = column(self._toolbar(), self.note, self.board, self.notice, self.table.body, css="main")
+        main = column(
+            self._toolbar(), self.note, self.slice_bar.body, self.board, self.notice, self.table.body, css="main"
+        )
         self.body = row(main, self.profile.body, css="page")
         shared = ("iterated", "rows", "show_truth", *LOOK)
         own = ("mode", "reference", "enlarged", "cross_plots")
-        self.follow(self._draw, "compared", "runs", "colours", own=(*shared, *own))
-        self.follow(self._draw_profile, "compared", "runs", own=(*shared, "side", "profile_x", "profile_row"))
+        self.follow(self._draw, "compared", "runs", "colours", "panel", own=(*shared, *own))
+        self.follow(self._draw_profile, "compared", "runs", "slices", own=(*shared, "side", "profile_x", "profile_row"))
         self.follow(
             lambda: self.table.show(state.runs if self.tabulated else []), "runs", own=("iterated", "tabulated")
         )
@@ -93,7 +96,7 @@ class CompareView(BoardView):
         self._more = Menu("More")
         self._truth = self.toggle("show_truth")
         self._profiled = Toggle("Depth profile", lambda on: self.param.update(side="Depth profile" if on else "Runs"))
-        switches = map(self.toggle, ("cross_plots", *LOOK, "true_scale", "enlarged"))
+        switches = map(self.switch, ("cross_plots", *LOOK, "true_scale", "enlarged"))
         view = Menu("View", [self._truth, *switches, Text(ABOUT, css="caption")])
         listed = {"css": "quiet listed closes"}
         shortcuts = [
@@ -105,7 +108,10 @@ class CompareView(BoardView):
         self._paper = Menu("Paper", [everything, *shortcuts, about], css="wide")
         self._export = Menu("Figure", figure_buttons(self, self._pictured), css="slim")
         self._shown = row(self.choice("mode"), self._reference, *self._standard.values(), self._more)
-        self._options = row(self._profiled, self.toggle("tabulated"), view, self.colours.body, self._export)
+        self.panels.body.css += " bare"
+        self._options = row(
+            self.panels.body, self._profiled, self.toggle("tabulated"), view, self.colours.body, self._export
+        )
         return row(self.run_list.body, self._shown, row(self._options, self._paper, css="push"), css="wrap")
 
     def _row_toggle(self, name: str, title: str) -> Toggle:
@@ -129,7 +135,7 @@ class CompareView(BoardView):
         return {"runs": self.state.compared, "truth": self.show_truth, **self.look}
 
     def _follow_click(self, gesture: dict[str, Any]) -> None:
-        if gesture["action"] == "click" and self.side == "Depth profile":
+        if gesture["action"] == "click" and self.side == "Depth profile" and not self.state.volume:
             self.profile_x = round(gesture["points"][0][0], 2)
 
     def _draw(self) -> None:
@@ -138,6 +144,7 @@ class CompareView(BoardView):
         models = [run.shown for run in ready]
         self._shown.visible = self._options.visible = bool(ready)
         self._offer_rows(models)
+        self._charts.panel = self.panels.choose(self._charts.panels(models if self.cross_plots else []))
         self._truth.visible, self._reference.visible = truth is not None, self.mode == "Differences"
         self._export.visible = self.mode == "Models"
         self.board.enlarged = self.enlarged
@@ -198,7 +205,12 @@ class CompareView(BoardView):
         self.profile.body.visible, self.board.marker = self._profiled.value and bool(models), None
         if self.profile.body.visible:
             frame, truth = frame_around(list(models.values())), self._lineup.truth if self.show_truth else None
-            x = self.board.marker = (
-                round((frame.left + frame.right) / 2, 2) if self.profile_x is None else self.profile_x
-            )
-            self.profile.show(models, truth, self.rows, self.profile_row, x, frame, self.blank_unresolved)
+            if isinstance(frame, Space):
+                place, frame = (
+                    frame.crossing(self.state.slices)[:2].tolist(),
+                    frame.plane(self.state.slices, "xz").frame,
+                )
+            else:
+                place = [round((frame.left + frame.right) / 2, 2) if self.profile_x is None else self.profile_x]
+                self.board.marker = place[0]
+            self.profile.show(models, truth, self.rows, self.profile_row, place, frame, self.blank_unresolved)

@@ -66,6 +66,14 @@ GROUPS: dict[str, dict[str, dict[str, Setting]]] = {
 }
 
 
+LINES_ONLY = ("reverse", "distance", "topography_distance", "water_level")
+
+
+def in_space(shift: tuple[float, ...]) -> tuple[float, ...]:
+    """In x, y and z."""
+    return shift if len(shift) == 3 else (shift[0], 0.0, shift[1])
+
+
 def scaled(value: Any, factor: float) -> Any:
     if value is None or factor == 1:
         return value
@@ -85,7 +93,9 @@ def full_ranges(survey: Survey | None) -> dict[str, tuple[float, float]]:
             "offset_range": survey.offsets,
             "apparent_velocity_range": survey.apparent_velocity,
         }
-    return {key: (_beyond(np.min(values), -1), _beyond(np.max(values), 1)) for key, values in columns.items()}
+    # An array that gives no voltage over uniform ground has no finite apparent resistivity.
+    finite = {key: values[np.isfinite(values)] for key, values in columns.items()}
+    return {key: (_beyond(values.min(), -1), _beyond(values.max(), 1)) for key, values in finite.items() if len(values)}
 
 
 def _beyond(value: float, direction: int) -> float:

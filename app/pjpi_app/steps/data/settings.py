@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pjpi_app.steps.common.form import Field
-from pjpi_app.steps.common.values import assign
+from pjpi_app.steps.common.values import assign, format_rows, parse_rows
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.data.fields import GROUPS, Setting, full_ranges, parse_numbers, scaled
+from pjpi_app.steps.data.fields import GROUPS, LINES_ONLY, Setting, full_ranges, in_space, parse_numbers, scaled
 from pjpi_app.steps.data.quality import Outcome, Removals
 from pjpi_app.steps.data.reciprocals import reciprocal_graph
 from pjpi_app.widgets import Control, Entry, Text, column
@@ -45,14 +45,17 @@ class DataSettings:
         self.clear_topography = owner.button(
             "Remove topography", lambda: assign(self._section, method, {"topography": []}), css="start"
         )
+        self.shift = Entry("Shift in x, y and z (m)", owner.action(self._shift_typed), help="Three numbers.")
         extras: dict[str, list[Control]] = {
             "Errors": [self._errors, self.reciprocals],
             "Filters": list(self.lists.values()),
-            "Positions": [self._topography, self.clear_topography],
+            "Positions": [self.shift, self._topography, self.clear_topography],
         }
         rows: list[Control] = []
+        self._headings: dict[str, Text] = {}
         for title, group in GROUPS[method].items():
-            rows += [Text(title, css="heading"), *(self.fields[key].body for key in group), *extras.get(title, [])]
+            self._headings[title] = Text(title, css="heading")
+            rows += [self._headings[title], *(self.fields[key].body for key in group), *extras.get(title, [])]
         self.body = column(*rows, self._notes)
 
     @property
@@ -78,13 +81,33 @@ class DataSettings:
         self._topography.text = (
             f"Heights come from a table of {points:,} points." if points else "Drop a topography table on Start."
         )
-        self.clear_topography.visible = self.fields["topography_distance"].body.visible = bool(points)
+        self._suit_dimension()
+        self.clear_topography.visible = bool(points)
+        self.fields["topography_distance"].body.visible &= bool(points)
         if self.method == "ert":
             self.fields["water_resistivity"].body.visible = (section.water_level, section.water_resistivity) != (
                 None,
                 None,
             )
             self._show_reciprocals(section.survey if kept is None else kept)
+
+    def _suit_dimension(self) -> None:
+        """A setting of lines that a 3D case still has stays in view, so that it can be removed."""
+        section, volume = self._section, self._owner.state.volume
+        for key in (key for key in LINES_ONLY if key in self.fields):
+            self.fields[key].body.visible = not volume or getattr(section, key) != section.param[key].default
+        if self.method == "ert":
+            self._headings["Water above the electrodes"].visible = self.fields["water_level"].body.visible
+        self.shift.visible = volume or len(section.shift) == 3
+        self.fields["shift"].body.visible = not self.shift.visible
+        self.shift.value = format_rows([in_space(section.shift)])
+
+    def _shift_typed(self, text: str) -> None:
+        try:
+            x, y, z = parse_rows(text.strip() or "0 0 0", 3, "the shift")[0]
+            assign(self._section, self.method, {"shift": (x, y, z) if y else (x, z)})
+        finally:
+            self._suit_dimension()
 
     def _show_reciprocals(self, survey: Survey) -> None:
         model, section = fit_reciprocals(survey), self._section
@@ -115,6 +138,8 @@ class DataSettings:
     def _show_field(self, key: str, *, force: bool = False) -> None:
         entry, section = self._entries[key], self._section
         value, used = (scaled(item, entry.factor) for item in (getattr(section, key), self._ranges.get(key)))
+        if key == "shift":
+            value = value[0], value[-1]
         self.fields[key].show(value, used, force=force, empty=entry.empty)
 
     def _list_typed(self, key: str, text: str) -> None:

@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from pjpi_app.plots.panels import Panel
 from pjpi_app.plots.readings import identity, reading_tile
 from pjpi_app.plots.scales import Scale, Scales
 from pjpi_app.plots.sections import MARKS, blank_tile, case_overlay, outlines_overlay
+from pjpi_app.plots.slicing import GROUND
 from pjpi_app.widgets import Blob, Column, Tile
-from pjpi_core.arrays import Floats, Mask
+from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.case import Case
 from pjpi_core.results.colours import STANDARD_COLOURS, Colours
 from pjpi_core.results.extent import Extent
@@ -21,7 +23,7 @@ APPARENT = {
     "ert": Scale("apparent resistivity", "Apparent resistivity", "Ω m", STANDARD_COLOURS["resistivity"]),
     "traveltime": Scale("apparent velocity", "Apparent velocity", "m/s", STANDARD_COLOURS["velocity"]),
 }
-GROUND, FILLS = "#f5f0e6", {"trusted": "#9fcfae99", "untrusted": "#b9bec299"}
+FILLS = {"trusted": "#9fcfae99", "untrusted": "#b9bec299"}
 
 
 def apparent_values(survey: Survey) -> Floats:
@@ -35,6 +37,7 @@ class DataTiles:
 
     def __init__(self, surveys: dict[str, Survey]) -> None:
         self.surveys = surveys
+        self.panels: list[Panel] = []
         self.charts = [chart for survey in surveys.values() for chart in charts_of(survey)]
         self._values = {method: apparent_values(survey) for method, survey in surveys.items()}
         sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in surveys.values()])
@@ -45,6 +48,9 @@ class DataTiles:
         far = 10 * max(self.frame.width, self.frame.height)
         left, right, bottom = self.frame.left - far, self.frame.right + far, self.frame.bottom - far
         self._ground = [[left, bottom], [left, surface[0, 1]], *surface, [right, surface[-1, 1]], [right, bottom]]
+
+    def choose(self, panel: Panel | None) -> None:
+        """One of `panels`. A section has none, and shows all its readings."""
 
     def column(self, case: Case, kept: dict[str, Survey], selection: dict[str, set[int]], scales: Scales) -> Column:
         """Readings and sensors that are not in `kept` turn grey, and the colours fit those that are."""
@@ -59,21 +65,25 @@ class DataTiles:
             quantity = "apparent resistivity" if method == "ert" else "apparent velocity"
             tiles.append(tile | {"title": f"{chart.title}: {quantity}"})
         if "traveltime" in self.surveys:
-            tiles.append(_curves(self.surveys["traveltime"], masks["traveltime"], scales))
+            tiles += self._picks(masks["traveltime"], scales)
         for tile in tiles:
             tile["selected"] = sorted(selection.get(tile["method"], ()))
-        return Column(
-            sections=[blank_tile("sensors", "Sensors and regions")], charts=tiles, overlay=self._map(case, kept)
-        )
+        return self._sensors(case, kept)._replace(charts=tiles)
 
-    def _map(self, case: Case, kept: dict[str, Survey]) -> dict[str, Any]:
-        areas = [(colour, outline) for kind, colour in FILLS.items() for outline in getattr(case.regions, kind)]
-        used = {
+    def _picks(self, kept: Mask, scales: Scales) -> list[Tile]:
+        return [_curves(self.surveys["traveltime"], kept, scales)]
+
+    def _used(self, kept: dict[str, Survey]) -> dict[str, Any]:
+        return {
             MARKS[method]: np.isin(survey.used_sensors, kept[method].used_sensors if method in kept else [])
             for method, survey in self.surveys.items()
         }
+
+    def _sensors(self, case: Case, kept: dict[str, Survey]) -> Column:
+        areas = [(colour, outline) for kind, colour in FILLS.items() for outline in getattr(case.regions, kind)]
         drawn = case_overlay(case, self.surveys) | outlines_overlay(case.regions)
-        return drawn | {"fills": [(GROUND, self._ground), *areas], "used": used}
+        overlay = drawn | {"fills": [(GROUND, self._ground), *areas], "used": self._used(kept)}
+        return Column(sections=[blank_tile("sensors", "Sensors and regions")], overlay=overlay)
 
 
 def _curves(survey: Survey, kept: Mask, scales: Scales) -> Tile:
@@ -90,14 +100,21 @@ def _curves(survey: Survey, kept: Mask, scales: Scales) -> Tile:
     # A shot that is heard in both holes has a curve for each.
     far_side = survey.sensors[receivers, 0] > survey.sensors[survey.indices, 0].mean()
     curve = 2 * shots + (label == "z (m)") * far_side
-    places = np.column_stack([along[receivers], 1000 * survey.values])
-    order = np.lexsort((places[:, 0], curve))
+    order = np.lexsort((along[receivers], curve))
     order = order[kept[order]]
+    return picks_tile(survey, np.arange(len(survey)), along[receivers], scale, np.where(kept, along[shots], np.nan)) | {
+        "title": "Traveltime curves",
+        "axes": (f"Receiver {label}", "Traveltime (ms)"),
+        "curves": np.split(order, np.flatnonzero(np.diff(curve[order])) + 1) if len(order) else [],
+    }
+
+
+def picks_tile(survey: Survey, readings: Ints, along: Floats, scale: Scale, shades: Floats) -> Tile:
+    """The times of some picks against `along`, still without a title and axes."""
+    places = np.column_stack([along, 1000 * survey.values[readings]])
     margins = 0.04 * np.ptp(places, axis=0) + 1e-9
     return {
         "name": "curves",
-        "title": "Traveltime curves",
-        "axes": (f"Receiver {label}", "Traveltime (ms)"),
         "bounds": np.column_stack([places.min(axis=0) - margins, places.max(axis=0) + margins]).ravel(),
         "places": Blob(places, "f8", lasting=True),
         "dot": 0.008,
@@ -105,7 +122,6 @@ def _curves(survey: Survey, kept: Mask, scales: Scales) -> Tile:
         "quantity": "Traveltime",
         "units": "ms",
         "values": Blob(places[:, 1], "f4"),
-        "shades": Blob(np.where(kept, along[shots], np.nan), "f4"),
-        "curves": np.split(order, np.flatnonzero(np.diff(curve[order])) + 1) if len(order) else [],
-        **identity(survey, np.arange(len(survey))),
+        "shades": Blob(shades, "f4"),
+        **identity(survey, readings),
     }

@@ -8,10 +8,12 @@ from pjpi_app.plots.captions import describe_charts
 from pjpi_app.state import PREFERRED_SCHEMES, State
 from pjpi_app.steps.common.board_view import BoardView
 from pjpi_app.steps.common.values import assign
+from pjpi_app.steps.data.fields import in_space
 from pjpi_app.steps.data.quality import PLACING_KEYS, Outcome, Removals, outcomes_of, placed_surveys
 from pjpi_app.steps.data.settings import DataSettings
 from pjpi_app.steps.data.tiles import DataTiles
 from pjpi_app.steps.data.to_layers import ToLayers
+from pjpi_app.steps.data.volume_tiles import VolumeTiles
 from pjpi_app.widgets import Choice, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.methods import METHODS
@@ -22,6 +24,7 @@ KEY = (
     "● electrode   ▽ seismic station   grey marks: left out   grey area: untrusted   green area: trusted\n"
     "Click a reading or drag a box to select; Shift adds. Ctrl and the wheel zoom; Alt and a drag pan."
 )
+KEY_IN_3D = KEY.replace("grey area: untrusted   green area: trusted", "╌ the readings on show")
 EVERY_STEP = " Settings act on every time step. A removed reading takes the same row out of every step's file."
 
 
@@ -36,7 +39,7 @@ class DataView(BoardView):
         self._kept: dict[str, Survey] = {}
         self._mismatch: Mismatch | None = None
         self._placing: Any = None
-        self.board.on_gesture, self.board.chart_share = self._mark, 0.78
+        self.board.on_gesture = self._mark
         self._key, self._about = Text(css="caption"), Text(css="caption")
         self.counts = Text(css="data-counts")
         actions = {
@@ -49,7 +52,8 @@ class DataView(BoardView):
         self.buttons = {label: self.button(label, action) for label, action in actions.items()}
         self._selected = Text(css="caption data-selected grow")
         self.to_layers = self.part(ToLayers(state))
-        self._tools = row(*self.buttons.values(), self._selected, self.to_layers.body, self.colours.body, css="wrap")
+        menus = (self.panels.body, self.to_layers.body, self.colours.body)
+        self._tools = row(*self.buttons.values(), self._selected, *menus, css="wrap")
         self._frames = Text(css="data-frames grow")
         self.shift = self.button("Apply the shift", self._shift, css="primary")
         self.keep = self.button(
@@ -63,7 +67,7 @@ class DataView(BoardView):
             column(self.counts, self.method, *panels, self._about, css="side"),
             css="page",
         )
-        self.follow(self._refresh, "case", "edited", "time_step", "colours")
+        self.follow(self._refresh, "case", "edited", "time_step", "colours", "panel")
 
     def removals(self) -> Removals:
         """Those of the open case."""
@@ -97,7 +101,8 @@ class DataView(BoardView):
     def _shift(self) -> None:
         if self._mismatch:
             settings = self.state.case.traveltime
-            shift = tuple(round(old + more, 6) for old, more in zip(settings.shift, self._mismatch.shift, strict=True))
+            before = in_space(settings.shift) if self.state.volume else settings.shift
+            shift = tuple(round(old + more, 6) for old, more in zip(before, self._mismatch.shift, strict=True))
             self.state.message = ""
             assign(settings, "traveltime", {"shift": shift, "reverse": settings.reverse != self._mismatch.reverse})
             if self.state.scheme in ("ert", "tt"):  # All that could run while the surveys were apart.
@@ -111,10 +116,15 @@ class DataView(BoardView):
         self._kept = {method: outcome for method, outcome in outcomes.items() if isinstance(outcome, Survey)}
         placing = [[getattr(getattr(case, method), key) for key in PLACING_KEYS] for method in outcomes]
         if placing != self._placing:
-            placed = placed_surveys(case)
-            self._placing, self.tiles, self.selection = placing, DataTiles(placed) if placed else None, {}
+            self._placing, self.tiles, self.selection = placing, _tiles_of(placed_surveys(case)), {}
+        panel, volume = self.panels.choose(self.tiles.panels if self.tiles else []), self.state.volume
+        if self.tiles:
+            self.tiles.choose(panel)
+        self.board.chart_share, self.to_layers.body.visible = 0.66 if volume else 0.78, not volume
         self._about.text = describe_charts(self.tiles.charts if self.tiles else [])
-        self._key.text = KEY + EVERY_STEP * (case is not self.state.case) if self.tiles else ""
+        self._key.text = (
+            (KEY_IN_3D if volume else KEY) + EVERY_STEP * (case is not self.state.case) if self.tiles else ""
+        )
         self._tools.visible = self.tiles is not None
         self.buttons["Remove their shots"].visible = "traveltime" in outcomes
         self.counts.text = "\n".join(_count(method, outcome) for method, outcome in outcomes.items())
@@ -147,6 +157,12 @@ class DataView(BoardView):
         }
         for label, button in self.buttons.items():
             button.disabled = not possible[label]
+
+
+def _tiles_of(surveys: dict[str, Survey]) -> DataTiles | None:
+    """A line that cannot be placed beside a 3D survey is not drawn, and its count says why."""
+    solid = {method: survey for method, survey in surveys.items() if survey.dimension == 3}
+    return VolumeTiles(solid) if solid else DataTiles(surveys) if surveys else None
 
 
 def _count(method: str, outcome: Outcome) -> str:

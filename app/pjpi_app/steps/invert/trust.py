@@ -1,14 +1,29 @@
-"""How much of the section the drawn regions leave to the rock law."""
+"""The ground that a case images, and how much of it the drawn regions leave to the rock law."""
 
+from contextlib import suppress
+
+import numpy as np
 import shapely
 from xarray import Dataset
 
+from pjpi_app.plots.fields import shared_mesh
+from pjpi_app.plots.space import Space, space_of
 from pjpi_core.case import Case
+from pjpi_core.errors import InputError
+from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.given import fit_mesh
 from pjpi_core.mesh.layout import plan_layout
+from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.mesh.regions import area_of, trusted_at
+from pjpi_core.mesh.volume_layout import plan_volume
 from pjpi_core.results import mesh_of
+from pjpi_core.results.dataset import section
+from pjpi_core.results.readings import NAMES, position_variables
 from pjpi_core.settings import Regions
+from pjpi_core.survey.data import Survey
+from pjpi_core.survey.surface import heights
+
+_SAMPLES = 25  # along each side of the imaged box
 
 
 def imaged_area(case: Case) -> shapely.Geometry | None:
@@ -16,6 +31,28 @@ def imaged_area(case: Case) -> shapely.Geometry | None:
         return None
     layout = plan_layout(surveys, case.mesh.cell_size, case.mesh.depth)
     return (layout if case.mesh.given is None else fit_mesh(layout, case.mesh.given)[0]).imaged
+
+
+def case_space(case: Case) -> Space | None:
+    """The space that a run of a 3D case will have, without the mesher, which the server must not call."""
+    with suppress(InputError):
+        return space_of(_blank_volume(case.surveys(), case.mesh.cell_size, case.mesh.depth))
+    return None
+
+
+def _blank_volume(surveys: dict[str, Survey], cell_size: float | None, depth: float | None) -> Dataset:
+    layout = plan_volume(surveys, cell_size, depth)
+    x, y = np.meshgrid(*(np.linspace(low, high, _SAMPLES) for low, high in layout.imaged_corners.T[:2]))
+    squares = np.arange(x.size).reshape(x.shape)[:-1, :-1].reshape(-1, 1, 1)
+    halves = np.array([[0, 1, _SAMPLES], [1, _SAMPLES + 1, _SAMPLES]])
+    plan = Mesh(np.column_stack([x.ravel(), y.ravel()]), (squares + halves).reshape(-1, 3))
+    levels = heights(layout.surface, plan.nodes) - layout.levels[layout.imaged_levels, None]
+    model = section(Prisms.extruded(plan, levels), {})
+    for method, survey in surveys.items():
+        model = model.assign(position_variables(name := NAMES[method].sensor, survey.sensors))
+        if survey.ground is not None:
+            model = model.assign(position_variables(f"{name}_ground", survey.ground))
+    return model
 
 
 def untrusted_part(regions: Regions, imaged: shapely.Geometry) -> shapely.Geometry:
@@ -33,5 +70,18 @@ def describe_trust(regions: Regions, imaged: shapely.Geometry, result: Dataset |
     return f"Trusted: {trusted.sum():,} of {len(mesh):,} cells, {_share(mesh.areas[trusted].sum(), mesh.areas.sum())}"
 
 
-def _share(trusted: float, whole: float) -> str:
-    return f"{trusted:,.{0 if whole >= 100 else 2}f} m² ({100 * trusted / whole:.0f} %)"
+def describe_trust_in_space(regions: Regions, space: Space, result: Dataset | None) -> str:
+    """By the cells of `result`, or before there is one, by points spread over the imaged ground."""
+    if result is None:
+        axes = np.linspace(space.imaged[0], space.imaged[1], 2 * _SAMPLES + 1)[1::2].T
+        points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
+        share = trusted_at(regions, points[points[:, 2] <= heights(space.top, points)]).mean()
+        return f"Trusted: about {100 * share:.0f} %"
+    mesh = shared_mesh(result)
+    trusted = trusted_at(regions, mesh.centres)
+    share = _share(mesh.volumes[trusted].sum(), mesh.volumes.sum(), "m³")
+    return f"Trusted: {trusted.sum():,} of {len(mesh):,} cells, {share}"
+
+
+def _share(trusted: float, whole: float, unit: str = "m²") -> str:
+    return f"{trusted:,.{0 if whole >= 100 else 2}f} {unit} ({100 * trusted / whole:.0f} %)"

@@ -8,7 +8,7 @@ from pjpi_app.steps.common.values import assign, format_rows, parse_rows
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Text, TextArea, column
 from pjpi_core.inversion.checks import check_points
-from pjpi_core.mesh.layout import plan_layout
+from pjpi_core.mesh.volume_layout import layout_of
 from pjpi_core.methods import METHODS
 from pjpi_core.settings import PointValues, Start
 from pjpi_core.settings.tables import keys_of
@@ -45,17 +45,22 @@ class PointsEditor(View):
 
     def apply(self) -> None:
         case = self.state.case
-        points = {key: parse_rows(rows.box.value, 4, f"the {key} points") for key, rows in self.rows.items()}
+        columns = 5 if self.state.volume else 4
+        points = {key: parse_rows(rows.box.value, columns, f"the {key} points") for key, rows in self.rows.items()}
         if surveys := case.surveys():
             trial = case.copy()
             trial.apply({"points": points})
-            check_points(trial.points, plan_layout(surveys, case.mesh.cell_size, case.mesh.depth))
+            check_points(trial.points, layout_of(surveys, case.mesh.cell_size, case.mesh.depth))
         case.apply({"points": points})
 
     def _refresh(self) -> None:
         case = self.state.case
         self.body.visible = case is not None
         for key, rows in self.rows.items():
+            about = PointValues.param[key].doc
+            rows.box.placeholder = rows.box.help = (
+                about.replace("z (m)", "y (m), z (m)") if self.state.volume else about
+            )
             rows.show(case, getattr(case.points, key) if case else [])
 
 

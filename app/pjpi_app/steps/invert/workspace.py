@@ -18,6 +18,7 @@ from pjpi_app.plots.sections import (
     model_tiles,
     result_overlay,
 )
+from pjpi_app.plots.slicing import GROUND
 from pjpi_app.plots.theme import METHOD_COLOURS
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
@@ -28,10 +29,11 @@ from pjpi_app.steps.common.run_controls import RunControls
 from pjpi_app.steps.common.run_picker import RunPicker
 from pjpi_app.steps.common.verdict import VerdictNote
 from pjpi_app.steps.data.quality import kept_surveys
+from pjpi_app.steps.invert.bodies import BodyTools
 from pjpi_app.steps.invert.convergence import Convergence
 from pjpi_app.steps.invert.regions import RegionTools
 from pjpi_app.steps.invert.weights import WeightsForm
-from pjpi_app.widgets import Column, Legend, Menu, Select, Slider, Text, column, row
+from pjpi_app.widgets import Choice, Column, Legend, Menu, Select, Slider, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.results import at_iteration
 
@@ -42,13 +44,19 @@ ALL = "all"
 class Workspace(BoardView):
     replay = param.Integer(None, allow_None=True, doc="The iteration shown; None follows the latest.")
     focus = param.String(ALL, doc="A quantity that fills the room alone.")
+    sliced = param.String(doc="Likewise in 3D, where the first quantity is alone by default.")
     of_the_law = param.String(doc="What the first tomogram shows, where the law has more than a saturation.")
     show_truth = param.Boolean(label=TRUTH, doc="Show the model that the readings were simulated from.")
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._charts = ResidualCharts()
-        self.regions = self.part(RegionTools(state, self.board))
+        self._in_section, self._in_space = RegionTools(state, self.board), BodyTools(state, self.board)
+        self._tools, self._advice = row(), column(css="grow")
+        self._sliced = Choice("Quantity", self.sets("sliced"), visible=False)
+        for tools in (self._in_section, self._in_space):
+            self.part(tools)
+        self.board.on_gesture = lambda gesture: self.regions.follow_gesture(gesture)
         self.controls, self.weights = self.part(RunControls(state)), self.part(WeightsForm(state))
         self._convergence = Convergence()
         self._methods = Legend()
@@ -57,12 +65,17 @@ class Workspace(BoardView):
         self.reason, self._notes = Text(css="stop-reason"), Text(css="caption")
         self.verdict = VerdictNote()
         side = (self.controls.body, self.verdict.body, self.reason, self.weights.body, self._history, self._notes)
-        main = (self._toolbar(), self.regions.advice, self.board, self.notice)
+        main = (self._toolbar(), row(self._advice, self._sliced), self.slice_bar.body, self.board, self.notice)
         self.body = row(column(*side, css="side narrow"), column(*main, css="main"), css="page")
         state.param.watch(lambda event: self.param.update(replay=None), "selected")
-        own = ("replay", "focus", "of_the_law", "show_truth", *LOOK)
-        self.follow(self._refresh, "result", "runs", "selected", "beside", "case", "colours", own=own)
+        own = ("replay", "focus", "sliced", "of_the_law", "show_truth", *LOOK)
+        self.follow(self._refresh, "result", "runs", "selected", "beside", "case", "colours", "panel", own=own)
         self.follow(lambda: self._refresh() if state.result is None else None, "edited", "case_name")
+
+    @property
+    def regions(self) -> Any:
+        """The tools that suit the open case."""
+        return self._in_space if self.state.volume else self._in_section
 
     def _toolbar(self) -> Any:
         self._beside = Select("Beside it", lambda run: self.state.param.update(beside=run))
@@ -70,11 +83,13 @@ class Workspace(BoardView):
         self._law_choice = Select("From the rock law", self.sets("of_the_law"))
         self._truth = self.toggle("show_truth")
         options = (self._beside, self._focus, self._law_choice, self._truth)
-        switches = map(self.toggle, (*LOOK, "true_scale"))
+        switches = map(self.switch, (*LOOK, "true_scale"))
         view = Menu("View", [*options, *switches, Text(f"{KEY}\n{ZOOM_HELP}".replace("   ", "\n"), css="caption")])
         self._export = Menu("Figure", figure_buttons(self, self._pictured), css="slim")
         picker = self.part(RunPicker(self.state, css="inline bare")).body
-        return row(self.regions.body, row(picker, view, self.colours.body, self._export, css="push"), css="wrap")
+        menus = row(self.panels.body, picker, view, self.colours.body, self._export, css="push")
+        self.panels.body.css += " bare"
+        return row(self._tools, menus, css="wrap")
 
     def _runs(self) -> list[Run]:
         """In the order in which they were made."""
@@ -90,6 +105,8 @@ class Workspace(BoardView):
 
     def _refresh(self) -> None:
         state, latest = self.state, self.state.result
+        self._tools.children, self._advice.children = [self.regions.body], [self.regions.advice]
+        self._sliced.visible = False
         last = 0 if latest is None else int(latest.attrs["iterations"])
         iteration = last if self.replay is None else min(self.replay, last)
         of_flow = latest is not None and latest.attrs["scheme"] == "flow"  # whose first survey has no misfit
@@ -111,11 +128,13 @@ class Workspace(BoardView):
         runs = self._runs()
         results = [run.result for run in runs if run.result is not None]
         self._export.visible = bool(results)
+        self._charts.panel = self.panels.choose(self._charts.panels([run.shown for run in runs]))
         self._truth.visible = bool(results) and state.selected.true_model is not None
         if results:
             self._draw_runs(runs, None if latest is None else at_iteration(latest, iteration))
         else:
             self._draw_case()
+        self._in_space.space = self.slice_bar.space
 
     def _rows(self, scales: Scales, wholes: list[Dataset]) -> dict[str, Any]:
         # A porosity that is merely a constant of the law has no history, and is in no true model.
@@ -127,8 +146,14 @@ class Workspace(BoardView):
         results = [model for model in wholes if "scheme" in model.attrs] or wholes
         wanted = (*FLOW_ROWS, first or "saturation", *STANDARD_ROWS[1:])
         rows = [r for r in wanted if any(variable_for(m, r) for m in results)]
-        focus = self._focus.offer({"All": ALL} | {_words(name): name for name in rows}, self.focus)
-        self._focus.visible = len(rows) > 1
+        options = {_words(name): name for name in rows}
+        if self.state.volume:
+            focus = self._sliced.offer(options | {"All": ALL}, self.sliced)
+        else:
+            focus = self._focus.offer({"All": ALL} | options, self.focus)
+        self._sliced.visible, self._focus.visible = (
+            len(rows) > 1 and self.state.volume == own for own in (True, False)
+        )
         return cover_rows(scales, rows if focus == ALL else [focus], wholes)
 
     def _draw_runs(self, runs: list[Run], selected: Dataset | None) -> None:
@@ -166,7 +191,8 @@ class Workspace(BoardView):
             sections = model_tiles(state.shown_truth, self._rows(scales, [state.true_model]), blank_unresolved=False)
         case = state.shown_case
         overlay = case_overlay(case, kept_surveys(case))
-        overlay["fills"] = [] if state.true_model is not None else [("#f5f0e6", self.regions.imaged_outline())]
+        if state.true_model is None and not state.volume:
+            overlay["fills"] = [(GROUND, self.regions.imaged_outline())]
         advice = "Waiting for the start model" if state.selected else "Draw regions here, and press Run to invert"
         advice += " from your start layers" * bool(case.start.resistivity_layers or case.start.velocity_layers)
         self.draw([Column(f"{what} · {state.case_name}", advice, sections, overlay=overlay)], scales, frame)

@@ -5,15 +5,17 @@ from typing import Any
 import param
 
 from pjpi_app.state import State
-from pjpi_app.steps.common.outlines import Handle, sketch, tidied
+from pjpi_app.steps.common.outlines import Handle, on_planes, sketch, tidied
 from pjpi_app.steps.common.values import format_rows, parse_rows
 from pjpi_app.steps.common.view import View
+from pjpi_app.steps.results.counted import heights_box, parse_heights
 from pjpi_app.steps.results.shift_bars import ShiftBars
 from pjpi_app.steps.results.summary import describe_amount
 from pjpi_app.widgets import Board, Text, TextArea, column, row
 from pjpi_core import amount
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline, area_of
+from pjpi_core.results.amount import UNITS
 
 ADVICE = "Drag on the map, or click corners and double-click the last. Or type one corner a line."
 
@@ -22,6 +24,7 @@ class AmountPanel(View):
     """The controls and numbers. The area is drawn on `board`."""
 
     outline = param.List(doc="The corners of the area, in m. Without any, all trusted cells count.")
+    between = param.List(None, doc="In 3D, the lowest and the highest z that is counted, in m.")
     draft = param.List(doc="The corners clicked so far, in m.")
 
     def __init__(self, state: State, board: Board, **params: Any) -> None:
@@ -30,19 +33,22 @@ class AmountPanel(View):
         self.headline, self.details = Text(css="title amount"), Text(css="amount-details")
         self.bars = ShiftBars("certainty:amount-shifts", "Change of the amount (m³/m)")
         self.corners = TextArea("Corners x, z (m)")
-        buttons = self.button("Apply", self.apply_typed), self.button("All trusted cells", lambda: self.choose([]))
+        self.heights = heights_box(self.action(lambda text: self.param.update(between=parse_heights(text))))
+        self._advice = Text(css="caption")
+        buttons = self.button("Apply", self.apply_typed), self.button("All trusted cells", self._count_all)
         self.body = column(
             self.headline,
             self.details,
             self.bars.body,
-            Text(ADVICE, css="caption"),
+            self._advice,
+            self.heights,
             self.corners,
             row(*buttons, css="even"),
             css="side",
         )
-        state.param.watch(lambda event: self.choose([]), "case")
-        self.follow(self._count, "result", own=("outline",))
-        self.follow(self._draw, own=("outline", "draft"))
+        state.param.watch(lambda event: self._count_all(), "case")
+        self.follow(self._count, "result", own=("outline", "between"))
+        self.follow(self._draw, "case", own=("outline", "draft"))
 
     def choose(self, points: Outline) -> None:
         if points and area_of([points]).is_empty:
@@ -53,6 +59,10 @@ class AmountPanel(View):
     def apply_typed(self) -> None:
         self.choose(parse_rows(self.corners.value, 2, "the corners"))
 
+    def _count_all(self) -> None:
+        self.between, self.heights.value = None, ""
+        self.choose([])
+
     def _follow_gesture(self, gesture: dict[str, Any]) -> None:
         if gesture["action"] == "stroke":
             self.choose(tidied(gesture["points"], gesture["pixel"], simplify=True))
@@ -62,15 +72,21 @@ class AmountPanel(View):
             self.choose(self.draft)
 
     def _draw(self) -> None:
-        self._board.sketch = sketch({Handle("trusted", 0): self.outline}, "trusted", self.draft)
+        volume, drawn = self.state.volume, sketch({Handle("trusted", 0): self.outline}, "trusted", self.draft)
+        self._board.sketch = on_planes(drawn, "xy") if volume else drawn
+        self._advice.text = ADVICE.replace("map", "plan") if volume else ADVICE
+        self.corners.label, self.heights.visible = f"Corners x, {'y' if volume else 'z'} (m)", volume
+        self.bars.figure.xaxis.axis_label = f"Change of the amount ({UNITS[2 + volume][0]})"
 
     def _count(self) -> None:
         self.headline.text, self.details.text, shifts = "", "", {}
         try:
             if self.state.result is not None:
-                found = amount(self.state.result, self.outline or None)
+                found = amount(self.state.result, self.outline or None, self.between)
                 self.headline.text, details = describe_amount(found)
-                self.details.text = f"In {'the drawn area' if self.outline else 'all trusted cells'}.\n{details}"
+                where = "the drawn area" if self.outline else "all trusted cells"
+                where += ", from z = {:g} to {:g} m".format(*self.between) if self.between else ""
+                self.details.text = f"In {where}.\n{details}"
                 shifts = found.shifts
         except InputError as error:
             self.details.text = str(error)

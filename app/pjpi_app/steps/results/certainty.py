@@ -37,7 +37,7 @@ class CertaintyView(BoardView):
         self._topics, self._subjects = self.choice("topic"), Select("", self.sets("subject"), css="inline")
         tools = row(self._topics, self.part(RunPicker(state)).body, self._subjects, row(self.colours.body, css="push"))
         tools.css += " wrap"
-        main = column(tools, self.board, self.notice, self.caption, css="main")
+        main = column(tools, self.slice_bar.body, self.board, self.notice, self.caption, css="main")
         self.body = row(main, *self._sides.values(), css="page")
         self._share_shown()
         self.follow(self._refresh, "result", "colours", own=("topic", "subject"))

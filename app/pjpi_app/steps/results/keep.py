@@ -4,21 +4,23 @@ from functools import partial
 from typing import Any
 
 from pjpi_app.plots.fields import FLOW_ROWS
+from pjpi_app.plots.space import PLANES, space_of
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
+from pjpi_app.state.slices import FENCE
 from pjpi_app.steps.common.exports import File, figure_buttons, written
 from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.results.project_card import ProjectCard
 from pjpi_app.widgets import Choice, Entry, Select, Text, Toggle, card, column, row
 from pjpi_app.widgets.transfer import Download
-from pjpi_core.results import export_grid, export_result
+from pjpi_core.results import export_grid, export_result, slice_of
 from pjpi_core.rock.four_phase import FRACTIONS
 
 EXPORTS = {
     ".nc": ("NetCDF", "Everything: models, data, residuals and each iteration. For xarray, and for pjpi itself."),
     ".vtk": ("VTK", "The mesh with every value per cell and time step. For ParaView."),
-    ".csv": ("CSV", "One row per cell and time step, with its centre and area in m and m². For spreadsheets."),
+    ".csv": ("CSV", "One row per cell and time step, with its centre in m and its area or volume. For spreadsheets."),
     ".zip": ("Case and data", "The case file, the readings and the command that repeats this run, as a zip file."),
 }
 GRIDS = {".grd": "Surfer grid", ".asc": "GIS raster", ".xyz": "Table of points"}
@@ -46,18 +48,19 @@ class KeepView(View):
             suffix: Download(label, self.action(partial(self._grid, suffix))) for suffix, label in GRIDS.items()
         }
         self.quantity, self._gridded = Select("Quantity", css="inline"), Text(css="caption")
+        self.plane = Select("Slice", css="inline", help="They lie where the other pages have them.")
         self.spacing = Entry("Spacing (m)", placeholder="auto", css="inline short")
         self._of_runs = (
             card(Text("One run", css="title"), self._run, *formats),
             card(
                 Text("On a regular grid", css="title"),
-                row(self.quantity, self.spacing, *self.grids.values(), css="wrap"),
+                row(self.quantity, self.plane, self.spacing, *self.grids.values(), css="wrap"),
                 self._gridded,
             ),
             card(Text("A figure for print", css="title"), options, self._drawn, row(*self.figures)),
         )
         self.body = column(column(whole.body, *self._of_runs, css="readable"), css="main scrolling")
-        self.follow(self._refresh, "case", "runs", "selected", "result", "compared", "time_step")
+        self.follow(self._refresh, "case", "runs", "selected", "result", "compared", "time_step", "slices")
 
     def _figure_runs(self) -> list[Run]:
         runs = [self._run.value] if self.subject.value == ONE_RUN else self.state.compared
@@ -75,6 +78,7 @@ class KeepView(View):
         result: Any = self._run.value.result if runs else {}
         names = [name for base in ON_GRIDS for name in (base, f"{base}_std", f"{base}_factor") if name in result]
         self.quantity.offer({result[name].attrs["long_name"]: name for name in names}, self.quantity.value)
+        self._offer_planes(self._run.value.shown if runs and state.volume else None)
         step = f", at time step {self._step(result) + 1}" if runs and "time" in result.dims else ""
         self._gridded.text = f"Blank beyond the depth of investigation{step}. The table keeps any map coordinates."
         pictured = self._figure_runs()
@@ -89,6 +93,14 @@ class KeepView(View):
             else "Choose runs under Compare."
         )
 
+    def _offer_planes(self, result: Any) -> None:
+        planes = []
+        if result is not None:
+            space = space_of(result)
+            planes = [space.plane(self.state.slices, axes) for axes in (*PLANES, *[FENCE] * bool(len(space.fence)))]
+        axes = self.plane.value.axes if self.plane.value else self.state.slices.shown
+        self.plane.offer({plane.title: plane for plane in planes}, next((p for p in planes if p.axes == axes), None))
+
     def _export(self, suffix: str) -> File:
         run = self._run.value
         return written(run.title, suffix, partial(export_result, run.result))
@@ -99,5 +111,8 @@ class KeepView(View):
     def _grid(self, suffix: str) -> File:
         run, quantity, typed = self._run.value, self.quantity.value, self.spacing.value.strip()
         spacing = parse_number(typed, "Spacing") if typed else None
-        write = partial(export_grid, run.result, quantity=quantity, spacing=spacing, time_step=self._step(run.result))
-        return written(f"{run.title} {quantity}", suffix, write)
+        section, title = run.result, f"{run.title} {quantity}"
+        if (plane := self.plane.value) is not None:
+            section, title = slice_of(section, **plane.keywords), f"{title} {plane.axes}"
+        write = partial(export_grid, section, quantity=quantity, spacing=spacing, time_step=self._step(section))
+        return written(title, suffix, write)

@@ -6,19 +6,19 @@ import numpy as np
 from xarray import Dataset
 
 from pjpi_app.steps.results.maps import main_quantity, ranges_of
-from pjpi_core.results.amount import Amount
+from pjpi_core.results.amount import UNITS, Amount
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.variables import ENDS, shift_name
 
 
 def mean_shifts(result: Dataset) -> dict[str, tuple[float, float]]:
-    """By constant, the change of saturation at each end of its range: the mean by area of resolved, trusted cells."""
+    """By constant, the change of saturation at each end of its range: the mean by size of resolved, trusted cells."""
     if not (ranges := ranges_of(result)):
         return {}
     cells = result["trusted"].values.astype(bool) & result["saturation_resolved"].values.astype(bool)
     if not cells.any():
         return {}
-    areas = mesh_of(result).areas[cells]
+    areas = mesh_of(result).volumes[cells]
 
     def mean(key: str, end: str) -> float:
         return float(np.average(result[shift_name(key, end, main_quantity(result))].values[cells], weights=areas))
@@ -34,12 +34,13 @@ def describe_amount(found: Amount) -> tuple[str, str]:
     def volume(value: float) -> str:
         return f"{value:,.{decimals}f}"
 
-    law = f"{volume(found.law_std)} m³/m" if found.shifts else "none beyond those that the run solved for"
+    (unit, ground), per = UNITS[found.dimension], " per metre" * (found.dimension == 2)
+    law = f"{volume(found.law_std)} {unit}" if found.shifts else "none beyond those that the run solved for"
     lines = (
-        f"95 % interval: {volume(found.low)} to {volume(found.high)} m³/m",
-        f"σ from noise, resolution and calibration: {volume(found.data_std)} m³/m",
+        f"95 % interval: {volume(found.low)} to {volume(found.high)} {unit}",
+        f"σ from noise, resolution and calibration: {volume(found.data_std)} {unit}",
         f"σ from the law's constants: {law}",
-        f"Counted: {found.area:,.1f} m², of which {found.unresolved_area:,.1f} m² unresolved",
-        f"Left out, untrusted or not imaged: {found.left_out_area:,.1f} m²",
+        f"Counted: {found.area:,.1f} {ground}, of which {found.unresolved_area:,.1f} {ground} unresolved",
+        f"Left out, untrusted or not imaged: {found.left_out_area:,.1f} {ground}",
     )
-    return f"{volume(found.volume)} m³ of {found.fluid.replace('CO2', 'CO₂')} per metre", "\n".join(lines)
+    return f"{volume(found.volume)} m³ of {found.fluid.replace('CO2', 'CO₂')}{per}", "\n".join(lines)

@@ -47,7 +47,8 @@ class TimeView(BoardView):
         self._modes = self.button("Run all modes", self.queue_modes)
         picker, colours = self.part(RunPicker(state)).body, row(self.colours.body, css="push")
         tools = row(picker, self._quantity, self._baseline, self._modes, colours, css="wrap")
-        self.body = row(column(tools, self.board, self.notice, self.caption, css="main"), self.curves.body, css="page")
+        main = column(tools, self.slice_bar.body, self.board, self.notice, self.caption, css="main")
+        self.body = row(main, self.curves.body, css="page")
         self.follow(self._refresh, "result", "case", "colours", own=("quantity", "baseline"))
 
     def queue_modes(self) -> None:

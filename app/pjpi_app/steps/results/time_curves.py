@@ -8,16 +8,19 @@ from xarray import Dataset
 
 from pjpi_app.plots.fields import variable_for
 from pjpi_app.plots.scales import STANDARD
+from pjpi_app.plots.space import Plane, space_of
 from pjpi_app.project.runs import times_of
 from pjpi_app.state import State
-from pjpi_app.steps.common.outlines import Handle, sketch, tidied
+from pjpi_app.steps.common.outlines import Handle, on_planes, sketch, tidied
 from pjpi_app.steps.common.values import format_rows, parse_number, parse_rows
 from pjpi_app.steps.common.view import View
+from pjpi_app.steps.results.counted import heights_box, parse_heights
 from pjpi_app.steps.results.over_time import Curve, OverTime
 from pjpi_app.widgets import Board, Entry, Text, TextArea, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline, area_of
-from pjpi_core.results import monitoring
+from pjpi_core.results import monitoring, slice_of
+from pjpi_core.results.amount import UNITS
 
 TOPICS = HISTORY, AMOUNT, FRONT = "History", "Amount", "Front"
 ADVICE = {
@@ -26,6 +29,11 @@ ADVICE = {
     "Bars are 95 % intervals.",
     FRONT: "Drag a line on a section, or type its points. The front is where the level is last crossed along it; "
     "a step without a crossing has no dot.",
+}
+ADVICE_IN_3D = {
+    HISTORY: "Of the cell where the slices meet: click a slice to move it. Bars are one standard deviation either way.",
+    AMOUNT: ADVICE[AMOUNT].replace("a section", "the plan"),
+    FRONT: ADVICE[FRONT].replace("a section", "a slice") + " The line moves with its slice.",
 }
 
 
@@ -36,6 +44,8 @@ class TimeCurves(View):
     quantity = param.String(doc="What is plotted, such as saturation.")
     places = param.Dict({}, doc="By topic: the point, the area's corners or the line's points, in m.")
     draft = param.List(doc="The corners clicked so far, in m.")
+    between = param.List(None, doc="In 3D, the lowest and the highest z of the amount, in m.")
+    axes = param.String("xz", doc="In 3D, the slice that the front's line lies on.")
     levels = param.Dict({}, doc="By quantity, the level of the front. By default, the middle of the run's range.")
 
     def __init__(self, state: State, board: Board, **params: Any) -> None:
@@ -45,16 +55,23 @@ class TimeCurves(View):
         self.note = Text(css="caption time-note")
         self.typed = TextArea("x, z (m), one point a line", lines=3)
         self.level = Entry("Level of the front", self.action(self._choose_level))
+        self.heights = heights_box(self.action(lambda text: self.param.update(between=parse_heights(text))))
         buttons = row(self.button("Apply", self.apply_typed), self.button("Clear", lambda: self.choose([])), css="even")
-        self.body = column(self.choice("topic"), self.plot.body, self.note, self.level, self.typed, buttons, css="side")
-        state.param.watch(lambda event: self.param.update(places={}, draft=[], levels={}), "case")
+        self._typing = column(self.typed, buttons)
+        parts = (self.plot.body, self.note, self.level, self.heights, self._typing)
+        self.body = column(self.choice("topic"), *parts, css="side")
+        state.param.watch(lambda event: self._forget(), "case")
         self.param.watch(lambda event: self.param.update(draft=[]), "topic")
-        self.follow(self._plot, "result", "runs", own=("topic", "quantity", "places", "levels"))
-        self.follow(self._draw, own=("topic", "places", "draft"))
+        self.follow(self._plot, "result", "runs", "slices", own=("topic", "quantity", "places", "levels", "between"))
+        self.follow(self._draw, "case", own=("topic", "places", "draft", "axes"))
 
     @property
     def _place(self) -> Outline:
         return self.places.get(self.topic, [])
+
+    @property
+    def _plane(self) -> Plane:
+        return space_of(self.state.result).plane(self.state.slices, self.axes)
 
     @property
     def _label(self) -> str:
@@ -74,7 +91,14 @@ class TimeCurves(View):
     def apply_typed(self) -> None:
         self.choose(parse_rows(self.typed.value, 2, "the points"))
 
+    def _forget(self) -> None:
+        self.param.update(places={}, draft=[], levels={}, between=None, axes="xz")
+        self.heights.value = ""
+
     def _follow_gesture(self, gesture: dict[str, Any]) -> None:
+        moved = gesture["action"] in ("stroke", "corner") and gesture.get("plane") not in (None, self.axes)
+        if self.topic == FRONT and moved:
+            self.param.update(axes=gesture["plane"], places=self.places | {FRONT: []}, draft=[])
         if gesture["action"] == "finish" and self.draft:
             self.choose(self.draft)
         elif gesture["action"] in ("stroke", "corner"):
@@ -95,10 +119,16 @@ class TimeCurves(View):
             self._board.sketch = sketch({}, kind, self._place)
         else:
             self._board.sketch = sketch({Handle(kind, 0): self._place}, kind, self.draft)
+        volume, axes = self.state.volume, {AMOUNT: "xy", FRONT: self.axes}.get(self.topic, "")
+        if volume:
+            self._board.sketch = on_planes(self._board.sketch, axes, everywhere=self.topic == FRONT) if axes else None
+        names = ("distance", "z") if axes == "fence" else axes
+        self.typed.label = f"{', '.join(names if volume else 'xz')} (m), one point a line"
         self.typed.value = format_rows(self._place)
+        self._typing.visible, self.heights.visible = bool(axes) or not volume, volume and self.topic == AMOUNT
 
     def _plot(self) -> None:
-        chosen = self.state.selected
+        chosen, volume = self.state.selected, self.state.volume
         self.level.visible = self.topic == FRONT
         if chosen is None or len(times_of(chosen.result)) < 2 or not self.quantity:
             return
@@ -107,15 +137,21 @@ class TimeCurves(View):
         if self.topic != AMOUNT:
             models = {"True model": chosen.true_model} | models
         level = self._show_level(chosen.result)
-        curves, notes = [], [ADVICE[self.topic]]
+        curves, notes = [], [(ADVICE_IN_3D if volume else ADVICE)[self.topic]]
         for title, model in models.items():
             try:
-                if len(times_of(model)) > 1 and (self._place or self.topic == AMOUNT):
+                if len(times_of(model)) > 1 and (
+                    self._place or self.topic == AMOUNT or (volume and self.topic == HISTORY)
+                ):
                     curves.append(self._curve(title, model, level))
             except InputError as error:
                 notes.append(f"{title}: {error}")
         self.note.text = "\n".join(notes)
-        labels = {HISTORY: self._label, AMOUNT: "Amount (m³/m)", FRONT: "Distance along the line (m)"}
+        labels = {
+            HISTORY: self._label,
+            AMOUNT: f"Amount ({UNITS[2 + volume][0]})",
+            FRONT: "Distance along the line (m)",
+        }
         times = times_of(chosen.result)
         self.plot.show(curves, labels[self.topic], times[min(self.state.time_step, len(times) - 1)])
 
@@ -132,11 +168,13 @@ class TimeCurves(View):
     def _curve(self, title: str, model: Dataset, level: float) -> Curve:
         times, true = np.array(times_of(model)), "scheme" not in model.attrs
         if self.topic == AMOUNT:
-            found = monitoring.amounts(model, self._place or None)
+            found = monitoring.amounts(model, self._place or None, self.between)
             volume, low, high = np.array([(step.volume, step.low, step.high) for step in found]).T
             return Curve(title, times, volume, (low, high))
         variable = variable_for(model, self.quantity) or self.quantity
         if self.topic == FRONT:
-            return Curve(title, times, monitoring.front(model, variable, self._place, level), true=true)
-        values, std = monitoring.history(model, variable, self._place[0])
+            section = slice_of(model, **self._plane.keywords) if self.state.volume else model
+            return Curve(title, times, monitoring.front(section, variable, self._place, level), true=true)
+        point = self._plane.space.crossing(self.state.slices).tolist() if self.state.volume else self._place[0]
+        values, std = monitoring.history(model, variable, point)
         return Curve(title, times, values, (values - std, values + std), true)

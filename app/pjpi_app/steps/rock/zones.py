@@ -23,7 +23,7 @@ class ZoneEditor(View):
         self._listed: Any = param.Undefined
         self.zones = Select("Zone shown", self.sets("zone"), help="The plots show its law and its cells.")
         self.drawn = Select("Copy a drawn outline", self._copy)
-        self.outline = TextArea("Outline", placeholder="x, z in m; one point a line")
+        self.outline = TextArea("Outline")
         self.constants = TextArea("Constants that differ", placeholder="One a line, such as porosity = 0.2", lines=2)
         self._change, self._remove = self.button("Change", self.change), self.button("Remove", self.remove)
         self._keys = Text(css="caption")
@@ -75,6 +75,7 @@ class ZoneEditor(View):
         self.body.visible = law is not None
         if law is None:
             return
+        self.outline.placeholder = "x, z in m; one point a line" + ". It goes on along y" * self.state.volume
         number = self.zones.offer({OUTSIDE: 0} | {f"Zone {n}": n for n in range(1, len(zones) + 1)}, self.zone)
         outlines = {
             f"{kind.capitalize()} area {n}": outline

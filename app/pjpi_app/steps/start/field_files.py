@@ -42,7 +42,7 @@ def traces_a_line(points: Floats) -> bool:
 
 def _is_anchored(points: Floats, survey: Survey) -> bool:
     """Whether the table shares the survey's coordinates, or else ends within a sensor spacing of its ends."""
-    if points.shape[1] == 2 or np.ptp(points[:, 1]) == 0 or survey.line is not None:
+    if points.shape[1] == 2 or np.ptp(points[:, 1]) == 0 or survey.line is not None or survey.dimension == 3:
         return True
     x = np.unique(survey.sensors[survey.used_sensors, 0])
     return bool(abs(np.hypot(*np.ptp(points[:, :2], axis=0)) - np.ptp(x)) <= 2 * np.median(np.diff(x)))
@@ -71,6 +71,12 @@ class FieldFiles:
     @property
     def held(self) -> list[FieldFile]:
         return [file for file in self._files.values() if file.problem]
+
+    def by_method(self) -> dict[str, list[FieldFile]]:
+        """The files of the open case's surveys, in the order of their time steps."""
+        files = sorted(filter(self._method_of, self._files.values()), key=lambda file: name_order(file.name))
+        lists = {method: [file for file in files if self._method_of(file) == method] for method in METHODS}
+        return {method: own for method, own in lists.items() if own}
 
     def add(self, contents: dict[str, bytes]) -> list[str]:
         files = [FieldFile(name, content, batch=tuple(contents)) for name, content in contents.items()]
@@ -269,7 +275,7 @@ class FieldFiles:
         level = [
             (owner, owner.survey)
             for owner in self._files.values()
-            if self._method_of(owner) and owner.survey is not None and np.ptp(owner.survey.sensors[:, 1]) == 0
+            if self._method_of(owner) and owner.survey is not None and np.ptp(owner.survey.sensors[:, -1]) == 0
         ]
         level = [(o, s) for o, s in level if not getattr(self._state.case, s.kind).topography]
         for owner, survey in level:

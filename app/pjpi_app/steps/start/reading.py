@@ -21,6 +21,7 @@ OPTIONS = {
     "error_unit": ("Error unit", "The unit of the file's errors."),
     "vertical": ("Height is in", "The coordinate that points up, or depth if it points down."),
     "layout": ("Layout", "Whether all sensors are on the surface, however steep, or some are in boreholes."),
+    "dimension": ("Dimension", "2 lays the sensors on one section, and 3 keeps their x, y and z."),
     "error_column": ("Errors stand", "Where the errors are in the rows of a Res2DInv file with IP values."),
     "decimal": ("Decimal mark", "What stands between whole numbers and decimals."),
     "format": ("Format", "The name of a format, if the content does not tell it."),

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.image import imsave
 
 from pjpi_core.arrays import Floats
-from pjpi_core.examples import EXAMPLES, LAYERED_EXAMPLES
+from pjpi_core.examples import EXAMPLES, LAYERED_EXAMPLES, VOLUME_EXAMPLES
 from pjpi_core.results.colours import STANDARD_COLOURS
 
 WIDTH, HEIGHT = 160, 176
@@ -18,9 +18,11 @@ WIDTH, HEIGHT = 160, 176
 def thumbnail(name: str) -> str:
     """The true resistivity, at the middle time step and at true aspect, as the data URL of a PNG."""
     picture = io.BytesIO()
-    imsave(
-        picture, _layers(LAYERED_EXAMPLES[name].ground) if name in LAYERED_EXAMPLES else _section(name), format="png"
-    )
+    if name in LAYERED_EXAMPLES:
+        pixels = _layers(LAYERED_EXAMPLES[name].ground)
+    else:
+        pixels = _block(name) if name in VOLUME_EXAMPLES else _section(name)
+    imsave(picture, pixels, format="png")
     return f"data:image/png;base64,{b64encode(picture.getvalue()).decode()}"
 
 
@@ -34,6 +36,27 @@ def _layers(ground: dict[str, list[float]]) -> Floats:
     bases = np.cumsum(ground["thickness"])
     layers = np.searchsorted(bases, np.linspace(0, 1.5 * bases[-1], HEIGHT))
     return _coloured(np.array(ground["resistivity"])[layers, None].repeat(WIDTH, axis=1))
+
+
+def _block(name: str) -> Floats:
+    """The ground among the sensors, seen obliquely from above, with its nearest quarter cut away."""
+    example = VOLUME_EXAMPLES[name]
+    sensors = np.vstack([survey.sensors for survey in example.design().values()])
+    low, high = sensors.min(axis=0), sensors.max(axis=0)
+    middle, reach = (low + high) / 2, 0.52 * np.linalg.norm(high - low)
+    right, up = np.array([1, 1, 0]) / np.sqrt(2), np.array([-1, 1, 3]) / np.sqrt(11)
+    axes = np.linspace(-reach, reach, HEIGHT)
+    across, down = np.meshgrid(axes[(HEIGHT - WIDTH) // 2 :][:WIDTH], -axes)
+    rays = middle + across[..., None] * right + down[..., None] * up
+    hits, shade = np.tile(middle, (HEIGHT, WIDTH, 1)), np.zeros((HEIGHT, WIDTH))
+    for corners in ((low, [middle[0], high[1], high[2]]), ([middle[0], middle[1], low[2]], high)):
+        ends = (np.array(corners)[:, None, None] - rays) / (away := np.cross(up, right))
+        entries = ends.min(axis=0)
+        points = rays + entries.max(axis=2, keepdims=True) * away
+        hit = (entries.max(axis=2) < ends.max(axis=0).min(axis=2)) & ((shade == 0) | ((points - hits) @ away < 0))
+        hits[hit], shade[hit] = points[hit], np.array([0.72, 0.88, 1])[entries.argmax(axis=2)[hit]]
+    colours = _coloured(example.ground(hits.reshape(-1, 3))["resistivity"].reshape(shade.shape))
+    return np.dstack([colours * shade[..., None], shade > 0])
 
 
 def _section(name: str) -> Floats:

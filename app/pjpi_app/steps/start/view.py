@@ -8,6 +8,7 @@ from pjpi_app.steps.common.run_controls import describe_status
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.layers.words import describe_curve
 from pjpi_app.steps.start.earlier import EarlierWork
+from pjpi_app.steps.start.lines import LineJoiner
 from pjpi_app.steps.start.reading import ReadingView
 from pjpi_app.steps.start.thumbnail import thumbnail
 from pjpi_app.steps.start.uploads import Uploads, describe_survey
@@ -21,9 +22,9 @@ from pjpi_core.survey.preparation.mismatch import frame_mismatch
 
 ACCEPTED = (
     "One ERT file, one traveltime file, or both, as instruments write them or as tables. Several files of one method "
-    "are time steps, in the order of their names. For flat layers: a dispersion curve, first arrivals "
-    "or a sounding. Also: tables of sensor positions or topography, a case file (.toml) with its data, results (.nc) "
-    "and projects (.pjpi)."
+    "are time steps, in the order of their names, or lines to join in 3D. For flat layers: a dispersion curve, first "
+    "arrivals or a sounding. Also: tables of sensor positions or topography, a case file (.toml) with its data, "
+    "results (.nc) and projects (.pjpi)."
 )
 NEXT = "Press Run, at the top right, to watch the image form. Under Invert you draw regions and change the weights."
 NEXT_FOR_LAYERS = "Press Run, at the top right. Under Invert you can drag a start model, and watch its curves follow."
@@ -42,11 +43,13 @@ class StartView(View):
         self.cases = Select("Cases of this visit", self.action(state.open_named), css="inline")
         self.zone = DropZone(on_files=self._take, on_refusal=lambda text: state.param.update(message=text))
         self.reading = self.part(ReadingView(state, self._uploads.field, self._tell))
+        self.lines = self.part(LineJoiner(state, self._uploads.field, self._tell))
         self.earlier = self.part(EarlierWork(state))
         own = card(Text("Your own files", css="title"), self.zone, Text(ACCEPTED, css="caption"), self.report)
         case = card(Text("The open case", css="heading"), self._name, self._progress, self._summary, self.cases)
         self._parts = (
             Box([own, case], css="columns stretched"),
+            self.lines.body,
             self.reading.body,
             self.earlier.body,
             Text("Examples", css="heading"),
@@ -76,6 +79,7 @@ class StartView(View):
     def _tell(self, report: list[str]) -> None:
         self.report.text = "\n".join(report)
         self.reading.refresh()
+        self.lines.refresh()
         first = [self.reading.body] if self._uploads.field.held else []  # The questions about that file.
         self._stack.children = [*first, *(part for part in self._parts if part not in first)]
 

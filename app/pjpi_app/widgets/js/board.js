@@ -3,7 +3,8 @@ import {colouring, followDrag, fractionOf, pannedView, plottingArea, pointerIn, 
 import {cellTable} from "./cells.js"
 import {chartTile} from "./chart.js"
 import {make, setChildren, setText, whenChanged} from "./dom.js"
-import {CHART_AXES, COLUMN_GAP, TILE_GAP, UNDER_TILE, X_AXIS, arrange} from "./layout.js"
+import {CHART_AXES, COLUMN_GAP, GUTTER, TILE_GAP, UNDER_TILE, X_AXIS, arrange} from "./layout.js"
+import {rotatingTile} from "./rotating.js"
 import {sectionTile} from "./section.js"
 
 const SCROLLBAR = 12
@@ -63,7 +64,7 @@ export function boardControl({page, send, signal, key}) {
     scrolls: () => page.inline || zones.sections.scrollHeight > zones.sections.clientHeight + 2 ||
       zones.charts.scrollHeight > zones.charts.clientHeight + 8,
     repaint() { request ??= requestAnimationFrame(paint) },
-    report: (gesture, {view, width}) => send({...gesture, pixel: Math.abs(view[1] - view[0]) / width}),
+    report: (gesture, {view, width, plane}) => send({...gesture, plane, pixel: Math.abs(view[1] - view[0]) / width}),
     colourOf: (name) => colouring(board.node.scales[name], page.blob(board.node.scales[name].palette)),
     cellTable({nodes, cells}, {view, width, height}) {
       const size = [width, height].map((pixels) => Math.round(pixels * (window.devicePixelRatio || 1)))
@@ -94,28 +95,29 @@ export function boardControl({page, send, signal, key}) {
     more.onclick = () => zones.sections.scrollTo({top: next * pitch})
   }
 
-  function fillZone(name, makeTile, {across, width, height, axes, scrolls}, viewOf, kept) {
+  function fillZone(name, makeTile, {across, width, height, sizes, axes, scrolls}, viewOf, kept) {
     const part = (key, create) => kept.set(key, parts.get(key) ?? create()).get(key)
-    const size = [Math.floor(width), Math.floor(height)], isSection = name === "sections"
-    const gutter = axes ? CHART_AXES.left : 0
+    const sizeOf = (n) => (sizes?.[n % sizes.length] ?? [width, height]).map((pixels) => Math.max(Math.floor(pixels), 1))
+    const gutter = sizes ? GUTTER : axes ? CHART_AXES.left : 0, isSection = name === "sections"
     const cells = board.node.columns.map((column, c) => {
       const cell = part(`${name}:${c}`, () => make("div", "cell"))
-      cell.style.gridTemplateColumns = `repeat(${across}, ${size[0] + gutter}px)`
+      cell.style.gridTemplateColumns = Array.from({length: across}, (_, n) => `${sizeOf(n)[0] + gutter}px`).join(" ")
       setChildren(cell, column[name].map((tile, n) => {
         if (!tile) return part(`${name}:${c}:${n}:gap`, () => make("div"))
-        const {box, title, drawer} = part(`${name}:${c}:${n}`, () => {
-          const drawer = makeTile(board), title = make("div", "tile-title")
+        const size = sizeOf(n), turns = tile.plane === "rotating"
+        const {box, title, drawer} = part(`${name}:${c}:${n}:${turns}`, () => {
+          const drawer = (turns ? rotatingTile : makeTile)(board), title = make("div", "tile-title")
           listen(board, drawer, tip)
           return {drawer, title, box: make("div", "tile", title, drawer.frame)}
         })
         setText(title, tile.title)
         title.title = tile.title
-        const lowest = isSection && (scrolls || n >= across * (Math.ceil(column[name].length / across) - 1))
+        const lowest = isSection && (sizes || scrolls || n >= across * (Math.ceil(column[name].length / across) - 1))
         const trim = axes ? CHART_AXES.bottom : lowest ? X_AXIS : UNDER_TILE
         box.style.padding = `0 0 ${trim}px ${gutter}px`
-        const area = plottingArea(...size, viewOf(tile, size))
+        const area = {...plottingArea(...size, viewOf(tile, size)), plane: tile.plane}
         Object.assign(drawer.frame.dataset, {tile: tile.name, column: c, view: area.view})
-        drawer.draw(tile, column, area, {leftmost: c === 0 && n % across === 0, lowest, axes})
+        drawer.draw(tile, column, area, {leftmost: sizes || (c === 0 && n % across === 0), lowest, axes})
         return box
       }))
       return cell
@@ -130,12 +132,16 @@ export function boardControl({page, send, signal, key}) {
     if (!room.clientWidth) return
     const most = (name) => Math.max(0, ...columns.map((column) => column[name].length)), kept = new Map()
     const charts = columns.flatMap((column) => column.charts).filter(Boolean)
+    const sections = columns.flatMap((column) => column.sections).filter(Boolean)
+    const planes = [...new Map(sections.filter((tile) => tile.plane).map((tile) => [tile.plane, tile.frame])).values()]
+    const sizeOf = ([left, right, bottom, top]) => ({width: right - left, height: top - bottom})
+    zones.sections.classList.toggle("sliced", planes.length > 0)
     reset.hidden = !board.zooms.size
     element.dataset.tool = sketch?.tool ?? "pan"
     layout = arrange({width: room.clientWidth - SCROLLBAR, height: plots.clientHeight - 4}, {
       columns: columns.length || 1, sections: most("sections"), charts: most("charts"), trueScale, chartShare, enlarged,
       square: 2 * charts.filter((chart) => chart.square).length > charts.length,
-      ground: {width: frame[1] - frame[0], height: frame[3] - frame[2]},
+      ground: sizeOf(frame), slices: planes.map(sizeOf),
     })
     room.classList.toggle("beside", Boolean(layout.beside))
     for (const [name, zone] of Object.entries(zones)) {
@@ -147,13 +153,13 @@ export function boardControl({page, send, signal, key}) {
     element.style.setProperty("--column-gap", `${COLUMN_GAP}px`)
     zones.sections.style.height = layout.beside ? "" : `${Math.ceil(layout.sections.used)}px`
     zones.sections.classList.toggle("scrolls", Boolean(layout.sections.scrolls))
-    const ground = (tile, size) => groundView(board.zooms.get("sections") ?? frame, ...size, trueScale)
+    const ground = (tile, size) => groundView(board.zooms.get(tile.plane ?? "sections") ?? tile.frame ?? frame, ...size, trueScale)
     fillZone("sections", sectionTile, layout.sections, ground, kept)
     fillZone("charts", chartTile, layout.charts, ({bounds}) => board.zooms.get(String(bounds)) ?? bounds, kept)
     parts = kept
-    const meshes = columns.flatMap((column) => column.sections).map((tile) => tile?.nodes + tile?.cells)
+    const meshes = sections.map((tile) => tile.nodes + tile.cells)
     tables = new Map([...tables].filter(([mesh]) => meshes.includes(mesh)))
-    rowTitles = (columns.at(-1)?.sections ?? []).map((tile) => tile?.title ?? "")
+    rowTitles = (columns.at(-1)?.sections ?? []).filter((_, n) => n % (planes.length || 1) === 0).map((tile) => tile?.title ?? "")
     nameNext()
   }
 
@@ -166,7 +172,9 @@ export function boardControl({page, send, signal, key}) {
 
   const show = whenChanged((node) => {
     const [old, now] = [memory.frame, node.frame], size = Math.max(now[1] - now[0], now[3] - now[2])
-    if (old?.some((end, n) => Math.abs(end - now[n]) > 0.05 * size)) board.zooms.delete("sections")  // Another site.
+    if (old?.some((end, n) => Math.abs(end - now[n]) > 0.05 * size)) {  // Another site.
+      for (const key of ["sections", "xy", "xz", "yz", "fence"]) board.zooms.delete(key)
+    }
     memory.frame = now
     board.node = node
     showBars(Object.values(node.scales))

@@ -2,7 +2,7 @@
 // table, which is made again only when the view changes, so an iteration costs one look-up per pixel.
 import {fractionOf, valueAt} from "./axes.js"
 
-const UNTRUSTED_GREY = [185, 190, 194]
+export const UNTRUSTED_GREY = [185, 190, 194]
 const CONTOURS = 20
 
 export function cellTable(nodes, cells, [left, right, bottom, top], width, height) {

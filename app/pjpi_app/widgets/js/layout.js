@@ -3,6 +3,7 @@
 export const GUTTER = 40, COLUMN_GAP = 14, TILE_GAP = 6, TITLE = 17, X_AXIS = 18, UNDER_TILE = 3
 export const CHART_AXES = {left: 42, bottom: 32}
 const NARROWEST_COLUMN = 140
+const SMALLEST_SLICE = 95
 const NARROWEST_SECTION = 120  // Below this, sections take turns by scrolling.
 const SMALLEST_CHART_WITH_AXES = 125
 const MOST_EXTRA_GROUND = 1.3  // Spare room shows ground beside boreholes, up to this factor.
@@ -22,8 +23,36 @@ function sectionsAt(across, down, room, {ground, trueScale}) {
   return {across, down, size, width: Math.min(width, widest), height: scale * ground.height}
 }
 
+// `groups` rows of slices beside each other, all at one scale and each with its own axes.
+function slicesAt(groups, down, room, {slices, trueScale}) {
+  const across = groups * slices.length, wide = slices.reduce((sum, {width}) => sum + width, 0)
+  const tall = Math.max(...slices.map(({height}) => height))
+  const roomX = Math.max((room.width - across * (GUTTER + TILE_GAP)) / groups, 20 * slices.length)
+  const roomY = Math.max(room.height / down - TITLE - X_AXIS, 20), scale = Math.min(roomX / wide, roomY / tall)
+  const sizes = slices.map(({width, height}) => trueScale ? [scale * width, scale * height] : [roomX * width / wide, roomY])
+  return {
+    across, sizes, size: scale * Math.max(tall, ...slices.map(({width}) => width)),
+    width: (trueScale ? scale * wide : roomX) / slices.length + GUTTER,
+    used: down * ((trueScale ? scale * tall : roomY) + TITLE + X_AXIS),
+  }
+}
+
+function packSlices(room, wish) {
+  const count = wish.sections / wish.slices.length
+  const best = largest(counts(count).map((groups) => {
+    const down = Math.ceil(count / groups), grid = slicesAt(groups, down, room, wish)
+    return {...grid, size: grid.size * count / (groups * down)}
+  }))
+  const single = slicesAt(1, 1, {width: room.width, height: room.height - PEEK}, wish)
+  if (count > 1 && (wish.enlarged || best.size < SMALLEST_SLICE) && single.size > 1.15 * best.size) {
+    return {...single, scrolls: true, used: Math.min(room.height, count * single.used)}
+  }
+  return best
+}
+
 function packSections(room, wish) {
   const count = wish.sections
+  if (wish.slices.length) return packSlices(room, wish)
   if (!count) return {across: 1, down: 0, width: 0, height: 0, size: 0, used: 0}
   const best = largest(counts(count).map((across) => {
     const down = Math.ceil(count / across), grid = sectionsAt(across, down, room, wish)
@@ -53,8 +82,9 @@ function packCharts(room, {charts: count, square, enlarged, sections}) {
 }
 
 // `wish` holds the counts of columns, sections and charts, the size of the ground in m, and the board's options.
+// For 3D models, `slices` holds the size of each plane on show.
 export function arrange(room, wish) {
-  const gutter = wish.sections ? GUTTER : 0
+  const gutter = wish.sections && !wish.slices.length ? GUTTER : 0
   const width = Math.max((room.width - gutter - COLUMN_GAP * (wish.columns - 1)) / wish.columns, NARROWEST_COLUMN)
   const share = wish.sections ? wish.chartShare ?? CHART_SHARE[wish.square ? "square" : "flat"] : 1
   const reserved = packCharts({width, height: share * room.height}, wish).used

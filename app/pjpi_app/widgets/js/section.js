@@ -2,7 +2,7 @@
 import {INK, MUTED, clipped, drawAxes, makeCanvas, pairsOf, rounded, strokePath, tracePath} from "./axes.js"
 import {opacityAt, paintCells} from "./cells.js"
 import {GUTTER, X_AXIS} from "./layout.js"
-import {beginSketch, drawSketch} from "./sketch.js"
+import {beginSketch, drawSketch, sketchOn} from "./sketch.js"
 
 const MARKS = {
   stations: {corners: [[-1, -0.7], [1, -0.7], [0, 1]], fill: "white", size: 1},
@@ -35,6 +35,15 @@ function drawRays(context, area, points) {
   context.stroke()
 }
 
+// Beside a pixel, within the plotting area, and with a white rim.
+function drawLabel(context, area, text, [u, v]) {
+  Object.assign(context, {font: "600 11px system-ui, sans-serif", textAlign: "left", textBaseline: "top", lineWidth: 3})
+  Object.assign(context, {fillStyle: INK, strokeStyle: "rgba(255, 255, 255, 0.85)"})
+  const left = Math.min(u + 4, area.width - context.measureText(text).width - 3), top = Math.min(v + 3, area.height - 14)
+  context.strokeText(text, left, top)
+  context.fillText(text, left, top)
+}
+
 function drawOverlay(context, area, overlay, blob) {
   for (const [colour, points] of overlay.fills ?? []) {
     context.beginPath()
@@ -43,9 +52,13 @@ function drawOverlay(context, area, overlay, blob) {
     context.fill()
   }
   for (const points of overlay.areas ?? []) strokePath(context, area, points, {closed: true, dash: [4, 3]})
+  for (const points of overlay.borders ?? []) strokePath(context, area, points, {dash: [4, 3]})
   for (const points of overlay.interfaces ?? []) strokePath(context, area, points)
   for (const [kind, mark] of Object.entries(MARKS)) {
     drawMarks(context, area, pairsOf(blob(overlay[kind])), mark, overlay.used?.[kind])
+  }
+  for (const [x, y, text] of overlay.labels ?? []) {
+    if (x >= area.view[0] && x <= area.view[1] && y >= area.view[2]) drawLabel(context, area, text, area.pixel([x, y]))
   }
 }
 
@@ -55,11 +68,11 @@ export function sectionTile(board) {
 
   return {
     frame,
-    zoomKey: () => "sections",
+    zoomKey: () => tile.plane ?? "sections",
     area: () => area,
 
     draw(newTile, newColumn, newArea, {leftmost, lowest}) {
-      [tile, column, area] = [newTile, newColumn, newArea]
+      [tile, column, area] = [newTile, {...newColumn, overlay: newTile.overlay ?? newColumn.overlay}, newArea]
       const context = begin(area.width, area.height, {left: leftmost ? GUTTER : 0, bottom: X_AXIS})
       lookUp = tile.values && board.cellTable(tile, area)
       if (lookUp) {
@@ -72,20 +85,26 @@ export function sectionTile(board) {
         context.putImageData(image, origin.e, origin.f)
       }
       clipped(context, area, () => {
-        const {sketch, marker} = board.node
+        const {marker} = board.node, sketch = sketchOn(board.node, area)
         if (tile.rays) drawRays(context, area, blob(tile.rays))
         if (column.overlay) drawOverlay(context, area, column.overlay, blob)
+        context.globalAlpha = 0.55
+        for (const line of tile.lines ?? []) strokePath(context, area, line, {width: 0.8})
+        context.globalAlpha = 1
         if (sketch && column.sketched) drawSketch(context, area, sketch)
-        strokePath(context, area, board.stroke, {width: 2, dash: [5, 4]})
+        if (board.strokePlane === area.plane) strokePath(context, area, board.stroke, {width: 2, dash: [5, 4]})
         if (marker !== null) strokePath(context, area, [[marker, area.view[2]], [marker, area.view[3]]], {dash: [2, 3]})
         Object.assign(context, {fillStyle: MUTED, font: "12px system-ui, sans-serif", textAlign: "center"})
         context.fillText(tile.note ?? "", area.width / 2, area.height / 2, area.width - 8)
+        if (tile.axes) drawLabel(context, area, `${tile.axes[0]} →`, [area.width, area.height])
+        if (tile.axes) drawLabel(context, area, `↑ ${tile.axes[1]}`, [0, area.height])
       })
       drawAxes(context, area, {x: lowest ? "" : undefined, y: leftmost ? "" : undefined, unit: " m"})
     },
 
     describe([u, v]) {
-      const [x, z] = area.place([u, v]), lines = [`x ${x.toFixed(1)} m, z ${z.toFixed(1)} m`]
+      const names = tile.axes ?? ["x", "z"]
+      const lines = [area.place([u, v]).map((at, n) => `${names[n]} ${at.toFixed(1)} m`).join(", ")]
       for (const [kind, numbers] of Object.entries(column.overlay?.numbers ?? {})) {
         const distances = pairsOf(blob(column.overlay[kind])).map(area.pixel).map(([a, b]) => Math.hypot(a - u, b - v))
         const nearest = distances.indexOf(Math.min(...distances))
@@ -102,7 +121,7 @@ export function sectionTile(board) {
       return [words.trim() + (faded ? ", not resolved" : ""), ...lines]
     },
 
-    press: (down) => Boolean(board.node.sketch) && beginSketch(board, frame, area, down),
+    press: (down) => Boolean(sketchOn(board.node, area)) && beginSketch(board, frame, area, down),
     click: (pointer) => board.report({action: "click", points: [area.place(pointer)]}, area),
   }
 }

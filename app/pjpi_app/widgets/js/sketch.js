@@ -3,6 +3,7 @@ import {INK, followDrag, pointerIn, strokePath, tracePath} from "./axes.js"
 
 const REACH = 8, DOUBLE_TAP_PIXELS = 4, DOUBLE_TAP_MS = 400
 const OUTLINE_COLOURS = {untrusted: "#d55e00", trusted: "#00805c", interfaces: INK,
+  untrusted_bodies: "#d55e00", trusted_bodies: "#00805c", untrusted_above: "#d55e00", untrusted_below: "#d55e00",
   zones: "#e69f00", sources: "#e0218a", wells: "#0072b2", boundaries: "#56b4e9", monitors: "#009e73"}
 
 function distanceToEdge([px, py], [ax, ay], [bx, by]) {
@@ -55,10 +56,16 @@ function hatch(context, area, rings) {
   context.restore()
 }
 
-export function drawSketch(context, area, {outlines, selected, draft, tool, hatched}) {
+// What is drawn in a plotting area. Each plane of a 3D model has its own.
+export const sketchOn = ({sketch}, {plane}) => plane ? sketch?.planes?.[plane] : sketch?.outlines && sketch
+
+// `borders` are where regions that were drawn on other planes meet this one. An outline that is `aside` misses it.
+export function drawSketch(context, area, {outlines, selected, draft, tool, hatched, borders = []}) {
   if (hatched.length) hatch(context, area, hatched)
-  for (const {handle, points, closed} of outlines) {
-    strokePath(context, area, points, {closed, colour: OUTLINE_COLOURS[handle[0]], width: 2})
+  for (const [kind, points] of borders) strokePath(context, area, points, {colour: OUTLINE_COLOURS[kind], width: 1.5})
+  for (const {handle, points, closed, aside} of outlines) {
+    const look = aside ? {width: 1, dash: [2, 4]} : {width: 2}
+    strokePath(context, area, points, {closed, colour: OUTLINE_COLOURS[handle[0]], ...look})
   }
   strokePath(context, area, draft, {width: 2, dash: [5, 4]})
   Object.assign(context, {fillStyle: "white", strokeStyle: INK, lineWidth: 1})
@@ -71,14 +78,14 @@ export function drawSketch(context, area, {outlines, selected, draft, tool, hatc
 
 // Takes a press of the pointer for drawing or editing. Returns false if it is neither, and so may pan.
 export function beginSketch(board, frame, area, down) {
-  const {outlines, selected, tool} = board.node.sketch, editing = tool === "edit"
+  const {outlines, selected, tool} = sketchOn(board.node, area), editing = tool === "edit"
   const from = pointerIn(frame, down), start = area.place(from), path = [start]
   const shapes = outlines.map((outline) => ({...outline, corners: outline.points.map(area.pixel)}))
   const held = editing ? grab(shapes, selected, from) : null, shape = held && shapes[held.shape]
   if (tool === "pan" || down.shiftKey || (editing && !held)) return false
 
   const report = (message) => board.report(message, area)
-  const preview = (points) => { board.stroke = points; board.repaint() }
+  const preview = (points) => { Object.assign(board, {stroke: points, strokePlane: area.plane}).repaint() }
   const reshaped = (to) => {
     if (held.whole) return shape.points.map(([x, z]) => [x + to[0] - start[0], z + to[1] - start[1]])
     return "corner" in held ? shape.points.toSpliced(held.corner, 1, to) : shape.points.toSpliced(held.edge + 1, 0, to)

@@ -1,0 +1,67 @@
+"""The observed data of 3D surveys: the sensors from above and from the side, and one panel of readings."""
+
+from typing import Any
+
+import numpy as np
+
+from pjpi_app.plots.panels import Panel, panel_charts, panels_of, site_holes
+from pjpi_app.plots.scales import Scale, Scales
+from pjpi_app.plots.sections import case_overlay
+from pjpi_app.plots.slicing import GROUND, hole_numbers
+from pjpi_app.steps.data.tiles import DataTiles, apparent_values, picks_tile
+from pjpi_app.widgets import Blob, Column, Tile
+from pjpi_core.arrays import Mask
+from pjpi_core.case import Case
+from pjpi_core.results.colours import Colours
+from pjpi_core.results.extent import Extent
+from pjpi_core.survey.data import Survey
+
+VIEWS = {"xy": "Sensors in plan", "xz": "From the side"}
+
+
+class VolumeTiles(DataTiles):
+    def __init__(self, surveys: dict[str, Survey]) -> None:
+        self.surveys, self.panels, self.charts = surveys, panels_of(surveys.values()), []
+        self._values = {method: apparent_values(survey) for method, survey in surveys.items()}
+        self._panel: Panel | None = None
+        self._holes = site_holes(surveys.values())
+        sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in surveys.values()])
+        self._frames = {axes: Extent.around(sensors[:, _columns(axes)], margin=0.15) for axes in VIEWS}
+        self.frame = self._frames["xy"]
+
+    def choose(self, panel: Panel | None) -> None:
+        if panel != self._panel:
+            self._panel = panel
+            self.charts = [chart for survey in self.surveys.values() for chart in panel_charts(survey, panel)]
+
+    def _picks(self, kept: Mask, scales: Scales) -> list[Tile]:
+        """Against offset, since the receivers of a shot lie in no one order."""
+        shown = [chart.readings for chart in self.charts if chart.survey.kind == "traveltime"]
+        if not shown:
+            return []
+        survey, readings = self.surveys["traveltime"], np.concatenate(shown)
+        shots = survey.indices[readings, 0] + 1.0
+        scale = scales.cover(Scale("shot", "Shot number", "", Colours("turbo")), shots)
+        offsets = np.linalg.norm(np.diff(survey.sensors[survey.indices[readings]], axis=1)[:, 0], axis=1)
+        tile = picks_tile(survey, readings, offsets, scale, np.where(kept[readings], shots, np.nan))
+        return [tile | {"title": "Traveltime by offset", "axes": ("Offset (m)", "Traveltime (ms)"), "dot": 0.02}]
+
+    def _sensors(self, case: Case, kept: dict[str, Survey]) -> Column:
+        whole, tiles = case_overlay(case, self.surveys) | {"used": self._used(kept)}, []
+        for axes, frame in self._frames.items():
+            overlay: dict[str, Any] = {
+                key: Blob(item.array.reshape(-1, 3)[:, _columns(axes)], "f8") if isinstance(item, Blob) else item
+                for key, item in whole.items()
+            }
+            if axes == "xy":
+                left, right, bottom, top = frame
+                overlay["fills"] = [(GROUND, [[left, bottom], [left, top], [right, top], [right, bottom]])]
+                overlay["labels"] = hole_numbers(self._holes)
+                overlay["borders"] = [self._panel.ends] if self._panel and self._panel.ends else []
+            place = {"plane": axes, "frame": frame, "axes": list(axes)}
+            tiles.append({"name": f"sensors:{axes}", "title": VIEWS[axes], "overlay": overlay, **place})
+        return Column(sections=tiles)
+
+
+def _columns(axes: str) -> list[int]:
+    return ["xyz".index(axis) for axis in axes]
