@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pjpi_app.plots.panels import Panel, panels_of
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError, suggestion
@@ -28,6 +29,8 @@ def checked_model(model: Any) -> xr.Dataset:
 def checked_run(result: Any) -> xr.Dataset:
     if not isinstance(result, xr.Dataset) or "scheme" not in result.attrs:
         raise InputError(f"Give the result of a run, as case.invert() returns it; not {_kind(result)}.")
+    if "slice" in result.attrs:
+        raise InputError("A slice holds no readings. Give the whole 3D result.")
     check_run(result, "The result")
     return result
 
@@ -56,6 +59,7 @@ def label_of(model: xr.Dataset, label: str | None, time_step: int | None, iterat
     if label is not None:
         return str(label)
     parts = [SCHEMES[scheme].title if (scheme := model.attrs.get("scheme")) in SCHEMES else "True model"]
+    parts += [model.attrs["slice"]] if "slice" in model.attrs else []
     if "time" in model.dims:
         parts.append(f"time {model['time'].values[-1 if time_step is None else time_step]:.12g}")
     if iteration is not None:
@@ -83,6 +87,19 @@ def chosen_methods(method: str | None, present: Collection[str]) -> list[str]:
     if method is not None and method not in list(present):
         raise InputError(f"There are no {method!r} data here. Choose from: {', '.join(present)}.")
     return list(present) if method is None else [method]
+
+
+def chosen_panel(holes: Any, surveys: dict[str, Survey]) -> Panel | None:
+    """That between two boreholes of a 3D survey; None for all readings."""
+    if holes is None:
+        return None
+    pairs = {panel.title: panel for panel in panels_of(surveys.values()) if panel.in_holes}
+    if not pairs:
+        raise InputError("holes is for 3D surveys with readings between boreholes. Leave it out.")
+    advice = f"Give holes as two numbers, such as (1, 2). There are readings between: {'; '.join(pairs).lower()}."
+    if (title := "Holes {:g} and {:g}".format(*sorted(finite_numbers(holes, (2,), advice)))) not in pairs:
+        raise InputError(advice)
+    return pairs[title]
 
 
 def chosen_colours(colours: Any, standard: Colours) -> Colours:

@@ -11,6 +11,7 @@ from pjpi_app.hv.arguments import (
     checked_run,
     chosen_colours,
     chosen_methods,
+    chosen_panel,
     finite_numbers,
     label_of,
     snapshot,
@@ -18,13 +19,15 @@ from pjpi_app.hv.arguments import (
 )
 from pjpi_app.hv.marks import marks
 from pjpi_app.hv.style import INK, colour_scale, styled
+from pjpi_app.plots.panels import panel_charts
 from pjpi_app.wording import format_chi2
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
+from pjpi_core.errors import InputError
 from pjpi_core.results.colours import RESIDUAL_COLOURS, STANDARD_COLOURS, Colours
 from pjpi_core.results.misfit import Fit, dividers, find_split, quadrant_fits, region_fits, trusts_of
 from pjpi_core.results.readings import surveys_of
-from pjpi_core.survey.charts import Chart, charts_of
+from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.data import Survey
 
 _APPARENT = {"ert": ("resistivity", "Ω m"), "traveltime": ("velocity", "m/s")}
@@ -39,6 +42,7 @@ def residuals(
     split: Sequence[float] | None = None,
     colours: Colours | None = None,
     label: str | None = None,
+    holes: Sequence[int] | None = None,
 ) -> hv.Layout:
     """Each reading's residual in standard deviations. Of readings that share a place, the worst is on top.
 
@@ -59,6 +63,8 @@ def residuals(
         By default, from blue at -4 to red at 4.
     label : str, optional
         The start of each title. By default, the scheme.
+    holes : sequence of int, optional
+        In 3D, the two boreholes whose cross-plots are drawn, counted from 1. By default, all readings are drawn.
 
     Returns
     -------
@@ -86,9 +92,10 @@ def residuals(
         shared=False,
         centred=not (colours and colours.log),
     )
-    plots = []
+    plots, panel = [], chosen_panel(holes, surveys)
+    name += f", {panel.title.lower()}" if panel else ""
     for each, own in values.items():
-        for chart in charts_of(surveys[each]):
+        for chart in panel_charts(surveys[each], panel):
             title, notes = f"{name}: {chart.title}", []
             if chart.holes is None:
                 fits = region_fits(chart, own, trusts)
@@ -105,6 +112,7 @@ def observed(
     *,
     time_step: int | None = None,
     colours: Colours | None = None,
+    holes: Sequence[int] | None = None,
 ) -> hv.Layout:
     """Apparent resistivities (ohm m) and apparent velocities (m/s), in the same plots as `residuals`.
 
@@ -118,6 +126,8 @@ def observed(
         Counted from 0. By default, the last.
     colours : Colours, optional
         By default, the standard ones of resistivity and velocity. Choose a method to go with them.
+    holes : sequence of int, optional
+        In 3D, the two boreholes whose cross-plots are drawn, counted from 1. By default, all readings are drawn.
 
     Returns
     -------
@@ -134,6 +144,7 @@ def observed(
     (528,)
     """
     surveys, plots = surveys_in(source, time_step), []
+    panel = chosen_panel(holes, surveys)
     for each in chosen_methods(method, surveys):
         name, unit = _APPARENT[each]
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -145,7 +156,9 @@ def observed(
             [values],
             shared=colours is None,
         )
-        plots += [hv.Overlay(marks(c, values, quantity, title=c.title, **paint)) for c in charts_of(surveys[each])]
+        for chart in panel_charts(surveys[each], panel):
+            title = f"{panel.title}: {chart.title}" if panel else chart.title
+            plots.append(hv.Overlay(marks(chart, values, quantity, title=title, **paint)))
     return _laid_out(plots)
 
 
@@ -172,4 +185,6 @@ def _printed(fit: Fit) -> str:
 
 
 def _laid_out(plots: list[Any]) -> hv.Layout:
+    if not plots:
+        raise InputError("This method has no readings between these holes. Choose another pair, or the other method.")
     return hv.Layout(plots).cols(2)

@@ -24,11 +24,13 @@ from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
-from pjpi_core.results import mesh_of
+from pjpi_core.results import mesh_of, slice_of
 from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.extent import frame_of, mesh_extent
+from pjpi_core.results.slices import is_volume
 from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.data import Survey
+from pjpi_core.survey.geometry import borehole_labels
 
 _PROFILE_POINTS = 500
 
@@ -94,6 +96,7 @@ def profile(
     iteration: int | None = None,
     blank_unresolved: bool = True,
     label: str | None = None,
+    y: float | None = None,
 ) -> hv.Curve:
     """A variable down a vertical line through the ground that the survey sees, as a borehole would log it.
 
@@ -104,13 +107,15 @@ def profile(
     variable : str
         Any variable with one value per cell, such as "saturation", "resistivity" (ohm m) or "velocity" (m/s).
     x : float
-        Where the line is, in m.
+        Where the line is, in m. On an upright slice, along its horizontal axis.
     time_step, iteration : int, optional
         Counted from 0. By default, the last.
     blank_unresolved : bool, default True
         Whether the curve has gaps where the data do not resolve it.
     label : str, optional
         Its name in the legend. By default, the scheme and x.
+    y : float, optional
+        Where the line is in a 3D model, in m.
 
     Returns
     -------
@@ -126,13 +131,25 @@ def profile(
     ('True model, x = 55 m', 3800.0)
     """
     shown = snapshot(checked_model(model), time_step, iteration, variable)
-    x, frame, whole = float(finite_numbers(x, (), "Give x as one number, in m.")), frame_of(shown), mesh_extent(shown)
+    x, (across, up) = (
+        float(finite_numbers(x, (), "Give x as one number, in m.")),
+        shown.attrs.get("axes", "x z").split(),
+    )
+    place = f"{across} = {x:g} m"
+    if is_volume(shown):
+        y = float(finite_numbers(y, (), "A profile through a 3D model needs y too, as one number in m."))
+        shown, place = slice_of(shown, y=y), f"{place}, y = {y:g} m"
+    elif y is not None:
+        raise InputError("y is for a whole 3D model. Leave it out.")
+    if up != "z":
+        raise InputError("A plan has no depth. Give the whole 3D model with x and y, or an upright slice.")
+    frame, whole = frame_of(shown), mesh_extent(shown)
     z = np.linspace(frame.top, frame.bottom, _PROFILE_POINTS)
     cells = mesh_of(shown).locate(np.column_stack([np.full_like(z, x), z]))
     if (cells < 0).all():
-        raise InputError(f"x = {x:g} m is outside the model, which reaches from {whole.left:g} to {whole.right:g} m.")
+        raise InputError(f"{place} is outside the model, which reaches from {whole.left:g} to {whole.right:g} m.")
     values = np.append(cell_values(shown, variable, blank_unresolved=blank_unresolved)[0], np.nan)[cells]
-    name = label_of(model, label, time_step, iteration) + (f", x = {x:g} m" if label is None else "")
+    name = label_of(model, label, time_step, iteration) + (f", {place}" if label is None else "")
     # Not a section's "z": a layout would join the two axes, and a longer profile would spoil the section's aspect.
     height = hv.Dimension("z", label="Height z", unit="m", range=(frame.bottom, frame.top))
     curve = hv.Curve((values, z), dimension(variable, shown), height, label=name)
@@ -163,7 +180,7 @@ def traveltimes(
     -------
     holoviews.Overlay
         A scatter and a curve of `traveltime` in s. They run along the receivers' x on a surface line, their z in
-        boreholes, and the offset where there are both; all in m.
+        boreholes, and the offset where there are both or the survey is 3D; all in m.
 
     Examples
     --------
@@ -181,7 +198,7 @@ def traveltimes(
     shot, receiver = survey.indices.T
     spread = _spreads(survey)[receiver]
     axis, along = _receiver_axis(survey, spread)
-    x, z = survey.sensors[receiver].T
+    x, z = survey.sensors[receiver].T if survey.dimension == 2 else (along, survey.sensors[receiver, 2])
     order = np.lexsort((np.where(spread < 0, x, z), spread, shot))
     order = order[np.isin(shot[order] + 1, _chosen_shots(shots, np.unique(shot) + 1))]
     # One curve with gaps, so that a run has one colour and one legend entry.
@@ -215,6 +232,8 @@ def _chosen_shots(shots: Any, present: Ints) -> Floats | Ints:
 
 def _spreads(survey: Survey) -> Ints:
     """For each sensor a number that those of one borehole share, or -1 on the surface."""
+    if survey.dimension == 3:
+        return borehole_labels(survey.sensors, survey.ground)
     points, original = np.unique(survey.sensors, axis=0, return_inverse=True)
     in_hole, spread = find_boreholes(points)[0], np.full(len(points), -1)
     if in_hole.sum() > 1:
@@ -227,8 +246,8 @@ def _spreads(survey: Survey) -> Ints:
 
 def _receiver_axis(survey: Survey, spread: Ints) -> tuple[Any, Floats]:
     shots, receivers = survey.sensors[survey.indices.T]
-    if (spread < 0).all():
+    if survey.dimension == 2 and (spread < 0).all():
         return hv.Dimension("receiver_x", label="Receiver x", unit="m"), receivers[:, 0]
-    if (spread >= 0).all():
+    if survey.dimension == 2 and (spread >= 0).all():
         return hv.Dimension("receiver_z", label="Receiver z", unit="m"), receivers[:, 1]
     return hv.Dimension("offset", label="Offset", unit="m"), np.linalg.norm(receivers - shots, axis=1)

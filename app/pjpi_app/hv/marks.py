@@ -6,6 +6,7 @@ import holoviews as hv
 import numpy as np
 
 from pjpi_app.hv.style import INK, styled
+from pjpi_app.plots.panels import Projection
 from pjpi_core.arrays import Floats
 from pjpi_core.results.extent import Extent
 from pjpi_core.survey.charts import Chart
@@ -28,6 +29,11 @@ def marks(chart: Chart, values: Floats, quantity: Any, **options: Any) -> list[A
     # Edges in the mark's own colour close the seams between marks.
     options |= {"fill_color": quantity.name, "line_color": quantity.name, "line_width": 0.5}
     options |= {"hover_tooltips": tips, "fontsize": {"title": "10pt"}}
+    if isinstance(chart, Projection):
+        names = [title.removesuffix(" (m)") for title in chart.axes]
+        axes = [hv.Dimension(f"at_{name.split()[-1].lower()}", label=name, unit="m") for name in names]
+        points = hv.Points((x, y, *columns), axes, vdims)
+        return [styled(points, marker="square", size=6, bgcolor=_NO_READING, padding=0.05, **_WIDE_FRAME, **options)]
     if chart.kind == "section":
         sensors = survey.sensors[survey.used_sensors]
         box = Extent.around(np.vstack([chart.places, sensors]))

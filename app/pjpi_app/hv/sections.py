@@ -1,6 +1,7 @@
 """Sections, as images: polygons take many seconds to draw without a graphics card."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -10,16 +11,20 @@ from matplotlib.colors import to_rgb
 
 from pjpi_app.hv.arguments import checked_model, chosen_colours, finite_numbers, label_of, snapshot
 from pjpi_app.hv.style import INK, colour_scale, dimension, section_axes, styled
+from pjpi_app.plots.space import space_of
+from pjpi_app.state.slices import Slices
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError
-from pjpi_core.results import mesh_of
+from pjpi_core.results import mesh_of, slice_of
 from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.colours import FLOW_COLOURS, STANDARD_COLOURS, UNTRUSTED_GREY, Colours
 from pjpi_core.results.extent import Extent, frame_of, sensors_of
+from pjpi_core.results.slices import is_volume
 from pjpi_core.settings import toml
 
 _LARGEST_FRAME = (640, 400)  # Pixels; the image has as many.
 _LEAST_HEIGHT_FOR_BAR = 150
+_ROW_OF_SLICES = (720, 320)  # Likewise, for three slices together.
 _SIGNED = ("_update", "_shift_", "cross_gradient", "law_state")
 
 
@@ -33,13 +38,13 @@ def section(
     blank_unresolved: bool = True,
     frame: Sequence[float] | xr.Dataset | None = None,
     label: str | None = None,
-) -> hv.Overlay:
+) -> hv.Overlay | hv.Layout:
     """A tomogram at true aspect, with its sensors and drawn regions. It is grey where the rock law gives no value.
 
     Parameters
     ----------
     model : xarray.Dataset
-        A result or a true model.
+        A result or a true model; or a slice of a 3D one, as `pjpi_core.results.slice_of` returns it.
     variable : str
         Any variable with one value per cell, such as "saturation", "resistivity" (ohm m) or "velocity" (m/s).
     time_step, iteration : int, optional
@@ -50,13 +55,15 @@ def section(
         Whether cells that the data do not resolve are left blank.
     frame : sequence of float or xarray.Dataset, optional
         (left, right, bottom, top) in m, or a result whose frame to take. By default, what the survey sees.
+        A whole 3D model takes only a 3D result, and is then cut where that one is.
     label : str, optional
         The title. By default, the scheme.
 
     Returns
     -------
-    holoviews.Overlay
-        On the axes `x` and `z` in m. Its first layer is the image of the values.
+    holoviews.Overlay or holoviews.Layout
+        On the axes `x` and `z` in m, or those of the slice. Its first layer is the image of the values. A whole 3D
+        model gives a layout of three: a plan, an x-z and a y-z slice.
 
     Examples
     --------
@@ -68,8 +75,10 @@ def section(
     3800.0
     """
     shown = snapshot(checked_model(model), time_step, iteration, variable)
-    box, title = _frame(shown if frame is None else frame), label_of(model, label, time_step, iteration)
-    values, grey = cell_values(shown, variable, blank_unresolved=blank_unresolved)
+    title, values = (
+        label_of(model, label, time_step, iteration),
+        cell_values(shown, variable, blank_unresolved=blank_unresolved)[0],
+    )
     quantity = dimension(variable, shown)
     if variable.startswith("saturation_from_"):  # Under this label it shares its limits with other saturations.
         quantity = quantity.clone(label="Saturation")
@@ -77,15 +86,44 @@ def section(
     standard, centred = standard_colours(variable, values)
     chosen = chosen_colours(colours, standard)
     quantity, paint = colour_scale(quantity, chosen, [values], shared=colours is None, centred=centred and not colours)
+    draw = partial(_tomogram, variable=variable, quantity=quantity, blank_unresolved=blank_unresolved)
+    if not is_volume(shown):
+        box = _frame(shown if frame is None else frame)
+        scale = min(_LARGEST_FRAME[0] / box.width, _LARGEST_FRAME[1] / box.height)
+        return draw(shown, box, scale, title, paint)
 
-    scale = min(_LARGEST_FRAME[0] / box.width, _LARGEST_FRAME[1] / box.height)
+    if frame is not None and not (isinstance(frame, xr.Dataset) and is_volume(checked_model(frame))):
+        raise InputError("The frame of a 3D model is a 3D result. For a closer look, draw a slice_of it with a frame.")
+    planes = space_of(shown if frame is None else frame).planes(Slices())
+    widths, heights = np.array([(plane.frame.width, plane.frame.height) for plane in planes]).T
+    scale = min(_ROW_OF_SLICES[0] / widths.sum(), _ROW_OF_SLICES[1] / heights.max())
+    plots = []
+    for plane in planes:
+        own = paint | {"colorbar": plane is planes[-1]}
+        plots.append(draw(slice_of(shown, **plane.keywords), plane.frame, scale, f"{title}, {plane.title}", own))
+    return hv.Layout(plots)
+
+
+def _tomogram(
+    shown: xr.Dataset,
+    box: Extent,
+    scale: float,
+    title: str,
+    paint: dict[str, Any],
+    *,
+    variable: str,
+    quantity: Any,
+    blank_unresolved: bool,
+) -> hv.Overlay:
+    """`scale` is in pixels per metre."""
+    values, grey = cell_values(shown, variable, blank_unresolved=blank_unresolved)
     width, height = (max(round(scale * side), 2) for side in (box.width, box.height))
     cells = _cells_at_pixels(shown, box, width, height)
-    place = {"kdims": section_axes(box), "bounds": (box.left, box.bottom, box.right, box.top)}
+    place = {"kdims": section_axes(box, shown), "bounds": (box.left, box.bottom, box.right, box.top)}
     # HoloViews works out the other side from the ranges, so the aspect also holds for axes that a layout has joined.
     size: dict[str, Any] = {"frame_width": width} if width > height else {"frame_height": height}
     if height < _LEAST_HEIGHT_FOR_BAR:
-        paint |= {"colorbar_position": "bottom", "colorbar_opts": {"height": 12}}
+        paint = paint | {"colorbar_position": "bottom", "colorbar_opts": {"height": 12}}
         size["toolbar"] = "above"
     image = hv.Image(np.append(values, np.nan).astype(np.float32)[cells], vdims=[quantity], **place)
     layers = [styled(image, title=title, data_aspect=1, tools=["hover"], xticks=4, **size, **paint)]
@@ -112,6 +150,8 @@ def standard_colours(variable: str, values: Floats) -> tuple[Colours, bool]:
 
 def _frame(given: Any) -> Extent:
     if isinstance(given, xr.Dataset):
+        if is_volume(given):
+            raise InputError("A section or slice cannot take the frame of a whole 3D model. Give a slice_of that.")
         return frame_of(checked_model(given))
     advice = "Give frame as (left, right, bottom, top) in m, with left below right and bottom below top; or a result."
     box = Extent(*finite_numbers(given, (4,), advice).tolist())
@@ -135,7 +175,7 @@ def _outlines(model: xr.Dataset, box: Extent) -> list[Any]:
     areas = [[*points, points[0]] for key in ("untrusted", "trusted") for points in regions.get(key, []) if points]
     return [
         styled(
-            hv.Path([np.array(line, dtype=float) for line in lines], section_axes(box), group=group),
+            hv.Path([np.array(line, dtype=float) for line in lines], section_axes(box, model), group=group),
             color=INK,
             line_dash=dash,
             apply_ranges=False,
@@ -156,7 +196,7 @@ def _sensors(model: xr.Dataset, variable: str, box: Extent) -> list[Any]:
     )
     return [
         styled(
-            hv.Points(points, section_axes(box), group=f"{kind.capitalize()}s"),
+            hv.Points(points, section_axes(box, model), group=f"{kind.capitalize()}s"),
             marker=marker,
             size=4,
             fill_color="white",

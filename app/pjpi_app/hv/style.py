@@ -41,10 +41,12 @@ def dimension(variable: str, model: xr.Dataset | None = None) -> Any:
     return hv.Dimension(variable, label=label, unit=_UNITS.get(units, units))
 
 
-def section_axes(frame: Extent) -> list[Any]:
+def section_axes(frame: Extent, model: xr.Dataset) -> list[Any]:
+    """x and z, or those that a slice names."""
+    across, up = model.attrs.get("axes", "x z").split()
     return [
-        hv.Dimension("x", unit="m", range=(frame.left, frame.right)),
-        hv.Dimension("z", unit="m", range=(frame.bottom, frame.top)),
+        hv.Dimension(across, unit="m", range=(frame.left, frame.right)),
+        hv.Dimension(up, unit="m", range=(frame.bottom, frame.top)),
     ]
 
 
