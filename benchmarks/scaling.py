@@ -15,7 +15,7 @@ from pjpi_core import ArchieWyllie, Case
 from pjpi_core.arrays import Floats
 from pjpi_core.examples.example import Example
 from pjpi_core.examples.simulate import simulate
-from pjpi_core.inversion.memory import needed_bytes
+from pjpi_core.inversion.cost import needed_bytes
 from pjpi_core.survey import ErtSurvey, Survey, TraveltimeSurvey, geometric_factors
 from pjpi_core.survey.reciprocals import distinct_quadrupoles
 

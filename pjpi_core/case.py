@@ -15,6 +15,7 @@ from pjpi_core.settings.schemes import scheme_named
 if TYPE_CHECKING:
     import xarray as xr
 
+    from pjpi_core.inversion.cost import Estimate
     from pjpi_core.inversion.run import Step
     from pjpi_core.results import FittedLaw
 
@@ -50,7 +51,7 @@ class Case(Inputs):
 
     @classmethod
     def load(cls, path: str | Path) -> Case:
-        """Read a case file and the surveys that it names.
+        """Read a case file and the surveys that it names. It is 3D if their sensors are not in one vertical plane.
 
         Parameters
         ----------
@@ -138,6 +139,35 @@ class Case(Inputs):
             from pjpi_core.inversion.flow.setup import check_flow
 
             check_flow(self)
+
+    def estimate(self, scheme: str) -> Estimate:
+        """The cells, memory and time that a run will take, without making its mesh.
+
+        Parameters
+        ----------
+        scheme : str
+            A key of `SCHEMES`, such as "separate", "jsi" or "pjpi". The flow model of "flow" is not counted.
+
+        Returns
+        -------
+        Estimate
+            It prints as one line.
+
+        Raises
+        ------
+        InputError
+            If the case lacks the scheme's data.
+        """
+        from pjpi_core.inversion.cost import estimate
+        from pjpi_core.mesh.volume_layout import layout_of
+
+        methods, prepared = scheme_named(scheme).methods, self.surveys()
+        if not set(methods) <= set(prepared):
+            self.check(scheme)
+        surveys = {method: prepared[method] for method in methods}
+        given = self.mesh.given
+        cells = len(given) if given else layout_of(surveys, self.mesh.cell_size, self.mesh.depth).expected_cells
+        return estimate(list(surveys.values()) * self.time_steps, cells)
 
     def iterate(self, scheme: str) -> Iterator[Step]:
         """Run a scheme one iteration at a time.

@@ -195,11 +195,11 @@ def _background(corners: Floats, markers: Ints) -> Mask:
 def _mesh_with(mesh: Mesh, values: dict[str, Floats]) -> Any:
     import pygimli
 
-    copy = pygimli.Mesh(2)
-    for x, z in mesh.nodes.tolist():
-        copy.createNode(x, z, 0.0)
+    copy = pygimli.Mesh(mesh.dimension)
+    for place in np.pad(mesh.nodes, ((0, 0), (0, 3 - mesh.dimension))).tolist():
+        copy.createNode(*place)
     for corners in mesh.cells.tolist():
-        copy.createTriangle(*map(copy.node, corners))
+        copy.createCell(corners)
     copy.createNeighborInfos()
     for name, column in values.items():
         copy[name] = np.array(column, dtype=float)

@@ -13,9 +13,10 @@ import pjpi_app
 import pjpi_app.project
 import pjpi_core
 import pjpi_core.results
+from pjpi_core.inversion.cost import Estimate
 from pjpi_core.results import monitoring
 from pjpi_core.rock import RockLaw
-from pjpi_core.survey import ErtSurvey, Survey, TraveltimeSurvey
+from pjpi_core.survey import ErtSurvey, Survey, TraveltimeSurvey, join_lines
 
 MONITORING = ("History", "amounts", "change", "front", "history", "steps_of")
 
@@ -24,7 +25,7 @@ def public_objects():
     listing = (pjpi_core, pjpi_core.results, pjpi_core.examples, pjpi_app, pjpi_app.hv, pjpi_app.project)
     found = [getattr(module, name) for module in listing for name in module.__all__]
     found += [getattr(monitoring, name) for name in MONITORING]
-    found += [RockLaw, Survey, ErtSurvey, TraveltimeSurvey, get_type_hints(pjpi_core.amount)["return"]]
+    found += [Estimate, join_lines, RockLaw, Survey, ErtSurvey, TraveltimeSurvey, get_type_hints(pjpi_core.amount)["return"]]
     return list(dict.fromkeys(each for each in found if inspect.isclass(each) or inspect.isfunction(each)))
 
 

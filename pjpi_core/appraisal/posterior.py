@@ -60,5 +60,5 @@ class Posterior:
         if count <= min(1.5 * rank, affordable):
             return jacobian.combined(None)
         # The readings' response to draws from the prior spans what they tell most about.
-        responses = jacobian.distinct_times(self._prior.draws(rank, self._random))
+        responses = jacobian.distinct_times(self._prior.draws(rank, self._random)).astype(np.float32, "F")
         return jacobian.combined(linalg.qr(responses, mode="economic", overwrite_a=True, check_finite=False)[0])

@@ -40,7 +40,7 @@ class Potentials(Protocol):
 
 def field_width(electrodes: int) -> int:
     """Whole vector registers, with at least one field of zeros for an electrode at infinity."""
-    return -(-(electrodes + 1) // 32) * 32
+    return -(-(electrodes + 1) // 16) * 16
 
 
 def half_space_potentials(positions: Floats, depths: Floats) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats
+from pjpi_core.compute import in_parallel
 from pjpi_core.forward.base import Response
 from pjpi_core.forward.prism_rays import PrismRays
 from pjpi_core.forward.shortest_paths import Legs
@@ -28,28 +29,31 @@ class TraveltimeForward:
         self._tracer = PrismRays(domain, fans) if isinstance(domain, Volume) else TriangleRays(domain.mesh, fans)
 
     def __call__(self, cell_values: Floats) -> Response:
-        mesh, slowness = self._mesh, 1 / cell_values
-        counts, cells, legs = self._traced(slowness)
-        lengths = np.linalg.norm(np.subtract(*np.hsplit(legs, 2)), axis=1)
-        starts = np.concatenate([[0], np.cumsum(counts)])
-        rows = sparse.csr_array((-lengths * slowness[cells], cells, starts), shape=(len(counts), len(mesh)))
-        rows.sum_duplicates()
+        slowness = 1 / cell_values
+
+        def rows_of(fan: Legs) -> sparse.csr_array:
+            counts, cells, legs = fan
+            times = (
+                np.sqrt(sum(np.subtract(*ends) ** 2 for ends in zip(*np.vsplit(legs.T, 2), strict=True)))
+                * slowness[cells]
+            )
+            own = sparse.csr_array((-times, cells, np.append(0, np.cumsum(counts))), shape=(len(counts), len(slowness)))
+            own.sum_duplicates()
+            return own
+
+        rows = sparse.vstack(in_parallel(rows_of, self._tracer(slowness)), format="csr")
         row_of = self._row_of.ravel()
         return Response(-rows.sum(axis=1)[row_of] * self._stretch, lambda: Sensitivity(rows, row_of, self._stretch))
 
     def rays(self, cell_values: Floats, most: int) -> Floats:
         """(point, axis) along at most so many of the rays, each followed by a row of NaN."""
-        counts, _, legs = self._traced(1 / cell_values)
+        counts, _, legs = map(np.concatenate, zip(*self._tracer(1 / cell_values), strict=True))
         rays = np.split(legs, np.cumsum(counts)[:-1])
         chosen = np.sort(np.random.default_rng(0).permutation(len(rays))[:most])
         axes = self._mesh.dimension
         gap = np.full((1, axes), np.nan)
         parts = [part for ray in chosen for part in (rays[ray][:1, :axes], rays[ray][:, axes:], gap)]
         return np.vstack(parts) + self._tracer.origin
-
-    def _traced(self, slowness: Floats) -> Legs:
-        counts, cells, legs = map(np.concatenate, zip(*self._tracer(slowness), strict=True))
-        return counts, cells, legs
 
 
 def offset_corrections(domain: Domain, survey: Survey) -> Floats:

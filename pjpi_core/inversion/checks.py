@@ -6,6 +6,7 @@ from pjpi_core.arrays import axes_of
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.inputs import Inputs, data_of, law_from
 from pjpi_core.inversion.calibration.checks import check_apart, check_calibration
+from pjpi_core.inversion.cost import check_memory
 from pjpi_core.inversion.start import start_values
 from pjpi_core.mesh.given import fit_mesh
 from pjpi_core.mesh.layout import Layout
@@ -62,6 +63,11 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
     layout = layout_of({method: surveys[method] for method in scheme.methods}, case.mesh.cell_size, case.mesh.depth)
     if case.mesh.given is not None:
         layout, _ = fit_mesh(layout, case.mesh.given)
+    elif isinstance(layout, VolumeLayout):
+        every = [surveys[method] for method in scheme.methods] * case.time_steps
+        check_memory(
+            every, layout.point_sizes[0], lambda size: layout.with_size(size).expected_cells, case.solver.memory
+        )
     check_points(case.points, layout)
     if (scheme.law in ("drawn", "detected") or scheme.relation) and not _trusts_anything(case.regions, layout):
         raise nothing_trusted(layout)

@@ -13,7 +13,7 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.forward.base import Forward
 from pjpi_core.inputs import Inputs
-from pjpi_core.inversion.memory import check_memory
+from pjpi_core.inversion.cost import check_memory
 from pjpi_core.inversion.start import Limits, bounds_of, start_model
 from pjpi_core.inversion.water import Water, water_over_uniform_ground
 from pjpi_core.mesh import Mesh
@@ -123,7 +123,9 @@ def _sites(
     key = _geometry_key(surveys, settings.mesh, lines, contacts)
     domain = _reused(key, lambda: _domain(surveys, settings.mesh, lines, contacts))
     every = [survey for steps in series.values() for survey in steps]
-    check_memory(every, len(domain.mesh), settings.solver.memory, domain.layout.point_sizes.min())
+    size = float(domain.layout.point_sizes.min())
+    if domain.mesh.dimension == 2:  # in 3D, that is checked before the mesh is made
+        check_memory(every, size, lambda other: int(len(domain.mesh) * (size / other) ** 1.3), settings.solver.memory)
     steps = [dict(zip(series, step, strict=True)) for step in zip(*series.values(), strict=True)]
     forwards = [{m: _forward(key, domain, survey, settings.solver.backend) for m, survey in s.items()} for s in steps]
     waters: Sequence[Water | None] = [None] * len(steps)

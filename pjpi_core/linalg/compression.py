@@ -16,11 +16,11 @@ from pjpi_core.compute import in_parallel, kernel, thread_count
 
 COMPRESS_ABOVE = 25_000_000  # entries
 _GROUP = 128  # cells, at most
-_SAMPLES = 1000  # readings from which a basis is found
+_SAMPLES = 500  # readings from which a basis is found
 # What a reading may lose in a group: as a share of the reading, if the log property changes by 1 in the worst pattern;
 # and as a share of the group's root mean square row, so that weakly seen cells keep their sensitivity.
 _OF_READING, _OF_GROUP = 1e-3, 0.03
-_COLUMNS = 64  # vectors per pass
+_ROWS, _COLUMNS = 128, 128  # readings and vectors per pass
 
 
 class Strip(NamedTuple):
@@ -39,21 +39,24 @@ class Strip(NamedTuple):
     @classmethod
     def of(cls, cells: Ints, sums: sparse.csr_array, parts: Floats) -> "Strip":
         """The strip `sums @ parts.T`, which is never formed."""
-        few = sums[:: -(-sums.shape[0] // _SAMPLES)]
-        used, place = np.unique(few.indices, return_inverse=True)
-        samples = sparse.csr_array((few.data, place, few.indptr)) @ parts[:, used].T.astype(float)
+        samples = np.empty((len(cells), min(_SAMPLES, sums.shape[0])))
+        _sample(sums.indptr, sums.indices, sums.data, parts, samples)
+        samples = samples.T
         norms = np.linalg.norm(samples, axis=1, keepdims=True)
         allowed = min(_OF_READING / np.sqrt(len(cells)), _OF_GROUP * np.sqrt(np.mean(norms**2)))
         samples /= np.maximum(norms, max(allowed, 1e-30))
         basis = np.ascontiguousarray(np.linalg.eigh(samples.T @ samples)[1].T[::-1], dtype=np.float32)
-        terms = sums.indptr, sums.indices, sums.data, parts.T @ basis.T
+        # Whole vector registers, or the rest of every row is summed one number at a time.
+        padded = np.pad(basis, ((0, _GROUP - len(basis)), (0, 0)))
+        terms = sums.indptr, sums.indices, sums.data, parts.T @ padded.T
         lengths = np.empty(sums.shape[0], dtype=np.uint8)
-        _count_needed(*terms, allowed**2, np.empty(len(cells), dtype=np.float32), lengths)
+        _count_needed(*terms, allowed**2, np.empty(_GROUP, dtype=np.float32), lengths)
+        lengths = np.minimum(lengths, len(cells))  # rounding can leave something after the last coefficient
         counts = len(lengths) - np.cumsum(np.bincount(lengths))[:-1]
         rows = np.argsort(~lengths, kind="stable")[: np.count_nonzero(lengths)].astype(np.uint32)
         starts = np.append(0, np.cumsum(counts)).astype(np.uint64)
         values: Floats = np.empty(counts.sum(), dtype=np.float32)
-        _fill(*terms, rows, lengths, starts, np.empty(len(cells), dtype=np.float32), values)
+        _fill(*terms, rows, lengths, starts, np.empty(_GROUP, dtype=np.float32), values)
         return cls(cells, basis[: len(counts)].copy(), rows, starts, values)
 
 
@@ -131,7 +134,7 @@ class CompressedRows:
         total = np.zeros((self.shape[0], columns.shape[1]), dtype=np.float32)
         for cells, basis, *entries in self.strips:
             _exchange(*entries, basis @ columns[cells], total, False)
-        return self.scale[:, None] * total
+        return self.scale.astype(np.float32)[:, None] * total
 
     def _transposed_times_columns(self, columns: Floats) -> Floats:
         total, columns = np.zeros((self.shape[1], columns.shape[1])), (self.scale[:, None] * columns).astype(np.float32)
@@ -149,6 +152,16 @@ def compact_groups(places: Floats) -> list[Ints]:
         ordered = (group[np.argsort(places[group, np.ptp(places[group], axis=0).argmax()])] for group in groups)
         groups = [half for group in ordered for half in np.array_split(group, 2)]
     return groups
+
+
+@kernel
+def _sample(starts: Ints, columns: Ints, weights: Floats, parts: Floats, samples: Floats) -> None:
+    for cell in range(len(samples)):
+        for place in range(samples.shape[1]):
+            row, total = place * (len(starts) - 1) // samples.shape[1], 0.0
+            for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+                total += weights[entry] * parts[cell, np.uint64(columns[entry])]
+            samples[cell, place] = total
 
 
 @kernel
@@ -246,16 +259,27 @@ def _exchange(
     rows: Ints, starts: Ints, values: Floats, coefficients: Floats, columns: Floats, transposed: bool
 ) -> None:
     """Add the strip times `coefficients` to the `columns`, or its transpose times those to the `coefficients`."""
-    length = len(coefficients)
-    for place in range(len(rows)):
-        while starts[length] - starts[length - 1] <= place:
+    length, width = coefficients.shape
+    block, part = np.zeros((length, _ROWS), np.float32), np.zeros((_ROWS, width), np.float32)
+    sums = np.zeros((length, width), np.float32)
+    for first in range(0, len(rows), _ROWS):
+        while starts[length] - starts[length - 1] <= first:
             length -= 1
-        row = rows[place]
+        height = min(_ROWS, len(rows) - first)
         for k in range(length):
-            value = values[starts[k] + np.uint64(place)]
-            if transposed:
-                for column in range(columns.shape[1]):
-                    coefficients[k, column] += value * columns[row, column]
-            else:
-                for column in range(columns.shape[1]):
-                    columns[row, column] += value * coefficients[k, column]
+            start, end = np.int64(starts[k]) + first, np.int64(starts[k + 1])
+            for place in range(_ROWS):
+                block[k, place] = values[start + place] if start + place < end else 0.0
+        if transposed:
+            for place in range(height):
+                for column in range(width):
+                    part[place, column] = columns[rows[first + place], column]
+            np.dot(block[:length], part, sums[:length])
+            for k in range(length):
+                for column in range(width):
+                    coefficients[k, column] += sums[k, column]
+        else:
+            np.dot(block[:length].T, coefficients[:length], part)
+            for place in range(height):
+                for column in range(width):
+                    columns[rows[first + place], column] += part[place, column]

@@ -69,14 +69,14 @@ class DataJacobian:
 
     def distinct_times(self, vectors: Floats) -> Floats:
         """(distinct row, vector): the weighted distinct rows times each column of `vectors`."""
-        return np.sqrt(self.row_weights)[:, None] * self._rows_times(self.chain @ vectors)
+        return np.sqrt(self.row_weights, dtype=np.float32)[:, None] * self._rows_times(self.chain @ vectors)
 
     def combined(self, combinations: Floats | None) -> Floats:
         """(unknown, combination): sums of the weighted distinct rows, or with None those rows themselves."""
         weights = np.sqrt(self.row_weights)
         if combinations is None:
             return self._chain_transposed @ (self.sensitivity.dense_rows().T * weights)
-        return self._chain_transposed @ self._columns_times(weights[:, None] * combinations)
+        return self._chain_transposed @ self._columns_times(weights.astype(combinations.dtype)[:, None] * combinations)
 
     def _rows_times(self, values: Floats) -> Floats:
         rows = self.sensitivity.rows

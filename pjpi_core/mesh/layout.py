@@ -68,6 +68,18 @@ class Layout:
         x = self.points[:, 0].mean()
         return np.array([x, np.interp(x, *self.surface.T)])
 
+    @property
+    def expected_cells(self) -> int:
+        """About how many imaged cells the mesh will have, without making it."""
+        return int(self._expected_triangles)
+
+    @cached_property
+    def _expected_triangles(self) -> float:
+        corners = np.reshape(self.imaged.bounds, (2, 2))
+        samples = np.random.default_rng(0).uniform(*corners, (10_000, 2))
+        sizes = self.cell_size(samples[shapely.contains_xy(self.imaged, *samples.T)])
+        return float(self.imaged.area * np.mean(1 / (0.44 * sizes**2)))
+
     def near_imaged(self, points: Floats, reach: float) -> Mask:
         return shapely.distance(self.imaged, shapely.points(points)) <= reach
 

@@ -9,6 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Mask
+from pjpi_core.errors import InputError
 from pjpi_core.mesh.layout import Layout, merge_sensors, plan_layout
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
@@ -20,6 +21,7 @@ _GROWTH_IN_PADDING = 0.9
 _WIDEST_GAP = 3.0  # spacings from the sensors; cells in wider gaps grow as they do beyond the sensors
 _GROWTH_DOWNWARDS = 0.2
 _SIZE = 0.6  # at the sensors, in sensor spacings, unless that gives too many cells
+_FINEST = 0.03  # sensor spacings
 _FIRST_LAYER = 0.45  # of the cell size, below sensors on the surface
 _PADDING = 4.0  # times the size of the imaged box
 _DEPTH_PER_SPREAD = 1 / 3
@@ -99,14 +101,7 @@ class VolumeLayout(Layout):
 
     @property
     def expected_cells(self) -> int:
-        """About how many imaged cells the mesh will have, without making it."""
-        return int(self.expected_triangles * (len(self.levels[self.imaged_levels]) - 1))
-
-    @cached_property
-    def expected_triangles(self) -> float:
-        corners = np.reshape(self.imaged.bounds, (2, 2))
-        samples = np.stack(np.meshgrid(*np.linspace(*corners, 100).T), axis=-1).reshape(-1, 2)
-        return float(self.imaged.area * np.mean(1 / (0.42 * self.cell_size(samples) ** 2)))
+        return int(self._expected_triangles * (len(self.levels[self.imaged_levels]) - 1))
 
     def with_size(self, size: float) -> "VolumeLayout":
         return replace(self, point_sizes=np.full(len(self.points), size))
@@ -132,6 +127,11 @@ def layout_of(surveys: dict[str, Survey], cell_size: float | None = None, depth:
 def plan_volume(surveys: dict[str, Survey], cell_size: float | None, depth: float | None) -> VolumeLayout:
     spacings = {method: _spacing(survey) for method, survey in surveys.items()}
     spacing = min(spacings.values())
+    if cell_size is not None and cell_size < _FINEST * spacing:
+        raise InputError(
+            f"mesh.cell_size = {cell_size:g} m is too fine for a 3D survey with sensors {spacing:.3g} m apart. "
+            f"Raise it to about {_SIZE * spacing:.2g} m, or leave it automatic."
+        )
     surface, placed, underground_of, notes = _common_surface(surveys, spacing)
     points, point_of, _, underground = merge_sensors(surveys, placed, underground_of, spacings)
     sunk = (heights(surface, points) - points[:, 2])[underground]

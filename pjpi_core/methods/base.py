@@ -58,6 +58,10 @@ class Method(ABC):
     def memory(self, survey: Survey, cells: int) -> tuple[float, float]:
         """The bytes that a response and its Jacobian keep, and those that it takes to compute them."""
 
+    def seconds(self, survey: Survey, cells: int) -> float:
+        """About what the responses and the Jacobian of one iteration take on one core."""
+        return 0.0
+
     def residual(self, observed: Floats, predicted: Floats) -> tuple[Floats, Floats]:
         """The difference in the unit of the errors, and its derivative by the prediction."""
         return observed - predicted, -np.ones(len(observed))

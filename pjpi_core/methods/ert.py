@@ -15,6 +15,9 @@ from pjpi_core.survey.reciprocals import distinct_quadrupoles
 _LEAST_RATIO = 0.1
 _FACTORS_PER_CELL = 15e3  # bytes kept with each response, twice during a line search
 _PER_CELL_AND_ELECTRODE = 110.0  # the fields of all wavenumbers
+_COMPRESSED = 0.4  # bytes per entry of a large Jacobian
+_PER_DOF = 4e3  # in 3D: element matrices, their slots in the factor, and the fields being solved for
+_FLOPS = 35e9
 
 
 class Ert(Method):
@@ -41,9 +44,21 @@ class Ert(Method):
         return survey.apparent_resistivity
 
     def memory(self, survey: Survey, cells: int) -> tuple[float, float]:
-        entries = len(distinct_quadrupoles(survey.indices)[0]) * cells
-        kept = entries * 0.3 + _FACTORS_PER_CELL * cells
-        return kept, _PER_CELL_AND_ELECTRODE * cells * len(survey.used_sensors)
+        from pjpi_core.linalg.compression import COMPRESS_ABOVE
+
+        entries, electrodes = len(distinct_quadrupoles(survey.indices)[0]) * cells, len(survey.used_sensors)
+        rows = 4.0 * entries if entries <= COMPRESS_ABOVE else _COMPRESSED * entries
+        if survey.dimension == 2:
+            return rows + _FACTORS_PER_CELL * cells, _PER_CELL_AND_ELECTRODE * cells * electrodes
+        dofs, factor = _volume_sizes(cells)
+        return rows + 2 * 4 * dofs * (electrodes + 16), 1.3 * 8 * factor + _PER_DOF * dofs
+
+    def seconds(self, survey: Survey, cells: int) -> float:
+        electrodes = len(survey.used_sensors)
+        if survey.dimension == 2:
+            return 2.5e-6 * cells * electrodes
+        dofs, factor = _volume_sizes(cells)
+        return 1.3 * (8 * dofs**2 + 4 * factor * electrodes) / _FLOPS + 1e-8 * cells * len(survey)
 
     def residual(self, observed: Floats, predicted: Floats) -> tuple[Floats, Floats]:
         ratio = predicted / observed
@@ -53,3 +68,9 @@ class Ert(Method):
 
     def perturbed(self, values: Floats, noise: Floats) -> Floats:
         return values * np.exp(noise)
+
+
+def _volume_sizes(cells: int) -> tuple[float, float]:
+    """The unknowns of the padded mesh, and the entries of their factor, as nested dissection gives them."""
+    dofs = 4.1 * (1.4 * cells + 2500)
+    return dofs, 12.5 * dofs ** (4 / 3)

@@ -11,6 +11,7 @@ from pjpi_core.survey.preparation.settings import TraveltimeSettings
 
 _FASTEST_ROCK, _SLOWEST_RADAR, _LIGHT = 8000.0, 1e7, 2.998e8  # m/s
 _PER_RAY_AND_CELL_ACROSS = 100.0  # bytes
+_PER_PRISM = 6e3  # bytes of the graph
 
 
 class Traveltime(Method):
@@ -38,7 +39,12 @@ class Traveltime(Method):
         return survey.apparent_velocity
 
     def memory(self, survey: Survey, cells: int) -> tuple[float, float]:
-        return _PER_RAY_AND_CELL_ACROSS * len(survey) * np.sqrt(cells), 0.0
+        rays = _PER_RAY_AND_CELL_ACROSS * len(survey) * cells ** (1 / survey.dimension)
+        return rays + _PER_PRISM * cells * (survey.dimension == 3), 0.0
+
+    def seconds(self, survey: Survey, cells: int) -> float:
+        shots = min(len(np.unique(ends)) for ends in survey.indices.T)
+        return 2e-6 * cells * shots + (5e-4 if survey.dimension == 3 else 1e-4) * len(survey)
 
     def bounds(self, survey: Survey) -> tuple[float, float]:
         lower, upper = super().bounds(survey)

@@ -37,10 +37,15 @@ def column_title(name: str, values: xr.DataArray) -> str:
     return name if units == "1" else f"{name} ({units})"
 
 
+def axis_names(result: xr.Dataset) -> list[str]:
+    """A slice names its own."""
+    return str(result.attrs.get("axes", " ".join(axes_of(2 + ("node_y" in result))))).split()
+
+
 def csv_text(result: xr.Dataset) -> str:
     """One row per cell and time step, with its centre and its area or volume. Missing values are empty."""
     mesh, steps = mesh_of(result), result.sizes.get("time", 1)
-    columns = {f"{axis} (m)": values for axis, values in zip(axes_of(mesh.dimension), mesh.centres.T, strict=True)}
+    columns = {f"{axis} (m)": values for axis, values in zip(axis_names(result), mesh.centres.T, strict=True)}
     columns["area (m2)" if mesh.dimension == 2 else "volume (m3)"] = mesh.volumes
     if (line := map_line_of(result)) is not None:
         columns |= dict(zip(("easting (m)", "northing (m)"), on_map(line, mesh.centres[:, 0]).T, strict=True))

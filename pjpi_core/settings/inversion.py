@@ -88,7 +88,7 @@ class Detection(Section):
     min_area = number(
         None,
         "Minimum area (m²)",
-        "Smaller patches, trusted or not, join their surroundings. Automatic: from the sensor spacing.",
+        "Smaller patches, trusted or not, join their surroundings; in m³ in 3D. Automatic: from the sensor spacing.",
         (0, None),
     )
 

@@ -14,7 +14,7 @@ from distributed.system import MEMORY_LIMIT
 from pjpi_core import compute
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
-from pjpi_core.inversion.memory import needed_bytes
+from pjpi_core.inversion.cost import needed_bytes
 from pjpi_core.inversion.site import Site
 from pjpi_core.settings.schemes import scheme_named
 

@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 NETCDF = ("", ".nc", ".nc4", ".netcdf", ".ncdf", ".cdf", ".h5", ".hdf5", ".hdf")
 # The other formats, each with what tells a file that pjpi wrote from anyone else's.
 EXPORTS = {
-    ".csv": rb"\A((time,)?x \(m\),z \(m\),area \(m2\)|layer,\w+ \([^)]+\),\w+_std )",
-    ".vtk": rb"\A# vtk DataFile .*\npjpi section",
+    ".csv": rb"\A((time,)?(x|y|distance) \(m\),([yz] \(m\),area \(m2\)|y \(m\),z \(m\),volume \(m3\))|layer,\w+ \([^)]+\),\w+_std )",
+    ".vtk": rb"\A# vtk DataFile .*\npjpi (section|volume)",
     ".png": rb"Software\0(Matplotlib|pjpi)",
     ".svg": rb"<dc:title>(Matplotlib|pjpi)",
     ".pdf": rb"/Creator \((Matplotlib|pjpi)",
     ".grd": rb"\ADSAA\n",
     ".asc": rb"\Ancols \d+\nnrows \d+\nxllcorner ",
-    ".xyz": rb"\Ax \(m\),z \(m\),",
+    ".xyz": rb"\A(x|y|distance) \(m\),[yz] \(m\),",
     ".zip": rb"(?s)case\.toml.*README\.txt",
 }
 # Formats that pjpi does not write. Any other ending, as in `alpha-0.5`, may be just part of the name.
@@ -112,7 +112,9 @@ def _is_input(out: Path, case_file: Path) -> bool:
 
 
 def _file_names(tables: dict[str, Any]) -> Iterator[str]:
-    for table in tables.values():
+    sections = [table for table in tables.values() if isinstance(table, dict)]
+    lines = [line for table in sections if isinstance(table.get("lines"), list) for line in table["lines"]]
+    for table in (*sections, *lines):
         for key in _FILE_KEYS if isinstance(table, dict) else ():
             value = table.get(key)
             names = value if isinstance(value, list) else [value]

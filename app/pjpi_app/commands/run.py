@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
     from pjpi_core.case import Case
 
+LONG = 30  # seconds, from which a run is announced with its estimate
 WEIGHT_FLAGS = {
     "tt-weight": (("tt_weight",), "weight of the traveltimes against the ERT readings"),
     "alpha": (("alpha_ert", "alpha_tt"), "regularisation weight of both methods"),
@@ -109,11 +110,16 @@ def invert_section(case: Case, arguments: argparse.Namespace) -> tuple[Dataset, 
 
     from pjpi_core import SCHEMES
     from pjpi_core.results import calibration_of
+    from pjpi_core.results.grid import GRID_SUFFIXES
 
     for flag in WEIGHT_FLAGS:
         override_weight(case, flag, getattr(arguments, flag.replace("-", "_")))
     case.check(arguments.scheme)
+    if _is_3d(case) and arguments.out.suffix.lower() in GRID_SUFFIXES:
+        raise InputError(f"{arguments.out}: a grid is flat, and this survey is 3D. End --out in .nc, .vtk or .csv.")
     print_readings(case, SCHEMES[arguments.scheme].methods)
+    if (estimate := case.estimate(arguments.scheme)).seconds > LONG or _is_3d(case):
+        print(estimate)
 
     layout = "{desc} {bar:20} iteration {n} of at most {total} [{elapsed}{postfix}]"
     with tqdm(desc=arguments.scheme, total=case.solver.max_iterations, bar_format=layout) as bar:
@@ -124,6 +130,10 @@ def invert_section(case: Case, arguments: argparse.Namespace) -> tuple[Dataset, 
     result = step.result()
     report = [f"chi2 after {step.iteration} iterations: {describe_fit(step.chi2)}", result.attrs["stop_reason"]]
     return result, report + ([str(calibration_of(result))] if "calibration" in result.attrs else [])
+
+
+def _is_3d(case: Case) -> bool:
+    return any(survey.dimension == 3 for survey in case.surveys().values())
 
 
 def override_weight(case: Case, flag: str, value: float | None) -> None:

@@ -11,13 +11,12 @@ from pjpi_core.inversion.detection.evidence import Evidence
 from pjpi_core.inversion.detection.search import Found, search
 from pjpi_core.inversion.detection.updates import by_updates, own_updates
 from pjpi_core.inversion.problem import Problem
-from pjpi_core.inversion.site import Site, with_untrusted
+from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Plan, Snapshot, Stage
 from pjpi_core.inversion.timelapse.problem import SeriesProblem
 from pjpi_core.inversion.timelapse.stage import Models, SeriesStage, series_plan
 from pjpi_core.inversion.unknowns import CALIBRATION
 from pjpi_core.mesh.contours import averaged
-from pjpi_core.mesh.regions import polygons_of
 from pjpi_core.settings.schemes import Scheme
 
 Outcome = TypeVar("Outcome")
@@ -60,17 +59,16 @@ def _among(
 
 
 def _with_outlines(sites: list[Site], scheme: Scheme, evidence: Evidence, found: Found) -> Plan:
-    """On a mesh that follows the outlines, and from the ground as their search left it."""
-    if not found.area.is_empty:
-        sites = with_untrusted(sites, polygons_of(found.area))
+    """From the ground as their search left it."""
+    sites, trusted = found.zones.applied(sites)
     site, before = sites[0], found.stage
-    trusted, cells = site.drawn_trusted, before.problem.site.mesh.nearest(site.mesh.centres)
+    cells = before.problem.site.mesh.nearest(site.mesh.centres)
     model = site.start | {name: values[cells] for name, values in before.model().items() if name != CALIBRATION}
     model = {name: np.where(np.isnan(values), site.start[name], values) for name, values in model.items()}
     # Single cells have made up for an outline that cut through them.
     model |= {name: averaged(site.mesh, model[name], passes=4) for name in site.given_law.fields}
     model[CALIBRATION] = before.point.x[before.problem.unknowns.law_place][: len(evidence.constants)]
-    if not found.area.is_empty:
+    if found.zones.size:
         sites = [each.without_trend() for each in sites]
     shown = evidence.shown_on(site.mesh, trusted, found.threshold)
     if len(sites) > 1:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Mask
@@ -26,7 +25,7 @@ _EDGE = 0.3  # of a patch's peak; the rest is the blur of smoothing
 _SLACK = {"resistivity": 0.1, "velocity": 0.025}  # how far, relatively, a zone that obeys the law may seem to be off
 _OFF = 3.0  # times that slack
 _WELL_SEEN = 0.95  # visibility
-_LEAST_AREA = 4.0  # sensor spacings squared
+_LEAST_SIDE = 2.0  # sensor spacings; of a square, or in 3D of a cube
 _AS_WELL = 1.1  # a ratio of χ² that counts as the same fit
 
 
@@ -66,7 +65,7 @@ class Evidence:
     @property
     def least_area(self) -> float:
         given = self.site.settings.detection.min_area
-        return _LEAST_AREA * self.site.domain.layout.spacing**2 if given is None else given
+        return (_LEAST_SIDE * self.site.domain.layout.spacing) ** self.site.mesh.dimension if given is None else given
 
     def decided(self, threshold: float) -> Mask:
         """One method alone can show that the law fails, by a value beyond its range, but never that it holds."""
@@ -76,7 +75,7 @@ class Evidence:
         mesh, distance = self.site.mesh, self.distance
         likely = (distance > _SPREAD * threshold) & self.site.drawn_trusted
         labels = patches(mesh, likely)
-        failing = likely & (np.bincount(labels, mesh.areas * (distance > threshold)) > self.least_area / 2)[labels]
+        failing = likely & (np.bincount(labels, mesh.volumes * (distance > threshold)) > self.least_area / 2)[labels]
         for label in np.unique(labels[failing]):
             failing &= (labels != label) | (distance > _EDGE * np.percentile(distance[labels == label], 80))
         if not failing.any():
@@ -91,15 +90,14 @@ class Evidence:
         uncoupled, target = self.alone.problem.misfit(self.alone.point), self.site.settings.solver.target_chi2
         return all(chi2 < _AS_WELL * max(uncoupled[m], target) for m, chi2 in stage.problem.misfit(stage.point).items())
 
-    def breaks_the_law(self, zone: shapely.Geometry, stage: Stage) -> bool:
+    def breaks_the_law(self, inside: Mask, stage: Stage) -> bool:
         """Whether a zone's own properties, as a stage has found them, lie off the law."""
         site, unknowns, x = self.site, stage.problem.unknowns, stage.point.x
-        inside = shapely.contains_xy(zone, *site.mesh.centres.T)
         values = {name: unknowns.values(name, x) for name in PROPERTIES}
         pairs = Pairs.of(values, {name: self.resolved[name] / slack for name, slack in _SLACK.items()}).within(inside)
         laws = replace(unknowns.laws_at(x), departure=None).within(inside)
         off = pairs.distance(laws, site.bounds, site.settings.calibration.porosity_scatter) > _OFF
-        return bool(site.mesh.areas[inside][off].sum() > self.least_area / 2)
+        return bool(site.mesh.volumes[inside][off].sum() > self.least_area / 2)
 
     def shown_on(self, mesh: Mesh, trusted: Mask, threshold: float) -> dict[str, Floats]:
         """Variables of the result."""

@@ -1,25 +1,25 @@
 """Inverting for the outline of the untrusted area, together with the ground on both sides of it.
 
 The law's field, resistivity and velocity span the whole mesh. A cell takes the law's properties outside the area, its
-own inside, and a blend of both where the outline cuts it. The outline is a chain of points, and the unknown of each
-is how far it moves outwards.
+own inside, and a blend of both where the outline cuts it. The outline is a chain of points, or in 3D a sheet of them,
+and the unknown of each is how far it moves outwards.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 from scipy import sparse
 
-from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.arrays import Floats, Mask
+from pjpi_core.inversion.detection.zones import Zones
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Snapshot, Stage
 from pjpi_core.inversion.start import inner
 from pjpi_core.inversion.terms import Part
 from pjpi_core.inversion.unknowns import Unknowns
-from pjpi_core.mesh.contours import Chain, area_where
-from pjpi_core.mesh.regions import area_of
+from pjpi_core.mesh.contours import Chain
+from pjpi_core.mesh.sheet import Sheet
 from pjpi_core.rock.distance import PROPERTIES
 from pjpi_core.settings import Weights
 from pjpi_core.settings.schemes import Scheme
@@ -37,7 +37,7 @@ _CREEPING = 0.06  # cell sizes per iteration
 class Blended(Unknowns):
     """The fields, followed by one unknown for each point of the chain."""
 
-    chain: Chain
+    chain: Chain | Sheet
     distance: Floats
     nearest: sparse.csr_array
     width: Floats
@@ -95,16 +95,16 @@ class OutlineStage(Stage):
         self,
         site: Site,
         scheme: Scheme,
-        area: shapely.Geometry,
+        zones: Zones,
         model: dict[str, Floats],
         before: "OutlineStage | None",
     ) -> None:
         mesh, layout = site.mesh, site.domain.layout
-        chain = Chain.along(area, layout)
+        self._zones, self._border, groups = zones, zones.border(), zones.groups()
         lawful, free = (Unknowns.split(site, np.full(len(mesh), trusted)) for trusted in (True, False))
-        own = {name: replace(field, groups=_nearest_zones(site, area)) for name, field in free.fields.items()}
+        own = {name: replace(field, groups=groups) for name, field in free.fields.items()}
         width = _BLEND * layout.cell_size(mesh.centres)
-        geometry = (chain, *chain.locate(mesh.centres), width, site.drawn_trusted)
+        geometry = (*self._border, width, site.drawn_trusted)
         self._unknowns = unknowns = Blended(
             len(mesh), lawful.fields | own, lawful.laws, lawful.calibration, lawful.water, *geometry
         )
@@ -131,10 +131,8 @@ class OutlineStage(Stage):
             limits[len(limits) - len(self._unknowns.chain.points) :] *= 1e-3
         return limits
 
-    def area(self) -> shapely.Geometry:
-        mesh = self.problem.site.mesh
-        distance, nearest = self._unknowns.chain.locate(mesh.nodes)
-        return area_where(mesh, distance + nearest @ self._unknowns.moved(self.point.x))
+    def zones(self) -> Zones:
+        return self._zones.moved(self._border, self._unknowns.moved(self.point.x))
 
     def movement(self, since: Floats | float = 0.0) -> float:
         """How far the outline has moved on average, in cell sizes."""
@@ -146,10 +144,10 @@ class OutlineStage(Stage):
         )
 
 
-def first_model(alone: Snapshot, area: shapely.Geometry, sure: Mask) -> dict[str, Floats]:
+def first_model(alone: Snapshot, zones: Zones, sure: Mask) -> dict[str, Floats]:
     """Each side starts with what is typical of it, for the smeared images would blur the outline."""
     site, model = alone.problem.site, alone.problem.model_on(alone.problem.site.mesh, alone.point.x)
-    inside, groups = shapely.contains_xy(area, *site.mesh.centres.T), _nearest_zones(site, area)
+    inside, groups = zones.cells, zones.groups()
     start = {name: model[name].copy() for name in PROPERTIES}
     for group in np.unique(groups):
         members = groups == group
@@ -160,11 +158,6 @@ def first_model(alone: Snapshot, area: shapely.Geometry, sure: Mask) -> dict[str
         typical = np.median(model[name][~inside if (~inside).any() else inside])
         start[name] = np.full(len(sure), np.clip(typical, *inner(site.bounds[name])))
     return start
-
-
-def _nearest_zones(site: Site, area: shapely.Geometry) -> Ints:
-    zones = [*shapely.get_parts(area), *shapely.get_parts(area_of(site.settings.regions.untrusted))]
-    return np.asarray(shapely.STRtree(zones).nearest(shapely.points(site.mesh.centres)))
 
 
 def _shape_terms(unknowns: Blended, spacing: float) -> list[Part]:
@@ -183,7 +176,7 @@ def _shape_terms(unknowns: Blended, spacing: float) -> list[Part]:
         by_axis = [operator @ sparse.diags_array(normal) for normal in chain.normals.T]
         return sparse.vstack(by_axis, format="csr"), (operator @ (chain.points - chain.points[:1])).T.ravel()
 
-    staying = sparse.diags_array(np.sqrt(chain.sizes / spacing) / spacing).tocsr()
+    staying = sparse.diags_array((chain.sizes / spacing) ** ((chain.points.shape[1] - 1) / 2) / spacing).tocsr()
     return [
         part("bending", *of_positions(chain.curvature), np.sqrt(_BENDING * spacing)),
         part("length", *of_positions(chain.tangent), np.sqrt(_LENGTH / spacing)),

@@ -6,17 +6,15 @@
 """
 
 from collections.abc import Generator
-from typing import NamedTuple
-
-import shapely
+from typing import Any, NamedTuple
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.detection.evidence import Evidence, with_scatter
 from pjpi_core.inversion.detection.outline import OutlineStage, first_model
+from pjpi_core.inversion.detection.zones import Zones, zones_around
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.stage import Stage
 from pjpi_core.inversion.unknowns import CALIBRATION
-from pjpi_core.mesh.contours import area_where, averaged, node_means
 from pjpi_core.settings.schemes import Scheme
 
 _CLEAR, _FAINT = 4.0, 2.0  # standard deviations that start a patch, on the first look and on the second
@@ -28,7 +26,7 @@ _SETTLED = 0.3  # cell sizes by which an outline moves, on average
 class Found(NamedTuple):
     """Where the law fails, the threshold that showed it, and the stage that ended the search."""
 
-    area: shapely.Geometry
+    zones: Zones
     threshold: float
     stage: Stage
 
@@ -36,7 +34,7 @@ class Found(NamedTuple):
 def search(evidence: Evidence, scheme: Scheme) -> Generator[Stage, None, Found]:
     clear, faint = evidence.first_guess(_CLEAR), evidence.first_guess(_FAINT)
     found = yield from _refined(evidence, scheme, clear, _CLEAR)
-    if evidence.fitted_as_well(found.stage) or evidence.site.mesh.areas[faint & ~clear].sum() < evidence.least_area:
+    if evidence.fitted_as_well(found.stage) or evidence.site.mesh.volumes[faint & ~clear].sum() < evidence.least_area:
         return found
     again = yield from _refined(evidence, scheme, faint, _FAINT)
     return min(found, again, key=lambda each: sum(each.stage.problem.misfit(each.stage.point).values()))
@@ -45,22 +43,24 @@ def search(evidence: Evidence, scheme: Scheme) -> Generator[Stage, None, Found]:
 def _refined(evidence: Evidence, scheme: Scheme, failing: Mask, threshold: float) -> Generator[Stage, None, Found]:
     scatter, start = evidence.site.settings.calibration.porosity_scatter, {CALIBRATION: evidence.constants}
     site = with_scatter(evidence.site, scatter and _STIFFER * scatter)
-    area = area_where(site.mesh, node_means(site.mesh, averaged(site.mesh, failing - 0.5, passes=1)))
-    sure, stage = failing & (evidence.distance > threshold), None
+    zones, sure, stage = zones_around(site, failing), failing & (evidence.distance > threshold), None
     for _ in range(_ROUNDS):
-        if area.is_empty:
+        if not zones.size:
             break
-        model: dict[str, Floats] = stage.model() if stage else first_model(evidence.alone, area, sure) | start
-        stage = OutlineStage(site, scheme, area, model, stage)
+        model: dict[str, Floats] = stage.model() if stage else first_model(evidence.alone, zones, sure) | start
+        stage = OutlineStage(site, scheme, zones, model, stage)
         yield stage
-        zones = shapely.get_parts(stage.area())
-        kept = [zone for zone in zones if zone.area >= evidence.least_area and evidence.breaks_the_law(zone, stage)]
-        area = shapely.MultiPolygon(kept)
-        if stage.movement() < _SETTLED and len(kept) == len(zones):
+        zones = stage.zones()
+        parts: list[Any] = zones.parts()
+        kept = [
+            part for part in parts if part.size >= evidence.least_area and evidence.breaks_the_law(part.cells, stage)
+        ]
+        zones = zones.only(kept)
+        if stage.movement() < _SETTLED and len(kept) == len(parts):
             break
-    if stage is not None and not area.is_empty:
-        return Found(area, threshold, stage)
+    if stage is not None and zones.size:
+        return Found(zones, threshold, stage)
     problem = Problem(site, scheme, site.drawn_trusted)
     plain = Stage(problem, problem.start(site.start | start), "trying the law without further regions")
     yield plain
-    return Found(shapely.Polygon(), threshold, plain)
+    return Found(zones, threshold, plain)

@@ -22,8 +22,8 @@ _SETTLED = 0.02  # growth of the untrusted area
 
 def by_updates(site: Site, scheme: Scheme, model: dict[str, Floats] | None) -> Generator[Stage, None, Mask]:
     """Ends with the cells that stay trusted."""
-    trusted, areas, given = site.drawn_trusted, site.mesh.areas, site.settings.detection.min_area
-    least_area = _LEAST_AREA * site.domain.layout.spacing**2 if given is None else given
+    trusted, areas, given = site.drawn_trusted, site.mesh.volumes, site.settings.detection.min_area
+    least_area = (_LEAST_AREA * site.domain.layout.spacing**2) ** (site.mesh.dimension / 2) if given is None else given
     first: dict[str, Floats] = {}
     while True:
         problem = Problem(site, scheme, trusted)

@@ -1,0 +1,93 @@
+"""The time and memory of a run, known before anything large is allocated."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from pjpi_core.appraisal.posterior import MOST_BYTES
+from pjpi_core.compute import thread_count
+from pjpi_core.errors import InputError
+from pjpi_core.methods import METHODS
+from pjpi_core.survey.data import Survey
+
+_GIGABYTE = 1e9
+_BASE = 0.35e9  # Python and the libraries
+_PER_CELL = 10e3  # meshes, element matrices and the ray graph
+_PER_READING = 12e3  # for reducing the data in the appraisal
+_ITERATIONS = 10  # of a usual run, with its set-up and appraisal counted as two
+_STEP_SECONDS = {2: 1.5e-6, 3: 4e-7}  # per cell to the power of 1.4 or 1.6, for the normal equations
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a run is expected to take, as `Case.estimate` returns it.
+
+    Parameters
+    ----------
+    cells : int
+        About how many cells the image will have.
+    memory : float
+        The peak, in bytes.
+    seconds : float
+        For ten iterations on a desktop processor. It may be off by a factor of two, and ``pjpi-auto`` takes several
+        times as long.
+
+    Examples
+    --------
+    >>> import pjpi_core
+    >>> print(pjpi_core.examples.load("hillside").estimate("pjpi"))
+    About ... cells, ... GB and ... s
+    """
+
+    cells: int
+    memory: float
+    seconds: float
+
+    def __str__(self) -> str:
+        unit, length = next(each for each in (("h", 3600), ("min", 60), ("s", 0)) if self.seconds >= 2 * each[1])
+        time = f"{max(self.seconds / max(length, 1), 1):.0f} {unit}"
+        return f"About {float(f'{self.cells:.2g}'):,.0f} cells, {self.memory / _GIGABYTE:.1f} GB and {time}"
+
+
+def estimate(surveys: list[Survey], cells: int) -> Estimate:
+    dimension = surveys[0].dimension
+    steps = len(surveys) * _STEP_SECONDS[dimension] * cells ** (1 + dimension / 5) / 3
+    each = steps + sum(METHODS[survey.kind].seconds(survey, cells) for survey in surveys)
+    return Estimate(cells, needed_bytes(surveys, cells), _ITERATIONS * each / thread_count() ** 0.8)
+
+
+def needed_bytes(surveys: list[Survey], cells: int) -> float:
+    """For surveys that are inverted together."""
+    kept, passing = zip(*(METHODS[survey.kind].memory(survey, cells) for survey in surveys), strict=True)
+    appraisal = min(MOST_BYTES, 60e3 * cells) + _PER_READING * max(map(len, surveys))
+    return _BASE + _PER_CELL * cells + sum(kept) + max(*passing, appraisal)
+
+
+def check_memory(
+    surveys: list[Survey], cell_size: float, cells_at: Callable[[float], int], limit_gb: float | None
+) -> None:
+    """`cells_at` tells how many cells a cell size gives."""
+    cells, allowed = cells_at(cell_size), _available_bytes() if limit_gb is None else limit_gb * _GIGABYTE
+    if (needed := needed_bytes(surveys, cells)) <= allowed:
+        return
+    sizes = (float(f"{factor * cell_size:.2g}") for factor in np.geomspace(1.1, 40, 40))
+    enough = next((size for size in sizes if needed_bytes(surveys, cells_at(size)) < 0.95 * allowed), None)
+    advice = f"Raise mesh.cell_size from {cell_size:.3g} to about {enough:g} m" if enough else "Split the survey"
+    raise InputError(
+        f"this run needs about {needed / _GIGABYTE:.1f} GB for {cells:,} cells and {sum(map(len, surveys)):,} "
+        f"readings, and {allowed / _GIGABYTE:.1f} GB are {'free' if limit_gb is None else 'allowed by solver.memory'}. "
+        f"{advice}, lower mesh.depth, or leave out readings."
+    )
+
+
+def _available_bytes() -> float:
+    limits = [psutil.virtual_memory().available + psutil.Process(os.getpid()).memory_info().rss]
+    for path in map(Path, _CONTAINER_LIMITS):
+        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
+            limits.append(int(text))
+    return float(min(limits))
