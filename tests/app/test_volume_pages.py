@@ -90,8 +90,9 @@ def test_slices_show_the_cells_that_they_pass_through_and_are_shared(state):
 
 
 def test_the_picture_stays_put_when_a_run_begins(state):
-    before = view("Run", four_holes_case()).slice_bar.space
-    after = space_of(state.result)
+    workspace = view("Run", case := four_holes_case())
+    assert workspace.controls.estimate.text == str(case.estimate("pjpi"))
+    before, after = workspace.slice_bar.space, space_of(state.result)
     assert np.allclose(before.box, after.box) and before.first == after.first
     assert np.allclose(after.holes, COLLARS)
 

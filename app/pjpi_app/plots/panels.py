@@ -2,27 +2,32 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from pjpi_app.plots.space import holes_among
-from pjpi_core.arrays import Floats, Mask
+from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.mesh.cuts import place_along
 from pjpi_core.survey.charts import Chart, between_holes, charts_of, hole_pairs
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried
+from pjpi_core.survey.map_line import across, along, fit_line
 from pjpi_core.survey.plotting_points import plotting_points
-from pjpi_core.survey.strings import spacing_of
 
-_FEWEST_ON_A_LINE, _MOST_TRIES = 12, 60
-_BESIDE_A_LINE = 0.45  # sensor spacings
+_FEWEST_ON_A_LINE = 12  # readings
+_WIDEST_LINE = 0.3  # of its length
+_BESIDE_A_LINE = 0.1  # sensor spacings
 
 
 class Panel(NamedTuple):
-    """`ends` are x and y, in m, of two boreholes or of the ends of a line. All readings together have none."""
+    """`path` is x and y, in m, of two boreholes or of the pegs of a line. All readings together have none."""
 
     title: str
-    ends: tuple[tuple[float, ...], ...] = ()
+    path: tuple[tuple[float, ...], ...] = ()
     in_holes: bool = False
 
 
@@ -54,19 +59,15 @@ def panels_of(surveys: Iterable[Survey]) -> list[Panel]:
             numbers = [_nearest(holes, middle) for middle in holes_among(survey.sensors, survey.ground)]
             pairs |= {tuple(sorted((numbers[first], numbers[second]))) for first, second in hole_pairs(survey)}
         lines += _lines(survey, lines)
-    between = [Panel(f"Holes {a + 1} and {b + 1}", _ends(holes[[a, b]]), True) for a, b in sorted(pairs) if a != b]
-    along = [
-        Panel(f"Line {number}: {' to '.join(f'{x:.0f}, {y:.0f}' for x, y in ends)}", _ends(ends))
-        for number, ends in enumerate(lines, start=1)
-    ]
-    return [*between, EVERYTHING, *along]
+    between = [Panel(f"Holes {a + 1} and {b + 1}", _path(holes[[a, b]]), True) for a, b in sorted(pairs) if a != b]
+    return [*between, EVERYTHING, *(Panel(f"Line {n}", _path(pegs)) for n, pegs in enumerate(lines, start=1))]
 
 
 def panel_charts(survey: Survey, panel: Panel | None, *, reciprocals_apart: bool = False) -> list[Chart]:
     """As `charts_of`. The charts of a 3D survey index that survey, and their holes have x, y and z."""
     if survey.dimension == 2 or not len(survey):
         return charts_of(survey, reciprocals_apart=reciprocals_apart)
-    if panel is None or not panel.ends:
+    if panel is None or not panel.path:
         if survey.kind != "ert":
             return charts_of(survey)
         points, every = plotting_points(survey), np.arange(len(survey))
@@ -74,8 +75,8 @@ def panel_charts(survey: Survey, panel: Panel | None, *, reciprocals_apart: bool
             Projection(survey, "ERT from above", "section", every, points[:, :2], axes=("x (m)", "y (m)")),
             Projection(survey, "ERT from the side", "section", every, points[:, ::2], axes=("x (m)", "Pseudo z (m)")),
         ]
-    ends = np.array(panel.ends)
-    return _across(survey, ends, reciprocals_apart) if panel.in_holes else _along(survey, ends)
+    path = np.array(panel.path)
+    return _across(survey, path, reciprocals_apart) if panel.in_holes else _along(survey, path)
 
 
 def _across(survey: Survey, ends: Floats, reciprocals_apart: bool) -> list[Chart]:
@@ -100,60 +101,62 @@ def _across(survey: Survey, ends: Floats, reciprocals_apart: bool) -> list[Chart
     return charts
 
 
-def _along(survey: Survey, ends: Floats) -> list[Chart]:
-    if not len(readings := np.flatnonzero(_on_line(survey, ends, _reach(survey)))):
+def _along(survey: Survey, pegs: Floats) -> list[Chart]:
+    if not len(readings := np.flatnonzero(_on_line(survey, pegs))):
         return []
     if survey.kind != "ert":
         return [Chart(survey, "Traveltime", "numbers", readings, survey.indices[readings, ::-1] + 1.0)]
     points = plotting_points(survey)[readings]
-    places = np.column_stack([_in_frame_of(ends, points)[0], points[:, 2]])
+    places = np.column_stack([place_along(pegs, points)[0], points[:, 2]])
     return [Projection(survey, "ERT", "section", readings, places, axes=("Distance (m)", "Pseudo z (m)"))]
 
 
 def _lines(survey: Survey, known: list[Floats]) -> list[Floats]:
-    """Straight rows of surface sensors that have readings of their own, found from the longest spreads."""
-    sensors, plan, reach = _real_sensors(survey), survey.sensors[:, :2], _reach(survey)
-    spread = np.linalg.norm(plan[sensors][:, :, None] - plan[sensors][:, None], axis=3).reshape(len(survey), -1)
-    outer = np.take_along_axis(sensors, np.column_stack(np.divmod(spread.argmax(axis=1), sensors.shape[1])), axis=1)
-    lengths = spread.max(axis=1) * ~buried(survey.sensors, survey.ground)[sensors].any(axis=1)
-    for ends in known:
-        lengths[_on_line(survey, ends, reach)] = 0
-    found = {}
-    for _ in range(_MOST_TRIES):
-        if lengths[longest := lengths.argmax()] == 0:
-            break
-        on_line = _on_line(survey, ends := plan[np.sort(outer[longest])], reach)
-        if np.count_nonzero(lengths[on_line]) >= _FEWEST_ON_A_LINE:
-            own = np.unique(sensors[on_line])
-            found[int(np.argmax(on_line))] = plan[own[np.argsort(_in_frame_of(ends, plan[own])[0])[[0, -1]]]]
-            lengths[on_line] = 0
-        lengths[longest] = 0
+    """The pegs of each row of surface sensors that has readings of its own, however crooked it is."""
+    sensors, found = _real_sensors(survey), {}
+    groups, free = _groups(sensors), ~buried(survey.sensors, survey.ground)[sensors].any(axis=1)
+    for pegs in known:
+        free &= ~_on_line(survey, pegs)
+    sizes = np.bincount(groups[free])
+    for group in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes >= _FEWEST_ON_A_LINE)]:
+        if not (own := free & (groups == group)).any():  # They lie on a longer line.
+            continue
+        pegs = np.unique(survey.sensors[sensors[own].ravel(), :2], axis=0)
+        line = fit_line(pegs)
+        if np.ptp(across(line, pegs)) < _WIDEST_LINE * np.ptp(distances := along(line, pegs)):
+            found[int(own.argmax())] = pegs = pegs[np.argsort(distances)]
+            free &= ~_on_line(survey, pegs)
     return [found[first] for first in sorted(found)]
 
 
-def _on_line(survey: Survey, ends: Floats, reach: float) -> Mask:
-    beside: Mask = np.abs(_in_frame_of(ends, survey.sensors)[1]) < reach
+def _groups(sensors: Ints) -> Ints:
+    """A label for each reading. Lines that cross share one electrode, and readings of one line two or more."""
+    links = sensors
+    if sensors.shape[1] > 2:
+        low, high = np.sort(sensors[:, list(combinations(range(sensors.shape[1]), 2))]).transpose(2, 0, 1)
+        pairs = np.where(low < high, low * (sensors.max() + 1) + high, -1)
+        pairs = np.where(pairs < 0, pairs.max(axis=1, keepdims=True), pairs)
+        links = np.unique(pairs, return_inverse=True)[1].reshape(pairs.shape)
+    first = np.repeat(links[:, 0], links.shape[1])
+    graph = sparse.coo_array((np.ones(links.size), (first, links.ravel())), shape=(links.max() + 1,) * 2)
+    labels: Ints = connected_components(graph, directed=False)[1]
+    return labels[links[:, 0]]
+
+
+def _on_line(survey: Survey, pegs: Floats) -> Mask:
+    spacing = np.median(np.linalg.norm(np.diff(pegs, axis=0), axis=1))
+    beside: Mask = place_along(pegs, survey.sensors)[1] < _BESIDE_A_LINE * spacing
     return beside[_real_sensors(survey)].all(axis=1)
 
 
-def _in_frame_of(ends: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """How far along a line in plan, and how far to its left."""
-    (east, north), offsets = (ends[1] - ends[0]) / np.linalg.norm(ends[1] - ends[0]), points[:, :2] - ends[0]
-    return offsets @ [east, north], offsets @ [-north, east]
-
-
-def _real_sensors(survey: Survey) -> np.ndarray:
+def _real_sensors(survey: Survey) -> Ints:
     """With another sensor of the reading in place of a remote one."""
     return np.where(survey.indices == REMOTE, survey.indices.max(axis=1, keepdims=True), survey.indices)
-
-
-def _reach(survey: Survey) -> float:
-    return _BESIDE_A_LINE * spacing_of(np.unique(survey.sensors[survey.used_sensors], axis=0))
 
 
 def _nearest(holes: Floats, place: Floats) -> int:
     return int(np.linalg.norm(holes - place, axis=1).argmin())
 
 
-def _ends(places: Floats) -> tuple[tuple[float, ...], ...]:
+def _path(places: Floats) -> tuple[tuple[float, ...], ...]:
     return tuple(map(tuple, places.tolist()))

@@ -26,7 +26,7 @@ def reading_tile(chart: Chart, scale: Scale, values: Floats, shades: Floats) -> 
     survey, (x, y) = chart.survey, chart.places.T
     marks: dict[str, Any]
     if isinstance(chart, Projection):
-        marks = {"dot": 0.03, "axes": chart.axes}
+        marks = {"dot": float(np.clip(0.5 / np.sqrt(len(x)), 0.004, 0.03)), "axes": chart.axes}
     elif chart.kind == "section":
         marks = {
             "dot": 1.1 / len(survey.used_sensors),

@@ -105,6 +105,8 @@ def _overlay(overlay: dict[str, Any], plane: Plane) -> dict[str, Any]:
         kept = near = near | (in_plan and kind in SENSORS)
         if kind in SENSORS and plane.axes != FENCE:
             kept = near | (heights(space.top, points) - points[:, 2] > space.spacing / 2)
+        # The marks of a whole borehole on one spot would blot each other out.
+        kept = kept & np.isin(np.arange(len(places)), np.unique(np.c_[places, near], axis=0, return_index=True)[1])
         cut[kind], cut["used"][kind] = Blob(places[kept], "f8"), near[kept]
         if kind in overlay.get("numbers", {}):
             cut["numbers"][kind] = overlay["numbers"][kind][kept]

@@ -109,7 +109,7 @@ class State(RunsOnShow):
             self._follow_with_colours(name)
         self.opened[name] = (case, true_model)
         changes: dict[str, Any] = {"selected": None, "message": "", "time_step": 0}
-        if name != self.case_name:
+        if case is not self.case:
             changes |= {"slices": Slices(), "panel": ""}
         changes |= self._turn_to_kind(case, name)
         self.param.update(case=case, case_name=name, true_model=true_model, scheme=scheme, **changes)

@@ -52,6 +52,7 @@ class RunControls(View):
         self._line = line
         self.scheme = Select("Scheme", lambda name: state.param.update(scheme=name), css="bare" if line else "")
         self._obstacle = Text(css="caption warning")
+        self.estimate = Text(css="caption estimate")
         self.run = self.button("Run", self._go, css="primary" if line else "primary large")
         self.pause = self.button("Pause", state.pause, help="Hold the run after this iteration")
         self.step = self.button("Step", state.step, help="One iteration at a time")
@@ -61,7 +62,7 @@ class RunControls(View):
             self.body = row(self.status, self._progress, self.scheme, self.run, self.stop, css="push")
         else:
             steering = row(self.pause, self.step, self.stop, css="even")
-            self.body = column(self.scheme, self._obstacle, self.run, steering, self.status)
+            self.body = column(self.scheme, self._obstacle, self.estimate, self.run, steering, self.status)
         self.follow(self._check, "case", "scheme", "edited")
         self.follow(self._refresh, "case", "scheme", "edited", "status", "result", "pending", "active", "compiled")
 
@@ -76,6 +77,8 @@ class RunControls(View):
         self.scheme.offer(usable_schemes(state), state.scheme)
         self.scheme.help = ALL_SCHEMES[state.scheme].description
         self._obstacle.text = state.obstacle() if state.case else ""
+        estimated = state.volume and not self._line and not self._obstacle.text
+        self.estimate.text = str(state.case.estimate(state.scheme)) if estimated else ""
 
     def _refresh(self) -> None:
         state, status = self.state, self.state.status

@@ -24,7 +24,7 @@ KEY = (
     "● electrode   ▽ seismic station   grey marks: left out   grey area: untrusted   green area: trusted\n"
     "Click a reading or drag a box to select; Shift adds. Ctrl and the wheel zoom; Alt and a drag pan."
 )
-KEY_IN_3D = KEY.replace("grey area: untrusted   green area: trusted", "╌ the readings on show")
+KEY_IN_3D = KEY.replace("grey area: untrusted   green area: trusted", "orange: the readings on show")
 EVERY_STEP = " Settings act on every time step. A removed reading takes the same row out of every step's file."
 
 

@@ -17,6 +17,7 @@ from pjpi_core.results.extent import Extent
 from pjpi_core.survey.data import Survey
 
 VIEWS = {"xy": "Sensors in plan", "xz": "From the side"}
+_FLAT = 0.1  # relief over width, below which a view from the side shows nothing
 
 
 class VolumeTiles(DataTiles):
@@ -26,7 +27,9 @@ class VolumeTiles(DataTiles):
         self._panel: Panel | None = None
         self._holes = site_holes(surveys.values())
         sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in surveys.values()])
-        self._frames = {axes: Extent.around(sensors[:, _columns(axes)], margin=0.15) for axes in VIEWS}
+        *plan, height = np.ptp(sensors, axis=0)
+        views = list(VIEWS) if height > _FLAT * max(plan) else ["xy"]
+        self._frames = {axes: Extent.around(sensors[:, _columns(axes)], margin=0.15) for axes in views}
         self.frame = self._frames["xy"]
 
     def choose(self, panel: Panel | None) -> None:
@@ -57,7 +60,7 @@ class VolumeTiles(DataTiles):
                 left, right, bottom, top = frame
                 overlay["fills"] = [(GROUND, [[left, bottom], [left, top], [right, top], [right, bottom]])]
                 overlay["labels"] = hole_numbers(self._holes)
-                overlay["borders"] = [self._panel.ends] if self._panel and self._panel.ends else []
+                overlay["highlight"] = self._panel.path if self._panel else []
             place = {"plane": axes, "frame": frame, "axes": list(axes)}
             tiles.append({"name": f"sensors:{axes}", "title": VIEWS[axes], "overlay": overlay, **place})
         return Column(sections=tiles)

@@ -1,6 +1,9 @@
 """The ground that a case images, and how much of it the drawn regions leave to the rock law."""
 
 from contextlib import suppress
+from hashlib import blake2b
+from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 import shapely
@@ -24,6 +27,7 @@ from pjpi_core.survey.data import Survey
 from pjpi_core.survey.surface import heights
 
 _SAMPLES = 25  # along each side of the imaged box
+_SPACES: WeakValueDictionary[Any, Space] = WeakValueDictionary()  # A large survey's takes a third of a second.
 
 
 def imaged_area(case: Case) -> shapely.Geometry | None:
@@ -36,7 +40,12 @@ def imaged_area(case: Case) -> shapely.Geometry | None:
 def case_space(case: Case) -> Space | None:
     """The space that a run of a 3D case will have, without the mesher, which the server must not call."""
     with suppress(InputError):
-        return space_of(_blank_volume(case.surveys(), case.mesh.cell_size, case.mesh.depth))
+        surveys, sizes = case.surveys(), (case.mesh.cell_size, case.mesh.depth)
+        arrays = (each for survey in surveys.values() for each in (survey.sensors, survey.indices, survey.ground))
+        key = sizes, blake2b(b"".join(each.tobytes() for each in arrays if each is not None)).digest()
+        if (space := _SPACES.get(key)) is None:
+            space = _SPACES[key] = space_of(_blank_volume(surveys, *sizes))
+        return space
     return None
 
 
@@ -79,8 +88,7 @@ def describe_trust_in_space(regions: Regions, space: Space, result: Dataset | No
         return f"Trusted: about {100 * share:.0f} %"
     mesh = shared_mesh(result)
     trusted = trusted_at(regions, mesh.centres)
-    share = _share(mesh.volumes[trusted].sum(), mesh.volumes.sum(), "m³")
-    return f"Trusted: {trusted.sum():,} of {len(mesh):,} cells, {share}"
+    return f"Trusted: {_share(mesh.volumes[trusted].sum(), mesh.volumes.sum(), 'm³')}"
 
 
 def _share(trusted: float, whole: float, unit: str = "m²") -> str:

@@ -65,7 +65,13 @@ class Workspace(BoardView):
         self.reason, self._notes = Text(css="stop-reason"), Text(css="caption")
         self.verdict = VerdictNote()
         side = (self.controls.body, self.verdict.body, self.reason, self.weights.body, self._history, self._notes)
-        main = (self._toolbar(), row(self._advice, self._sliced), self.slice_bar.body, self.board, self.notice)
+        main = (
+            self._toolbar(),
+            row(self._advice, self.panels.body, self._sliced),
+            self.slice_bar.body,
+            self.board,
+            self.notice,
+        )
         self.body = row(column(*side, css="side narrow"), column(*main, css="main"), css="page")
         state.param.watch(lambda event: self.param.update(replay=None), "selected")
         own = ("replay", "focus", "sliced", "of_the_law", "show_truth", *LOOK)
@@ -87,7 +93,7 @@ class Workspace(BoardView):
         view = Menu("View", [*options, *switches, Text(f"{KEY}\n{ZOOM_HELP}".replace("   ", "\n"), css="caption")])
         self._export = Menu("Figure", figure_buttons(self, self._pictured), css="slim")
         picker = self.part(RunPicker(self.state, css="inline bare")).body
-        menus = row(self.panels.body, picker, view, self.colours.body, self._export, css="push")
+        menus = row(picker, view, self.colours.body, self._export, css="push")
         self.panels.body.css += " bare"
         return row(self._tools, menus, css="wrap")
 

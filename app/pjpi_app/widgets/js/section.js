@@ -52,6 +52,7 @@ function drawOverlay(context, area, overlay, blob) {
     context.fill()
   }
   for (const points of overlay.areas ?? []) strokePath(context, area, points, {closed: true, dash: [4, 3]})
+  strokePath(context, area, overlay.highlight ?? [], {colour: "#e69f00", width: 5})
   for (const points of overlay.borders ?? []) strokePath(context, area, points, {dash: [4, 3]})
   for (const points of overlay.interfaces ?? []) strokePath(context, area, points)
   for (const [kind, mark] of Object.entries(MARKS)) {
