@@ -28,9 +28,11 @@ GALLERY = {
     "growing-plume": ("pjpi",),
     "water-flood": ("jpi",),
     "tracer": ("flow",),
+    "storage-3d": ("pjpi",),
     "layers": ("layers-separate", "layers-physical"),
 }
 SOME_STEPS = {"water-flood": (1, 3, 5), "tracer": (3,)}
+LEFT_OUT = {"storage-3d": ["resistivity", "velocity"]}  # Each quantity takes a row of slices for each model.
 
 
 def tutorial() -> None:
@@ -53,6 +55,7 @@ def example(name: str) -> None:
         models[ALL_SCHEMES[scheme].title] = result.drop_vars(read, errors="ignore")
     if not models["True"].get("saturation", xr.DataArray(np.nan)).notnull().any():
         models["True"] = models["True"].drop_vars("saturation", errors="ignore")
+    models = {title: model.drop_vars(LEFT_OUT.get(name, [])) for title, model in models.items()}
     export_figure(_by_time(models, SOME_STEPS.get(name, range(models["True"].sizes.get("time", 1)))), picture)
     _publish(picture, name)
 
