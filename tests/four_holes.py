@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
 from volumes import cross_hole, holes, picks
 
 from pjpi_core import ArchieGassmann, Case
