@@ -64,11 +64,11 @@ def _tensor_mesh(domain: Domain, survey: Survey, divisions: float) -> TensorMesh
     """With nodes at the electrodes and midway between the boreholes, and as wide and deep as the domain."""
     size, (x, z) = domain.layout.spacing / divisions, survey.sensors.T
     left, bottom, right, top = domain.layout.ground.bounds
-    axes = _axis(np.append(x, (x.min() + x.max()) / 2), size, left, right), _axis(z, size, bottom, top)
+    axes = tensor_axis(np.append(x, (x.min() + x.max()) / 2), size, left, right), tensor_axis(z, size, bottom, top)
     return TensorMesh([np.diff(nodes) for nodes in axes], origin=[nodes[0] for nodes in axes])
 
 
-def _axis(knots: Floats, size: float, low: float, high: float) -> Floats:
+def tensor_axis(knots: Floats, size: float, low: float, high: float) -> Floats:
     def padding(length: float) -> Floats:
         count = np.ceil(np.log1p(length / size * (_GROWTH - 1)) / np.log(_GROWTH))
         reach = np.cumsum(_GROWTH ** np.arange(count))

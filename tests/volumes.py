@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
+from pjpi_core import examples
 from pjpi_core.mesh.volume import build_volume
 from pjpi_core.mesh.volume_layout import plan_volume
 from pjpi_core.survey import ErtSurvey, TraveltimeSurvey, geometric_factors
@@ -79,3 +80,10 @@ def two_layers(upper, lower, thickness):
         return np.select([low <= thickness, high > thickness], [above, below], upper * (1 + k) * direct) / (4 * np.pi)
 
     return potential
+
+
+def small_storage(seed=0):
+    """The storage example on a coarse mesh."""
+    case = examples.load("storage-3d", seed)
+    case.mesh.cell_size = 4.0
+    return case

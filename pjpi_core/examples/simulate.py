@@ -17,7 +17,7 @@ from pjpi_core.results.dataset import section
 from pjpi_core.results.series import over_time
 from pjpi_core.survey.data import Survey
 
-_FINER = 0.6  # cell size of the simulation over that of the inversion
+_FINER = {2: 0.6, 3: 0.75}  # by dimension, the cell size of the simulation over that of the inversion
 
 
 def simulate(example: Example, seed: int) -> Case:
@@ -51,7 +51,7 @@ def _noisy(survey: Survey, relative: float, absolute: float, random: np.random.G
 @lru_cache(maxsize=8)
 def _domain(example: Example) -> Domain:
     layout = layout_of(example.design())
-    finer = replace(layout, point_sizes=_FINER * layout.point_sizes)
+    finer = replace(layout, point_sizes=_FINER[layout.points.shape[1]] * layout.point_sizes)
     if isinstance(finer, VolumeLayout):
         return build_volume(finer, example.contacts)
     return build_domain(finer, [shapely.LineString(contact) for contact in example.contacts])

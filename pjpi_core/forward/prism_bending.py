@@ -15,11 +15,11 @@ from pjpi_core.compute import kernel
 
 Vector = tuple[float, float, float]
 
-_ROUNDS = 12
-_SETTLED = 2e-5  # a round that saves less than this share of the time is the last
+_ROUNDS = 20
+_SETTLED = 2e-5  # two rounds that save less than this share of the time are the last
 _BARRIERS = (1e-2, 1e-3, 1e-4, 1e-5)  # of the time through a cell
 _NEAR = 0.02  # cell sizes within which points are at one edge
-_ASIDE = 2e-3  # cell sizes by which a ray is led round an edge
+_ASIDE = 0.025  # cell sizes by which a ray is led round an edge
 
 
 @kernel
@@ -139,18 +139,17 @@ def bend(
     size: float,
 ) -> tuple[int, int]:
     """From the first of two rays, with cells of about that `size`. Which of the two is the result, and its points."""
-    best, least, own, best_count = 0, np.inf, 0, count
-    for _ in range(_ROUNDS):
-        time = _slide(count, points[own], chains[own], work, planes, middles, slowness, size)
-        gain = least - time
-        if gain > 0:
+    best, least, own, best_count, misses = 0, np.inf, 0, count, 0
+    for attempt in range(_ROUNDS):
+        time = _slide(count, points[own], chains[own], work, planes, middles, slowness, size) if count else np.inf
+        misses = 0 if least - time > _SETTLED * time else misses + 1
+        if time < least:
             best, least, best_count = own, time, count
-        if not gain > _SETTLED * time:
+        if misses == 2:
             break
         own = 1 - best
-        count = _led_round(count, points[best], chains[best], points[own], chains[own], planes, across, slowness, size)
-        if count == 0:
-            break
+        old, new = (points[best], chains[best]), (points[own], chains[own])
+        count = _led_round(best_count, *old, *new, planes, across, slowness, size, attempt % 2 == 0)
     return best, best_count
 
 
@@ -165,8 +164,12 @@ def _led_round(
     across: Ints,
     slowness: Floats,
     size: float,
+    as_pulled: bool,
 ) -> int:
-    """The same ray on the other side of each edge that it presses against; 0 points if there is none."""
+    """The same ray on the other side of each edge that it presses against; 0 points if there is none.
+
+    At a corner there are many other sides. It goes either the way that its two legs pull, or on within its faces.
+    """
     first, last, kept, pressed = 0, 0, 1, False
     chain[0, 0] = old_chain[0, 0]
     _put(points, 0, _at(old, 0))
@@ -183,19 +186,22 @@ def _led_round(
                     push = _plus(push, 1 / room, _plus(normal, -_dot(normal, on), on))
         if first == 0 and last < count - 1:
             chain[0, 0] = old_chain[last, 0]
-        elif _dot(push, push) > 0:
+        resumed = kept
+        if _dot(push, push) > 0:
             before, after = _at(old, first - 1), _at(old, last + 1)
+            if as_pulled:
+                back, on = _plus(before, -1.0, centre), _plus(after, -1.0, centre)
+                push = _plus((0.0, 0.0, 0.0), slowness[old_chain[first - 1, 0]] / _distance(centre, before), back)
+                push = _plus(push, slowness[old_chain[last, 0]] / _distance(centre, after), on)
             before = _towards(centre, 0.5 * _NEAR * size / _distance(centre, before), before)
             after = _towards(_at(old, last), 0.1, after)
-            aside = _plus(
-                _towards(centre, 0.5, _at(old, last)), (_ASIDE + _NEAR) * size / _dot(push, push) ** 0.5, push
-            )
+            aside = _plus(_towards(centre, 0.5, _at(old, last)), _ASIDE * size / _dot(push, push) ** 0.5, push)
             kept = _walk(before, aside, kept, points, chain, planes, across, slowness)[0]
             kept = _walk(aside, after, kept, points, chain, planes, across, slowness)[0]
-            if chain[kept - 1, 0] != old_chain[last, 0]:
-                return 0
+        if kept > resumed and chain[kept - 1, 0] == old_chain[last, 0]:
             pressed = True
-        else:
+        elif first > 0:
+            kept = resumed
             for point in range(first, last + 1 if last < count - 1 else first):
                 if kept == len(points) - 1:
                     return 0

@@ -74,7 +74,9 @@ class VolumeLayout(Layout):
         """The depths of the layers' boundaries, down through the padding. They meet the commonest sensor depths."""
         size, (top, floor), sensors = self.point_sizes.min(), self.depths, self.depth(self.points[self.underground])
         # Whole parts of the spacing put a level at every sensor of a regular string.
-        between = self.spacing / np.ceil(self.spacing / size - 0.2) if size < self.spacing else size
+        # One layer from sensor to sensor errs by percents, so that is the last thing to be given up.
+        parts = max(np.ceil(self.spacing / size - 0.2), 2)
+        between = self.spacing / parts if size < 2 * self.spacing else size / 2
         base = floor + self._padding
         fine = np.unique([*np.linspace(0, floor, 4000), *np.geomspace(floor, base, 400), top])
         wanted = np.full(len(fine), np.inf)

@@ -11,7 +11,7 @@ import xarray as xr
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.files import write_whole
-from pjpi_core.results.cells import cell_variables, column_title, spreadsheet_text
+from pjpi_core.results.cells import axis_names, cell_variables, column_title, spreadsheet_text
 from pjpi_core.results.checks import check_section
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.readings import map_line_of
@@ -142,7 +142,7 @@ def _esri(grid: _Grid, values: Floats) -> str:
 def _table(result: xr.Dataset, grid: _Grid, values: dict[str, Floats]) -> str:
     inside = grid.cells >= 0
     x, z = (axis[inside] for axis in np.meshgrid(grid.x, grid.z))
-    columns = {"x (m)": x, "z (m)": z}
+    columns = {f"{axis} (m)": along for axis, along in zip(axis_names(result), (x, z), strict=True)}
     if (line := map_line_of(result)) is not None:
         columns |= dict(zip(("easting (m)", "northing (m)"), on_map(line, x).T, strict=True))
     columns |= {column_title(name, result[name]): sampled[inside] for name, sampled in values.items()}

@@ -47,7 +47,7 @@ def vertical_contact(left, right, x):
 
 
 def gradient_times(survey, at_surface, gradient):
-    speeds = at_surface - gradient * survey.sensors[survey.indices, 1]
+    speeds = at_surface - gradient * survey.sensors[survey.indices, -1]
     return np.arccosh(1 + (gradient * survey.offsets) ** 2 / (2 * speeds.prod(axis=1))) / gradient
 
 

@@ -8,22 +8,35 @@ import pytest
 from small_site import small_case
 
 from pjpi_core import InputError, compute
-from pjpi_core.forward import ert
+from pjpi_core.forward import ert, pair_products
 from pjpi_core.inversion.site import Site
-from pjpi_core.linalg import packing
+from pjpi_core.linalg import compression
 
 BOTH = ("ert", "traveltime")
 
 
-def test_packed_rows_give_the_same_jacobian_and_image(monkeypatch):
-    site = Site.of(small_case(), BOTH)
-    plain, result = site.forwards["ert"](site.start["resistivity"]).sensitivity(), small_case().invert("pjpi")
-    monkeypatch.setattr(packing, "PACK_ABOVE", 0)
-    packed, other = site.forwards["ert"](site.start["resistivity"]).sensitivity(), small_case().invert("pjpi")
-    assert packed.rows.nbytes == plain.rows.nbytes / 2
-    assert packed.dense() == pytest.approx(plain.dense(), rel=2**-8)
+def test_compressed_rows_give_the_same_jacobian_and_image(monkeypatch):
+    site, random = Site.of(small_case(), BOTH), np.random.default_rng(0)
+    model = site.start["resistivity"] * np.exp(np.sin(site.mesh.centres @ [0.3, 0.5]))
+    response, result = site.forwards["ert"](model), small_case().invert("pjpi")
+    plain = response.sensitivity()
+    monkeypatch.setattr(compression, "COMPRESS_ABOVE", 0)
+    small, other = response.sensitivity(), small_case().invert("pjpi")
+    assert sum(strip.values.size for strip in small.rows.strips) < plain.rows.size / 2
+    errors = np.linalg.norm(small.dense() - plain.dense(), axis=1)
+    assert (errors < 2**-8 * np.linalg.norm(plain.dense(), axis=1)).all()
     assert float(abs(other.saturation - result.saturation).mean()) < 2e-3
     assert float(abs(other.saturation_std / result.saturation_std - 1).mean()) < 0.03
+
+    rows, dense = small.rows, small.dense_rows()
+    columns, weights = random.standard_normal((len(model), 130)), random.uniform(0, 1, len(dense))
+    for found, expected in (
+        (rows.times(columns), dense @ columns),
+        (rows.times(columns[:, 0]), dense @ columns[:, 0]),
+        (rows.transposed_times(weights), weights @ dense),
+        (rows.column_squares(weights), weights @ dense**2),
+    ):
+        assert np.linalg.norm(found - expected) < 1e-5 * np.linalg.norm(expected)
 
 
 def test_a_second_run_reuses_mesh_and_operators_until_the_geometry_changes():
@@ -41,7 +54,7 @@ def test_a_second_run_reuses_mesh_and_operators_until_the_geometry_changes():
 
 @pytest.mark.parametrize("how", ["case", "environment"])
 def test_the_cap_on_threads_holds(monkeypatch, how):
-    case, seen, fill = small_case(), set(), ert._fill_rows
+    case, seen, fill = small_case(), set(), pair_products._fill_products
     case.solver.param.update(max_iterations=1, threads=1 if how == "case" else 4)
     if how == "environment":
         monkeypatch.setenv("PJPI_THREADS", "1")
@@ -50,7 +63,7 @@ def test_the_cap_on_threads_holds(monkeypatch, how):
         seen.add((threading.get_ident(), max(pool["num_threads"] for pool in compute._blas().info())))
         fill(*arguments)
 
-    monkeypatch.setattr(ert, "_fill_rows", watched)
+    monkeypatch.setattr(pair_products, "_fill_products", watched)
     case.invert("pjpi")
     assert seen == {(threading.get_ident(), 1)}
 
