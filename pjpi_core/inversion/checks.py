@@ -76,7 +76,8 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
 def _trusts_anything(regions: Regions, layout: Layout) -> bool:
     if isinstance(layout, VolumeLayout):
         # Small bodies fall between these places, and are left to the check on the cells.
-        places = np.random.default_rng(0).uniform(*layout.imaged_corners, (20_000, 3))
+        low, high = layout.imaged_corners
+        places = np.random.default_rng(0).uniform(low, high, (20_000, 3))
         return bool(regions.trusted_bodies or trusted_at(regions, places[layout.near_imaged(places, 0)]).any())
     allowed = area_of(regions.trusted)
     trusted = layout.imaged if allowed.is_empty else layout.imaged.intersection(allowed)

@@ -76,7 +76,7 @@ class Layout:
     @cached_property
     def _expected_triangles(self) -> float:
         corners = np.reshape(self.imaged.bounds, (2, 2))
-        samples = np.random.default_rng(0).uniform(*corners, (10_000, 2))
+        samples = np.random.default_rng(0).uniform(corners[0], corners[1], (10_000, 2))
         sizes = self.cell_size(samples[shapely.contains_xy(self.imaged, *samples.T)])
         return float(self.imaged.area * np.mean(1 / (0.44 * sizes**2)))
 

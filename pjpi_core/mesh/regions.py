@@ -54,7 +54,7 @@ def in_body(body: dict[str, Any], points: Floats) -> Mask:
 def mesh_contacts(regions: Regions) -> list[Floats]:
     """Every surface that the layers of a 3D mesh should follow, as points. Bodies in plan have a top and a floor."""
     bodies = [body for body in (*regions.untrusted_bodies, *regions.trusted_bodies) if body.get("plane", "xy") == "xy"]
-    surfaces = [regions.untrusted_above, regions.untrusted_below]
+    surfaces: list[Any] = [regions.untrusted_above, regions.untrusted_below]
     surfaces += [[[*body["outline"][0], z]] for body in bodies for z in body["between"]]
     return [np.array(surface, dtype=float) for surface in surfaces if surface]
 

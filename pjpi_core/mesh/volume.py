@@ -86,7 +86,7 @@ def _plan(layout: VolumeLayout) -> tuple[Mesh, Mesh]:
     candidates = np.vstack([places, middles[np.argsort(apart[first, rank], kind="stable")]])
     reach = np.repeat([_OWN_COLUMN * size, 1.1 * size], [len(places), len(middles)])
     points = candidates[thinned(candidates, np.arange(len(candidates)), np.minimum(reach, 0.55 * layout.spacing))]
-    segments = []
+    segments: list[np.ndarray] = []
     for box in (layout.imaged, layout.ground):
         ring = subdivided(shapely.get_coordinates(box), layout)[:-1]
         numbers = len(points) + np.arange(len(ring))
