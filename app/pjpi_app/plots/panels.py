@@ -146,7 +146,7 @@ def _groups(sensors: Ints) -> Ints:
 def _on_line(survey: Survey, pegs: Floats) -> Mask:
     spacing = np.median(np.linalg.norm(np.diff(pegs, axis=0), axis=1))
     beside: Mask = place_along(pegs, survey.sensors)[1] < _BESIDE_A_LINE * spacing
-    return beside[_real_sensors(survey)].all(axis=1)
+    return np.asarray(beside[_real_sensors(survey)].all(axis=1))
 
 
 def _real_sensors(survey: Survey) -> Ints:
