@@ -1,7 +1,8 @@
 """What 3D surveys ask of a mesh: the imaged box, the cell sizes in plan, and the depths of the layers."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -127,6 +128,25 @@ def layout_of(surveys: dict[str, Survey], cell_size: float | None = None, depth:
 
 
 def plan_volume(surveys: dict[str, Survey], cell_size: float | None, depth: float | None) -> VolumeLayout:
+    """The last few are kept, since the dashboard asks for the same one at every edit."""
+    arrays = [
+        part for each in surveys.values() for part in (each.sensors, each.indices, each.ground) if part is not None
+    ]
+    key = tuple(surveys), hashlib.sha256(b"|".join(array.tobytes() for array in arrays)).digest()
+    return _planned(_Request(key, surveys, cell_size, depth))
+
+
+@dataclass(frozen=True)
+class _Request:
+    key: tuple[object, ...]
+    surveys: dict[str, Survey] = field(compare=False)
+    cell_size: float | None
+    depth: float | None
+
+
+@lru_cache(maxsize=4)
+def _planned(request: _Request) -> VolumeLayout:
+    surveys, cell_size, depth = request.surveys, request.cell_size, request.depth
     spacings = {method: _spacing(survey) for method, survey in surveys.items()}
     spacing = min(spacings.values())
     if cell_size is not None and cell_size < _FINEST * spacing:

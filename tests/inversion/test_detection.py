@@ -10,6 +10,7 @@ from wetting_site import wetting_case
 from pjpi_core import SCHEMES, Case, FourPhase
 from pjpi_core.examples.simulate import simulate
 from pjpi_core.inversion.detection.outline import OutlineStage
+from pjpi_core.inversion.detection.zones import Areas
 from pjpi_core.inversion.site import Site
 from pjpi_core.mesh.contours import Chain, area_where
 from pjpi_core.results import mesh_of
@@ -90,7 +91,7 @@ def test_a_contour_and_its_chain_match_a_circle(site):
 
 
 def test_the_outlines_jacobian_agrees_with_finite_differences(site):
-    stage = OutlineStage(site, SCHEMES["pjpi-auto"], shapely.Point(5, -14).buffer(4), site.start, None)
+    stage = OutlineStage(site, SCHEMES["pjpi-auto"], Areas(site, shapely.Point(5, -14).buffer(4)), site.start, None)
     random, term = np.random.default_rng(0), stage.problem.terms["misfit", "ert"]
     x, direction = random.uniform(0.47, 0.53, len(stage.point.x)), random.normal(size=len(stage.point.x))
     numeric = (term(x + 1e-6 * direction).residual - term(x - 1e-6 * direction).residual) / 2e-6

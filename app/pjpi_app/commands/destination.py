@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 NETCDF = ("", ".nc", ".nc4", ".netcdf", ".ncdf", ".cdf", ".h5", ".hdf5", ".hdf")
 # The other formats, each with what tells a file that pjpi wrote from anyone else's.
 EXPORTS = {
-    ".csv": rb"\A((time,)?(x|y|distance) \(m\),([yz] \(m\),area \(m2\)|y \(m\),z \(m\),volume \(m3\))|layer,\w+ \([^)]+\),\w+_std )",
+    ".csv": rb"\A((time,)?(x|y|distance) \(m\),([yz] \(m\),area \(m2\)|y \(m\),z \(m\),volume \(m3\))"
+    rb"|layer,\w+ \([^)]+\),\w+_std )",
     ".vtk": rb"\A# vtk DataFile .*\npjpi (section|volume)",
     ".png": rb"Software\0(Matplotlib|pjpi)",
     ".svg": rb"<dc:title>(Matplotlib|pjpi)",

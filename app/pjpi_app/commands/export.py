@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--slice",
         metavar="AT",
-        help="of a 3D result, export only this slice: x=, y=, z= or depth= with a value in m, or fence for the boreholes",
+        help="export one slice of a 3D result: x=, y=, z= or depth= with a value in m, or fence for the boreholes",
     )
     grids = parser.add_argument_group("grids", "For .grd, .asc and .xyz.")
     grids.add_argument(
