@@ -81,13 +81,6 @@ def shares(count: int, per_thread: int = 1) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(stops) if stop > start]
 
 
-def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """`left @ right` for large matrices, on the pool's threads."""
-    result = np.empty((len(left), right.shape[1]))
-    in_parallel(lambda rows: np.matmul(left[rows], right, out=result[rows]), shares(len(left)))
-    return result
-
-
 @cache
 def _pool(size: int, process: int) -> ThreadPoolExecutor:
     """One per process, because threads do not survive a fork. A task does its own tasks itself, or all would wait."""

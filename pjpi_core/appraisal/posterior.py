@@ -9,13 +9,14 @@ import numpy as np
 from scipy import linalg, sparse
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.compute import product
+from pjpi_core.compute import in_parallel
 from pjpi_core.linalg.factor import SparseFactor
 from pjpi_core.linalg.jacobian import DataJacobian
 
 MOST_BYTES = 2e9
 _LEAST_RANK, _MOST_RANK = 400, 1500
-_ARRAYS = 3.5  # of unknowns by combinations, at a time
+_ARRAYS = 3.5  # of unknowns by combinations that the memory is reckoned for
+_BAND = 400
 
 
 class Posterior:
@@ -26,13 +27,28 @@ class Posterior:
         affordable = max(50, int(MOST_BYTES / (8 * _ARRAYS * prior.shape[0] * len(data))))
         self._rows = np.hstack([self._reduced(jacobian, rank, affordable) for jacobian in data])  # Bᵀ
         spread = self._prior.solve(self._rows)
-        overlap = product(self._rows.T, spread) + np.eye(spread.shape[1])
+        count = spread.shape[1]
+        # Only lower triangles are needed, so the products go by bands of columns.
+        bands = [slice(start, min(start + _BAND, count)) for start in range(0, count, _BAND)]
+        overlap = np.eye(count)
+
+        def add_band(band: slice) -> None:
+            overlap[band, : band.stop] += self._rows[:, band].T @ spread[:, : band.stop]
+
+        def rooted(rows: Floats) -> Floats:
+            return np.hstack([rows[:, : band.stop] @ self._root[band, : band.stop].T for band in bands])
+
+        def to_gain(start: int) -> Floats:
+            """In place, since these arrays are the largest of a run. Gives the resolution."""
+            part = slice(start, start + _BAND)
+            spread[part] = rooted(spread[part])
+            return np.einsum("ij,ij->i", spread[part], rooted(self._rows[part]))
+
+        in_parallel(add_band, bands[::-1])
         self._root = linalg.lapack.dtrtri(linalg.cholesky(overlap, lower=True), lower=True)[0]
-        self._gain = product(spread, self._root.T)
-        del spread
+        self.resolution, self._gain = np.concatenate(in_parallel(to_gain, range(0, len(spread), _BAND))), spread
         self.variance = np.maximum(self._prior.inverse_diagonal() - np.einsum("ij,ij->i", self._gain, self._gain), 0)
         self._shift = np.zeros(prior.shape[0])
-        self.resolution = np.einsum("ij,ij->i", self._gain, product(self._rows, self._root.T))
 
     def draws(self, count: int) -> Floats:
         """(unknown, draw) random departures from the model."""

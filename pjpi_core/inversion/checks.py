@@ -86,9 +86,12 @@ def _trusts_anything(regions: Regions, layout: Layout) -> bool:
 
 def nothing_trusted(layout: Layout) -> InputError:
     ends = zip(axes_of(layout.points.shape[1]), *layout.imaged_corners, strict=True)
-    spans = ", ".join(f"{axis} from {low:.6g} to {high:.6g} m" for axis, low, high in ends)
+    spans = ", ".join(f"{axis} from {round(low, 2):.10g} to {round(high, 2):.10g} m" for axis, low, high in ends)
+    untrusted = (
+        "the untrusted regions, whose z is a height" if isinstance(layout, VolumeLayout) else "regions.untrusted"
+    )
     return InputError(
-        "the regions leave no trusted cell, so the law or relation applies nowhere. Shrink regions.untrusted, or "
+        f"the regions leave no trusted cell, so the law or relation applies nowhere. Shrink {untrusted}, or "
         f"move regions.trusted into the imaged area ({spans}), or use the scheme 'separate' or 'jsi'."
     )
 

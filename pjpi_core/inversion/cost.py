@@ -18,7 +18,7 @@ _GIGABYTE = 1e9
 _BASE = 0.35e9  # Python and the libraries
 _PER_CELL = 10e3  # meshes, element matrices and the ray graph
 _PER_READING = 12e3  # for reducing the data in the appraisal
-_ITERATIONS = 10  # of a usual run, with its set-up and appraisal counted as two
+_ITERATIONS = 14  # ten, and about four for the set-up and the appraisal
 _STEP_SECONDS = {2: 1.5e-6, 3: 4e-7}  # per cell to the power of 1.4 or 1.6, for the normal equations
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -34,7 +34,7 @@ class Estimate:
     memory : float
         The peak, in bytes.
     seconds : float
-        For ten iterations on a desktop processor. It may be off by a factor of two, and ``pjpi-auto`` takes several
+        For ten iterations on a desktop processor. It may be off by a factor of three, and ``pjpi-auto`` takes several
         times as long.
 
     Examples
@@ -80,7 +80,7 @@ def check_memory(
     advice = f"Raise mesh.cell_size from {cell_size:.3g} to about {enough:g} m" if enough else "Split the survey"
     raise InputError(
         f"this run needs about {needed / _GIGABYTE:.1f} GB for {cells:,} cells and {sum(map(len, surveys)):,} "
-        f"readings, and {allowed / _GIGABYTE:.1f} GB are {'free' if limit_gb is None else 'allowed by solver.memory'}. "
+        f"readings, and {round(allowed / _GIGABYTE, 2):g} GB are {'free' if limit_gb is None else 'allowed by solver.memory'}. "
         f"{advice}, lower mesh.depth, or leave out readings."
     )
 

@@ -16,7 +16,7 @@ from pjpi_core.compute import in_parallel, kernel, thread_count
 
 COMPRESS_ABOVE = 25_000_000  # entries
 _GROUP = 128  # cells, at most
-_SAMPLES = 500  # readings from which a basis is found
+_SAMPLES = 300  # readings from which a basis is found
 # What a reading may lose in a group: as a share of the reading, if the log property changes by 1 in the worst pattern;
 # and as a share of the group's root mean square row, so that weakly seen cells keep their sensitivity.
 _OF_READING, _OF_GROUP = 1e-3, 0.03

@@ -121,7 +121,8 @@ def amount(
     areas, drawn = _counted(mesh, outline, between)
     areas = areas[trusted]
     if not areas.any():
-        raise InputError("The outline holds no trusted ground. Draw it around cells that have a saturation.")
+        heights = "" if between is None else f" between z = {between[0]:g} and {between[1]:g} m"
+        raise InputError(f"The outline holds no trusted ground{heights}. Draw it around cells that have a saturation.")
 
     pores, saturation = areas * result.porosity.values[trusted], result.saturation.values[trusted]
     volume = float(pores @ saturation)

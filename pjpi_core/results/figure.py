@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError, suggestion
@@ -73,7 +73,8 @@ def draw_figure(
             else:
                 axes.text(0.5, 0.5, "–", transform=axes.transAxes, ha="center", fontsize=FONT_SIZE, color="0.4")
             if name == names[0] or not runs_across:
-                axes.set_title(fill(title, max(12, int(14 * width))), fontsize=FONT_SIZE + 1, parse_math=False)
+                heading = ", ".join(filter(None, [title, result.attrs.get("slice")]))
+                axes.set_title(fill(heading, max(12, int(14 * width))), fontsize=FONT_SIZE + 1, parse_math=False)
             label_axes(axes, result, frame)
             axes.label_outer()
         colour_bar(figure, list(line), PANELS[name], scale, beside=runs_across)
@@ -150,6 +151,7 @@ def colour_bar(figure: Figure, panels: list[Axes], label: str, scale: ScalarMapp
     axis = bar.ax.yaxis if beside else bar.ax.xaxis
     if isinstance(scale.norm, LogNorm):
         low, high = scale.get_clim()
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+        by_decade = LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,))
+        axis.set_major_locator(MaxNLocator(5) if high < 4 * low else by_decade)
         axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(FuncFormatter(lambda value, position: f"{value:g}"))

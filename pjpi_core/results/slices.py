@@ -92,8 +92,13 @@ def slice_of(
             marks[kind] = np.column_stack([start + distance, points[:, 2]])[aside < 0.75 * reach]
         frame = [[ends[0], seen_low[2]], [ends[1], seen_high[2]]]
     if len(cut.cells) == 0:
-        spans = ", ".join(f"{axis} from {a:.6g} to {b:.6g} m" for axis, a, b in zip("xyz", low, high, strict=True))
-        raise InputError(f"The slice misses the imaged ground, which has {spans}.")
+        spans = ", ".join(
+            f"{axis} from {round(a, 2):.10g} to {round(b, 2):.10g} m"
+            for axis, a, b in zip("xyz", low, high, strict=True)
+        )
+        raise InputError(
+            f"The slice misses the imaged ground, which has {spans}." + " Depths are positive." * (key == "depth")
+        )
     title = "Fence" if fence is not None else f"{key} = {at:.8g} m"
     return _section(result, cut, marks).assign_attrs(axes=axes, slice=title, frame=np.ravel(frame))
 

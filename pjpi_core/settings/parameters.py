@@ -77,7 +77,8 @@ class Bodies(param.List):
             if not isinstance(body, dict) or set(body) - {"plane"} != {"outline", "between"}:
                 raise ValueError(
                     f"has a body (number {number}) without just the keys outline, between and plane; one is written "
-                    '{ outline = [[x, y], [x, y], [x, y]], between = [lowest z, highest z], plane = "xy" }'
+                    '{ outline = [[x, y], [x, y], [x, y]], between = [lowest z, highest z], plane = "xy" }, '
+                    "in a list or under a heading in double brackets"
                 )
             if fault := body_fault(body):
                 raise ValueError(f"has a body (number {number}) {fault}")

@@ -1,16 +1,19 @@
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from volumes import dipoles, grid, small_storage, volume_of
 
 from pjpi_app.cli import main
-from pjpi_core import Case, InputError, amount, load_result, save_result
+from pjpi_core import SCHEMES, Case, InputError, amount, load_result, save_result
 from pjpi_core.examples import storage
 from pjpi_core.forward.ert import ErtForward
 from pjpi_core.inversion.detection.zones import zones_around
+from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.site import Site
+from pjpi_core.inversion.verdict.image import region_findings
 from pjpi_core.results import at_time, export_result, mesh_of, monitoring, slice_of
 from pjpi_core.results.checks import check_run
 
@@ -161,3 +164,12 @@ def test_settings_that_do_not_suit_are_refused(settings, words):
     with pytest.raises(InputError, match=words):
         case.apply(settings)
         case.check("pjpi")
+
+
+def test_a_surface_of_depths_in_place_of_heights_is_named():
+    case = small_storage()
+    case.apply({"regions": {"untrusted_above": [[0, 0, 19]]}, "solver": {"appraise": False}})
+    site = Site.of(case, ("ert", "traveltime"))
+    problem = Problem(site, SCHEMES["pjpi"], site.drawn_trusted)
+    [finding] = region_findings(SimpleNamespace(problem=problem))
+    assert "regions.untrusted_above holds no cell" in finding.words and "to 0 m" in finding.words

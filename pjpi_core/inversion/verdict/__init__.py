@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pjpi_core.appraisal.findings import Finding, verdict_of
 from pjpi_core.appraisal.residuals import fit_findings, geometry_findings, unfinished_verdict
 from pjpi_core.inversion.stage import Snapshot
-from pjpi_core.inversion.verdict.image import image_findings
+from pjpi_core.inversion.verdict.image import image_findings, region_findings
 from pjpi_core.inversion.verdict.law import calibration_findings, law_finding
 from pjpi_core.methods import METHODS
 from pjpi_core.results.record import Record
@@ -16,7 +16,7 @@ def judge(snapshots: Sequence[Snapshot], records: Sequence[Record]) -> dict[str,
     steps = sorted(range(len(records)), key=lambda n: -max(snapshots[n].problem.misfit(snapshots[n].point).values()))
     # Testing the law takes a run of its own, so only the step that fits worst has it.
     law, blamed = law_finding(snapshots[steps[0]], records[steps[0]])
-    findings = [] if law is None else [law]
+    findings = [*region_findings(snapshots[0]), *([] if law is None else [law])]
     for step in steps:
         when = f"In time step {step + 1} of {len(steps)}: " if len(steps) > 1 else ""
         own = [*_data_findings(snapshots[step], records[step], blamed)]

@@ -9,8 +9,10 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.stage import Snapshot
 from pjpi_core.inversion.terms.point_values import QUANTITIES
 from pjpi_core.mesh.contours import averaged
+from pjpi_core.mesh.regions import trusted_at
 from pjpi_core.methods import METHODS
 from pjpi_core.results.record import Record
+from pjpi_core.settings import Regions
 
 _AT_BOUND = 0.01  # of the range
 _SOME, _MANY = 0.05, 0.25  # shares of the resolved cells
@@ -51,6 +53,21 @@ def image_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
         if (chi2 := record.numbers.get(f"{name}_points_chi2", 0)) > _POINTS_UNMET:
             words = f"The image does not meet points.{name} (χ² {chi2:.3g}). Check their positions, errors and the law."
             yield Finding(f"{name} points", False, words)
+
+
+def region_findings(snapshot: Snapshot) -> Iterator[Finding]:
+    """In 3D a depth is easily typed for a height, and no picture shows a region that misses the ground."""
+    site = snapshot.problem.site
+    if site.mesh.dimension == 2 or snapshot.problem.scheme.law not in ("drawn", "detected"):
+        return
+    for key in ("untrusted", "untrusted_above", "untrusted_below", "untrusted_bodies"):
+        if (given := getattr(site.settings.regions, key)) and trusted_at(
+            Regions(**{key: given}), site.mesh.centres
+        ).all():
+            low, high = site.domain.layout.imaged_corners[:, 2]
+            hint = " Its outlines are in x and z; one in plan belongs in untrusted_bodies." * (key == "untrusted")
+            words = f"regions.{key} holds no cell. z is a height, and runs from {low:.6g} to {high:.6g} m here.{hint}"
+            yield Finding(f"regions {key}", False, words)
 
 
 def shares_at_bounds(snapshot: Snapshot, record: Record) -> Iterator[tuple[str, float, float]]:
