@@ -25,7 +25,15 @@ def public_objects():
     listing = (pjpi_core, pjpi_core.results, pjpi_core.examples, pjpi_app, pjpi_app.hv, pjpi_app.project)
     found = [getattr(module, name) for module in listing for name in module.__all__]
     found += [getattr(monitoring, name) for name in MONITORING]
-    found += [Estimate, join_lines, RockLaw, Survey, ErtSurvey, TraveltimeSurvey, get_type_hints(pjpi_core.amount)["return"]]
+    found += [
+        Estimate,
+        join_lines,
+        RockLaw,
+        Survey,
+        ErtSurvey,
+        TraveltimeSurvey,
+        get_type_hints(pjpi_core.amount)["return"],
+    ]
     return list(dict.fromkeys(each for each in found if inspect.isclass(each) or inspect.isfunction(each)))
 
 

@@ -77,10 +77,11 @@ def check_memory(
         return
     sizes = (float(f"{factor * cell_size:.2g}") for factor in np.geomspace(1.1, 40, 40))
     enough = next((size for size in sizes if needed_bytes(surveys, cells_at(size)) < 0.95 * allowed), None)
+    source = "free" if limit_gb is None else "allowed by solver.memory"
     advice = f"Raise mesh.cell_size from {cell_size:.3g} to about {enough:g} m" if enough else "Split the survey"
     raise InputError(
         f"this run needs about {needed / _GIGABYTE:.1f} GB for {cells:,} cells and {sum(map(len, surveys)):,} "
-        f"readings, and {round(allowed / _GIGABYTE, 2):g} GB are {'free' if limit_gb is None else 'allowed by solver.memory'}. "
+        f"readings, and {round(allowed / _GIGABYTE, 2):g} GB are {source}. "
         f"{advice}, lower mesh.depth, or leave out readings."
     )
 
