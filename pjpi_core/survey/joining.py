@@ -147,7 +147,9 @@ def _joined(lines: list[Survey]) -> Survey:
     notes = [f"{len(lines)} lines are joined." if len(lines) > 1 else "The line is placed on the map."]
     if shared := len(every) - len(kept):
         furthest = np.linalg.norm(every - every[same], axis=1).max().round(3)
-        notes.append(f"Sensors on the peg of an earlier line ({shared}) merge with it, moving up to {furthest:.2g} m.")
+        notes.append(
+            f"Sensors on pegs of earlier lines, {shared} in all, merge with them. They move up to {furthest:.2g} m."
+        )
     ground = None
     if any(line.ground is not None for line in lines) or not np.array_equal(buried(sensors), below):
         ground = _ground(lines, sensors[~below], min(map(_spacing, lines)))

@@ -199,3 +199,11 @@ def test_uploaded_lines_are_joined():
     start.lines.join.press()
     assert start.state.volume and start.state.case.ert.survey.sensors.shape == (11, 3)
     assert not start.lines.body.visible
+
+
+def test_runs_keep_their_names_beside_those_of_another_kind(state, line):
+    state.add_result(line)
+    for run in state.set_aside + state.runs:
+        run.title = "P-JPI"
+    (other := State(small_case())).open_project(state.project())
+    assert [run.title for run in other.set_aside + other.runs] == ["P-JPI", "P-JPI"]

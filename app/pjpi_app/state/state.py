@@ -187,7 +187,7 @@ class State(RunsOnShow):
         self.open_case(project.case, project.case_name, project.true_model)
         runs = self.set_aside + self.runs
         for run in project.runs:
-            run.title = unique_title(run.title, runs)
+            run.title = unique_title(run.title, self._sorted_by_kind(run.case, runs)["runs"])
             runs.append(run)
         scheme = self.scheme if self.obstacle(project.scheme) else project.scheme
         kinds = self._sorted_by_kind(project.case, runs)

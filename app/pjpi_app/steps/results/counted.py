@@ -8,7 +8,9 @@ from pjpi_app.widgets import Entry
 
 
 def heights_box(on_change: Callable[[str], Any]) -> Entry:
-    return Entry("Between z (m)", on_change, placeholder="all heights", help="The lowest and the highest, as -30, -20.")
+    return Entry(
+        "Between z (m)", on_change, placeholder="all, or -30, -20", help="The lowest and the highest, as -30, -20."
+    )
 
 
 def parse_heights(text: str) -> list[float] | None:
