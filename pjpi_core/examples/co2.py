@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pjpi_core.arrays import Floats
+from pjpi_core.arrays import Floats, Mask
 from pjpi_core.examples.arrays import cross_hole
 from pjpi_core.examples.example import Example
 from pjpi_core.rock import ArchieGassmann
@@ -31,7 +31,12 @@ def ground(points: Floats, growth: float = 1.0) -> dict[str, Floats]:
     x, z = points.T
     reservoir = z < caprock_base(x)
     saturation = np.where(reservoir & (z > plume_base(x, growth)), 0.5, 0.0)
-    sandstone, caprock = ArchieGassmann(), ArchieGassmann(porosity=_CAPROCK_POROSITY)
+    return under_caprock(reservoir, saturation, _CAPROCK_POROSITY)
+
+
+def under_caprock(reservoir: Mask, saturation: Floats, caprock_porosity: float) -> dict[str, Floats]:
+    """Sandstone that obeys the default law, and elsewhere a tighter rock."""
+    sandstone, caprock = ArchieGassmann(), ArchieGassmann(porosity=caprock_porosity)
     return {
         "resistivity": np.where(reservoir, sandstone.resistivity(saturation), caprock.resistivity(saturation)),
         "velocity": np.where(reservoir, sandstone.velocity(saturation), caprock.velocity(saturation)),

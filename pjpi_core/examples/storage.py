@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from pjpi_core.arrays import Floats
+from pjpi_core.examples.co2 import under_caprock
 from pjpi_core.examples.example import Example
-from pjpi_core.rock import ArchieGassmann
 from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
 from pjpi_core.survey.geometry import geometric_factors
 
@@ -43,13 +43,7 @@ def ground(points: Floats) -> dict[str, Floats]:
     reservoir = below > 0
     plume = below < thickness * (1 - ((points[:, :2] - centre) ** 2).sum(axis=1) / radius**2)
     saturation = np.where(reservoir & plume, 0.4, 0.0)
-    sandstone, caprock = ArchieGassmann(), ArchieGassmann(porosity=_CAPROCK_POROSITY)
-    return {
-        "resistivity": np.where(reservoir, sandstone.resistivity(saturation), caprock.resistivity(saturation)),
-        "velocity": np.where(reservoir, sandstone.velocity(saturation), caprock.velocity(saturation)),
-        "saturation": np.where(reservoir, saturation, np.nan),
-        "trusted": reservoir,
-    }
+    return under_caprock(reservoir, saturation, _CAPROCK_POROSITY)
 
 
 _PLAN = np.array([[-30.0, -30.0], [50.0, -30.0], [50.0, 50.0], [-30.0, 50.0]])

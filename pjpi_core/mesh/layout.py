@@ -11,6 +11,8 @@ from pjpi_core.arrays import Floats, Ints, Mask, axes_of
 from pjpi_core.errors import InputError
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
+from pjpi_core.survey.shapes import median_gap
+from pjpi_core.survey.surface import heights
 
 # Metres of cell size gained per metre of distance from the sensors, from the area that they
 # enclose, and from the imaged area.
@@ -108,7 +110,7 @@ class Layout:
 def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, depth: float | None = None) -> Layout:
     """Fit one ground surface and one imaged area to all surveys. The first one defines the surface."""
     used = {method: survey.sensors[survey.used_sensors] for method, survey in surveys.items()}
-    spacings = {method: _spacing(survey) for method, survey in surveys.items()}
+    spacings = {method: sensor_spacing(survey) for method, survey in surveys.items()}
     spacing = min(spacings.values())
     surface, placed, underground_of, notes = _common_surface(used, {m: s.ground for m, s in surveys.items()}, spacings)
     points, point_of, sizes, underground = merge_sensors(surveys, placed, underground_of, spacings)
@@ -129,13 +131,13 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
     return Layout(points, point_of, sizes, underground, surface, imaged, ground, spacing, tuple(notes), level)
 
 
-def _spacing(survey: Survey) -> float:
+def sensor_spacing(survey: Survey) -> float:
     """The median distance between neighbouring electrodes, or geophones."""
     receivers = survey.used_sensors if survey.kind == "ert" else np.unique(survey.indices[:, 1])
     positions = np.unique(survey.sensors[receivers if len(receivers) > 2 else survey.used_sensors], axis=0)
     if len(positions) < 2:
         raise InputError(f"all {survey.kind} sensors lie at one point. Check the file's coordinate columns.")
-    return float(np.median(KDTree(positions).query(positions, k=2)[0][:, 1]))
+    return median_gap(positions)
 
 
 def _common_surface(
@@ -145,7 +147,6 @@ def _common_surface(
     spacing = max(spacings.values())
     underground = {method: buried(sensors, grounds[method]) for method, sensors in used.items()}
     on_top = [method for method in used if not underground[method].all()]
-    notes: list[str] = []
     if not on_top:
         stated = next((ground for ground in grounds.values() if ground is not None), None)
         surface = ground_surface(np.unique(np.vstack(list(used.values())), axis=0), stated)
@@ -153,18 +154,25 @@ def _common_surface(
         surface = ground_surface(used[on_top[0]], grounds[on_top[0]])
         for method in on_top[1:]:
             surface = _extended(surface, ground_surface(used[method], grounds[method]), spacing)
-    placed = {}
+    return surface, *onto_surface(surface, used, underground, spacings)
+
+
+def onto_surface(
+    surface: Floats, used: dict[str, Floats], buried_of: dict[str, Mask], spacings: dict[str, float]
+) -> tuple[dict[str, Floats], dict[str, Mask], list[str]]:
+    """The sensors with those that are not below the surface moved onto it; which are below it; and notes on that."""
+    placed, underground, notes, spacing = {}, {}, [], max(spacings.values())
     for method, sensors in used.items():
-        height = sensors[:, 1] - np.interp(sensors[:, 0], *surface.T)
-        underground[method] = underground[method] & (height < -0.01 * spacings[method])
+        height = sensors[:, -1] - heights(surface, sensors)
+        underground[method] = buried_of[method] & (height < -0.01 * spacings[method])
         moved = np.where(underground[method], 0.0, height)
-        placed[method] = sensors - np.column_stack([np.zeros_like(moved), moved])
+        placed[method] = np.column_stack([sensors[:, :-1], sensors[:, -1] - moved])
         if np.abs(moved).max() > 0.05 * spacing:
             notes.append(
                 f"The {method} sensors were moved up or down onto the common ground surface, "
                 f"by at most {np.abs(moved).max():.2g} m."
             )
-    return surface, placed, underground, notes
+    return placed, underground, notes
 
 
 def _extended(surface: Floats, other: Floats, spacing: float) -> Floats:

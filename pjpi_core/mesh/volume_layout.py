@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
-from pjpi_core.mesh.layout import Layout, merge_sensors, plan_layout
+from pjpi_core.mesh.layout import Layout, merge_sensors, onto_surface, plan_layout, sensor_spacing
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.surface import heights
@@ -186,9 +186,7 @@ def _spacing(survey: Survey) -> float:
         apart = float(np.median(nearest[np.isfinite(nearest)]))
     else:
         apart = np.inf
-    receivers = survey.used_sensors if survey.kind == "ert" else np.unique(survey.indices[:, 1])
-    positions = np.unique(survey.sensors[receivers if len(receivers) > 2 else survey.used_sensors], axis=0)
-    closest = float(np.median(KDTree(positions).query(positions, k=2)[0][:, 1]))
+    closest = sensor_spacing(survey)
     return apart if apart < 1.5 * closest else closest
 
 
@@ -203,17 +201,7 @@ def _common_surface(
     for method in telling[1:]:
         more = ground_surface(used[method], surveys[method].ground)
         surface = np.vstack([surface, more[KDTree(surface[:, :2]).query(more[:, :2])[0] > spacing]])
-    placed, notes = {}, []
-    for method, sensors in used.items():
-        height = sensors[:, 2] - heights(surface, sensors)
-        below[method] &= height < -0.01 * spacing
-        moved = np.where(below[method], 0.0, height)
-        placed[method] = sensors - np.outer(moved, [0, 0, 1])
-        if np.abs(moved).max() > 0.05 * spacing:
-            notes.append(
-                f"The {method} sensors were moved up or down onto the common ground surface, "
-                f"by at most {np.abs(moved).max():.2g} m."
-            )
+    placed, below, notes = onto_surface(surface, used, below, dict.fromkeys(used, spacing))
     return surface, placed, below, tuple(notes)
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
@@ -14,6 +13,7 @@ from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.settings import toml
 from pjpi_core.survey.geometry import borehole_labels
+from pjpi_core.survey.shapes import median_gap
 
 _SENSORS = ("electrode", "station")
 _SPACINGS = 2.0  # how far past its last sensor an array sees
@@ -157,8 +157,7 @@ def _surface_share(model: xr.Dataset, sensors: Floats) -> float:
 
 
 def _spacing(sensors: Floats) -> float:
-    points = np.unique(sensors, axis=0)
-    return float(np.median(KDTree(points).query(points, k=2)[0][:, 1])) if len(points) > 1 else 0.0
+    return median_gap(np.unique(sensors, axis=0))
 
 
 def _posts(fence: Sequence[Sequence[float]]) -> Floats:
