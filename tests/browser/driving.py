@@ -174,7 +174,9 @@ class Visit:
 
     def series(self, graph, name):
         """The x and y that the browser was last told to draw."""
-        content, values = map(json.loads, self.model("Sheet", "[model.data.content, model.data.values]"))
+        # A tree and its arrays may come in separate messages. The page, too, draws once it has both.
+        sent = self.page.wait_for_function(f"name => {{ {_FIND} {_TREE_AND_ARRAYS} }}", arg="Sheet")
+        content, values = map(json.loads, sent.json_value())
         drawn = next(s for s in _node(content["tree"], kind="graph", name=graph)["series"] if s["name"] == name)
         return [np.frombuffer(b64decode(values[drawn[axis]]), "<f8") for axis in "xy"]
 
@@ -205,5 +207,9 @@ _PIXELS = """frame => {
     const text = btoa(Array.from(data, byte => String.fromCharCode(byte)).join(""))
     return [width, height, frame.dataset.view.split(",").map(Number), text]
 }"""
+_TREE_AND_ARRAYS = """
+    const {content, shapes, values} = model.data, arrays = {...JSON.parse(shapes), ...JSON.parse(values)}
+    return JSON.parse(content).blobs.every(key => key in arrays) && [content, values]
+"""
 # The last of that name: plots that were drawn anew leave their old models in the browser for a while.
 _FIND = "const model = (window.Bokeh?.documents ?? []).flatMap(d => [...d.all_models]).findLast(m => m.name === name);"
