@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pjpi_core.arrays import Floats
+from pjpi_core.arrays import Floats, axes_of
 from pjpi_core.errors import InputError
 
 WIDTH = 100
@@ -99,3 +99,10 @@ def _wrapped(text: str, start: str, indent: int) -> list[str]:
         break_long_words=False,
         break_on_hyphens=False,
     )
+
+
+def place_text(position: Floats, last: str = ", ") -> str:
+    """To the millimetre, also in map coordinates."""
+    pairs = zip(axes_of(len(position)), position, strict=True)
+    *first, height = (f"{axis} = {round(float(value), 3):.10g} m" for axis, value in pairs)
+    return ", ".join(first) + last + height

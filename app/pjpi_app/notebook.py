@@ -9,8 +9,8 @@ from pjpi_app.state import State
 from pjpi_app.steps import DRAWING, build_view, page_named
 from pjpi_app.steps.common.view import View
 from pjpi_core.errors import InputError
+from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.layers import is_layered
-from pjpi_core.results.slices import is_volume
 
 
 def view(step: str, *sources: AnyCase | Dataset | State) -> View:

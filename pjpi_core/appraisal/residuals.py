@@ -6,8 +6,8 @@ import numpy as np
 
 from pjpi_core.appraisal.findings import Finding, verdict_of
 from pjpi_core.arrays import Floats
-from pjpi_core.mesh.layout import place_text
 from pjpi_core.methods import METHODS
+from pjpi_core.printing import place_text
 from pjpi_core.survey.data import REMOTE, Survey
 
 UNFITTED, FAR_OFF, OVERFITTED = 1.5, 8.0, 0.4  # χ² over its target
@@ -62,7 +62,8 @@ def _odd_sensor(survey: Survey, residual: Floats, target: float) -> Iterator[Fin
         where = place_text(survey.sensors[sensor])
         yield Finding(
             f"{survey.kind} geometry",
-            squares.mean() > FAR_OFF * target,
+            # Where the others are far off too, the sensor is not the whole cause, and the fit gets its own finding.
+            squares.mean() > FAR_OFF * target >= squares[~own].mean(),
             f"The readings of {METHODS[survey.kind].names.sensor} {sensor + 1} ({where}) have χ² "
             f"{squares[own].mean():.3g}, and the others {squares[~own].mean():.3g}. Check the position, contact or "
             "trigger time of it and of its neighbours.",

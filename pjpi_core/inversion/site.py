@@ -1,6 +1,5 @@
 """What all schemes share at one site: surveys, mesh, forward operators, bounds and start model."""
 
-import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pjpi_core.arrays import Floats, Mask
+from pjpi_core.arrays import Floats, Mask, digest
 from pjpi_core.errors import InputError
 from pjpi_core.forward.base import Forward
 from pjpi_core.inputs import Inputs
@@ -19,6 +18,7 @@ from pjpi_core.inversion.water import Water, water_over_uniform_ground
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.domain import Domain, build_domain
 from pjpi_core.mesh.given import domain_around
+from pjpi_core.mesh.layout import layout_key
 from pjpi_core.mesh.regions import mesh_contacts, mesh_lines, trusted_at
 from pjpi_core.mesh.volume import build_volume
 from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
@@ -156,22 +156,14 @@ def _domain(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any], co
 def _forward(key: str, domain: Domain, survey: Survey, backend: str) -> Forward:
     build = partial(make_forward, domain, survey, backend)
     # pyGIMLi's operators keep state between calls.
-    return _reused(f"{key}/{survey.kind}/{_digest(survey.indices)}", build) if backend == "fast" else build()
+    return _reused(f"{key}/{survey.kind}/{digest(survey.indices)}", build) if backend == "fast" else build()
 
 
 def _geometry_key(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any], contacts: list[Floats]) -> str:
     """Changes with whatever the mesh depends on."""
-    arrays = [array for survey in surveys.values() for array in (survey.sensors, survey.indices)]
-    arrays += [survey.ground for survey in surveys.values() if survey.ground is not None]
-    if mesh.given is not None:
-        arrays += [mesh.given.nodes, mesh.given.cells]
-    level = getattr(surveys.get("ert"), "water_level", None)
-    words = repr((list(surveys), level, mesh.cell_size, mesh.depth, [line.wkb for line in lines]))
-    return _digest(*arrays, *contacts, np.frombuffer(words.encode(), "B"))
-
-
-def _digest(*arrays: np.ndarray) -> str:
-    return hashlib.sha256(b"|".join(array.tobytes() for array in arrays)).hexdigest()
+    given = () if mesh.given is None else (mesh.given.nodes, mesh.given.cells)
+    drawn = (np.frombuffer(line.wkb, "B") for line in lines)
+    return layout_key(surveys, mesh.cell_size, mesh.depth) + digest(*given, *drawn, *contacts)
 
 
 def _reused(key: str, build: Callable[[], Built]) -> Built:

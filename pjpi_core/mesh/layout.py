@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from pjpi_core.arrays import Floats, Ints, Mask, axes_of
+from pjpi_core.arrays import Floats, Ints, Mask, digest
 from pjpi_core.errors import InputError
+from pjpi_core.printing import place_text
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.shapes import median_gap
@@ -131,6 +132,13 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
     return Layout(points, point_of, sizes, underground, surface, imaged, ground, spacing, tuple(notes), level)
 
 
+def layout_key(surveys: dict[str, Survey], cell_size: float | None, depth: float | None) -> str:
+    """Changes with whatever a layout depends on."""
+    arrays = (part for each in surveys.values() for part in (each.sensors, each.indices, each.ground))
+    level = getattr(surveys.get("ert"), "water_level", None)
+    return repr((list(surveys), level, cell_size, depth, digest(*arrays)))
+
+
 def sensor_spacing(survey: Survey) -> float:
     """The median distance between neighbouring electrodes, or geophones."""
     receivers = survey.used_sensors if survey.kind == "ert" else np.unique(survey.indices[:, 1])
@@ -224,11 +232,6 @@ def merge_sensors(
     return points[: len(sizes)], point_of, np.array(sizes), np.array(underground)
 
 
-def place_text(position: Floats, last: str = ", ") -> str:
-    *first, height = (f"{axis} = {value:g} m" for axis, value in zip(axes_of(len(position)), position, strict=True))
-    return ", ".join(first) + last + height
-
-
 def _share_a_reading(survey: Survey, sensor: int, others: Ints) -> bool:
     return len(others) > 0 and bool(np.isin(survey.indices[(survey.indices == sensor).any(axis=1)], others).any())
 
@@ -251,7 +254,7 @@ def _imaged_limits(
     ends = np.array([left, right])
     top = np.vstack([surface, np.column_stack([ends, np.interp(ends, *surface.T)])])
     if depth is None:
-        spread = max(_longest_spread(survey) for survey in surveys.values())
+        spread = longest_spread(surveys)
         depth = 0.0 if underground.all() else max(_DEPTH_PER_SPREAD * min(spread, max(width, height)), 3 * spacing)
     # The floor runs parallel to the general slope, and stays well below every dip in the surface.
     trend = np.polynomial.Polynomial.fit(top[:, 0], top[:, 1], deg=1)
@@ -264,11 +267,16 @@ def _imaged_limits(
     return left, right, floor, ceiling
 
 
-def _longest_spread(survey: Survey) -> float:
-    x = np.where(survey.indices == REMOTE, np.nan, survey.sensors[survey.indices, 0])
-    spreads = np.nanmax(x, axis=1) - np.nanmin(x, axis=1)
-    # Arrays with a remote electrode see deeper than their spread suggests.
-    return float((spreads * (1 + 0.5 * (survey.indices == REMOTE).sum(axis=1))).max())
+def longest_spread(surveys: dict[str, Survey]) -> float:
+    """Of any reading, in plan. Arrays with a remote electrode see deeper than their spread suggests."""
+
+    def longest(survey: Survey) -> float:
+        remote = survey.indices == REMOTE
+        places = np.where(remote[..., None], np.nan, survey.sensors[survey.indices, :-1])
+        spreads = np.linalg.norm(np.nanmax(places, axis=1) - np.nanmin(places, axis=1), axis=1)
+        return float((spreads * (1 + 0.5 * remote.sum(axis=1))).max())
+
+    return max(map(longest, surveys.values()))
 
 
 def _surface_through(points: Floats, surface: Floats, extra_x: list[float], spacing: float) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,16 +29,26 @@ def area_of(polygons: list[Outline]) -> shapely.Geometry:
 
 def trusted_at(regions: Regions, points: Floats) -> Mask:
     """Whether the drawn regions let the rock law apply at each point."""
-    trusted = ~inside(area_of(regions.untrusted), points)
-    allowed = [] if (area := area_of(regions.trusted)).is_empty else [inside(area, points)]
-    if points.shape[1] == 3:
-        for side, surface in ((1, regions.untrusted_above), (-1, regions.untrusted_below)):
-            if surface:
-                trusted &= side * (points[:, 2] - heights(np.array(surface, dtype=float), points)) < 0
-        for body in regions.untrusted_bodies:
-            trusted &= ~in_body(body, points)
-        allowed += [in_body(body, points) for body in regions.trusted_bodies]
+    trusted, allowed = np.ones(len(points), dtype=bool), []
+    for key, _, held in held_by_each(regions, points):
+        if key.startswith("untrusted"):
+            trusted &= ~held
+        else:
+            allowed.append(held)
     return trusted & np.any(allowed, axis=0) if allowed else trusted
+
+
+def held_by_each(regions: Regions, points: Floats) -> Iterator[tuple[str, int, Mask]]:
+    """For each region: its key, its place in that list, and which of the points it holds."""
+    in_space = points.shape[1] == 3
+    for side, key in ((1, "untrusted_above"), (-1, "untrusted_below")) * in_space:
+        if surface := getattr(regions, key):
+            yield key, 0, side * (points[:, 2] - heights(np.array(surface, dtype=float), points)) >= 0
+    for key in ("untrusted_bodies", "trusted_bodies") * in_space:
+        yield from ((key, number, in_body(body, points)) for number, body in enumerate(getattr(regions, key)))
+    for key in ("untrusted", "trusted"):
+        shapes = enumerate(area_of([outline]) for outline in getattr(regions, key))
+        yield from ((key, number, inside(shape, points)) for number, shape in shapes if not shape.is_empty)
 
 
 def inside(area: shapely.Geometry, points: Floats) -> Mask:

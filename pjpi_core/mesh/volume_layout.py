@@ -1,6 +1,5 @@
 """What 3D surveys ask of a mesh: the imaged box, the cell sizes in plan, and the depths of the layers."""
 
-import hashlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -11,7 +10,15 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
-from pjpi_core.mesh.layout import Layout, merge_sensors, onto_surface, plan_layout, sensor_spacing
+from pjpi_core.mesh.layout import (
+    Layout,
+    layout_key,
+    longest_spread,
+    merge_sensors,
+    onto_surface,
+    plan_layout,
+    sensor_spacing,
+)
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.surface import heights
@@ -129,16 +136,12 @@ def layout_of(surveys: dict[str, Survey], cell_size: float | None = None, depth:
 
 def plan_volume(surveys: dict[str, Survey], cell_size: float | None, depth: float | None) -> VolumeLayout:
     """The last few are kept, since the dashboard asks for the same one at every edit."""
-    arrays = [
-        part for each in surveys.values() for part in (each.sensors, each.indices, each.ground) if part is not None
-    ]
-    key = tuple(surveys), hashlib.sha256(b"|".join(array.tobytes() for array in arrays)).digest()
-    return _planned(_Request(key, surveys, cell_size, depth))
+    return _planned(_Request(layout_key(surveys, cell_size, depth), surveys, cell_size, depth))
 
 
 @dataclass(frozen=True)
 class _Request:
-    key: tuple[object, ...]
+    key: str
     surveys: dict[str, Survey] = field(compare=False)
     cell_size: float | None
     depth: float | None
@@ -161,7 +164,7 @@ def _planned(request: _Request) -> VolumeLayout:
     if len(sunk):
         margin = max(margin, min(np.ptp(points[underground, :2], axis=0).max(), np.ptp(sunk)) / 2, np.ptp(sunk) / 8)
     if depth is None:
-        spread = max(_longest_spread(survey) for survey in surveys.values())
+        spread = min(longest_spread(surveys), float(np.linalg.norm(np.ptp(points[:, :2], axis=0))))
         depth = 0.0 if underground.all() else max(_DEPTH_PER_SPREAD * spread, 3 * spacing)
     if len(sunk):
         depth = max(depth, sunk.max() + margin)
@@ -203,11 +206,3 @@ def _common_surface(
         surface = np.vstack([surface, more[KDTree(surface[:, :2]).query(more[:, :2])[0] > spacing]])
     placed, below, notes = onto_surface(surface, used, below, dict.fromkeys(used, spacing))
     return surface, placed, below, tuple(notes)
-
-
-def _longest_spread(survey: Survey) -> float:
-    """In plan. Arrays with a remote electrode see deeper than their spread suggests."""
-    places = np.where((survey.indices == REMOTE)[..., None], np.nan, survey.sensors[survey.indices, :2])
-    spreads = np.linalg.norm(np.nanmax(places, axis=1) - np.nanmin(places, axis=1), axis=1)
-    longest = (spreads * (1 + 0.5 * (survey.indices == REMOTE).sum(axis=1))).max()
-    return float(min(longest, np.linalg.norm(np.ptp(survey.sensors[survey.used_sensors, :2], axis=0))))

@@ -7,8 +7,8 @@ import re
 import numpy as np
 import xarray as xr
 
-from pjpi_core.arrays import axes_of
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.dimension import axes_in
 from pjpi_core.results.readings import map_line_of
 from pjpi_core.survey.map_line import on_map
 
@@ -39,7 +39,7 @@ def column_title(name: str, values: xr.DataArray) -> str:
 
 def axis_names(result: xr.Dataset) -> list[str]:
     """A slice names its own."""
-    return str(result.attrs.get("axes", " ".join(axes_of(2 + ("node_y" in result))))).split()
+    return str(result.attrs.get("axes", " ".join(axes_in(result)))).split()
 
 
 def csv_text(result: xr.Dataset) -> str:

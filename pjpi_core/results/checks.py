@@ -9,6 +9,7 @@ import xarray as xr
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.dimension import axes_in
 from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, bases_of, check_curves, is_layered
 from pjpi_core.results.readings import NAMES
 from pjpi_core.results.series import at_time
@@ -19,7 +20,7 @@ def check_section(section: xr.Dataset, name: str) -> None:
     """The mesh of a result or of a true model."""
     if is_layered(section):
         raise InputError(f"{name}: holds flat layers, and no section.")
-    axes = "xyz" if "node_y" in section else "xz"
+    axes = axes_in(section)
     for key in (f"node_{axis}" for axis in axes):
         _require(_has(section, key, "node") and np.isfinite(section[key].values).all(), name, key)
     sound = _has(section, "cell_nodes", "cell", "corner") and section.sizes["corner"] == 3 * (len(axes) - 1)
@@ -79,7 +80,7 @@ def check_run(result: xr.Dataset, name: str) -> None:
     methods = {method: names for method, names in NAMES.items() if names.values in result}
     _require(methods, name, "readings")
     for method, names in methods.items():
-        axes = "xyz" if "node_y" in result else "xz"
+        axes = axes_in(result)
         for key in (f"{names.sensor}_{axis}" for axis in axes):
             _require(_has(result, key, names.sensor), name, key)
         ground = f"{names.sensor}_ground"

@@ -9,12 +9,12 @@ from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
 from pjpi_core.results.cells import csv_text, vtk_bytes
 from pjpi_core.results.colours import Colours
+from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.grid import GRID_SUFFIXES, export_grid
 from pjpi_core.results.layer_tables import layers_csv
 from pjpi_core.results.layers import is_layered
 from pjpi_core.results.netcdf import netcdf_bytes
 from pjpi_core.results.repeat import write_repeat
-from pjpi_core.results.slices import is_volume
 from pjpi_core.results.ugrid import with_ugrid
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")

@@ -81,6 +81,11 @@ def _draw_marks(axes: Axes, result: xr.Dataset, name: str) -> None:
     case.apply({title: tables.get(title, {}) for title in ("regions", "points")})
     for x, z, *_ in getattr(case.points, name, []):
         axes.plot(x, z, "d", ms=4, mfc="white", mec="black", mew=0.5)
+    for post, hole in zip(result.attrs.get("posts", ()), result.attrs.get("post_holes", ()), strict=True):
+        axes.axvline(post, color="black", lw=0.4, ls=":")
+        if hole:
+            box = {"boxstyle": "circle,pad=0.15", "fc": "white", "lw": 0.4}
+            axes.text(post, 0.99, str(hole), transform=axes.get_xaxis_transform(), ha="center", va="top", bbox=box)
     for outline in case.regions.untrusted:
         axes.plot(*np.transpose([*outline, *outline[:1]]), color="black", lw=0.6, ls="--")
     for sensor, marker, unused_by in (("electrode", "o", "velocity"), ("station", "v", "resistivity")):

@@ -9,9 +9,10 @@ import xarray as xr
 
 from pjpi_core.arrays import Floats, axes_of
 from pjpi_core.errors import InputError
-from pjpi_core.mesh.layout import place_text
+from pjpi_core.printing import place_text
 from pjpi_core.results.amount import Amount, amount
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.series import at_time
 
 
@@ -211,7 +212,7 @@ def front(result: xr.Dataset, variable: str, line: Sequence[Sequence[float]], le
     [20.0, 30.0, nan]
     """
     values = _over_time(result, variable)
-    if "node_y" in result:
+    if is_volume(result):
         raise InputError("A front is followed along a line in a section. Take a slice_of this 3D result first.")
     if (resolved := f"{variable.removeprefix('saturation_from_')}_resolved") in result:
         values = np.where(_over_time(result, resolved), values, np.nan)

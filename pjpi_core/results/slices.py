@@ -13,15 +13,11 @@ from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.settings import toml
 from pjpi_core.survey.geometry import borehole_labels
-from pjpi_core.survey.shapes import median_gap
+from pjpi_core.survey.shapes import distinct_gap
 
 _SENSORS = ("electrode", "station")
 _SPACINGS = 2.0  # how far past its last sensor an array sees
 _FIRST_DEPTH = 1.0  # spacings, of the plan that is shown first under a surface survey
-
-
-def is_volume(model: xr.Dataset) -> bool:
-    return "node_y" in model
 
 
 def slice_of(
@@ -72,7 +68,7 @@ def slice_of(
         raise InputError("Give one of x, y, z, depth and fence to say where the slice lies.")
     (low, high), (seen_low, seen_high) = (mesh.nodes.min(axis=0), mesh.nodes.max(axis=0)), seen_box(result)
     sensors = {kind: sensors_in(result, (kind,)) for kind in _SENSORS if f"{kind}_x" in result}
-    reach, [(key, at)] = _spacing(sensors_in(result)), given.items()
+    reach, [(key, at)] = distinct_gap(sensors_in(result)), given.items()
     if key in ("z", "depth"):
         heights = mesh.heights - (mesh.heights[0] if z is None else 0)
         cut, axes = level_cut(mesh, heights - (-float(depth or 0) if z is None else z)), "x y"
@@ -100,7 +96,8 @@ def slice_of(
             f"The slice misses the imaged ground, which has {spans}." + " Depths are positive." * (key == "depth")
         )
     title = "Fence" if fence is not None else f"{key} = {at:.8g} m"
-    return _section(result, cut, marks).assign_attrs(axes=axes, slice=title, frame=np.ravel(frame))
+    posts = {} if fence is None else _post_attributes(path, _hole_middles(result), reach)
+    return _section(result, cut, marks).assign_attrs(axes=axes, slice=title, frame=np.ravel(frame), **posts)
 
 
 def sensors_in(model: xr.Dataset, kinds: tuple[str, ...] = _SENSORS) -> Floats:
@@ -115,7 +112,7 @@ def seen_box(model: xr.Dataset) -> Floats:
     imaged = np.array([nodes.min(axis=0), nodes.max(axis=0)])
     if len(sensors) < 2:
         return imaged
-    reach = _SPACINGS * _spacing(sensors)
+    reach = _SPACINGS * distinct_gap(sensors)
     box = np.array([sensors.min(axis=0) - reach, sensors.max(axis=0) + reach])
     if _mostly_on_surface(model):
         box[0, 2] = -np.inf
@@ -130,19 +127,34 @@ def first_slices(model: xr.Dataset) -> dict[str, float]:
     if isinstance(stated := model.attrs.get("slices"), dict):
         return stated
     (x, y, z), sensors = seen_box(model).mean(axis=0), sensors_in(model)
-    plan = {"depth": _FIRST_DEPTH * _spacing(sensors)} if _mostly_on_surface(model) else {"z": z}
+    plan = {"depth": _FIRST_DEPTH * distinct_gap(sensors)} if _mostly_on_surface(model) else {"z": z}
     return {key: round(float(value), 1) for key, value in (plan | {"y": y, "x": x}).items()}
 
 
 def borehole_fence(model: xr.Dataset) -> list[list[float]]:
     """Posts at the middles of the boreholes, once round them. None where there are fewer than two."""
-    sensors = np.unique(sensors_in(model), axis=0)
-    labels = borehole_labels(sensors, None) if len(sensors) else np.empty(0, dtype=int)
-    if labels.max(initial=-1) < 1:
+    if len(posts := _hole_middles(model)) < 2:
         return []
-    posts = np.array([sensors[labels == hole, :2].mean(axis=0) for hole in range(labels.max() + 1)])
     posts = posts[np.argsort(np.arctan2(*(posts - posts.mean(axis=0)).T[::-1]))]
     return [*posts.tolist(), *posts[: len(posts) > 2].tolist()]
+
+
+def holes_among(sensors: Floats, ground: Floats | None) -> Floats:
+    """The middle of each borehole in plan, in the order of their numbers."""
+    labels = borehole_labels(sensors, ground) if len(sensors) else np.empty(0, dtype=int)
+    middles = [sensors[labels == hole, :2].mean(axis=0) for hole in range(labels.max(initial=-1) + 1)]
+    return np.reshape(middles, (-1, 2))
+
+
+def _hole_middles(model: xr.Dataset) -> Floats:
+    return holes_among(np.unique(sensors_in(model), axis=0), None)
+
+
+def _post_attributes(posts: Floats, holes: Floats, reach: float) -> dict[str, Any]:
+    """How far along a fence each post stands, and the number of the borehole there, or 0."""
+    apart = np.column_stack([np.full(len(posts), reach), np.linalg.norm(posts[:, None] - holes, axis=2)])
+    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(posts, axis=0), axis=1)))
+    return {"posts": along, "post_holes": apart.argmin(axis=1)}
 
 
 def _mostly_on_surface(model: xr.Dataset) -> bool:
@@ -154,10 +166,6 @@ def _surface_share(model: xr.Dataset, sensors: Floats) -> float:
     mesh = mesh_of(model)
     assert isinstance(mesh, Prisms)
     return float(np.mean(mesh.local_coordinates(sensors)[0] < len(mesh.plan)))
-
-
-def _spacing(sensors: Floats) -> float:
-    return median_gap(np.unique(sensors, axis=0))
 
 
 def _posts(fence: Sequence[Sequence[float]]) -> Floats:

@@ -3,6 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from pjpi_core.results.dimension import is_volume
+
 TOPOLOGY = "mesh2d"
 _CONVENTIONS = "CF-1.8 UGRID-1.0"
 _OF_VARIABLES: dict[str, dict[str, object]] = {
@@ -23,7 +25,7 @@ _OF_VARIABLES: dict[str, dict[str, object]] = {
 
 def with_ugrid(result: xr.Dataset) -> xr.Dataset:
     """A copy that names its mesh, and says of each value per cell that it lies on it. Readers know no prisms."""
-    if "node_y" in result:
+    if is_volume(result):
         return result
     result = result.assign({TOPOLOGY: np.int32(0)}).assign_attrs(Conventions=_CONVENTIONS).copy()
     for name, variable in result.variables.items():

@@ -4,6 +4,7 @@ from typing import Any
 
 import xarray as xr
 
+from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.ugrid import TOPOLOGY, with_ugrid
 from pjpi_core.rock.constants import unit_of
 
@@ -169,6 +170,6 @@ def described(result: xr.Dataset) -> xr.Dataset:
     """Give every variable its `units` and `long_name`, and the whole what UGRID asks for."""
     for name, variable in result.drop_vars(TOPOLOGY, errors="ignore").variables.items():
         units, meaning = _description(str(name))
-        units = "1/m3" if "node_y" in result and str(name).endswith("_coverage") else units
+        units = "1/m3" if is_volume(result) and str(name).endswith("_coverage") else units
         variable.attrs.update(units=units, long_name=meaning)
     return with_ugrid(result)

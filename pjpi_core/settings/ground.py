@@ -11,6 +11,7 @@ from pjpi_core.settings.parameters import (
     Points,
     Profile,
     Ranges,
+    Surface,
     number,
     positive,
 )
@@ -76,10 +77,10 @@ class Regions(Section):
     interface_strength = number(
         1.0, "Interface strength", "1 cuts smoothing across interfaces fully, 0 not at all.", (0, 1)
     )
-    untrusted_above = Points(
-        [], widths=(3,), label="Untrusted above", doc="In 3D: x, y and z (m) of points that a surface is laid through."
+    untrusted_above = Surface(
+        [], label="Untrusted above", doc="In 3D: x, y and z (m) of points that a surface is laid through."
     )
-    untrusted_below = Points([], widths=(3,), label="Untrusted below", doc="Likewise, for the ground below a surface.")
+    untrusted_below = Surface([], label="Untrusted below", doc="Likewise, for the ground below a surface.")
     untrusted_bodies = Bodies([], label="Untrusted bodies", doc="In 3D: outlines, each with a range across its plane.")
     trusted_bodies = Bodies([], label="Trusted bodies", doc="Likewise, for trusted areas.")
 

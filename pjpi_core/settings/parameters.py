@@ -69,6 +69,23 @@ class Points(param.List):
             raise ValueError(f"must be a list of rows of {' or '.join(map(str, self.widths))} numbers")
 
 
+class Surface(Points):
+    """Points x, y and z, with one height for each place."""
+
+    def __init__(self, default: Any = param.Undefined, **params: Any) -> None:
+        super().__init__(default, widths=(3,), **params)
+
+    def _validate(self, val: Any) -> None:
+        super()._validate(val)
+        first: dict[tuple[float, float], float] = {}
+        for x, y, z in val:
+            if first.setdefault((x, y), z) != z:
+                raise ValueError(
+                    f"has two heights at x = {x:.10g} m, y = {y:.10g} m, and a surface has one. For ground between a "
+                    "top and a floor, use a body or two surfaces"
+                )
+
+
 class Bodies(param.List):
     """Tables of an `outline`, the `plane` that it is drawn in, and the range `between` which it reaches across that."""
 

@@ -14,6 +14,7 @@ from pjpi_core.survey.data import REMOTE, ErtSurvey, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.lifting import lifted, map_positions, on_line
 from pjpi_core.survey.polarity import upright
+from pjpi_core.survey.shapes import distinct_gap
 from pjpi_core.survey.surface import heights, highest_at_each_place
 
 _SAME_PEG = 0.05  # sensor spacings
@@ -141,7 +142,8 @@ def _joined(lines: list[Survey]) -> Survey:
     every = np.vstack([line.sensors for line in lines])
     owner = np.repeat(np.arange(len(lines)), [len(line.sensors) for line in lines])
     below = np.concatenate([buried(line.sensors, line.ground) for line in lines])
-    same = _shared_pegs(every, owner, below, min(map(_spacing, lines)))
+    spacing = min(distinct_gap(line.sensors) for line in lines)
+    same = _shared_pegs(every, owner, below, spacing)
     kept, place = np.unique(same, return_inverse=True)
     sensors, below = every[kept], below[kept]
     notes = [f"{len(lines)} lines are joined." if len(lines) > 1 else "The line is placed on the map."]
@@ -152,7 +154,7 @@ def _joined(lines: list[Survey]) -> Survey:
         )
     ground = None
     if any(line.ground is not None for line in lines) or not np.array_equal(buried(sensors), below):
-        ground = _ground(lines, sensors[~below], min(map(_spacing, lines)))
+        ground = _ground(lines, sensors[~below], spacing)
     indices = [
         np.where(line.indices == REMOTE, REMOTE, place[owner == n][line.indices]) for n, line in enumerate(lines)
     ]
@@ -171,11 +173,6 @@ def _joined(lines: list[Survey]) -> Survey:
         dropped=dict(sum((Counter(line.dropped) for line in lines), Counter())),
         notes=(*notes, *_notes_by_line(lines)),
     )
-
-
-def _spacing(line: Survey) -> float:
-    points = np.unique(line.sensors, axis=0)
-    return float(np.median(KDTree(points).query(points, k=2)[0][:, 1]))
 
 
 def _shared_pegs(sensors: Floats, owner: Ints, below: Mask, spacing: float) -> Ints:

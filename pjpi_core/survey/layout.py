@@ -3,12 +3,14 @@
 What a file or an option states comes first. Where two readings are likely, it refuses and names the option.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
+from pjpi_core.printing import place_text
 from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.geometry import borehole_labels, buried, surface_through
 from pjpi_core.survey.map_line import across, along, fit_line
@@ -55,20 +57,27 @@ def decide_layout(positions: Floats, indices: Ints, table: RawTable, options: Re
             table.notes.append("The topography points are not used as the ground, since they have no y.")
         else:
             table.notes.append("The topography points are not used as the ground, since the survey is 2D.")
-    if sensors.shape[1] == 3:
-        return _in_space(sensors, table, options)
     below = _below_ground(sensors, table, options)
-    told = np.array_equal(below, buried(sensors))
-    ground = None if told else surface_through(sensors, below)
-    if count := np.count_nonzero(below):
-        place = "in boreholes" if find_boreholes(np.unique(sensors[below], axis=0))[0].any() else "below the surface"
-        table.notes.append(f"{count} of the {len(sensors)} sensors are taken to be {place}.")
-        if place != "in boreholes" and "a" in table.columns:
-            table.notes.append(WATER_HINT)
-        top, bottom = sensors[:, 1].max(), sensors[:, 1].min()
-        if place == "in boreholes" and options.vertical is None and 0 <= bottom < top - bottom:
-            table.notes.append("Their z is read as elevation. If it is a depth, set the option vertical to 'depth'.")
+    ground = None if np.array_equal(below, buried(sensors)) else surface_through(sensors, below)
+    if below.any():
+        table.notes.extend(_burial_notes(sensors, below, ground, table, options))
     return Layout(sensors, ground, line, _on_the_map(positions, sensors, table, options))
+
+
+def _burial_notes(
+    sensors: Floats, below: Mask, ground: Floats | None, table: RawTable, options: ReadOptions
+) -> Iterator[str]:
+    if in_section := sensors.shape[1] == 2:
+        in_holes = find_boreholes(np.unique(sensors[below], axis=0))[0].any()
+    else:
+        in_holes = (borehole_labels(sensors, ground) >= 0).any()
+    place = "in boreholes" if in_holes else "below the surface"
+    yield f"{np.count_nonzero(below)} of the {len(sensors)} sensors are taken to be {place}."
+    if in_section and not in_holes and "a" in table.columns:
+        yield WATER_HINT
+    top, bottom = sensors[:, -1].max(), sensors[:, -1].min()
+    if in_holes and options.vertical is None and 0 <= bottom < top - bottom:
+        yield "Their z is read as elevation. If it is a depth, set the option vertical to 'depth'."
 
 
 def _on_the_map(positions: Floats, sensors: Floats, table: RawTable, options: ReadOptions) -> Floats | None:
@@ -114,48 +123,6 @@ def _is_column(positions: Floats, table: RawTable, options: ReadOptions) -> bool
         return False
     steps = np.diff(np.unique(positions[:, 2].round(3)))
     return bool(len(steps) and (median_gap(plan) < 2 * np.median(steps) or np.ptp(plan, axis=0).max() < _WIDEST_TANK))
-
-
-def _in_space(sensors: Floats, table: RawTable, options: ReadOptions) -> Layout:
-    by_position = buried(sensors)
-    below = _below_ground_in_space(sensors, by_position, table, options)
-    ground = None if np.array_equal(below, by_position) else surface_through(sensors, below)
-    if count := np.count_nonzero(below):
-        in_holes = (borehole_labels(sensors, ground) >= 0).any()
-        place = "in boreholes" if in_holes else "below the surface"
-        table.notes.append(f"{count} of the {len(sensors)} sensors are taken to be {place}.")
-        top, bottom = sensors[:, 2].max(), sensors[:, 2].min()
-        if in_holes and options.vertical is None and 0 <= bottom < top - bottom:
-            table.notes.append("Their z is read as elevation. If it is a depth, set the option vertical to 'depth'.")
-    return Layout(sensors, ground, None)
-
-
-def _below_ground_in_space(sensors: Floats, by_position: Mask, table: RawTable, options: ReadOptions) -> Mask:
-    if options.layout == "surface":
-        if (plumb := plumb_below(sensors)).any():
-            x, y, _ = sensors[plumb.argmax()]
-            raise InputError(
-                f"{options.name}: sensors lie straight above one another at x = {x:.10g} m, y = {y:.10g} m, so they "
-                "cannot all be on the surface. Correct their positions, or remove the option layout."
-            )
-        return np.zeros(len(sensors), dtype=bool)
-    if options.layout == "boreholes":
-        return by_position if by_position.any() else _all_buried(sensors, table)
-    if table.exact:
-        return by_position
-    if (flags := table.buried) is not None:
-        if flags.all():
-            return _all_buried(sensors, table)
-        if flags.any() or not plumb_below(sensors).any():
-            return flags
-        table.notes.append("No sensor is flagged as buried, yet some lie below others, so the flags are not used.")
-    if by_position.any() and sensors[:, 2].max() >= 0 and could_be_slope(sensors, by_position):
-        x, y, z = sensors[by_position].mean(axis=0)
-        raise InputError(
-            f"{options.name}: the sensors around x = {x:.1f} m, y = {y:.1f} m, z = {z:.1f} m may be on a steep slope, "
-            "or in inclined boreholes. Set the option layout to 'surface' or to 'boreholes'."
-        )
-    return by_position
 
 
 def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOptions) -> bool:
@@ -208,32 +175,34 @@ def _is_oblique_line(points: Floats, table: RawTable) -> bool:
 
 
 def _below_ground(sensors: Floats, table: RawTable, options: ReadOptions) -> Mask:
-    distinct, by_position = np.unique(sensors, axis=0), buried(sensors)
+    by_position, in_section = buried(sensors), sensors.shape[1] == 2
     if options.layout == "surface":
-        steps = np.abs(np.diff(distinct, axis=0))
-        if (plumb := (steps[:, 0] == 0) & (steps[:, 1] > median_gap(distinct) / 2)).any():
+        if (plumb := plumb_below(sensors)).any():
             raise InputError(
-                f"{options.name}: sensors lie straight above one another at x = {distinct[plumb.argmax(), 0]:g} m, "
-                "so they cannot all be on the surface. Correct their x, or remove the option layout."
+                f"{options.name}: sensors lie straight above one another at {place_text(sensors[plumb.argmax()])}, "
+                "so they cannot all be on the surface. Correct their positions, or remove the option layout."
             )
         return np.zeros(len(sensors), dtype=bool)
     if options.layout == "boreholes":
         return by_position if by_position.any() else _all_buried(sensors, table)
     if table.exact:
         return by_position
-    if is_closed(sensors):
+    if in_section and is_closed(sensors):
         raise _closed_body(options.name)
+    like_a_line = in_section and could_be_line(np.unique(sensors, axis=0))
     if (flags := table.buried) is not None:
+        if flags.all():
+            return _all_buried(sensors, table)
         if flags.any():
-            return _all_buried(sensors, table) if flags.all() else flags | _under(sensors, flags)
-        if not by_position.any() or could_be_line(distinct):
+            return flags | _under(sensors, flags) if in_section else flags
+        if like_a_line or not (by_position if in_section else plumb_below(sensors)).any():
             return flags
         table.notes.append("No sensor is flagged as buried, yet some lie below others, so the flags are not used.")
-    if by_position.any() and sensors[:, 1].max() >= 0 and could_be_line(distinct):
-        x, z = sensors[by_position].mean(axis=0)
+    doubtful = by_position.any() and sensors[:, -1].max() >= 0
+    if doubtful and (like_a_line if in_section else could_be_slope(sensors, by_position)):
         raise InputError(
-            f"{options.name}: the sensors around x = {x:.4g} m, z = {z:.4g} m may be on a steep slope, or in an "
-            "inclined borehole. Set the option layout to 'surface' or to 'boreholes'."
+            f"{options.name}: the sensors around {place_text(sensors[by_position].mean(axis=0).round(1))} may be on a "
+            "steep slope, or in inclined boreholes. Set the option layout to 'surface' or to 'boreholes'."
         )
     return by_position
 

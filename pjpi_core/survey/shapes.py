@@ -38,6 +38,11 @@ def median_gap(points: Floats) -> float:
     return float(np.median(KDTree(points).query(points, k=2)[0][:, 1])) if len(points) > 1 else 0.0
 
 
+def distinct_gap(points: Floats) -> float:
+    """The median distance between neighbouring places, however many sensors share each."""
+    return median_gap(np.unique(points, axis=0))
+
+
 def could_be_line(points: Floats) -> bool:
     """Whether distinct points, in the order of x, follow each other like the pegs of a line."""
     run, rise = np.abs(np.diff(points, axis=0)).T
@@ -78,10 +83,10 @@ def stand_apart(distinct: Floats, indices: Ints, points: Floats) -> bool:
 
 def plumb_below(sensors: Floats) -> Mask:
     """Those with another sensor straight above them."""
-    place = np.unique(sensors[:, :2], axis=0, return_inverse=True)[1].ravel()
+    place = np.unique(sensors[:, :-1], axis=0, return_inverse=True)[1].ravel()
     top = np.full(len(sensors), -np.inf)
-    np.maximum.at(top, place, sensors[:, 2])
-    return top[place] - sensors[:, 2] > median_gap(np.unique(sensors, axis=0)) / 2
+    np.maximum.at(top, place, sensors[:, -1])
+    return top[place] - sensors[:, -1] > distinct_gap(sensors) / 2
 
 
 def could_be_slope(sensors: Floats, below: Mask) -> bool:

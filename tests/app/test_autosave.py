@@ -56,6 +56,21 @@ def test_an_untouched_example_is_not_kept_but_its_first_edit_is(store):
     assert (kept.case.weights.tt_weight, kept.scheme) == (7, "jsi")
 
 
+def test_cases_that_were_left_without_a_run_come_back_unless_they_are_untouched_examples(store):
+    state, autosave = session(store, working=False)
+    edited, untouched = (EXAMPLES[name].title for name in ("co2", "hillside"))
+    for name in ("Mine", edited, untouched, "Last"):
+        state.open_case(load_project(PROJECT).case, name)
+        if name == edited:
+            state.case.weights.tt_weight = 7
+    for _ in range(2):  # reloads
+        token, (state, autosave) = autosave.token, session(store, working=False)
+        autosave.resume(token)
+        assert set(state.opened) == {"Mine", edited, "Last"} and state.case_name == "Last"
+    state.open_named(edited)
+    assert state.case.weights.tt_weight == 7 and state.project().other_cases == []
+
+
 def test_runs_are_written_once_and_renaming_and_deleting_are_followed(store):
     state, autosave = session(store)
     folder = store.folder("anna", autosave.token)

@@ -91,9 +91,9 @@ def test_undo_retraces_random_edits():
                 editor.delete(handles[0])
         history.append(editor.outlines())
     for earlier in history[-2::-1]:
-        editor.undo()
+        editor.history.undo()
         assert editor.outlines() == earlier
-    assert not editor.can_undo
+    assert not editor.history
     with pytest.raises(InputError, match="three corners"):
         editor.add("untrusted", [[0, 0], [1, 1], [2, 2]])
 

@@ -72,8 +72,8 @@ def test_any_edits_leave_a_case_that_can_run_and_can_be_undone(seed):
             refused += 1
         case.check()
         assert start.dataset(kinds).sizes["layer"] == start.count
-    while start.can_undo:
-        start.undo()
+    while start.history:
+        start.history.undo()
     assert repr(case) == before and refused < 5
 
 

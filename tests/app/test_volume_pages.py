@@ -115,13 +115,41 @@ def test_bodies_and_surfaces_are_drawn_typed_and_undone():
     gesture(workspace, "corner", plane="yz", points=[[1, -8]])
     gesture(workspace, "corner", plane="xy", points=[[1, 1]])
     assert "one slice" in workspace.state.message and tools.draft == [[1, -8]]
-    tools.undo()
+    tools.step_back()
     tools.surfaces["untrusted_below"].box.enter("0, 0, -11")
     tools.apply_surfaces()
     assert trusted_at(regions, places).tolist() == [False, False, True]
     for _ in range(3):
-        tools.undo()
+        tools.step_back()
     assert case.settings() == four_holes_case().settings()
+
+
+def test_regions_that_miss_the_ground_are_named_as_they_are_typed():
+    workspace = view("Regions", case := four_holes_case())
+    tools, tiny = workspace.regions, [[3, 3], [3.01, 3], [3, 3.01]]
+    case.regions.untrusted_bodies = [{"outline": tiny, "between": [-5.01, -5]}]
+    assert tools.strays.text == "" and not tools._undo.disabled
+    case.regions.untrusted_bodies += [{"outline": SQUARE, "between": [5, 9]}]
+    assert tools.strays.text.startswith("Untrusted body 2 holds no imaged ground") and "to 0 m" in tools.strays.text
+    tools.surfaces["untrusted_above"].box.enter("0, 0, 6")
+    tools.apply_surfaces()
+    assert "“Untrusted above” holds no" in tools.strays.text
+    tools.surfaces["untrusted_above"].box.enter("0, 0, -6\n0, 0, -8")
+    with pytest.raises(InputError, match="two heights at x = 0 m, y = 0 m"):
+        tools.apply_surfaces()
+
+
+def test_rays_are_projected_onto_slices_and_follow_the_fence(state):
+    workspace, result = view("Run", state), state.result
+    workspace.param.update(sliced="velocity", rays=True)
+    rays = tiles(workspace)["velocity:yz"]["rays"].array
+    assert np.array_equal(rays, np.column_stack([result.ray_y, result.ray_z]), equal_nan=True)
+    state.slices = Slices("fence")
+    distance = tiles(workspace)["velocity:fence"]["rays"].array[:, 0]
+    posts = space_of(result).plane(state.slices, "fence").posts
+    assert (np.histogram(distance[np.isfinite(distance)], posts)[0] > 36).all()
+    assert np.nanmax(np.abs(np.diff(distance))) < np.diff(posts).max()
+    assert np.isfinite(distance).sum() < 0.75 * np.isfinite(result.ray_x).sum()  # not the diagonals
 
 
 def test_each_pair_of_holes_is_split_where_the_boundary_meets_them(state):
@@ -166,6 +194,9 @@ def test_amounts_curves_and_files(tmp_path):
     counted = amount(state.result, SQUARE, [-12, -8])
     assert float(certainty.amount.headline.text.removesuffix(" m³ of CO₂")) == pytest.approx(counted.volume, rel=0.05)
     assert "Counted: 144.0 m³" in certainty.amount.details.text
+    for refused in ("deep", "-8, -8"):
+        certainty.amount.heights.enter(refused)
+        assert state.message and certainty.amount.heights.value == "-12, -8"
 
     time = view("Time", state)
     (drawn,) = time.curves.plot.curves.data["values"]

@@ -88,6 +88,8 @@ def test_a_slice_shows_the_cells_that_it_cuts(result):
     y, z = mesh_of(section).centres.T
     cells = mesh_of(result).locate(np.column_stack([np.full_like(y, 10), y, z]))
     assert np.array_equal(section.velocity, result.velocity[cells]) and section.attrs["axes"] == "y z"
+    fence = slice_of(result, fence=[storage.design()["ert"].sensors[0, :2], [9, 9], [9, 12]])
+    assert fence.attrs["post_holes"].tolist() == [1, 0, 0] and np.diff(fence.attrs["posts"])[1] == pytest.approx(3)
     for where, words in (({"z": 5}, "misses"), ({"x": 900}, "misses"), ({}, "Give one"), ({"fence": [[0, 0]]}, "two")):
         with pytest.raises(InputError, match=words):
             slice_of(result, **where)

@@ -42,10 +42,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from pjpi_core.results import export_grid, export_result, load_result
     from pjpi_core.results.checks import check_run, check_section
+    from pjpi_core.results.dimension import is_volume
     from pjpi_core.results.export import check_layered_suffix
     from pjpi_core.results.grid import GRID_SUFFIXES
     from pjpi_core.results.layers import is_layered
-    from pjpi_core.results.slices import is_volume
 
     out, result = arguments.out, load_result(arguments.result)
     if is_layered(result):
@@ -71,9 +71,10 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _sliced(result: Dataset, where: str, out: Path) -> Dataset:
+    from pjpi_core.results.dimension import is_volume
     from pjpi_core.results.export import FIGURE_SUFFIXES
     from pjpi_core.results.grid import GRID_SUFFIXES
-    from pjpi_core.results.slices import borehole_fence, is_volume, slice_of
+    from pjpi_core.results.slices import borehole_fence, slice_of
 
     if not is_volume(result):
         raise InputError("--slice is for 3D results, and this one is not. Remove it.")

@@ -26,8 +26,8 @@ from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.results import mesh_of, slice_of
 from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.extent import frame_of, mesh_extent
-from pjpi_core.results.slices import is_volume
 from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import borehole_labels

@@ -7,6 +7,7 @@ import numpy as np
 
 from pjpi_app.hv.style import INK, styled
 from pjpi_app.plots.panels import Projection
+from pjpi_app.plots.readings import median_step
 from pjpi_core.arrays import Floats
 from pjpi_core.results.extent import Extent
 from pjpi_core.survey.charts import Chart
@@ -48,7 +49,7 @@ def marks(chart: Chart, values: Floats, quantity: Any, **options: Any) -> list[A
             styled(hv.Path([ground_surface(survey.sensors, survey.ground)], axes, group="Surface"), color=INK),
             styled(hv.Points(sensors, axes, group="Electrodes"), color=INK, size=2),
         ]
-    width, height = (min(_spacing(c), 1.0 if chart.holes else np.inf) for c in (x, y))
+    width, height = (min(median_step(c), 1.0 if chart.holes else np.inf) for c in (x, y))
     if chart.half is not None:
         x, width = x + chart.half[order] * width / 4, width / 2
     corners = (x - width / 2, y - height / 2, x + width / 2, y + height / 2)
@@ -69,8 +70,3 @@ def _corner_axes(chart: Chart) -> list[Any]:
         word, unit = ("x", "m") if chart.kind == "positions" else ("number", None)
         axes = [hv.Dimension(f"{end.lower()}_{word}", label=f"{end} {word}", unit=unit) for end in ("Receiver", "Shot")]
     return [*axes, *(axis.clone(f"{axis.name}_end", label=f"{axis.label}, end") for axis in axes)]
-
-
-def _spacing(positions: Floats) -> float:
-    gaps = np.diff(np.unique(positions))
-    return float(np.median(gaps)) if len(gaps) else 1.0

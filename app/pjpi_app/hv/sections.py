@@ -11,6 +11,7 @@ from matplotlib.colors import to_rgb
 
 from pjpi_app.hv.arguments import checked_model, chosen_colours, finite_numbers, label_of, snapshot
 from pjpi_app.hv.style import INK, colour_scale, dimension, section_axes, styled
+from pjpi_app.plots.region_slices import region_lines
 from pjpi_app.plots.space import space_of
 from pjpi_app.state.slices import Slices
 from pjpi_core.arrays import Floats, Ints
@@ -18,9 +19,10 @@ from pjpi_core.errors import InputError
 from pjpi_core.results import mesh_of, slice_of
 from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.colours import FLOW_COLOURS, STANDARD_COLOURS, UNTRUSTED_GREY, Colours
+from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.extent import Extent, frame_of, sensors_of
-from pjpi_core.results.slices import is_volume
-from pjpi_core.settings import toml
+from pjpi_core.settings import Regions, toml
+from pjpi_core.settings.tables import from_table
 
 _LARGEST_FRAME = (640, 400)  # Pixels; the image has as many.
 _LEAST_HEIGHT_FOR_BAR = 150
@@ -97,10 +99,13 @@ def section(
     planes = space_of(shown if frame is None else frame).planes(Slices())
     widths, heights = np.array([(plane.frame.width, plane.frame.height) for plane in planes]).T
     scale = min(_ROW_OF_SLICES[0] / widths.sum(), _ROW_OF_SLICES[1] / heights.max())
-    plots = []
+    plots, regions = [], from_table(Regions, "regions", _regions(shown))
     for plane in planes:
         own = paint | {"colorbar": plane is planes[-1]}
-        plots.append(draw(slice_of(shown, **plane.keywords), plane.frame, scale, f"{title}, {plane.title}", own))
+        cut, borders = slice_of(shown, **plane.keywords), region_lines(regions, plane).values()
+        plot = draw(cut, plane.frame, scale, f"{title}, {plane.title}", own)
+        lines = [line for each in borders for line in each]
+        plots.append(plot * _path(lines, "Regions", "dashed", cut, plane.frame) if lines else plot)
     return hv.Layout(plots)
 
 
@@ -170,22 +175,23 @@ def _cells_at_pixels(model: xr.Dataset, box: Extent, width: int, height: int) ->
     return cells.reshape(height, width)
 
 
+def _regions(model: xr.Dataset) -> dict[str, Any]:
+    return dict(toml.parse(model.attrs.get("case", "")).get("regions", {}))
+
+
 def _outlines(model: xr.Dataset, box: Extent) -> list[Any]:
-    regions = toml.parse(model.attrs.get("case", "")).get("regions", {})
+    regions = _regions(model)
     areas = [[*points, points[0]] for key in ("untrusted", "trusted") for points in regions.get(key, []) if points]
-    return [
-        styled(
-            hv.Path([np.array(line, dtype=float) for line in lines], section_axes(box, model), group=group),
-            color=INK,
-            line_dash=dash,
-            apply_ranges=False,
-        )
-        for group, lines, dash in (
-            ("Regions", areas, "dashed"),
-            ("Interfaces", [line for line in regions.get("interfaces", []) if line], "solid"),
-        )
-        if lines
-    ]
+    kinds = (
+        (areas, "Regions", "dashed"),
+        ([line for line in regions.get("interfaces", []) if line], "Interfaces", "solid"),
+    )
+    return [_path(lines, group, dash, model, box) for lines, group, dash in kinds if lines]
+
+
+def _path(lines: list[Any], group: str, dash: str, model: xr.Dataset, box: Extent) -> Any:
+    path = hv.Path([np.array(line, dtype=float) for line in lines], section_axes(box, model), group=group)
+    return styled(path, color=INK, line_dash=dash, apply_ranges=False)
 
 
 def _sensors(model: xr.Dataset, variable: str, box: Extent) -> list[Any]:

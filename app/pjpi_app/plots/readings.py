@@ -33,7 +33,7 @@ def reading_tile(chart: Chart, scale: Scale, values: Floats, shades: Floats) -> 
             "surface": Blob(ground_surface(survey.sensors, survey.ground), "f8", lasting=True),
         }
     else:
-        width, height = (min(_spacing(column), 1.0 if chart.holes else np.inf) for column in (x, y))
+        width, height = (min(median_step(column), 1.0 if chart.holes else np.inf) for column in (x, y))
         marks = {"cell": (width / (1 if chart.half is None else 2), height)}
     return {
         "name": chart.title,
@@ -72,11 +72,11 @@ def bounds_of(chart: Chart) -> tuple[float, float, float, float]:
         points = np.vstack([chart.places, chart.survey.sensors[chart.survey.used_sensors]])
         pad = np.full(2, 0.02 * np.ptp(points, axis=0).max())
     else:
-        points, pad = chart.places, np.array([_spacing(column) for column in chart.places.T]) / 2
+        points, pad = chart.places, np.array([median_step(column) for column in chart.places.T]) / 2
     (left, bottom), (right, top) = points.min(axis=0) - pad, points.max(axis=0) + pad
     return (left, right, bottom, top) if chart.kind == "section" else (left, right, top, bottom)
 
 
-def _spacing(positions: Floats) -> float:
+def median_step(positions: Floats) -> float:
     gaps = np.diff(np.unique(positions))
     return float(np.median(gaps)) if len(gaps) else 1.0

@@ -1,7 +1,6 @@
 """Residuals in standard deviations, with χ² by quadrant or by region."""
 
 from collections.abc import Sequence
-from hashlib import blake2b
 
 import numpy as np
 from xarray import Dataset
@@ -11,6 +10,8 @@ from pjpi_app.plots.readings import reading_tile
 from pjpi_app.plots.scales import RESIDUAL
 from pjpi_app.widgets import Tile
 from pjpi_app.wording import format_chi2
+from pjpi_core.arrays import digest
+from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.misfit import (
     Trust,
     dividers,
@@ -21,7 +22,6 @@ from pjpi_core.results.misfit import (
     worst_at_each_spot,
 )
 from pjpi_core.results.readings import surveys_of
-from pjpi_core.results.slices import is_volume
 from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.data import Survey
 
@@ -86,8 +86,8 @@ def shared_trusts(results: Sequence[Dataset | None]) -> list[list[Trust]]:
     ]
 
 
-def _layout(survey: Survey) -> bytes:
-    return blake2b(b"".join(part.tobytes() for part in (survey.sensors, survey.indices, survey.rows))).digest()
+def _layout(survey: Survey) -> str:
+    return digest(survey.sensors, survey.indices, survey.rows)
 
 
 def _tile(chart: Chart, result: Dataset, trusts: Sequence[Trust], split: Split) -> Tile:

@@ -18,8 +18,10 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.case import Case
 from pjpi_core.flow.aquifer import places_of
 from pjpi_core.results.cell_values import cell_values, corner_values, fading_values
+from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.extent import Extent, frame_of, sensors_of
-from pjpi_core.results.slices import is_volume, sensors_in
+from pjpi_core.results.readings import positions_in
+from pjpi_core.results.slices import sensors_in
 from pjpi_core.settings import toml
 from pjpi_core.survey.data import Survey
 
@@ -105,6 +107,8 @@ def variable_tile(
         look = {"blank_unresolved": blank_unresolved, "contours": contours}
         whole = cell_values(model, variable, blank_unresolved=blank_unresolved)
         tile = values_tile(name, title_of(model, variable, scale), model, scale, *whole)
+        if rays and variable == "velocity" and "ray_x" in model:
+            tile["rays"] = positions_in(model, "ray")
         return tile | {"on_slice": lambda part, cells: variable_tile(name, part, variable, scale, **look)}
     values, grey, opacity = fading_values(model, variable, blank_unresolved=blank_unresolved)
     tile = values_tile(name, title_of(model, variable, scale), model, scale, values, grey)

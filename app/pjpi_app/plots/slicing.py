@@ -56,7 +56,10 @@ class Parts:
             variables["cell_nodes"] = (("cell", "corner"), cut.mesh.cells)
             self._made[key] = Dataset(variables, attrs=model.attrs), cut.cells
         part, cells = self._made[key]
-        return tile["on_slice"](part, cells) if len(cells) else None
+        if not len(cells):
+            return None
+        rays = {"rays": Blob(_rays_on(plane, tile["rays"]), "f8")} if "rays" in tile else {}
+        return tile["on_slice"](part, cells) | rays  # type: ignore[no-any-return]
 
 
 def placed(plane: Plane) -> Tile:
@@ -77,6 +80,19 @@ def _slice(tile: Tile, plane: Plane, shared: Tile, parts: Parts, *, named: bool)
         cut, shared = tile, shared | {"overlay": shared["overlay"] | {"fills": [(GROUND, _ground(plane))]}}
     title = f"{tile['title']} · {plane.title}" if named else plane.title
     return cut | shared | {"name": f"{tile['name']}:{plane.axes}", "title": title}
+
+
+def _rays_on(plane: Plane, points: Floats) -> Floats:
+    """All rays as seen across a slice, or those that keep to the fence. Rows of NaN part them."""
+    known, places = np.isfinite(points[:, 0]), np.full((len(points), 2), np.nan)
+    places[known], near = plane.project(points[known])
+    if plane.axes == FENCE:
+        ray = np.cumsum(~known)
+        places[np.isin(ray, ray[known][~near])] = np.nan
+        # A closed fence has its first hole at both ends.
+        leaps = np.abs(np.diff(places[:, 0])) > np.linalg.norm(np.diff(points, axis=0), axis=1) + plane.space.spacing
+        places = np.insert(places, np.flatnonzero(leaps) + 1, np.nan, axis=0)
+    return places
 
 
 def _ground(plane: Plane) -> Any:

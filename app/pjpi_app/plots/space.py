@@ -16,8 +16,8 @@ from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.results.dataset import section
 from pjpi_core.results.extent import Extent
 from pjpi_core.results.readings import position_variables, positions_in
-from pjpi_core.results.slices import borehole_fence, first_slices, seen_box, sensors_in
-from pjpi_core.survey.geometry import borehole_labels, ground_surface
+from pjpi_core.results.slices import borehole_fence, first_slices, holes_among, seen_box, sensors_in
+from pjpi_core.survey.geometry import ground_surface
 from pjpi_core.survey.strings import spacing_of
 from pjpi_core.survey.surface import heights
 
@@ -164,13 +164,6 @@ def space_of(model: Dataset) -> Space:
         positions_in(model, name) for name in ("electrode_ground", "station_ground") if f"{name}_z" in model.variables
     ]
     return _space(shared_mesh(model), sensors_in(model).tobytes(), grounds[0].tobytes() if grounds else b"")
-
-
-def holes_among(sensors: Floats, ground: Floats | None) -> Floats:
-    """The middle of each borehole in plan."""
-    labels = borehole_labels(sensors, ground) if len(sensors) else np.empty(0, dtype=int)
-    middles = [sensors[labels == hole, :2].mean(axis=0) for hole in range(labels.max(initial=-1) + 1)]
-    return np.reshape(middles, (-1, 2))
 
 
 @lru_cache(maxsize=16)

@@ -39,6 +39,8 @@ class Project:
         Those of `runs` that stand side by side.
     colours : dict of str to Colours, optional
         The chosen colours, by quantity.
+    other_cases : list of Project, optional
+        Cases that were open earlier, each as a project without runs. Only kept work has any.
 
     Examples
     --------
@@ -59,6 +61,7 @@ class Project:
     selected: Run | None = None
     compared: list[Run] = field(default_factory=list)
     colours: dict[str, Colours] = field(default_factory=dict)
+    other_cases: list[Project] = field(default_factory=list)
 
     def copy(self) -> Project:
         """A project that shares nothing with this one.
@@ -84,6 +87,7 @@ class Project:
             run.param.update(
                 case=own(run.case), result=run.result.copy(deep=True), true_model=deepcopy(run.true_model, memo)
             )
+        twin.other_cases = [other.copy() for other in self.other_cases]
         return replace(twin, case=own(self.case), true_model=deepcopy(self.true_model, memo))
 
     def snapshot(self) -> Project:
@@ -107,6 +111,7 @@ class Project:
             selected=twins.get(self.selected) if self.selected else None,
             compared=[twins[run] for run in self.compared if run in twins],
             colours=dict(self.colours),
+            other_cases=[other.snapshot() for other in self.other_cases],
         )
 
 

@@ -93,7 +93,9 @@ def write_members(project: Project, members: Members) -> str:
         "compared": [runs.index(run) for run in project.compared if run in runs],
     }
     colours = {quantity: asdict(colours) for quantity, colours in project.colours.items()}
-    return json.dumps(index | ({"colours": colours} if colours else {}), indent=1)
+    others = [_write_setting(other, f"cases/{n}.toml", members) for n, other in enumerate(project.other_cases)]
+    optional = {"colours": colours, "other_cases": others}
+    return json.dumps(index | {key: given for key, given in optional.items() if given}, indent=1)
 
 
 def load_project(source: str | Path | bytes, *, name: str | None = None) -> Project:
@@ -223,6 +225,7 @@ class _Reader:
             selected=None if index["selected"] is None else runs[index["selected"]],
             compared=[runs[number] for number in index["compared"]],
             colours=colours,
+            other_cases=[Project(**self._setting(entry)) for entry in index.get("other_cases", [])],
         )
 
     def _setting(self, entry: dict[str, Any]) -> dict[str, Any]:

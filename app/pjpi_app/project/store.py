@@ -32,7 +32,7 @@ _NAME = "[0-9a-f]" * 32  # Nothing else is ever read or deleted, whatever folder
 
 class KeptWork(NamedTuple):
     token: str
-    case_name: str  # of the open case, then of the runs' other cases
+    case_name: str  # of the open case, then of the other cases
     run_titles: list[str]
     saved: float  # s since 1970
 
@@ -60,7 +60,8 @@ class WorkStore:
             with suppress(OSError, ValueError, LookupError, TypeError):  # It is being removed, or is damaged.
                 index, saved = json.loads(path.read_bytes()), path.stat().st_mtime
                 titles = [str(run["title"]) for run in index["runs"]]
-                names = dict.fromkeys([index["case_name"], *(run.get("case_name") for run in index["runs"])])
+                others = [*index["runs"], *index.get("other_cases", [])]
+                names = dict.fromkeys([index["case_name"], *(each.get("case_name") for each in others)])
                 found.append(KeptWork(path.parent.name, ", ".join(map(str, filter(None, names))), titles, saved))
         return sorted(found, key=lambda work: -work.saved)
 

@@ -1,4 +1,4 @@
-"""Keeping a session's case and runs on disk as they change, and going on with what an earlier one left."""
+"""Keeping a session's cases and runs on disk as they change, and going on with what an earlier one left."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +17,7 @@ from pjpi_core.examples import ALL_EXAMPLES
 THIS_ACCOUNT = "account"
 """The owner of work that is done as the user who started pjpi."""
 NOT_KEPT = "Your latest work is not kept on disk, so save the project under Results."
+_EXAMPLE_TITLES = {example.title for example in ALL_EXAMPLES.values()}
 
 # One thread for all sessions, so that writing and removing happen in order. Python waits for it before it exits.
 _DISK = ThreadPoolExecutor(1, thread_name_prefix="pjpi-autosave")
@@ -36,6 +37,7 @@ class Autosave(param.Parameterized):
         self._lock = threading.Lock()
         self._waiting: Project | None = None
         self._failed = False
+        self._edited: set[str] = set()  # the names of cases
         self._kept_runs = self._finished_runs()
         if self.store.max_bytes:
             _DISK.submit(self.store.prune)
@@ -55,6 +57,7 @@ class Autosave(param.Parameterized):
         if replace:
             self._state.abort()
             self._state.param.update(selected=None, compared=[], runs=[], set_aside=[])
+        self._edited |= {each.case_name for each in (project, *project.other_cases)}
         self._state.open_project(project)
         self._save()
         self.wait()
@@ -81,7 +84,9 @@ class Autosave(param.Parameterized):
     def _changed(self, *events: Any) -> None:
         state, names = self._state, {event.name for event in events}
         runs_changed, self._kept_runs = self._finished_runs() != self._kept_runs, self._finished_runs()
-        own_case = "case" in names and state.case_name not in (example.title for example in ALL_EXAMPLES.values())
+        if "edited" in names:
+            self._edited.add(state.case_name)
+        own_case = "case" in names and state.case_name not in _EXAMPLE_TITLES
         first = "edited" in names or own_case or state.active is not None
         if runs_changed or (names != {"runs"} if self.token else first):
             self._save()
@@ -97,6 +102,11 @@ class Autosave(param.Parameterized):
         project.runs = [run for run in project.runs if run.finished or unfinished]
         if project.selected is not None and project.selected not in project.runs:
             project.selected = next((r for r in reversed(project.runs) if r.case_name == project.case_name), None)
+        project.other_cases = [
+            Project(case, name, truth)
+            for name, (case, truth) in self._state.opened.items()
+            if name != project.case_name and (name in self._edited or name not in _EXAMPLE_TITLES)
+        ]
         snapshot = project.snapshot()
         with self._lock:
             self._waiting = snapshot

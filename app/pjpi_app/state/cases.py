@@ -101,7 +101,8 @@ class OpenCase(param.Parameterized):
             return
         sections = {k: v for k, v in self.case.param.values().items() if isinstance(v, param.Parameterized)}
         self._case_watchers = [
-            section.param.watch(partial(self._setting_changed, name), list(section.param))
+            # After the editors have noted the change, so that views find it in their histories.
+            section.param.watch(partial(self._setting_changed, name), list(section.param), precedence=1)
             for name, section in sections.items()
         ]
         self._case_watchers.append(self.case.param.watch(self._section_replaced, list(self.case.param)))

@@ -182,7 +182,10 @@ class State(RunsOnShow):
             If a run is under way.
         """
         self._require_idle()
-        for run in reversed(self._sorted_by_kind(project.case, project.runs)["set_aside"]):
+        for other in project.other_cases:
+            self.opened.setdefault(other.case_name, (other.case, other.true_model))
+        set_aside = self._sorted_by_kind(project.case, project.runs)["set_aside"]
+        for run in (run for run in reversed(project.runs) if run.case_name or run in set_aside):
             self.opened.setdefault(run.case_name or run.title, (run.case.copy(), run.true_model))  # the way to them
         self.open_case(project.case, project.case_name, project.true_model)
         runs = self.set_aside + self.runs

@@ -9,10 +9,9 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.stage import Snapshot
 from pjpi_core.inversion.terms.point_values import QUANTITIES
 from pjpi_core.mesh.contours import averaged
-from pjpi_core.mesh.regions import trusted_at
+from pjpi_core.mesh.regions import held_by_each
 from pjpi_core.methods import METHODS
 from pjpi_core.results.record import Record
-from pjpi_core.settings import Regions
 
 _AT_BOUND = 0.01  # of the range
 _SOME, _MANY = 0.05, 0.25  # shares of the resolved cells
@@ -60,13 +59,12 @@ def region_findings(snapshot: Snapshot) -> Iterator[Finding]:
     site = snapshot.problem.site
     if site.mesh.dimension == 2 or snapshot.problem.scheme.law not in ("drawn", "detected"):
         return
-    for key in ("untrusted", "untrusted_above", "untrusted_below", "untrusted_bodies"):
-        if (given := getattr(site.settings.regions, key)) and trusted_at(
-            Regions(**{key: given}), site.mesh.centres
-        ).all():
+    for key, number, held in held_by_each(site.settings.regions, site.mesh.centres):
+        if not held.any():
             low, high = site.domain.layout.imaged_corners[:, 2]
-            hint = " Its outlines are in x and z; one in plan belongs in untrusted_bodies." * (key == "untrusted")
-            words = f"regions.{key} holds no cell. z is a height, and runs from {low:.6g} to {high:.6g} m here.{hint}"
+            name = f"regions.{key}" if key.endswith(("above", "below")) else f"Number {number + 1} of regions.{key}"
+            hint = f" Its outlines are in x and z; one in plan belongs in {key}_bodies." * ("_" not in key)
+            words = f"{name} holds no cell. z is a height, and runs from {low:.6g} to {high:.6g} m here.{hint}"
             yield Finding(f"regions {key}", False, words)
 
 

@@ -16,7 +16,7 @@ from pjpi_app.steps.common.applies import applies
 from pjpi_app.steps.common.colours import ColourMenu
 from pjpi_app.steps.common.slice_bar import PanelPicker, SliceBar
 from pjpi_app.steps.common.view import View
-from pjpi_app.widgets import Board, Column, Text, Toggle
+from pjpi_app.widgets import Board, Column, Text
 from pjpi_app.wording import describe_fit
 
 SYMBOLS = {"tt_weight": "γ", "alpha_ert": "α", "alpha_tt": "α", "beta_ert": "β", "beta_tt": "β", "delta": "δ"}
@@ -47,14 +47,6 @@ class BoardView(View):
     def look(self) -> dict[str, Any]:
         """How tomograms are drawn, on the page and in exported figures alike."""
         return {name: getattr(self, name) for name in LOOK}
-
-    def switch(self, name: str) -> Toggle:
-        """As `toggle`. Rays do not lie in a slice, so theirs is for sections."""
-        toggle = self.toggle(name)
-        if name == "rays":
-            toggle.visible = not self.state.volume
-            self.state.param.watch(lambda event: setattr(toggle, "visible", not self.state.volume), "case")
-        return toggle
 
     def new_scales(self) -> Scales:
         return Scales(self.state.colours)

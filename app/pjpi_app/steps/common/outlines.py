@@ -1,13 +1,13 @@
 """Changing the outlines of a case, with undo."""
 
 import math
-from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from xarray import Dataset
 
+from pjpi_app.steps.common.history import History
 from pjpi_app.steps.common.values import assign
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline, area_of, outlines_of
@@ -18,7 +18,6 @@ SNAP_PIXELS = 10
 KINDS = {"untrusted": "Untrusted area", "trusted": "Trusted area", "interfaces": "Interface"}
 TITLES = KINDS | {"untrusted_bodies": "Untrusted body", "trusted_bodies": "Trusted body"}
 LINES = ("interfaces", "boundaries")
-UNDO_DEPTH = 100
 
 
 class Handle(NamedTuple):
@@ -39,14 +38,10 @@ class OutlineEditor:
 
     def __init__(self, regions: Regions) -> None:
         self.regions = regions
-        self._history = [self._snapshot()]
+        self.history = History(regions, "regions", self.keys)
 
     def outlines(self) -> dict[Handle, Outline]:
         return {Handle(kind, n): points for kind in KINDS for n, points in enumerate(getattr(self.regions, kind))}
-
-    @property
-    def can_undo(self) -> bool:
-        return len(self._history) > 1 or self._snapshot() != self._history[-1]
 
     def add(self, kind: str, points: Outline) -> Handle:
         require_shape(kind, points)
@@ -63,29 +58,14 @@ class OutlineEditor:
     def clear(self) -> None:
         self.change({key: [] for key in self.keys})
 
-    def undo(self) -> None:
-        self._remember()
-        if len(self._history) > 1:
-            self._history.pop()
-            self.regions.param.update(deepcopy(self._history[-1]))
-
     def change(self, outlines: dict[str, Any]) -> None:
-        self._remember()
         assign(self.regions, "regions", outlines)
-        self._remember()
 
     def _splice(self, handle: Handle, new: list[Any]) -> None:
         if handle not in self.outlines():
             raise InputError("That outline is no longer there. Select another.")
         old = getattr(self.regions, handle.kind)
         self.change({handle.kind: [*old[: handle.number], *new, *old[handle.number + 1 :]]})
-
-    def _snapshot(self) -> dict[str, list[Outline]]:
-        return {key: deepcopy(getattr(self.regions, key)) for key in self.keys}
-
-    def _remember(self) -> None:
-        if (now := self._snapshot()) != self._history[-1]:
-            self._history = [*self._history[-UNDO_DEPTH:], now]
 
 
 def require_shape(kind: str, points: Outline) -> None:

@@ -9,7 +9,7 @@ from pjpi_app.project.runs import Run, final_chi2, times_of
 from pjpi_app.widgets import Table, Text, column
 from pjpi_app.wording import METHOD_TITLES, format_chi2
 from pjpi_core import SCHEMES
-from pjpi_core.results.slices import is_volume
+from pjpi_core.results.dimension import is_volume
 
 ERROR_TITLES = {"saturation": "Error in S", "resistivity": "Error in ρ (%)", "velocity": "Error in v (%)"}
 ERROR_NOTE = (

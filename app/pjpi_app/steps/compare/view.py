@@ -96,7 +96,7 @@ class CompareView(BoardView):
         self._more = Menu("More")
         self._truth = self.toggle("show_truth")
         self._profiled = Toggle("Depth profile", lambda on: self.param.update(side="Depth profile" if on else "Runs"))
-        switches = map(self.switch, ("cross_plots", *LOOK, "true_scale", "enlarged"))
+        switches = map(self.toggle, ("cross_plots", *LOOK, "true_scale", "enlarged"))
         view = Menu("View", [self._truth, *switches, Text(ABOUT, css="caption")])
         listed = {"css": "quiet listed closes"}
         shortcuts = [

@@ -1,11 +1,11 @@
 """The zones, sources, wells, boundaries and monitors of a flow model as things to draw, with undo."""
 
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
 
-from pjpi_app.steps.common.outlines import UNDO_DEPTH, Handle
+from pjpi_app.steps.common.history import History
+from pjpi_app.steps.common.outlines import Handle
 from pjpi_app.steps.common.values import assign
 from pjpi_core.errors import InputError
 from pjpi_core.flow.aquifer import places_of
@@ -24,14 +24,8 @@ class FlowEditor:
 
     def __init__(self, flow: Flow) -> None:
         self.flow: Any = flow
-        self._earlier: list[dict[str, Any]] = []
+        self.history = History(flow, "flow", keys_of(flow))
         self._drawn: list[Handle] = []
-        self._undoing = False
-        flow.param.watch(self._remember, keys_of(flow))
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._earlier)
 
     def entries(self) -> dict[Handle, dict[str, Any]]:
         return {
@@ -78,22 +72,10 @@ class FlowEditor:
     def delete(self, handle: Handle) -> None:
         self._splice(handle, [])
 
-    def undo(self) -> None:
-        """The last change, whether it was drawn or typed."""
-        self._undoing = True
-        try:
-            self.flow.param.update(self._earlier.pop())
-        finally:
-            self._undoing = False
-
     def untyped(self) -> list[Handle]:
         """Sources and wells that still have the rate that they were drawn with."""
         entries = self.entries()
         return [each for each in self._drawn if each in entries and entries[each]["rate"] == _FIRST_RATES[each.kind]]
-
-    def _remember(self, *events: Any) -> None:
-        if not self._undoing:
-            self._earlier = [*self._earlier[-UNDO_DEPTH:], {event.name: deepcopy(event.old) for event in events}]
 
     def _splice(self, handle: Handle, new: list[Any]) -> None:
         old = getattr(self.flow, handle.kind)

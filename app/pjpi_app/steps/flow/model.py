@@ -14,8 +14,9 @@ from pjpi_app.plots.sections import blank_tile, case_overlay, variable_tile
 from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import BoardView, describe_run
 from pjpi_app.steps.common.form import Form
-from pjpi_app.steps.common.outlines import Handle, sketch, tidied
+from pjpi_app.steps.common.outlines import Handle, sketch
 from pjpi_app.steps.common.run_controls import describe_status
+from pjpi_app.steps.common.sketching import Sketching
 from pjpi_app.steps.common.values import assign, parse_number, parse_rows
 from pjpi_app.steps.data.quality import kept_surveys
 from pjpi_app.steps.flow.curves import show_breakthrough
@@ -52,10 +53,8 @@ FORMS = {
 NO_SERIES = "A flow model needs repeated ERT surveys. Drop several files under Start, or open the tracer example."
 
 
-class FlowModelView(BoardView):
+class FlowModelView(BoardView, Sketching):
     tool = param.Selector(default="pan", objects=list(TOOLS.values()), label="Tool")
-    chosen = param.Parameter(doc="The Handle of what is selected, or None.")
-    draft = param.List(doc="The corners clicked so far, in m.")
     guess = param.Number(None, doc="The K of the preview, in m/s.")
 
     def __init__(self, state: State, **params: Any) -> None:
@@ -67,7 +66,7 @@ class FlowModelView(BoardView):
         self._list = Select("Selected", self.sets("chosen"))
         self.finish = self.button("Finish", lambda: self._add(self.draft), css="primary")
         self.delete = self.button("Delete", self._delete)
-        self.undo = self.button("Undo", self._undo)
+        self.undo = self.button("Undo", self.step_back)
         self.use = self.button("Run the flow model", self._run, css="primary")
         self._guess = Entry("Preview with K (m/s)", self.action(self._set_guess), css="inline short")
         self._advice, self.obstacle = Text(css="caption"), Text(css="notice flow-obstacle")
@@ -137,28 +136,11 @@ class FlowModelView(BoardView):
             self.editor.delete(self.chosen)
             self.chosen = None
 
-    def _undo(self) -> None:
-        if self.draft:
-            self.draft = self.draft[:-1]
-        else:
-            self.editor.undo()
+    def _takes_corners(self) -> bool:
+        return self.tool in PATHS
 
-    def _follow_gesture(self, gesture: dict[str, Any]) -> None:
-        action, handle = gesture["action"], Handle(*gesture["handle"]) if gesture.get("handle") else None
-        points = tidied(gesture.get("points", []), gesture["pixel"], simplify=action == "stroke")
-        if action in ("corner", "stroke") and self.tool in KINDS:
-            if self.tool in PATHS and (action == "corner" or self.draft):
-                self.draft = [*self.draft, *points]
-            else:
-                self._add(points)
-        elif action == "finish" and self.draft:
-            self._add(self.draft)
-        elif action in ("select", "click"):
-            self.chosen = handle
-        elif action == "reshape" and handle:
-            with self.at_once():
-                self.editor.reshape(handle, points)
-                self.chosen = handle
+    def _reshape(self, handle: Handle, points: list[list[float]], pixel: float) -> None:
+        self.editor.reshape(handle, self._placed(points, pixel))
 
     @param.depends("tool", watch=True)
     def _drop_draft(self) -> None:
@@ -204,7 +186,7 @@ class FlowModelView(BoardView):
         chosen = self._list.offer({"Nothing": None} | {title_of(handle): handle for handle in entries}, self.chosen)
         self.entry.show(chosen, entries.get(chosen, {}))
         self.finish.visible, self.delete.visible = bool(self.draft), chosen is not None
-        self.undo.disabled = not (self.draft or self.editor.can_undo)
+        self.undo.disabled = not (self.draft or self.editor.history)
         for key, rows in self.measured.items():
             rows.show(case, getattr(case.flow, key))
 

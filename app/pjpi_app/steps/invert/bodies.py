@@ -13,9 +13,9 @@ from pjpi_app.steps.common.outlines import Handle, sketch, snapped, tidied
 from pjpi_app.steps.common.values import parse_number, parse_rows
 from pjpi_app.steps.invert.body_editor import BodyEditor
 from pjpi_app.steps.invert.drawing import ADVICE, DrawingTools
-from pjpi_app.steps.invert.trust import case_space, describe_trust_in_space
+from pjpi_app.steps.invert.trust import case_space, describe_strays, describe_trust_in_space
 from pjpi_app.steps.invert.typed_values import RowsBox
-from pjpi_app.widgets import Board, Entry, Menu, Select, Text, row
+from pjpi_app.widgets import Board, Entry, Menu, Select, Text, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
 from pjpi_core.settings import Regions
@@ -46,7 +46,7 @@ class BodyTools(DrawingTools):
         self.ends = [Entry("", self.action(self._range_typed), css="inline short") for _ in range(2)]
         self._range = row(*self.ends)
         self._planes = Select("Drawn in", self.sets("plane"), options=PLANE_NAMES)
-        buttons = row(self.apply, self._clear, css="even")
+        buttons = row(self.apply, self._clear, css="wrap")
         typed = Menu("Outlines", [self._list, self._planes, self.coordinates, buttons, self._form.body])
         about = "x, y, z (m), one point a line; z is height."
         self.surfaces = {key: RowsBox(Regions.param[key].label, about, 4) for key in SURFACES}
@@ -54,7 +54,8 @@ class BodyTools(DrawingTools):
         apply = self.button("Apply surfaces", self.apply_surfaces, css="start")
         surfaces = Menu("Surfaces", [*boxes, Text(ABOUT_SURFACES, css="caption"), apply])
         self.body = row(self._tools, self._finish, self._delete, self._undo, typed, surfaces, css="wrap")
-        self.advice = row(self._range, self._how, self.summary, css="steady")
+        self.strays = Text(css="notice")
+        self.advice = column(row(self._range, self._how, self.summary, css="steady"), self.strays, css="tight")
         self.follow(self._refresh, "case", "edited", "slices", own=("tool", "chosen", "draft", "space", "plane"))
         self.follow(self._advise, "case", "edited", "scheme", "result", own=("tool", "space"))
 
@@ -138,6 +139,7 @@ class BodyTools(DrawingTools):
         counted = self.tool != "pan" and self.space is not None
         regions = self.state.case.regions
         self.summary.text = describe_trust_in_space(regions, self.space, self._own_result()) if counted else ""
+        self.strays.text = describe_strays(regions, space) if (space := self.frame()) else ""
 
 
 def _across(plane: str) -> str:

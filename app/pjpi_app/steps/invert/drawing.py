@@ -7,9 +7,9 @@ import param
 from pjpi_app.state import State
 from pjpi_app.steps.common.form import Form
 from pjpi_app.steps.common.outlines import KINDS, Handle, OutlineEditor
+from pjpi_app.steps.common.sketching import Sketching
 from pjpi_app.steps.common.values import format_rows, parse_rows
-from pjpi_app.steps.common.view import View
-from pjpi_app.widgets import Board, Select, Text, TextArea, row
+from pjpi_app.widgets import Board, Control, Select, Text, TextArea, row
 from pjpi_core import SCHEMES
 from pjpi_core.mesh.regions import Outline
 
@@ -31,12 +31,10 @@ SCHEME_NOTES = {
 }
 
 
-class DrawingTools(View):
+class DrawingTools(Sketching):
     """The buttons that draw on `board`. What is drawn is in `state.case.regions` at once."""
 
     tool = param.Selector(default="pan", objects=list(TOOLS.values()), label="Tool", doc="What the mouse does.")
-    chosen = param.Parameter(doc="The Handle of the selected outline, or None.")
-    draft = param.List(doc="The corners clicked so far, in m.")
 
     def __init__(
         self, state: State, board: Board, editor: OutlineEditor, advice: dict[str, str], **params: Any
@@ -46,7 +44,7 @@ class DrawingTools(View):
         self.follow_gesture = self.action(self._follow_gesture)
         self._listed: tuple[Any, ...] = ()
         self._finish = self.button("Finish", self.finish, css="primary")
-        self._undo = self.button("Undo", self.undo)
+        self._undo = self.button("Undo", self.step_back)
         self._delete = self.button("Delete", lambda: self._remove(self.chosen))
         self._clear = self.button("Clear all", lambda: self._remove(None))
         self._list = Select("Selected outline", self._pick)
@@ -55,16 +53,10 @@ class DrawingTools(View):
         self._form = self.part(Form(state, "regions", skip=lambda parameter: isinstance(parameter, param.List)))
         self._tools = self.choice("tool", TOOLS, tips={label: advice[tool] for label, tool in TOOLS.items()})
         self._how, self.summary = Text(css="caption grow one-line"), Text(css="caption trust-summary")
-        self.advice = row(self._how, self.summary)
+        self.advice: Control = row(self._how, self.summary)
 
     def finish(self) -> None:
         self._add(self.draft)
-
-    def undo(self) -> None:
-        if self.draft:
-            self.draft = self.draft[:-1]
-        else:
-            self.editor.undo()
 
     def apply_typed(self) -> None:
         points = parse_rows(self.coordinates.value, 2, "the corners")
@@ -78,10 +70,6 @@ class DrawingTools(View):
         """Of the next outline."""
         return str(self.tool) if self.tool in KINDS else "untrusted"
 
-    def _placed(self, corners: Outline, pixel: float, *, simplify: bool = False) -> Outline:
-        """Mouse positions as corners."""
-        raise NotImplementedError
-
     def _new(self, points: Outline) -> Handle:
         return self.editor.add(self._kind, points)
 
@@ -89,26 +77,9 @@ class DrawingTools(View):
         """Put the sketch on the board."""
         raise NotImplementedError
 
-    def _follow_gesture(self, gesture: dict[str, Any]) -> None:
-        points, pixel = gesture.get("points", []), gesture["pixel"]
-        handle = Handle(*gesture["handle"]) if gesture.get("handle") else None
-        match gesture["action"]:
-            case "corner" if self.tool in KINDS:
-                self.draft = [*self.draft, *self._placed(points, pixel)]
-            case "stroke" if self.tool in KINDS:
-                stroke = self._placed(points, pixel, simplify=True)
-                if self.draft:  # A click that slipped must not end the outline.
-                    self.draft = [*self.draft, *stroke]
-                else:
-                    self._add(stroke)
-            case "finish" if self.draft:
-                self.finish()
-            case "select" | "click":
-                self.chosen = handle
-            case "reshape" if handle:
-                old = [list(point) for point in self.editor.outlines().get(handle, [])]
-                self.editor.replace(handle, [p if p in old else self._placed([p], pixel)[0] for p in points])
-                self.chosen = handle
+    def _reshape(self, handle: Handle, points: Outline, pixel: float) -> None:
+        old = [list(point) for point in self.editor.outlines().get(handle, [])]
+        self.editor.replace(handle, [p if p in old else self._placed([p], pixel)[0] for p in points])
 
     def _add(self, points: Outline) -> None:
         self.param.update(chosen=self._new(points), draft=[])
@@ -140,7 +111,7 @@ class DrawingTools(View):
         if (chosen, text) != self._listed:  # What is being typed stays through other changes.
             self._listed, self.coordinates.value = (chosen, text), text
         self._finish.visible = bool(self.draft)
-        self._undo.disabled = not (self.draft or self.editor.can_undo)
+        self._undo.disabled = not (self.draft or self.editor.history)
         self._delete.visible = chosen is not None and self.tool == "edit"
         self._clear.disabled = not (self.draft or any(getattr(self.editor.regions, key) for key in self.editor.keys))
         self.apply.label = "Apply the corners" if chosen else f"Add as {KINDS[self._kind].lower()}"

@@ -1,7 +1,7 @@
 """The ground that a case images, and how much of it the drawn regions leave to the rock law."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from hashlib import blake2b
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -11,13 +11,15 @@ from xarray import Dataset
 
 from pjpi_app.plots.fields import shared_mesh
 from pjpi_app.plots.space import Space, space_of
+from pjpi_app.steps.common.outlines import TITLES, Handle
+from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.given import fit_mesh
-from pjpi_core.mesh.layout import plan_layout
+from pjpi_core.mesh.layout import layout_key, plan_layout
 from pjpi_core.mesh.prisms import Prisms
-from pjpi_core.mesh.regions import area_of, trusted_at
+from pjpi_core.mesh.regions import area_of, held_by_each, trusted_at
 from pjpi_core.mesh.volume_layout import plan_volume
 from pjpi_core.results import mesh_of
 from pjpi_core.results.dataset import section
@@ -41,8 +43,7 @@ def case_space(case: Case) -> Space | None:
     """The space that a run of a 3D case will have, without the mesher, which the server must not call."""
     with suppress(InputError):
         surveys, sizes = case.surveys(), (case.mesh.cell_size, case.mesh.depth)
-        arrays = (each for survey in surveys.values() for each in (survey.sensors, survey.indices, survey.ground))
-        key = sizes, blake2b(b"".join(each.tobytes() for each in arrays if each is not None)).digest()
+        key = layout_key(surveys, *sizes)
         if (space := _SPACES.get(key)) is None:
             space = _SPACES[key] = space_of(_blank_volume(surveys, *sizes))
         return space
@@ -82,13 +83,45 @@ def describe_trust(regions: Regions, imaged: shapely.Geometry, result: Dataset |
 def describe_trust_in_space(regions: Regions, space: Space, result: Dataset | None) -> str:
     """By the cells of `result`, or before there is one, by points spread over the imaged ground."""
     if result is None:
-        axes = np.linspace(space.imaged[0], space.imaged[1], 2 * _SAMPLES + 1)[1::2].T
-        points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
-        share = trusted_at(regions, points[points[:, 2] <= heights(space.top, points)]).mean()
+        share = trusted_at(regions, _samples(space)).mean()
         return f"Trusted: about {100 * share:.0f} %"
     mesh = shared_mesh(result)
     trusted = trusted_at(regions, mesh.centres)
     return f"Trusted: {_share(mesh.volumes[trusted].sum(), mesh.volumes.sum(), 'm³')}"
+
+
+def describe_strays(regions: Regions, space: Space) -> str:
+    """The regions that miss the imaged ground, as one does whose depth was typed for its height."""
+    points = np.vstack([_samples(space), *(middle.clip(*space.imaged) for middle in _middles(regions, space))])
+    strays = [
+        Handle(key, number).title if key in TITLES else f"The surface “{Regions.param[key].label}”"
+        for key, number, held in held_by_each(regions, points)
+        if not held.any()
+    ]
+    spans = ", ".join(f"{axis} {a:.0f} to {b:.0f} m" for axis, a, b in zip("xyz", *space.imaged, strict=True))
+    return " ".join(f"{name} holds no imaged ground." for name in strays) + f" That has {spans}; z is a height." * bool(
+        strays
+    )
+
+
+def _samples(space: Space) -> Floats:
+    axes = np.linspace(space.imaged[0], space.imaged[1], 2 * _SAMPLES + 1)[1::2].T
+    points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
+    return points[points[:, 2] <= heights(space.top, points)]
+
+
+def _middles(regions: Regions, space: Space) -> Iterator[Floats]:
+    """A point in each region, which may be too small or too thin to hold any sample."""
+    yield from (space.imaged[0], space.top)
+    bodies = [*regions.untrusted_bodies, *regions.trusted_bodies]
+    along_y = {"plane": "xz", "between": space.imaged[:, 1]}
+    for body in bodies + [along_y | {"outline": outline} for outline in (*regions.untrusted, *regions.trusted)]:
+        axes = ["xyz".index(axis) for axis in body.get("plane", "xy")]
+        part = area_of([body["outline"]]).intersection(shapely.box(*space.imaged[:, axes].ravel()))
+        if not part.is_empty:
+            middle = np.full(3, np.mean(body["between"]))
+            middle[axes] = shapely.get_coordinates(part.representative_point())[0]
+            yield middle
 
 
 def _share(trusted: float, whole: float, unit: str = "m²") -> str:

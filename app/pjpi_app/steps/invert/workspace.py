@@ -89,7 +89,7 @@ class Workspace(BoardView):
         self._law_choice = Select("From the rock law", self.sets("of_the_law"))
         self._truth = self.toggle("show_truth")
         options = (self._beside, self._focus, self._law_choice, self._truth)
-        switches = map(self.switch, (*LOOK, "true_scale"))
+        switches = map(self.toggle, (*LOOK, "true_scale"))
         view = Menu("View", [*options, *switches, Text(f"{KEY}\n{ZOOM_HELP}".replace("   ", "\n"), css="caption")])
         self._export = Menu("Figure", figure_buttons(self, self._pictured), css="slim")
         picker = self.part(RunPicker(self.state, css="inline bare")).body

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from xarray import Dataset
 
+from pjpi_app.steps.common.history import History
 from pjpi_app.steps.common.values import assign
 from pjpi_core.errors import InputError
 from pjpi_core.layered.case import LayeredCase, curves_in
@@ -27,7 +28,7 @@ class StartModel:
 
     def __init__(self, case: LayeredCase) -> None:
         self.case: Any = case
-        self._earlier: list[dict[str, Any]] = []
+        self._history = History(case.layers, "layers")
 
     @property
     def count(self) -> int:
@@ -35,8 +36,10 @@ class StartModel:
         return int(layers.stated_count() or max([_SKETCHED_LAYERS, *layers.saturated]))
 
     @property
-    def can_undo(self) -> bool:
-        return bool(self._earlier)
+    def history(self) -> History:
+        if self._history.section is not self.case.layers:
+            self._history = History(self.case.layers, "layers")
+        return self._history
 
     def values(self) -> Model:
         """Of the quantities that the curves see."""
@@ -62,13 +65,8 @@ class StartModel:
         layers = self.case.layers
         before = {key: getattr(layers, key) for key in changes}
         assign(layers, "layers", changes)
-        if anew or not self._earlier:
-            self._earlier.append({})
-        self._earlier[-1] = before | self._earlier[-1]
+        self.history.note(before, anew=anew)
         self.case.param.trigger("layers")
-
-    def undo(self) -> None:
-        assign(self.case.layers, "layers", self._earlier.pop())
 
     def set(self, name: str, layer: int, value: float) -> None:
         values = self.values()

@@ -76,7 +76,7 @@ class LayersWorkspace(View):
         self._modes, self._truth = self.choice("mode"), self.toggle("show_truth")
         self.adopt = self.button("Start from this result", self._adopt)
         self.forget = self.button("Clear start values", lambda: self.start().forget())
-        self.undo = self.button("Undo", self.start_table.edit(StartModel.undo))
+        self.undo = self.button("Undo", self.start_table.edit(lambda start: start.history.undo()))
         picker = self.part(RunPicker(self.state, css="inline bare")).body
         tools = row(self._truth, self.adopt, self.forget, self.undo, picker, css="push")
         return row(self._modes, self._legend, tools, css="wrap")
@@ -110,7 +110,7 @@ class LayersWorkspace(View):
         truth = state.true_model if editing else run.true_model
         self._modes.visible, self._truth.visible = result is not None, truth is not None
         self.adopt.visible, self.forget.visible, self.undo.visible = own and not editing, editing, editing
-        self.undo.disabled = not self.start().can_undo
+        self.undo.disabled = not self.start().history
         self.forget.disabled = all(state.case.layers.start(name) is None for name in SOLVED)
         self.start_table.body.visible, self._result.visible = editing and not obstacle, not editing
         self.plots.body.visible, self.notice.text = not (editing and obstacle), obstacle * editing

@@ -8,7 +8,7 @@ from pjpi_app.state import State
 from pjpi_app.steps.common.outlines import Handle, on_planes, sketch, tidied
 from pjpi_app.steps.common.values import format_rows, parse_rows
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.results.counted import heights_box, parse_heights
+from pjpi_app.steps.results.counted import heights_box
 from pjpi_app.steps.results.shift_bars import ShiftBars
 from pjpi_app.steps.results.summary import describe_amount
 from pjpi_app.widgets import Board, Text, TextArea, column, row
@@ -33,7 +33,7 @@ class AmountPanel(View):
         self.headline, self.details = Text(css="title amount"), Text(css="amount-details")
         self.bars = ShiftBars("certainty:amount-shifts", "Change of the amount (m³/m)")
         self.corners = TextArea("Corners x, z (m)")
-        self.heights = heights_box(self.action(lambda text: self.param.update(between=parse_heights(text))))
+        self.heights = heights_box(self)
         self._advice = Text(css="caption")
         buttons = self.button("Apply", self.apply_typed), self.button("All trusted cells", self._count_all)
         self.body = column(
@@ -60,7 +60,7 @@ class AmountPanel(View):
         self.choose(parse_rows(self.corners.value, 2, "the corners"))
 
     def _count_all(self) -> None:
-        self.between, self.heights.value = None, ""
+        self.between = None
         self.choose([])
 
     def _follow_gesture(self, gesture: dict[str, Any]) -> None:

@@ -1,18 +1,28 @@
 """The heights between which an amount is counted in 3D."""
 
-from collections.abc import Callable
 from typing import Any
 
-from pjpi_app.steps.common.values import parse_rows
+from pjpi_app.steps.common.values import format_rows, parse_rows
 from pjpi_app.widgets import Entry
+from pjpi_core.errors import InputError
 
 
-def heights_box(on_change: Callable[[str], Any]) -> Entry:
-    return Entry(
-        "Between z (m)", on_change, placeholder="all, or -30, -20", help="The lowest and the highest, as -30, -20."
-    )
+def heights_box(view: Any) -> Entry:
+    """Edits the view's `between`, which is None for all heights. It always shows what is counted."""
 
+    def show() -> None:
+        box.value = format_rows([view.between]) if view.between else ""
 
-def parse_heights(text: str) -> list[float] | None:
-    """None, for all heights, if nothing is typed."""
-    return sorted(parse_rows(text, 2, "the heights")[0]) if text.strip() else None
+    def take(text: str) -> None:
+        try:
+            between = sorted(parse_rows(text, 2, "the heights")[0]) if text.strip() else None
+            if between and between[0] == between[1]:
+                raise InputError("The two heights are the same. Give the lowest and the highest, as -30, -20.")
+            view.between = between
+        finally:
+            show()
+
+    about = "The lowest and the highest, as -30, -20."
+    box = Entry("Between z (m)", view.action(take), placeholder="all, or -30, -20", help=about)
+    view.param.watch(lambda event: show(), "between")
+    return box

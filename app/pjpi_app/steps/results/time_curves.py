@@ -14,7 +14,7 @@ from pjpi_app.state import State
 from pjpi_app.steps.common.outlines import Handle, on_planes, sketch, tidied
 from pjpi_app.steps.common.values import format_rows, parse_number, parse_rows
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.results.counted import heights_box, parse_heights
+from pjpi_app.steps.results.counted import heights_box
 from pjpi_app.steps.results.over_time import Curve, OverTime
 from pjpi_app.widgets import Board, Entry, Text, TextArea, column, row
 from pjpi_core.errors import InputError
@@ -55,7 +55,7 @@ class TimeCurves(View):
         self.note = Text(css="caption time-note")
         self.typed = TextArea("x, z (m), one point a line", lines=3)
         self.level = Entry("Level of the front", self.action(self._choose_level))
-        self.heights = heights_box(self.action(lambda text: self.param.update(between=parse_heights(text))))
+        self.heights = heights_box(self)
         buttons = row(self.button("Apply", self.apply_typed), self.button("Clear", lambda: self.choose([])), css="even")
         self._typing = column(self.typed, buttons)
         parts = (self.plot.body, self.note, self.level, self.heights, self._typing)
@@ -93,7 +93,6 @@ class TimeCurves(View):
 
     def _forget(self) -> None:
         self.param.update(places={}, draft=[], levels={}, between=None, axes="xz")
-        self.heights.value = ""
 
     def _follow_gesture(self, gesture: dict[str, Any]) -> None:
         moved = gesture["action"] in ("stroke", "corner") and gesture.get("plane") not in (None, self.axes)
