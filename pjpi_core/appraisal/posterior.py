@@ -9,14 +9,14 @@ import numpy as np
 from scipy import linalg, sparse
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.compute import in_parallel
+from pjpi_core.compute import in_parallel, shares
 from pjpi_core.linalg.factor import SparseFactor
 from pjpi_core.linalg.jacobian import DataJacobian
 
 MOST_BYTES = 2e9
 _LEAST_RANK, _MOST_RANK = 400, 1500
 _ARRAYS = 3.5  # of unknowns by combinations that the memory is reckoned for
-_BAND = 400
+_BAND, _TALL_BAND = 400, 2000
 
 
 class Posterior:
@@ -27,24 +27,18 @@ class Posterior:
         affordable = max(50, int(MOST_BYTES / (8 * _ARRAYS * prior.shape[0] * len(data))))
         self._rows = np.hstack([self._reduced(jacobian, rank, affordable) for jacobian in data])  # Bᵀ
         spread = self._prior.solve(self._rows)
-        count = spread.shape[1]
-        # Only lower triangles are needed, so the products go by bands of columns.
-        bands = [slice(start, min(start + _BAND, count)) for start in range(0, count, _BAND)]
-        overlap = np.eye(count)
+        overlap = np.eye(spread.shape[1])
 
         def add_band(band: slice) -> None:
             overlap[band, : band.stop] += self._rows[:, band].T @ spread[:, : band.stop]
 
-        def rooted(rows: Floats) -> Floats:
-            return np.hstack([rows[:, : band.stop] @ self._root[band, : band.stop].T for band in bands])
-
         def to_gain(start: int) -> Floats:
             """In place, since these arrays are the largest of a run. Gives the resolution."""
             part = slice(start, start + _BAND)
-            spread[part] = rooted(spread[part])
-            return np.einsum("ij,ij->i", spread[part], rooted(self._rows[part]))
+            spread[part] = _times_root(spread[part], self._root)
+            return np.einsum("ij,ij->i", spread[part], _times_root(self._rows[part], self._root))
 
-        in_parallel(add_band, bands[::-1])
+        in_parallel(add_band, _bands(len(overlap))[::-1])
         self._root = linalg.lapack.dtrtri(linalg.cholesky(overlap, lower=True), lower=True)[0]
         self.resolution, self._gain = np.concatenate(in_parallel(to_gain, range(0, len(spread), _BAND))), spread
         self.variance = np.maximum(self._prior.inverse_diagonal() - np.einsum("ij,ij->i", self._gain, self._gain), 0)
@@ -53,8 +47,10 @@ class Posterior:
     def draws(self, count: int) -> Floats:
         """(unknown, draw) random departures from the model."""
         draws = self._prior.draws(count, self._random)
-        seen = self._rows.T @ draws + self._random.standard_normal((self._rows.shape[1], count))
-        return draws - self._gain @ (self._root @ seen) + np.outer(self._shift, self._random.standard_normal(count))
+        parts, noise = shares(len(draws)), self._random.standard_normal((self._rows.shape[1], count))
+        seen = self._root @ sum(in_parallel(lambda part: self._rows[part].T @ draws[part], parts), noise)
+        draws -= np.vstack(in_parallel(lambda part: self._gain[part] @ seen, parts))
+        return draws + np.outer(self._shift, self._random.standard_normal(count))
 
     def widen(self, push: Floats) -> None:
         """Allow for a push on the unknowns that is of uncertain strength: its standard deviation is `push`."""
@@ -76,5 +72,33 @@ class Posterior:
         if count <= min(1.5 * rank, affordable):
             return jacobian.combined(None)
         # The readings' response to draws from the prior spans what they tell most about.
-        responses = jacobian.distinct_times(self._prior.draws(rank, self._random)).astype(np.float32, "F")
-        return jacobian.combined(linalg.qr(responses, mode="economic", overwrite_a=True, check_finite=False)[0])
+        return jacobian.combined(_orthonormal(jacobian.distinct_times(self._prior.draws(rank, self._random))))
+
+
+def _orthonormal(columns: Floats) -> Floats:
+    """With the same span. Directions that are lost in rounding come out shorter than 1, and so count for less."""
+    columns = columns.astype(np.float32, copy=False)
+    bands = [slice(start, start + _TALL_BAND) for start in range(0, len(columns), _TALL_BAND)]
+
+    def overlap_of(part: slice) -> Floats:
+        doubled = (columns[band].astype(float) for band in bands[part])
+        return sum((rows.T @ rows for rows in doubled), np.zeros((columns.shape[1],) * 2))
+
+    overlap = np.sum(in_parallel(overlap_of, shares(len(bands))), axis=0)
+    overlap += (1e-14 * np.trace(overlap) + 1e-300) * np.eye(len(overlap))
+    root = linalg.lapack.dtrtri(linalg.cholesky(overlap, lower=True), lower=True)[0]
+
+    def turn(band: slice) -> None:
+        columns[band] = _times_root(columns[band].astype(float), root)
+
+    in_parallel(turn, bands)
+    return columns
+
+
+def _bands(count: int) -> list[slice]:
+    """Only lower triangles are needed, so products go by bands of columns."""
+    return [slice(start, min(start + _BAND, count)) for start in range(0, count, _BAND)]
+
+
+def _times_root(rows: Floats, lower: Floats) -> Floats:
+    return np.hstack([rows[:, : band.stop] @ lower[band, : band.stop].T for band in _bands(len(lower))])

@@ -44,6 +44,12 @@ def bend(
 
 
 @kernel
+def _length(dx: float, dz: float) -> float:
+    """Several times as fast as `hypot`, which guards against overflow."""
+    return np.sqrt(dx * dx + dz * dz)  # type: ignore[no-any-return]
+
+
+@kernel
 def _place(path: Ints, work: Floats, size: int, slowness: Floats, nodes: Floats, edges: Ints) -> float:
     """Set the points' coordinates, and return the time along the path."""
     time = 0.0
@@ -101,7 +107,7 @@ def _cut_corners(
         if corner >= 0 and 0 < point < size - 1:
             x1, z1 = work[1, point + 1], work[2, point + 1]
             entering, leaving = spare[kept - 1, 2], path[point, 2]
-            bent = slowness[entering] * np.hypot(x - x0, z - z0) + slowness[leaving] * np.hypot(x1 - x, z1 - z)
+            bent = slowness[entering] * _length(x - x0, z - z0) + slowness[leaving] * _length(x1 - x, z1 - z)
             for side in range(3):  # turn about the corner, from either of its edges in the entering cell
                 edge = cell_edges[entering, side]
                 if cut or (edges[edge, 0] != corner and edges[edge, 1] != corner):
@@ -117,10 +123,10 @@ def _cut_corners(
                     xb, zb = x + share * ex, z + share * ez
                     near = 1e-6 * (abs(ex) + abs(ez))
                     if abs(xb - x1) + abs(zb - z1) < near:  # the next point lies on this edge
-                        time += (slowness[cell] - slowness[leaving]) * np.hypot(x1 - xa, z1 - za)
+                        time += (slowness[cell] - slowness[leaving]) * _length(x1 - xa, z1 - za)
                         cell = leaving
                         break
-                    time += slowness[cell] * np.hypot(xb - xa, zb - za)
+                    time += slowness[cell] * _length(xb - xa, zb - za)
                     cell = edge_cells[edge, 0] + edge_cells[edge, 1] - cell
                     if added == 0 and abs(xb - x0) + abs(zb - z0) < near:  # so does the previous one
                         first_cell = cell
@@ -138,7 +144,7 @@ def _cut_corners(
                         if other != edge and (edges[other, 0] == corner or edges[other, 1] == corner):
                             edge = other
                             break
-                if cell == leaving and time + slowness[leaving] * np.hypot(x1 - xa, z1 - za) < bent:
+                if cell == leaving and time + slowness[leaving] * _length(x1 - xa, z1 - za) < bent:
                     spare[kept - 1, 2] = first_cell
                     cut, kept, x0, z0 = True, kept + added, xa, za
         if not cut:

@@ -10,6 +10,7 @@ from pjpi_core.forward.potentials import Potentials
 from pjpi_core.linalg.cholesky import INDEX
 
 _TILE = 32  # electrodes
+_DIED_AWAY = 1e-8  # of the field of the lowest wavenumber
 
 
 class PairProducts:
@@ -63,22 +64,32 @@ def _fill_products(
     local, flux = np.zeros((blocks, count, size, _TILE), np.float32), np.zeros((blocks, count, size, _TILE), np.float32)
     left, right = local.reshape(blocks, count * size, _TILE), flux.reshape(blocks, count * size, _TILE)
     scaled, product = np.zeros((count, size, size), np.float32), np.zeros((_TILE, _TILE), np.float32)
-    flat = product.reshape(_TILE * _TILE)
+    flat, alive = product.reshape(_TILE * _TILE), np.zeros(blocks, np.int64)
     for place in range(len(cells)):
         for member in range(owner_starts[cells[place]], owner_starts[cells[place] + 1]):
             element = by_owner[member]
             for number in range(count):
                 for i in range(size):
-                    dof = dofs[element, i]
-                    for block in range(blocks):
-                        for e in range(_TILE):
-                            local[block, number, i, e] = fields[number, dof, order[block * _TILE + e]]
                     for j in range(size):
                         scaled[number, i, j] = weights[number] * conductivity[element] * matrices[number, element, i, j]
-                for block in range(blocks):
+            for block in range(blocks):
+                alive[block], first = 0, 0.0
+                for number in range(count):  # the higher it is, the nearer to its electrodes a field dies away
+                    total = 0.0
+                    for e in range(_TILE):
+                        total += abs(fields[number, dofs[element, 0], order[block * _TILE + e]])
+                    first = first if number else total
+                    if total < _DIED_AWAY * first:
+                        break
+                    for i in range(size):
+                        field, gathered = fields[number, dofs[element, i]], local[block, number, i]
+                        for e in range(_TILE):
+                            gathered[e] = field[order[np.uint64(block * _TILE + e)]]
                     np.dot(scaled[number], local[block, number], flux[block, number])
+                    alive[block] += size
             for tile in range(blocks * blocks):
                 if tile_starts[tile] < tile_starts[tile + 1]:
-                    np.dot(left[tile // blocks].T, right[tile % blocks], product)
+                    depth = min(alive[tile // blocks], alive[tile % blocks])
+                    np.dot(left[tile // blocks, :depth].T, right[tile % blocks, :depth], product)
                     for pair in range(np.uint64(tile_starts[tile]), np.uint64(tile_starts[tile + 1])):
                         products[place, pair] += flat[within[pair]]

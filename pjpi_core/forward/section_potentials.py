@@ -37,7 +37,7 @@ class SectionPotentials:
         factors = in_parallel(lambda matrices: self._pattern.factor(matrices, conductivity), self.matrices)
 
         def fields() -> Floats:
-            fields: Floats = np.zeros((len(factors), self._pattern.size, self._width), dtype=np.float32)
+            fields: Floats = np.empty((len(factors), self._pattern.size, self._width), dtype=np.float32)
             in_parallel(lambda number: factors[number].write_fields(fields[number]), range(len(factors)))
             return fields
 

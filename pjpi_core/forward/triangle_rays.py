@@ -1,6 +1,7 @@
 """Rays through triangles: shortest paths between the corners and extra nodes on the edges, which are then bent."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.compute import in_parallel, kernel
@@ -15,7 +16,8 @@ _NODES_PER_EDGE = 3
 class TriangleRays:
     def __init__(self, mesh: Mesh, fans: Fans) -> None:
         self._mesh, self._fans, self.origin = mesh, fans, mesh.nodes[0]
-        self._starts, self._targets, self._lengths, self._sides = _graph(mesh)
+        self._order, self._starts, self._targets, self._lengths, self._sides = _graph(mesh)
+        self._place = np.argsort(self._order)
 
     def __call__(self, slowness: Floats) -> list[Legs]:
         mesh = self._mesh
@@ -23,14 +25,18 @@ class TriangleRays:
         geometry = (mesh.nodes - self.origin, mesh.edges, mesh.edge_cells, mesh.cell_edges)
 
         def trace(fan: tuple[int, Ints]) -> Legs:
-            previous, link = shortest_paths(self._starts, self._targets, times, *fan)
-            return _rays(previous, link, self._sides, fan[1], slowness, *geometry)
+            source, receivers = (self._place[nodes] for nodes in fan)
+            previous, link = shortest_paths(self._starts, self._targets, times, source, receivers)
+            return _rays(previous, link, self._order, self._sides, receivers, slowness, *geometry)
 
         return in_parallel(trace, self._fans)
 
 
-def _graph(mesh: Mesh) -> tuple[Ints, Ints, Floats, Ints]:
-    """Links between corners and the extra nodes on the edges, by node, with the cells that they run in."""
+def _graph(mesh: Mesh) -> tuple[Ints, Ints, Ints, Floats, Ints]:
+    """The corners and the extra nodes on the edges, in an order that keeps neighbours close in memory.
+
+    Then the links between their places in that order, by node, with the cells that they run in.
+    """
     extra = _NODES_PER_EDGE
     on_edge = len(mesh.nodes) + np.arange(len(mesh.edges) * extra).reshape(-1, extra)
     share = np.arange(1, extra + 1)[:, None] / (extra + 1)
@@ -50,18 +56,21 @@ def _graph(mesh: Mesh) -> tuple[Ints, Ints, Floats, Ints]:
         tails.append(np.repeat(own, extra + 1, axis=1).ravel())
         heads.append(np.tile(across, extra).ravel())
         sides.append(np.repeat(np.arange(len(mesh)), 2 * extra * (extra + 1)).reshape(-1, 2))
-    tail, head = np.concatenate(tails + heads), np.concatenate(heads + tails)
+    nodes = KDTree(positions).indices
+    place, positions = np.argsort(nodes), positions[nodes]
+    tail, head = place[np.concatenate(tails + heads)], place[np.concatenate(heads + tails)]
     order = np.argsort(tail, kind="stable")
     tail, head = tail[order], head[order]
     starts = np.searchsorted(tail, np.arange(len(positions) + 1))
     lengths = np.hypot(*(positions[tail] - positions[head]).T)
-    return starts.astype(INDEX), head.astype(INDEX), lengths, np.vstack(sides + sides)[order]
+    return nodes, starts.astype(INDEX), head.astype(INDEX), lengths, np.vstack(sides + sides)[order]
 
 
 @kernel
 def _rays(
     previous: Ints,
     link_to: Ints,
+    order: Ints,
     sides: Ints,
     receivers: Ints,
     slowness: Floats,
@@ -87,9 +96,9 @@ def _rays(
     for ray in range(len(receivers)):
         node, size = receivers[ray], 0
         while node >= 0:
-            edge, step = divmod(node - len(nodes), _NODES_PER_EDGE)
+            edge, step = divmod(order[node] - len(nodes), _NODES_PER_EDGE)
             first, second = sides[link_to[node], 0], sides[link_to[node], 1]
-            path[size, 0] = node if edge < 0 else -1
+            path[size, 0] = order[node] if edge < 0 else -1
             path[size, 1] = edge
             path[size, 2] = first if slowness[first] <= slowness[second] else second
             work[0, size] = (step + 1) / (_NODES_PER_EDGE + 1)

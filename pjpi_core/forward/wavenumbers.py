@@ -12,7 +12,7 @@ _TOLERANCE = 3e-4
 
 
 def wavenumbers(shortest: float, longest: float) -> tuple[Floats, Floats]:
-    """The fewest k in 1/m and weights w with sum(w K0(k r)) = 1 / (2 r) between two distances in m."""
+    """The fewest k in 1/m, rising, and weights w with sum(w K0(k r)) = 1 / (2 r) between two distances in m."""
     numbers, weights = _fitted(int(np.ceil(2 * np.log2(max(longest / shortest, 4.0)))))
     return numbers / shortest, weights / shortest
 
@@ -36,4 +36,4 @@ def _fitted(half_octaves: int) -> tuple[Floats, Floats]:
         weights, misfit = fit(best)
         if np.sqrt(np.mean(misfit**2)) < _TOLERANCE:
             break
-    return np.exp(best), weights
+    return np.exp(np.sort(best)), weights[np.argsort(best)]

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.compute import kernel
+from pjpi_core.linalg.dissection import dissect
 
 INDEX = np.uint32  # unsigned, so that compiled code skips the test for negative indices
 
@@ -33,7 +33,7 @@ class Pattern:
         self.size = size = int(element_dofs.max()) + 1
         count, width = element_dofs.shape
         incidence = sparse.csr_array((np.ones(count * width), element_dofs.ravel(), np.arange(count + 1) * width))
-        position = fill_reducing_positions(incidence.T @ incidence + sparse.eye_array(size))
+        position = np.argsort(dissect((incidence.T @ incidence).tocsr())[0])
         dofs = position[element_dofs]
         self.element_dofs = dofs.astype(INDEX)
         rows, columns = dofs[:, :, None], dofs[:, None, :]
@@ -43,13 +43,9 @@ class Pattern:
         self._starts = np.searchsorted(entries, np.arange(size + 1) * size).astype(INDEX)
         self._columns = (entries % size).astype(INDEX)
         parent, *self._structure = analyse(self._starts, self._columns)
-        self._sources = position[sources]
-        reached = _ancestors(parent, self._sources)
-        self._reach, self._rest = (
-            np.flatnonzero(reached).astype(INDEX),
-            np.flatnonzero(~reached).astype(INDEX),
-        )
-        self._place_in_reach = (np.cumsum(reached) - 1).astype(INDEX)
+        # Each unknown is reached, on the way up the elimination tree, by one run of the sources alone.
+        first, end = _sources_below(parent, position[sources])
+        self._runs, self._sources = (first, np.append(0, np.cumsum(end - first)).astype(np.uint64)), position[sources]
 
     def factor(self, element_matrices: Floats, scales: Floats) -> "Factor":
         """Factor the sum of the element matrices, each times its scale."""
@@ -64,23 +60,14 @@ class Factor:
 
     def __init__(self, pattern: Pattern, lower: Floats, diagonal: Floats) -> None:
         self._pattern, self._lower = pattern, lower
-        places = pattern._place_in_reach[pattern._sources]
-        self._near = np.zeros((len(pattern._reach), len(places)))
-        self._near[places, np.arange(len(places))] = 1.0
-        _solve_reach(*pattern._structure[:2], lower, diagonal, pattern._reach, pattern._place_in_reach, self._near)
-        self.at_sources: Floats = self._near[places]
+        (first, starts), count = pattern._runs, len(pattern._sources)
+        self._halfway, self.at_sources = np.zeros(starts[-1]), np.zeros((count, count))
+        self._halfway[starts[pattern._sources] + np.arange(count, dtype=np.uint64) - first[pattern._sources]] = 1.0
+        _solve_up(*pattern._structure[:2], lower, diagonal, first, starts, self._halfway, self.at_sources)
 
     def write_fields(self, fields: Floats) -> None:
-        """Fill a (dof, at least source) array of zeros with every source's field."""
-        pattern = self._pattern
-        fields[pattern._reach, : self._near.shape[1]] = self._near
-        _solve_rest(*pattern._structure[:2], self._lower, pattern._rest, fields)
-
-
-def fill_reducing_positions(matrix: sparse.csr_array) -> Ints:
-    """The place of each row of a positive definite matrix in the order of elimination."""
-    ordered = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    return ordered.perm_c.astype(np.int64)
+        """Fill a (dof, at least source) array with every source's field, and with zeros after them."""
+        _solve_down(*self._pattern._structure[:2], self._lower, *self._pattern._runs, self._halfway, fields)
 
 
 @kernel
@@ -126,13 +113,16 @@ def analyse(starts: Ints, columns: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints, 
     return parent, column_starts, rows, row_starts, row_columns, row_entries
 
 
-def _ancestors(parent: Ints, sources: Ints) -> np.ndarray:
-    reached = np.zeros(len(parent), dtype=bool)
-    for node in sources.tolist():
-        while node >= 0 and not reached[node]:
-            reached[node] = True
-            node = parent[node]
-    return reached
+def _sources_below(parent: Ints, sources: Ints) -> tuple[Ints, Ints]:
+    """For each unknown, the first source in its subtree and the one after the last; or 0 and 0."""
+    first, end = np.zeros((2, len(parent)), dtype=np.uint64)
+    for bounds, numbers in ((first, range(len(sources))), (end, range(len(sources) - 1, -1, -1))):
+        seen = np.zeros(len(parent), dtype=bool)
+        for number in numbers:
+            node = sources[number]
+            while node >= 0 and not seen[node]:
+                seen[node], bounds[node], node = True, number, parent[node]
+    return first, end + seen
 
 
 @kernel
@@ -176,45 +166,52 @@ def decompose(
 
 
 @kernel
-def _solve_reach(
+def _solve_up(
     column_starts: Ints,
     rows: Ints,
     lower: Floats,
     diagonal: Floats,
-    reach: Ints,
-    place_of: Ints,
-    fields: Floats,
+    first: Ints,
+    starts: Ints,
+    runs: Floats,
+    at_sources: Floats,
 ) -> None:
-    width = fields.shape[1]
-    work = np.zeros(width)
-    for place in range(len(reach)):
-        column = reach[place]
+    """Turn the sources into D⁻¹ Y, with Y = L⁻¹ sources. The potentials between them are Yᵀ D⁻¹ Y."""
+    work = np.zeros(len(at_sources))
+    for column in range(len(diagonal)):
+        start, lowest, width = starts[column], first[column], starts[column + 1] - starts[column]
+        if width == 0:
+            continue
         for source in range(width):
-            work[source] = fields[place, source]
-            fields[place, source] /= diagonal[column]
+            work[source] = runs[start + source]
+            runs[start + source] /= diagonal[column]
+        for source in range(width):
+            factor = runs[start + source]
+            for other in range(width):
+                at_sources[lowest + source, lowest + other] += factor * work[other]
         for entry in range(column_starts[column], column_starts[column + 1]):
-            other, factor = place_of[rows[entry]], lower[entry]
+            above, factor = starts[rows[entry]] + lowest - first[rows[entry]], lower[entry]
             for source in range(width):
-                fields[other, source] -= factor * work[source]
-    for place in range(len(reach) - 1, -1, -1):
-        column = reach[place]
-        for source in range(width):
-            work[source] = fields[place, source]
-        for entry in range(column_starts[column], column_starts[column + 1]):
-            other, factor = place_of[rows[entry]], lower[entry]
-            for source in range(width):
-                work[source] -= factor * fields[other, source]
-        for source in range(width):
-            fields[place, source] = work[source]
+                runs[above + source] -= factor * work[source]
 
 
 @kernel
-def _solve_rest(column_starts: Ints, rows: Ints, lower: Floats, rest: Ints, fields: Floats) -> None:
+def _solve_down(
+    column_starts: Ints, rows: Ints, lower: Floats, first: Ints, starts: Ints, runs: Floats, fields: Floats
+) -> None:
     width = fields.shape[1]
     work = np.zeros(width, np.float32)
-    for place in range(len(rest) - 1, -1, -1):
-        column = rest[place]
-        for entry in range(column_starts[column], column_starts[column + 1]):
+    for column in range(len(fields) - 1, -1, -1):
+        for source in range(starts[column + 1] - starts[column]):
+            work[first[column] + source] = runs[starts[column] + source]
+        start, end = np.int64(column_starts[column]), np.int64(column_starts[column + 1])
+        for entry in range(start, end - 3, 4):  # four at a time, since storing costs most
+            a, b, c, d = rows[entry], rows[entry + 1], rows[entry + 2], rows[entry + 3]
+            of_a, of_b = np.float32(lower[entry]), np.float32(lower[entry + 1])
+            of_c, of_d = np.float32(lower[entry + 2]), np.float32(lower[entry + 3])
+            for s in range(width):
+                work[s] -= of_a * fields[a, s] + of_b * fields[b, s] + of_c * fields[c, s] + of_d * fields[d, s]
+        for entry in range(end - (end - start) % 4, end):
             other, factor = rows[entry], np.float32(lower[entry])
             for source in range(width):
                 work[source] -= factor * fields[other, source]

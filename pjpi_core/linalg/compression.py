@@ -6,13 +6,14 @@ orthonormal basis with the commonest patterns first, and each reading keeps only
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.compute import in_parallel, kernel, thread_count
+from pjpi_core.compute import in_parallel, kernel, shares, thread_count
 
 COMPRESS_ABOVE = 25_000_000  # entries
 _GROUP = 128  # cells, at most
@@ -20,7 +21,8 @@ _SAMPLES = 300  # readings from which a basis is found
 # What a reading may lose in a group: as a share of the reading, if the log property changes by 1 in the worst pattern;
 # and as a share of the group's root mean square row, so that weakly seen cells keep their sensitivity.
 _OF_READING, _OF_GROUP = 1e-3, 0.03
-_ROWS, _COLUMNS = 128, 128  # readings and vectors per pass
+_LEADING, _PROBES = 16, 16  # most readings need only these coefficients, which random probes of the others tell
+_ROWS, _COLUMNS = 128, 384  # readings and vectors per pass
 
 
 class Strip(NamedTuple):
@@ -39,25 +41,52 @@ class Strip(NamedTuple):
     @classmethod
     def of(cls, cells: Ints, sums: sparse.csr_array, parts: Floats) -> "Strip":
         """The strip `sums @ parts.T`, which is never formed."""
-        samples = np.empty((len(cells), min(_SAMPLES, sums.shape[0])))
-        _sample(sums.indptr, sums.indices, sums.data, parts, samples)
-        samples = samples.T
-        norms = np.linalg.norm(samples, axis=1, keepdims=True)
-        allowed = min(_OF_READING / np.sqrt(len(cells)), _OF_GROUP * np.sqrt(np.mean(norms**2)))
-        samples /= np.maximum(norms, max(allowed, 1e-30))
-        basis = np.ascontiguousarray(np.linalg.eigh(samples.T @ samples)[1].T[::-1], dtype=np.float32)
+        count, basis, allowed = sums.shape[0], *_basis(sums, parts)
         # Whole vector registers, or the rest of every row is summed one number at a time.
         padded = np.pad(basis, ((0, _GROUP - len(basis)), (0, 0)))
-        terms = sums.indptr, sums.indices, sums.data, parts.T @ padded.T
-        lengths = np.empty(sums.shape[0], dtype=np.uint8)
-        _count_needed(*terms, allowed**2, np.empty(_GROUP, dtype=np.float32), lengths)
+        sketched = sums.indptr, sums.indices, sums.data, parts.T @ (_sketching() @ padded).T
+        lengths, work = np.empty(count, dtype=np.uint8), np.empty(_GROUP, dtype=np.float32)
+        _count_needed(*sketched, allowed**2, work[: _LEADING + _PROBES], lengths)
         lengths = np.minimum(lengths, len(cells))  # rounding can leave something after the last coefficient
-        counts = len(lengths) - np.cumsum(np.bincount(lengths))[:-1]
+        long = np.flatnonzero(lengths > _LEADING)
+        own, own_parts = _of_rows(sums, parts, long)
+        whole, own_lengths = (own.indptr, own.indices, own.data, own_parts.T @ padded.T), lengths[long]
+        _count_needed(*whole, allowed**2, work, own_lengths)
+        lengths[long] = own_lengths = np.minimum(np.maximum(own_lengths, _LEADING + 1), len(cells))
+        counts = count - np.cumsum(np.bincount(lengths))[:-1]
         rows = np.argsort(~lengths, kind="stable")[: np.count_nonzero(lengths)].astype(np.uint32)
         starts = np.append(0, np.cumsum(counts)).astype(np.uint64)
         values: Floats = np.empty(counts.sum(), dtype=np.float32)
-        _fill(*terms, rows, lengths, starts, np.empty(_GROUP, dtype=np.float32), values)
+        _fill(*whole, np.argsort(~own_lengths, kind="stable").astype(np.uint32), own_lengths, starts, work, values)
+        _fill(*sketched, rows[len(long) :], lengths, starts, work, values[len(long) :])
         return cls(cells, basis[: len(counts)].copy(), rows, starts, values)
+
+
+def _basis(sums: sparse.csr_array, parts: Floats) -> tuple[Floats, float]:
+    """Its rows, and how much a reading may lose."""
+    count = min(_SAMPLES, sums.shape[0])
+    some, their_parts = _of_rows(sums, parts, np.arange(count) * sums.shape[0] // count)
+    samples = (some @ their_parts.T).astype(float)
+    norms = np.linalg.norm(samples, axis=1, keepdims=True)
+    allowed = float(min(_OF_READING / np.sqrt(len(parts)), _OF_GROUP * np.sqrt(np.mean(norms**2))))
+    samples /= np.maximum(norms, max(allowed, 1e-30))
+    return np.ascontiguousarray(np.linalg.eigh(samples.T @ samples)[1].T[::-1], dtype=np.float32), allowed
+
+
+def _of_rows(sums: sparse.csr_array, parts: Floats, rows: Ints) -> tuple[sparse.csr_array, Floats]:
+    """Some of the sums, with only the parts that they use."""
+    own, used = sums[rows], np.zeros(parts.shape[1], dtype=bool)
+    used[own.indices] = True
+    columns = (np.cumsum(used) - 1).astype(own.indices.dtype)[own.indices]
+    shape = len(rows), np.count_nonzero(used)
+    return sparse.csr_array((own.data, columns, own.indptr), shape=shape), np.compress(used, parts, axis=1)
+
+
+@cache
+def _sketching() -> Floats:
+    """Keeps the leading coefficients, and mixes the others into probes with about the same sum of squares."""
+    probes = np.random.default_rng(0).choice([-1.0, 1.0], (_PROBES, _GROUP - _LEADING)) / np.sqrt(_PROBES)
+    return linalg.block_diag(np.eye(_LEADING), probes).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,20 +153,22 @@ class CompressedRows:
     def _by_columns(times: Callable[[Floats], Floats], columns: Floats, height: int) -> Floats:
         products: Floats = np.empty((height, columns.shape[1]), dtype=np.float32)
 
-        def fill(start: int) -> None:
-            products[:, start : start + _COLUMNS] = times(columns[:, start : start + _COLUMNS].astype(np.float32, "C"))
+        def fill(part: slice) -> None:
+            products[:, part] = times(columns[:, part].astype(np.float32, "C"))
 
-        in_parallel(fill, range(0, columns.shape[1], _COLUMNS))
+        in_parallel(fill, shares(columns.shape[1], per_thread=-(-columns.shape[1] // (_COLUMNS * thread_count()))))
         return products
 
     def _times_columns(self, columns: Floats) -> Floats:
         total = np.zeros((self.shape[0], columns.shape[1]), dtype=np.float32)
         for cells, basis, *entries in self.strips:
             _exchange(*entries, basis @ columns[cells], total, False)
-        return self.scale.astype(np.float32)[:, None] * total
+        total *= self.scale.astype(np.float32)[:, None]
+        return total
 
     def _transposed_times_columns(self, columns: Floats) -> Floats:
-        total, columns = np.zeros((self.shape[1], columns.shape[1])), (self.scale[:, None] * columns).astype(np.float32)
+        total = np.zeros((self.shape[1], columns.shape[1]), dtype=np.float32)
+        columns *= self.scale.astype(np.float32)[:, None]
         for cells, basis, *entries in self.strips:
             coefficients = np.zeros((len(basis), columns.shape[1]), dtype=np.float32)
             _exchange(*entries, coefficients, columns, True)
@@ -152,16 +183,6 @@ def compact_groups(places: Floats) -> list[Ints]:
         ordered = (group[np.argsort(places[group, np.ptp(places[group], axis=0).argmax()])] for group in groups)
         groups = [half for group in ordered for half in np.array_split(group, 2)]
     return groups
-
-
-@kernel
-def _sample(starts: Ints, columns: Ints, weights: Floats, parts: Floats, samples: Floats) -> None:
-    for cell in range(len(samples)):
-        for place in range(samples.shape[1]):
-            row, total = place * (len(starts) - 1) // samples.shape[1], 0.0
-            for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-                total += weights[entry] * parts[cell, np.uint64(columns[entry])]
-            samples[cell, place] = total
 
 
 @kernel

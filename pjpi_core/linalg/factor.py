@@ -1,9 +1,12 @@
 """A multifrontal Cholesky factor: many solutions at once, the inverse's diagonal, and random draws."""
 
+from dataclasses import dataclass, field
+from functools import lru_cache
+
 import numpy as np
 from scipy import linalg, sparse
 
-from pjpi_core.arrays import Floats, Ints
+from pjpi_core.arrays import Floats, Ints, digest
 from pjpi_core.compute import in_parallel, kernel, shares, thread_count, threads
 from pjpi_core.linalg.blas import (
     PLAIN,
@@ -48,7 +51,7 @@ class SparseFactor:
     @classmethod
     def of(cls, matrix: sparse.csr_array, fronts: Fronts | None = None) -> "SparseFactor":
         # Rounding can leave an entry on one side of the diagonal alone.
-        fronts = fronts or Fronts((abs(matrix) + abs(matrix.T)).tocsr())
+        fronts = fronts or _fronts_of(_Graph.of((abs(matrix) + abs(matrix.T)).tocsr()))
         lower, values = sparse.tril(matrix, format="coo"), np.zeros(fronts.panel_starts[-1])
         np.add.at(values, fronts.slots(lower.row, lower.col), lower.data)
         return cls(fronts, values)
@@ -100,6 +103,22 @@ class SparseFactor:
                 diagonal[first:end] = inverse.diagonal()[:own]
             above.append((front, inverse))
         return diagonal[fronts.position]
+
+
+@dataclass(frozen=True)
+class _Graph:
+    key: str
+    matrix: sparse.csr_array = field(compare=False)
+
+    @classmethod
+    def of(cls, matrix: sparse.csr_array) -> "_Graph":
+        return cls(digest(matrix.indptr, matrix.indices), matrix)
+
+
+@lru_cache(maxsize=3)
+def _fronts_of(graph: _Graph) -> Fronts:
+    """Most matrices of a run have one pattern, whose analysis takes longer than their factors."""
+    return Fronts(graph.matrix)
 
 
 def blocks_of(count: int) -> list[slice]:

@@ -34,6 +34,7 @@ class Method(ABC):
     weight_suffix, file_suffix : how the names of its α and β end, and those of its survey files.
     headroom : the default bounds, as factors below and above the apparent values, which average over much ground.
     trending : whether the start model's trend with depth is kept from being smoothed away.
+    first_arrivals : whether a reading is the least over many paths.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Method(ABC):
     settings: type[DataSettings]
     names: Names
     trending = False
+    first_arrivals = False
 
     @abstractmethod
     def forward(self, domain: Domain, survey: Survey, backend: str = "fast") -> Forward: ...

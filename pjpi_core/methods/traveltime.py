@@ -24,6 +24,7 @@ class Traveltime(Method):
         TraveltimeSurvey, "station", "pick", "end", "pick_stations", "traveltime", "traveltime_error", "pick_row"
     )
     trending = True  # rays dive only where velocity rises with depth
+    first_arrivals = True
 
     def forward(self, domain: Domain, survey: Survey, backend: str = "fast") -> Forward:
         if backend == "pygimli":

@@ -1,13 +1,14 @@
 """One Gauss-Newton iteration for a weighted sum of terms, with unknowns kept between 0 and 1."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats, Mask
+from pjpi_core.linalg.jacobian import DataJacobian
 from pjpi_core.solver.normal_equations import NormalEquations
 from pjpi_core.solver.terms import Evaluation, Key, Term
 
@@ -28,8 +29,11 @@ class Point:
     evaluations: dict[Key, Evaluation]
 
     @classmethod
-    def at(cls, terms: Mapping[Key, Term], x: Floats) -> "Point":
-        return cls(x, {key: term(x) for key, term in terms.items()})
+    def at(cls, terms: Mapping[Key, Term], x: Floats, known: Mapping[Key, Evaluation] | None = None) -> "Point":
+        return cls(x, {key: known[key] if known and key in known else term(x) for key, term in terms.items()})
+
+    def moved(self, step: Floats) -> Floats:
+        return np.clip(self.x + step, 1e-9, 1 - 1e-9)
 
     def release(self) -> None:
         for evaluation in self.evaluations.values():
@@ -56,6 +60,11 @@ class Linearisation:
         """The step that minimises the quadratic plus stepᵀ damping step, within the limits."""
         solve = partial(self.equations.solve, -self.equations.gradient, damping + self._barrier)
         return limited_step(solve, self._x, step_limits, self._pervasive)
+
+    def hold(self, rows: Mapping[Key, DataJacobian]) -> None:
+        """Let later steps pay for changing what these rows measure."""
+        added = {(*key, "held", str(len(self.equations.braked))): jacobian for key, jacobian in rows.items()}
+        self.equations = replace(self.equations, braked=self.equations.braked | added)
 
     def response_to(self, noise: Mapping[Key, Floats], guess: Floats | None = None) -> Floats:
         """How the minimum would move if `noise` were added to the weighted residuals of the data terms."""
@@ -86,13 +95,21 @@ def limited_step(solve: Callable[[Floats, Mask], Floats], x: Floats, step_limits
 
 
 def line_search(
-    terms: Mapping[Key, Term], point: Point, weights: Weights, step: Floats, slope: float
+    terms: Mapping[Key, Term],
+    point: Point,
+    weights: Weights,
+    step: Floats,
+    slope: float,
+    known: Mapping[Key, Evaluation] | None = None,
 ) -> tuple[Point, float]:
-    """The next point and the share of the step that led to it; 0 if no share lowers the objective."""
+    """The next point and the share of the step that led to it; 0 if no share lowers the objective.
+
+    `known` are evaluations at the whole step.
+    """
     start, length = point.objective(weights), 1.0
     best, lowest, best_length = point, start, 0.0
     for _ in range(_TRIALS):
-        trial = Point.at(terms, np.clip(point.x + length * step, 1e-9, 1 - 1e-9))
+        trial = Point.at(terms, point.moved(length * step), known if length == 1 else None)
         value = trial.objective(weights)
         if value < lowest:
             best, lowest, best_length = trial, value, length

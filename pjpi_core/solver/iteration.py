@@ -1,6 +1,7 @@
 """One iteration of a problem, and what the schedule needs to know of it."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -10,6 +11,7 @@ from pjpi_core.arrays import Floats
 from pjpi_core.solver.choice import Choice
 from pjpi_core.solver.gauss_newton import Linearisation, Point, Weights, line_search
 from pjpi_core.solver.schedule import Outcome
+from pjpi_core.solver.shortcuts import without_shortcuts
 from pjpi_core.solver.terms import Key, Term
 
 
@@ -37,7 +39,8 @@ def iterate(
         return [key for key in weights if key[:2] == (kind, name)]
 
     quadratic = Linearisation(point, weights, problem.steps, problem.pervasive)
-    step = quadratic.step(problem.damping(point, weights, choice), step_limits)
+    solve = partial(quadratic.step, problem.damping(point, weights, choice), step_limits)
+    step, known = without_shortcuts(quadratic, solve, problem.terms, point, weights)
     slope = float(2 * quadratic.equations.gradient @ step)
 
     promised: dict[str, float] = {}
@@ -58,9 +61,9 @@ def iterate(
         else np.zeros_like(step)
     )
 
-    del quadratic  # with the Jacobians, so that two sets of them never fill the memory
+    del quadratic, solve  # with the Jacobians, so that two sets of them never fill the memory
     point.release()
-    reached, length = line_search(problem.terms, point, weights, step, slope)
+    reached, length = line_search(problem.terms, point, weights, step, slope, known)
 
     noise_share = {}
     for name in choice.automatic:

@@ -5,7 +5,7 @@ hundred significant directions are all that the iteration has to find, whatever 
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,28 +24,34 @@ _DATA_SHARE = 0.3
 
 @dataclass(frozen=True, eq=False)
 class NormalEquations:
-    """Half the objective's gradient, and half its Hessian as a sparse part and the data's Jacobians."""
+    """Half the objective's gradient, and half its Hessian as a sparse part and the data's Jacobians.
+
+    In the Hessian alone, the `braked` Jacobians join the `data`, or stand in for those with their keys.
+    """
 
     gradient: Floats
     sparse_part: sparse.csr_array
     data: dict[Key, DataJacobian]
     blocks: int = 1
+    braked: dict[Key, DataJacobian] = field(default_factory=dict)
 
     @classmethod
     def of(cls, weighted: dict[Key, tuple[Evaluation, Floats | float]], blocks: int = 1) -> "NormalEquations":
         """The vector may be several `blocks` of like unknowns, which are only weakly tied to one another."""
-        residuals, rows, data = {}, {}, {}
+        residuals, rows, data, braked = {}, {}, {}, {}
         for key, (evaluation, weight) in weighted.items():
             if key[0] != "misfit" and not np.any(weight):
                 continue
             jacobian, residuals[key] = evaluation.jacobian, weight * evaluation.residual
             if isinstance(jacobian, DataJacobian):
                 data[key] = jacobian.weighted(weight)
+                if evaluation.overshoot is not None:
+                    braked[key] = data[key].weighted(np.sqrt(evaluation.overshoot))
             else:
                 rows[key] = sparse.diags_array(np.broadcast_to(weight, residuals[key].shape).astype(float)) @ jacobian
         stacked = sparse.vstack(list(rows.values()), format="csr")
         gradient = stacked.T @ np.concatenate([residuals[key] for key in rows])
-        equations = cls(gradient, (stacked.T @ stacked).tocsr(), data, blocks)
+        equations = cls(gradient, (stacked.T @ stacked).tocsr(), data, blocks, braked)
         gradient += equations.pull({key: residuals[key] for key in data})
         return equations
 
@@ -61,7 +67,7 @@ class NormalEquations:
 
     def times(self, vector: Floats) -> Floats:
         total = self.sparse_part @ vector
-        for jacobian in self.data.values():
+        for jacobian in (self.data | self.braked).values():
             total[jacobian.place] += jacobian.normal_times(vector[jacobian.place])
         return total
 
@@ -69,7 +75,7 @@ class NormalEquations:
     def _data_cell_by_cell(self) -> sparse.csr_array:
         """The data's part, as if each cell were seen on its own. It knows which unknowns make up for each other."""
         shape, parts = self.sparse_part.shape, []
-        for jacobian in self.data.values():
+        for jacobian in (self.data | self.braked).values():
             own = (jacobian.chain.T @ sparse.diags_array(jacobian.cell_squares) @ jacobian.chain).tocoo()
             first = jacobian.place.start or 0
             parts.append(sparse.csr_array((own.data, (own.row + first, own.col + first)), shape=shape))

@@ -1,7 +1,7 @@
 """The least-squares terms of the objective. Each gives a residual, and its Jacobian on demand."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Protocol
 
@@ -16,9 +16,19 @@ Key = tuple[str, ...]
 
 @dataclass(eq=False)
 class Evaluation:
+    """
+    Attributes
+    ----------
+    overshoot : for each reading, how many times too far a step by its derivative would carry it.
+    first_arrivals : whether each reading is the least over many paths, of which its derivative knows only one.
+    """
+
     residual: Floats
     differentiate: Callable[[], sparse.csr_array | DataJacobian]
     predicted: Floats | None = None
+    _: KW_ONLY
+    overshoot: Floats | None = None
+    first_arrivals: bool = False
 
     @cached_property
     def jacobian(self) -> sparse.csr_array | DataJacobian:

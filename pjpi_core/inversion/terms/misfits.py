@@ -14,6 +14,7 @@ from pjpi_core.solver.gauss_newton import Point
 from pjpi_core.solver.terms import Evaluation
 
 _OUTLIER = 2.5  # standard deviations
+_STANDING_OUT, _TOO_FAR = 4.0, 1.3  # times the median residual, and times the right step
 
 
 def misfits(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
@@ -30,7 +31,9 @@ def misfits(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
             def differentiate() -> DataJacobian:
                 return DataJacobian(response.sensitivity(), unknowns.sensed_derivative(name, x)).weighted(slope)
 
-            return Evaluation(difference, differentiate, response.values)
+            overshoot = _overshoot(difference, slope * (response.values - survey.values))
+            least = METHODS[method].first_arrivals
+            return Evaluation(difference, differentiate, response.values, overshoot=overshoot, first_arrivals=least)
 
         def weigh(point: Point, tuning: Tuning) -> Floats:
             return tuning.data[method] * robust_weights(site, method, point.evaluations["misfit", method].residual)
@@ -38,6 +41,17 @@ def misfits(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
         return Part(("misfit", method), term, weigh)
 
     return [part(method) for method in scheme.methods]
+
+
+def _overshoot(residual: Floats, along_slope: Floats) -> Floats | None:
+    """A reading whose potentials nearly cancel follows the model linearly, and its logarithm does not.
+
+    A step for the logarithm would carry it through zero, and the line search would cut the step short for all others.
+    Such readings show as those whose residuals stand out, and differ from what their slope makes of the same gap.
+    """
+    apart = np.abs(residual) > _STANDING_OUT * max(1.0, float(np.median(np.abs(residual))))
+    factors = np.divide(residual, along_slope, out=np.ones(len(residual)), where=apart)
+    return np.where(factors > _TOO_FAR, factors, 1.0) if factors.max() > _TOO_FAR else None
 
 
 def robust_weights(site: Site, method: str, residual: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The problems of all time steps as one."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -44,7 +45,8 @@ class _AtStep:
             rows = jacobian.tocsr()
             return sparse.csr_array((rows.data, rows.indices + self.place.start, rows.indptr), (rows.shape[0], len(x)))
 
-        return _Placed(inner.residual, differentiate, inner.predicted, inner)
+        traits: dict[str, Any] = {"overshoot": inner.overshoot, "first_arrivals": inner.first_arrivals}
+        return _Placed(inner.residual, differentiate, inner.predicted, inner, **traits)
 
 
 class SeriesProblem(Problem):
