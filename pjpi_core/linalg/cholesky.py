@@ -62,7 +62,7 @@ class Factor:
         self._pattern, self._lower = pattern, lower
         (first, starts), count = pattern._runs, len(pattern._sources)
         self._halfway, self.at_sources = np.zeros(starts[-1]), np.zeros((count, count))
-        self._halfway[starts[pattern._sources] + np.arange(count, dtype=np.uint64) - first[pattern._sources]] = 1.0
+        self._halfway[(starts[:-1].astype(int) - first.astype(int))[pattern._sources] + np.arange(count)] = 1.0
         _solve_up(*pattern._structure[:2], lower, diagonal, first, starts, self._halfway, self.at_sources)
 
     def write_fields(self, fields: Floats) -> None:

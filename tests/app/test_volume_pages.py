@@ -129,7 +129,7 @@ def test_regions_that_miss_the_ground_are_named_as_they_are_typed():
     tools, tiny = workspace.regions, [[3, 3], [3.01, 3], [3, 3.01]]
     case.regions.untrusted_bodies = [{"outline": tiny, "between": [-5.01, -5]}]
     assert tools.strays.text == "" and not tools._undo.disabled
-    case.regions.untrusted_bodies += [{"outline": SQUARE, "between": [5, 9]}]
+    case.regions.untrusted_bodies = [*case.regions.untrusted_bodies, {"outline": SQUARE, "between": [5, 9]}]
     assert tools.strays.text.startswith("Untrusted body 2 holds no imaged ground") and "to 0 m" in tools.strays.text
     tools.surfaces["untrusted_above"].box.enter("0, 0, 6")
     tools.apply_surfaces()

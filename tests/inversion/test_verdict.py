@@ -10,6 +10,7 @@ from small_site import small_case
 from wetting_site import wetting_case
 
 from pjpi_core.appraisal.findings import Finding, verdict_of
+from pjpi_core.appraisal.residuals import geometry_findings
 
 
 def judged(case, scheme):
@@ -69,6 +70,13 @@ def test_a_faulty_trigger_names_its_station():
     faulty = case.traveltime.survey.indices[:, 0] == 5
     verdict, words = judged(changed(case, "traveltime", values=lambda values: values - 0.004 * faulty), "tt")
     assert verdict != "good" and re.search("station [567] ", words)
+
+
+@pytest.mark.parametrize(("others", "is_the_cause"), [(1.0, True), (4.0, False)])
+def test_one_sensor_is_not_made_the_whole_cause_where_all_fit_badly(others, is_the_cause):
+    survey = small_case().traveltime.survey
+    [finding] = geometry_findings(survey, np.where(survey.indices[:, 0] == 5, 20.0, others), 1.0)
+    assert "station 6 " in finding.words and finding.bad == is_the_cause
 
 
 def test_shots_that_all_have_one_position_are_bad_geometry():

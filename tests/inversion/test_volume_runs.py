@@ -7,6 +7,7 @@ import pytest
 from volumes import dipoles, grid, small_storage, volume_of
 
 from pjpi_app.cli import main
+from pjpi_app.plots.space import space_of
 from pjpi_core import SCHEMES, Case, InputError, amount, load_result, save_result
 from pjpi_core.examples import storage
 from pjpi_core.forward.ert import ErtForward
@@ -88,8 +89,8 @@ def test_a_slice_shows_the_cells_that_it_cuts(result):
     y, z = mesh_of(section).centres.T
     cells = mesh_of(result).locate(np.column_stack([np.full_like(y, 10), y, z]))
     assert np.array_equal(section.velocity, result.velocity[cells]) and section.attrs["axes"] == "y z"
-    fence = slice_of(result, fence=[storage.design()["ert"].sensors[0, :2], [9, 9], [9, 12]])
-    assert fence.attrs["post_holes"].tolist() == [1, 0, 0] and np.diff(fence.attrs["posts"])[1] == pytest.approx(3)
+    fence = slice_of(result, fence=[space_of(result).holes[2], [9, 9], [9, 12]])
+    assert fence.attrs["post_holes"].tolist() == [3, 0, 0] and np.diff(fence.attrs["posts"])[1] == pytest.approx(3)
     for where, words in (({"z": 5}, "misses"), ({"x": 900}, "misses"), ({}, "Give one"), ({"fence": [[0, 0]]}, "two")):
         with pytest.raises(InputError, match=words):
             slice_of(result, **where)
@@ -112,6 +113,24 @@ def test_other_couplings_lower_the_misfit(scheme, settings, gives):
     case.apply(settings | {"solver": {"max_iterations": 1, "appraise": False}})
     result = case.invert(scheme)
     assert np.isfinite(result[gives]).all() and result.ert_chi2[1] < result.ert_chi2[0] / 2
+
+
+def test_the_caprock_is_found_without_regions():
+    case = small_storage()
+    case.apply({"regions": {}, "solver": {"appraise": False}})
+    assert not case.regions.untrusted_above
+    result = case.invert("pjpi-auto")
+    seen, truth = between_the_holes(result)
+    assert np.mean((result.trusted.values == truth["trusted"])[seen]) > 0.9
+    assert max(float(result[f"{method}_chi2"][-1]) for method in ("ert", "traveltime")) < 1.5
+
+
+def test_a_wrong_constant_is_calibrated():
+    case = small_storage()
+    true = case.rock.water_resistivity
+    case.rock.water_resistivity = 2 * true
+    case.apply({"calibration": {"ranges": {"water_resistivity": [true / 3, 4 * true]}}, "solver": {"appraise": False}})
+    assert float(case.invert("pjpi").calibrated_water_resistivity[-1]) == pytest.approx(true, rel=0.15)
 
 
 def test_a_border_moves_outwards_by_what_it_is_told():

@@ -34,8 +34,8 @@ class ResidualCharts:
     """The charts of results side by side. A survey's are worked out once, and not at each iteration."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple[bytes, bool, Panel | None], list[Chart]] = {}
-        self._panels: tuple[list[bytes], list[Panel]] = ([], [])
+        self._known: dict[tuple[str, bool, Panel | None], list[Chart]] = {}
+        self._panels: tuple[list[str], list[Panel]] = ([], [])
         self.panel: Panel | None = None
         """The part of a 3D survey that is drawn."""
 

@@ -15,6 +15,7 @@ from pjpi_core.solver.terms import Evaluation
 
 _OUTLIER = 2.5  # standard deviations
 _STANDING_OUT, _TOO_FAR = 4.0, 1.3  # times the median residual, and times the right step
+_FEW, _MUCH = 0.05, 0.25  # shares of the readings, and of the misfit
 
 
 def misfits(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
@@ -51,7 +52,10 @@ def _overshoot(residual: Floats, along_slope: Floats) -> Floats | None:
     """
     apart = np.abs(residual) > _STANDING_OUT * max(1.0, float(np.median(np.abs(residual))))
     factors = np.divide(residual, along_slope, out=np.ones(len(residual)), where=apart)
-    return np.where(factors > _TOO_FAR, factors, 1.0) if factors.max() > _TOO_FAR else None
+    far = factors > _TOO_FAR
+    # Many such readings only tell of ground that is not found yet, for which the logarithm is the better guide.
+    telling = far.mean() < _FEW and np.sum(residual[far] ** 2) > _MUCH * np.sum(residual**2)
+    return np.where(far, factors, 1.0) if telling else None
 
 
 def robust_weights(site: Site, method: str, residual: Floats) -> Floats:

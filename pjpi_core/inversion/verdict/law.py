@@ -40,7 +40,9 @@ def law_finding(snapshot: Snapshot, record: Record) -> tuple[Finding | None, set
         return None, set()
     free = _without_law(snapshot, record)
     without = free.problem.misfit(free.point)
-    blamed = {method for method in chi2 if chi2[method] > max(UNFITTED * without[method], _WORSE * target)}
+    # Where the errors are too small, freer unknowns fit more of the noise, which is no fault of the law.
+    margins = {method: UNFITTED if without[method] < UNFITTED * target else _WORSE * UNFITTED for method in chi2}
+    blamed = {method for method in chi2 if chi2[method] > max(margins[method] * without[method], _WORSE * target)}
     better = _better_constants(snapshot, free)
     if not blamed and not (chequered and better):
         return None, set()
