@@ -90,15 +90,23 @@ export function drawAxes(context, area, {x, y, unit = ""}) {
   }
   if (y === undefined) return
   Object.assign(context, {textAlign: "right", textBaseline: "middle"})
-  for (const tick of roundValues(bottom, top, area.height / 28)) {
+  // Northings are too long for the margin, so they run along the axis, as on a map.
+  const widest = Math.max(...[bottom, top].map((end) => context.measureText(end.toFixed(0)).width))
+  const along = !y && widest > 36
+  for (const tick of roundValues(bottom, top, area.height / (along ? widest + 18 : 28))) {
     const [, v] = area.pixel([0, tick])
     context.fillRect(-3, Math.round(v), 3, 1)
-    if (y || v > 6) context.fillText(tickText(tick), -5, v, y ? 25 : 34)
+    if (along) drawAlong(context, tickText(tick), -10, Math.min(Math.max(v, widest / 2), area.height - widest / 2))
+    else if (y || v > 6) context.fillText(tickText(tick), -5, v, y ? 25 : 34)
   }
+  drawAlong(context, y, -35, area.height / 2, area.height + 10)
+}
+
+function drawAlong(context, text, u, v, ...longest) {
   context.save()
   context.rotate(-Math.PI / 2)
   context.textAlign = "center"
-  context.fillText(y, -area.height / 2, -35, area.height + 10)
+  context.fillText(text, -v, u, ...longest)
   context.restore()
 }
 
