@@ -22,6 +22,11 @@ def case_summary(data: dict[str, DataSettings], law: RockLaw | None, sections: d
     kinds = {"untrusted": "untrusted area", "trusted": "trusted area", "interfaces": "interface"}
     kinds |= {"untrusted_bodies": "untrusted volume", "trusted_bodies": "trusted volume"}
     drawn = [counted(len(lines), noun) for key, noun in kinds.items() if (lines := getattr(sections["regions"], key))]
+    drawn += [
+        f"untrusted {side} a surface"
+        for side in ("above", "below")
+        if getattr(sections["regions"], f"untrusted_{side}")
+    ]
     rows += [("regions", ", ".join(drawn) or "none drawn")]
     changed = [
         assignments(section, [key for key in section.changed() if key not in kinds], f"{title}.")

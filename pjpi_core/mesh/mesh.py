@@ -86,8 +86,10 @@ class Mesh:
     def locate(self, points: Floats) -> Ints:
         """The cell that holds each (x, z) point, or -1 outside the mesh."""
         cells, depth_inside = self._best_cells(points, 4)
-        missed = np.flatnonzero(depth_inside < -1e-9)
-        cells[missed], depth_inside[missed] = self._best_cells(np.asarray(points)[missed], 24)
+        # A near miss may lie in a sliver of a slice, whose centre is far away.
+        for candidates, least in ((24, -np.inf), (200, -0.5)):
+            missed = np.flatnonzero((depth_inside < -1e-9) & (depth_inside > least))
+            cells[missed], depth_inside[missed] = self._best_cells(np.asarray(points)[missed], candidates)
         return np.where(depth_inside >= -1e-9, cells, -1)
 
     def nearest(self, points: Floats) -> Ints:

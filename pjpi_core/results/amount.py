@@ -121,8 +121,13 @@ def amount(
     areas, drawn = _counted(mesh, outline, between)
     areas = areas[trusted]
     if not areas.any():
-        heights = "" if between is None else f" between z = {between[0]:g} and {between[1]:g} m"
-        raise InputError(f"The outline holds no trusted ground{heights}. Draw it around cells that have a saturation.")
+        if between is not None:
+            low, high = mesh.nodes[:, 2].min(), mesh.nodes[:, 2].max()
+            raise InputError(
+                f"There is no trusted ground between z = {between[0]:g} and {between[1]:g} m"
+                f"{' in the outline' * (outline is not None)}. z is a height, and runs from {low:.6g} to {high:.6g} m."
+            )
+        raise InputError("The outline holds no trusted ground. Draw it around cells that have a saturation.")
 
     pores, saturation = areas * result.porosity.values[trusted], result.saturation.values[trusted]
     volume = float(pores @ saturation)

@@ -87,6 +87,9 @@ def label_axes(axes: Axes, section: xr.Dataset, frame: Extent) -> None:
     axes.set_xlabel(f"{across} (m)", fontsize=FONT_SIZE)
     axes.set_ylabel(f"{up} (m)", fontsize=FONT_SIZE)
     axes.tick_params(labelsize=FONT_SIZE)
+    if max(map(abs, frame)) >= 1e5:  # Map coordinates are written out, and so there is room for few.
+        axes.ticklabel_format(style="plain", useOffset=False)
+        axes.locator_params(axis="x", nbins=2)
 
 
 def shows(result: xr.Dataset, name: str, *, alone: bool) -> bool:

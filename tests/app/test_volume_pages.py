@@ -196,7 +196,10 @@ def test_amounts_curves_and_files(tmp_path):
     assert "Counted: 144.0 m³" in certainty.amount.details.text
     for refused in ("deep", "-8, -8"):
         certainty.amount.heights.enter(refused)
+        gesture(certainty, "stroke", plane="xy", points=SQUARE)
         assert state.message and certainty.amount.heights.value == "-12, -8"
+    certainty.amount.heights.enter("8, 12")
+    assert state.message == "" and "z is a height" in certainty.amount.details.text
 
     time = view("Time", state)
     (drawn,) = time.curves.plot.curves.data["values"]

@@ -7,6 +7,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import xarray as xr
+from bokeh.models import BasicTickFormatter
 from matplotlib.colors import to_rgb
 
 from pjpi_app.hv.arguments import checked_model, chosen_colours, finite_numbers, label_of, snapshot
@@ -27,6 +28,7 @@ from pjpi_core.settings.tables import from_table
 _LARGEST_FRAME = (640, 400)  # Pixels; the image has as many.
 _LEAST_HEIGHT_FOR_BAR = 150
 _ROW_OF_SLICES = (720, 320)  # Likewise, for three slices together.
+_MAP_COORDINATES = 1e5  # m
 _SIGNED = ("_update", "_shift_", "cross_gradient", "law_state")
 
 
@@ -103,7 +105,7 @@ def section(
     for plane in planes:
         own = paint | {"colorbar": plane is planes[-1]}
         cut, borders = slice_of(shown, **plane.keywords), region_lines(regions, plane).values()
-        plot = draw(cut, plane.frame, scale, f"{title}, {plane.title}", own)
+        plot = draw(cut, plane.frame, scale, f"{title}, {plane.title}" if plane is planes[0] else plane.title, own)
         lines = [line for each in borders for line in each]
         plots.append(plot * _path(lines, "Regions", "dashed", cut, plane.frame) if lines else plot)
     return hv.Layout(plots)
@@ -131,7 +133,10 @@ def _tomogram(
         paint = paint | {"colorbar_position": "bottom", "colorbar_opts": {"height": 12}}
         size["toolbar"] = "above"
     image = hv.Image(np.append(values, np.nan).astype(np.float32)[cells], vdims=[quantity], **place)
-    layers = [styled(image, title=title, data_aspect=1, tools=["hover"], xticks=4, **size, **paint)]
+    if on_map := np.abs(box).max() >= _MAP_COORDINATES:
+        size |= {f"{axis}formatter": BasicTickFormatter(use_scientific=False) for axis in "xy"}
+    size["xticks"] = 2 if on_map else 4
+    layers = [styled(image, title=title, data_aspect=1, tools=["hover"], **size, **paint)]
     if grey.any():  # As RGB, so that a user's options for images leave it alone.
         rgba = np.append(grey, False)[cells, None] * np.round(255 * np.array([*to_rgb(UNTRUSTED_GREY), 1]))
         layers.append(styled(hv.RGB(rgba.astype(np.uint8), **place)))

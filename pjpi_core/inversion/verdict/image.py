@@ -25,6 +25,8 @@ def image_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
     for name, share, bound in shares_at_bounds(snapshot, record):
         if share > _SOME:
             cause = "check the law's constants" if name in snapshot.problem.unknowns.law_fields else "check the data"
+            if snapshot.problem.unknowns.law_fields and name not in snapshot.problem.unknowns.law_fields:
+                cause += " and the untrusted regions, since the data alone must fix a small one"
             wider = f"Widen bounds.{name}, or " if name in site.settings.bounds.param else "Please "
             yield Finding(
                 f"{name} bounds",

@@ -18,6 +18,7 @@ SNAP_PIXELS = 10
 KINDS = {"untrusted": "Untrusted area", "trusted": "Trusted area", "interfaces": "Interface"}
 TITLES = KINDS | {"untrusted_bodies": "Untrusted body", "trusted_bodies": "Trusted body"}
 LINES = ("interfaces", "boundaries")
+MARKS = ("sources", "wells", "monitors")  # at a point, these are small shapes that move as a whole
 
 
 class Handle(NamedTuple):
@@ -110,6 +111,7 @@ def sketch(
     return {
         "outlines": [
             {"handle": h, "points": points, "closed": h.kind not in LINES and len(points) > 2}
+            | ({"rigid": True} if h.kind in MARKS and len(points) > 2 else {})
             for h, points in drawn.items()
         ],
         "selected": list(drawn).index(selected) if selected in drawn else -1,

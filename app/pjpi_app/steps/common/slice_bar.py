@@ -57,6 +57,7 @@ class SliceBar(View):
             (low, high), at, slider.step = space.span(key), space.position(slices, key), self._step(key)
             slider.start = round(math.ceil(low / slider.step) * slider.step, 9)
             slider.end = round(math.floor(high / slider.step) * slider.step, 9)
+            box.css = "inline short" + " map" * (max(abs(low), abs(high)) >= 1e5)
             slider.label, slider.value, box.label, box.value = f"Slice at {key}", at, f"{key} (m)", f"{at:.10g}"
 
     def follow_click(self, gesture: dict[str, Any]) -> None:

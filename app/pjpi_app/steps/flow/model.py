@@ -216,6 +216,7 @@ class FlowModelView(BoardView, Sketching):
             steps = self.preview.sizes["time"]
             shown, tiles = self.preview.isel(time=min(state.time_step, steps - 1) or steps // 2), []  # none at first
             when = f"{float(shown['time']):.6g} {state.case.flow.time_unit}"
+            when += "" if state.time_step else " (at the first survey there is no plume yet)"
             title = f"Preview at {when}, with K = {shown.attrs['conductivity']:g} m/s wherever it is not held"
             for name in ("concentration", "head"):
                 scale = scales.cover(scale_for(name, shown[name]), *np.atleast_2d(self.preview[name].values))

@@ -23,8 +23,8 @@ from pjpi_core.settings import Regions
 HOW_TO_DRAW = "Drag on a slice, or click corners and press Finish."
 ADVICE_IN_3D = ADVICE | {
     "pan": "Click a slice to move the others. Drag to pan; Ctrl and the wheel zoom.",
-    "untrusted": f"The rock law is not applied inside. {HOW_TO_DRAW}",
-    "trusted": f"If any are drawn, the law is applied only inside them. {HOW_TO_DRAW}",
+    "untrusted": f"No rock law inside. {HOW_TO_DRAW}",
+    "trusted": f"The law holds only inside these. {HOW_TO_DRAW}",
     "interfaces": "A line on the x–z slice, across which smoothing is cut. It goes on along y.",
 }
 PLANE_NAMES = {"Plan": "xy", "x–z": "xz", "y–z": "yz"}

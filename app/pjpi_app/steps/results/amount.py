@@ -5,6 +5,7 @@ from typing import Any
 import param
 
 from pjpi_app.state import State
+from pjpi_app.state.slices import THREE
 from pjpi_app.steps.common.outlines import Handle, on_planes, sketch, tidied
 from pjpi_app.steps.common.values import format_rows, parse_rows
 from pjpi_app.steps.common.view import View
@@ -48,7 +49,7 @@ class AmountPanel(View):
         )
         state.param.watch(lambda event: self._count_all(), "case")
         self.follow(self._count, "result", own=("outline", "between"))
-        self.follow(self._draw, "case", own=("outline", "draft"))
+        self.follow(self._draw, "case", "slices", own=("outline", "draft"))
 
     def choose(self, points: Outline) -> None:
         if points and area_of([points]).is_empty:
@@ -75,6 +76,8 @@ class AmountPanel(View):
         volume, drawn = self.state.volume, sketch({Handle("trusted", 0): self.outline}, "trusted", self.draft)
         self._board.sketch = on_planes(drawn, "xy") if volume else drawn
         self._advice.text = ADVICE.replace("map", "plan") if volume else ADVICE
+        if volume and self.state.slices.shown not in (THREE, "xy"):
+            self._advice.text = "Choose Three or Plan to draw the area. Or type one corner a line."
         self.corners.label, self.heights.visible = f"Corners x, {'y' if volume else 'z'} (m)", volume
         self.bars.figure.xaxis.axis_label = f"Change of the amount ({UNITS[2 + volume][0]})"
 

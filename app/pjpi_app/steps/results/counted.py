@@ -14,15 +14,25 @@ def heights_box(view: Any) -> Entry:
         box.value = format_rows([view.between]) if view.between else ""
 
     def take(text: str) -> None:
+        """Leaving the box for a button must not let that button's action clear the complaint."""
+        nonlocal complaint
+        if view.state.message == complaint:
+            view.state.message = ""
         try:
-            between = sorted(parse_rows(text, 2, "the heights")[0]) if text.strip() else None
-            if between and between[0] == between[1]:
-                raise InputError("The two heights are the same. Give the lowest and the highest, as -30, -20.")
-            view.between = between
-        finally:
-            show()
+            view.between = _heights(text)
+        except InputError as error:
+            view.state.message = complaint = f"{error} The heights were not changed."
+        show()
 
+    complaint = ""
     about = "The lowest and the highest, as -30, -20."
-    box = Entry("Between z (m)", view.action(take), placeholder="all, or -30, -20", help=about)
+    box = Entry("Between z (m)", take, placeholder="all, or -30, -20", help=about)
     view.param.watch(lambda event: show(), "between")
     return box
+
+
+def _heights(text: str) -> list[float] | None:
+    between = sorted(parse_rows(text, 2, "the heights")[0]) if text.strip() else None
+    if between and between[0] == between[1]:
+        raise InputError("The two heights are the same. Give the lowest and the highest, as -30, -20.")
+    return between

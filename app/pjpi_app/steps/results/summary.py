@@ -35,7 +35,7 @@ def describe_amount(found: Amount) -> tuple[str, str]:
         return f"{value:,.{decimals}f}"
 
     (unit, ground), per = UNITS[found.dimension], " per metre" * (found.dimension == 2)
-    law = f"{volume(found.law_std)} {unit}" if found.shifts else "none beyond those that the run solved for"
+    law = f"{volume(found.law_std)} {unit}" if found.shifts else "none, beyond any that the run solved for"
     lines = (
         f"95 % interval: {volume(found.low)} to {volume(found.high)} {unit}",
         f"σ from noise, resolution and calibration: {volume(found.data_std)} {unit}",

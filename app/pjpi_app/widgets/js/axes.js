@@ -79,11 +79,13 @@ export function drawAxes(context, area, {x, y, unit = ""}) {
   Object.assign(context, {font: LABEL_FONT, fillStyle: MUTED, textAlign: "center", textBaseline: "top"})
   if (x !== undefined) {
     const longest = Math.max(...[left, right].map((end) => context.measureText(end.toFixed(0)).width))
-    const ticks = roundValues(left, right, area.width / Math.max(longest + 18, 36))
+    const ticks = roundValues(left, right, area.width / Math.max(longest + 18, 1.7 * longest, 36))
     for (const tick of ticks) {
       const [u] = area.pixel([tick, 0]), text = tickText(tick) + (tick === ticks.at(-1) ? unit : "")
       const half = context.measureText(text).width / 2
       context.fillRect(Math.round(u), area.height, 1, 3)
+      // A label that is pushed in from the left edge would run into the next one.
+      if (half - u > 14 && ticks.length > 2) continue
       context.fillText(text, Math.min(Math.max(u, half), area.width - half), area.height + 5)
     }
     context.fillText(x, area.width / 2, area.height + 18, area.width + 30)
@@ -92,7 +94,7 @@ export function drawAxes(context, area, {x, y, unit = ""}) {
   Object.assign(context, {textAlign: "right", textBaseline: "middle"})
   // Northings are too long for the margin, so they run along the axis, as on a map.
   const widest = Math.max(...[bottom, top].map((end) => context.measureText(end.toFixed(0)).width))
-  const along = !y && widest > 36
+  const along = widest > 36
   for (const tick of roundValues(bottom, top, area.height / (along ? widest + 18 : 28))) {
     const [, v] = area.pixel([0, tick])
     context.fillRect(-3, Math.round(v), 3, 1)

@@ -26,7 +26,7 @@ function grab(shapes, selected, pixel) {
   const edgeOf = ({corners, closed}) => corners.findIndex((corner, i) =>
     (closed || i + 1 < corners.length) && distanceToEdge(pixel, corner, corners[(i + 1) % corners.length]) < REACH)
   const chosen = shapes[selected]
-  if (chosen) {
+  if (chosen && !chosen.rigid) {
     const distances = chosen.corners.map(([x, y]) => Math.hypot(x - pixel[0], y - pixel[1]))
     const nearest = Math.min(...distances)
     if (nearest < REACH) return {shape: selected, corner: distances.indexOf(nearest)}
