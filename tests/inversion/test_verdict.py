@@ -63,6 +63,8 @@ def test_outliers_lead_to_robust_weighting_which_mends_them():
     assert verdict != "good" and "ert.robust = true" in words
     case.ert.robust = True
     assert judged(case, "ert") == ("good", "")
+    halved = re.search(r"Robust weighting leaves (\d+) readings", case.invert("ert").attrs["notes"])
+    assert int(halved[1]) == pytest.approx(len(case.ert.survey) / 70, abs=1.5)
 
 
 def test_a_faulty_trigger_names_its_station():

@@ -61,6 +61,12 @@ def record_of(snapshot: Snapshot, settings: dict[str, Any]) -> Record:
         numbers[WATER] = water.at(point.x[problem.unknowns.water_place])
 
     notes = [f"{method}: {note}" for method, survey in site.surveys.items() for note in survey.notes]
+    for method in (method for method in scheme.methods if method in site.robust):
+        if halved := np.count_nonzero(readings[f"{method}_robust_weight"] < 0.5):
+            share = halved / len(site.surveys[method])
+            notes.append(
+                f"{method}: Robust weighting leaves {halved:,} readings ({share:.1%}) less than half their weight."
+            )
     if (laws := problem.unknowns.laws) is not None:
         empty = np.setdiff1d(np.arange(1, len(laws.laws)), laws.zone)
         notes += [f"rock.zones: zone {number} holds no cell, so its constants are not used." for number in empty]
