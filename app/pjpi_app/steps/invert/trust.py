@@ -99,9 +99,8 @@ def describe_strays(regions: Regions, space: Space) -> str:
         if not held.any()
     ]
     spans = ", ".join(f"{axis} {a:.0f} to {b:.0f} m" for axis, a, b in zip("xyz", *space.imaged, strict=True))
-    return " ".join(f"{name} holds no imaged ground." for name in strays) + f" That has {spans}; z is a height." * bool(
-        strays
-    )
+    sentences = [f"{name} holds no imaged ground." for name in strays]
+    return " ".join([*sentences, f"That has {spans}; z is a height."]) if strays else ""
 
 
 def _samples(space: Space) -> Floats:

@@ -9,6 +9,7 @@ from pjpi_core.errors import InputError
 
 def heights_box(view: Any) -> Entry:
     """Edits the view's `between`, which is None for all heights. It always shows what is counted."""
+    complaint = ""
 
     def show() -> None:
         box.value = format_rows([view.between]) if view.between else ""
@@ -24,7 +25,6 @@ def heights_box(view: Any) -> Entry:
             view.state.message = complaint = f"{error} The heights were not changed."
         show()
 
-    complaint = ""
     about = "The lowest and the highest, as -30, -20."
     box = Entry("Between z (m)", take, placeholder="all, or -30, -20", help=about)
     view.param.watch(lambda event: show(), "between")
