@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -115,11 +117,15 @@ def test_other_couplings_lower_the_misfit(scheme, settings, gives):
     assert np.isfinite(result[gives]).all() and result.ert_chi2[1] < result.ert_chi2[0] / 2
 
 
-def test_the_caprock_is_found_without_regions():
+def test_the_caprock_is_found_without_regions(tmp_path):
     case = small_storage()
     case.apply({"regions": {}, "solver": {"appraise": False}})
     assert not case.regions.untrusted_above
-    result = case.invert("pjpi-auto")
+    case.save(tmp_path / "site.toml")
+    # On so coarse a mesh the border can differ from one process to the next, so the run gets a fresh one.
+    run = ["run", "site.toml", "--scheme", "pjpi-auto", "--threads", "1", "--out", "found.nc"]
+    subprocess.run([sys.executable, "-m", "pjpi_app", *run], cwd=tmp_path, check=True)
+    result = load_result(tmp_path / "found.nc")
     seen, truth = between_the_holes(result)
     assert np.mean((result.trusted.values == truth["trusted"])[seen]) > 0.9
     assert max(float(result[f"{method}_chi2"][-1]) for method in ("ert", "traveltime")) < 1.5
