@@ -9,6 +9,8 @@ from scipy.spatial import KDTree
 from pjpi_core.arrays import Floats
 from pjpi_core.survey.boreholes import find_boreholes
 
+MAP_COORDINATES = 1e5  # m, from which labels need the room of eastings and northings
+
 _SPACINGS = 2.0  # How far past its last sensor an array sees.
 # The rest are shares of the longer side of the sensors' box.
 _LEAST_REACH = 0.03  # Electrodes right beside geophones make the spacing look tiny.

@@ -15,7 +15,7 @@ from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.colours import FLOW_COLOURS, STANDARD_COLOURS, Colours
-from pjpi_core.results.extent import Extent, frame_of, sensors_of
+from pjpi_core.results.extent import MAP_COORDINATES, Extent, frame_of, sensors_of
 from pjpi_core.results.figure_section import Look, draw_section
 from pjpi_core.results.monitoring import steps_of
 
@@ -87,7 +87,7 @@ def label_axes(axes: Axes, section: xr.Dataset, frame: Extent) -> None:
     axes.set_xlabel(f"{across} (m)", fontsize=FONT_SIZE)
     axes.set_ylabel(f"{up} (m)", fontsize=FONT_SIZE)
     axes.tick_params(labelsize=FONT_SIZE)
-    if max(map(abs, frame)) >= 1e5:  # Map coordinates are written out, and so there is room for few.
+    if max(map(abs, frame)) >= MAP_COORDINATES:  # Map coordinates are written out, and so there is room for few.
         axes.ticklabel_format(style="plain", useOffset=False)
         axes.locator_params(axis="x", nbins=2)
 

@@ -21,14 +21,13 @@ from pjpi_core.results import mesh_of, slice_of
 from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.colours import FLOW_COLOURS, STANDARD_COLOURS, UNTRUSTED_GREY, Colours
 from pjpi_core.results.dimension import is_volume
-from pjpi_core.results.extent import Extent, frame_of, sensors_of
+from pjpi_core.results.extent import MAP_COORDINATES, Extent, frame_of, sensors_of
 from pjpi_core.settings import Regions, toml
 from pjpi_core.settings.tables import from_table
 
 _LARGEST_FRAME = (640, 400)  # Pixels; the image has as many.
 _LEAST_HEIGHT_FOR_BAR = 150
 _ROW_OF_SLICES = (720, 320)  # Likewise, for three slices together.
-_MAP_COORDINATES = 1e5  # m
 _SIGNED = ("_update", "_shift_", "cross_gradient", "law_state")
 
 
@@ -133,7 +132,7 @@ def _tomogram(
         paint = paint | {"colorbar_position": "bottom", "colorbar_opts": {"height": 12}}
         size["toolbar"] = "above"
     image = hv.Image(np.append(values, np.nan).astype(np.float32)[cells], vdims=[quantity], **place)
-    if on_map := np.abs(box).max() >= _MAP_COORDINATES:
+    if on_map := np.abs(box).max() >= MAP_COORDINATES:
         size |= {f"{axis}formatter": BasicTickFormatter(use_scientific=False) for axis in "xy"}
     size["xticks"] = 2 if on_map else 4
     layers = [styled(image, title=title, data_aspect=1, tools=["hover"], **size, **paint)]

@@ -11,7 +11,7 @@ from contourpy import contour_generator
 
 from pjpi_app.plots.space import Plane
 from pjpi_core.arrays import Floats
-from pjpi_core.mesh.regions import Outline, area_of, in_body, inside, trusted_at
+from pjpi_core.mesh.regions import Outline, held_by_each, trusted_at
 from pjpi_core.settings import Regions
 from pjpi_core.settings.tables import from_table, to_table
 from pjpi_core.survey.surface import heights
@@ -65,12 +65,9 @@ def _fields(regions: Regions, points: Floats) -> Iterator[tuple[tuple[str, int],
     """For each region, values that change sign at its border."""
     for key in (key for key in SURFACES if getattr(regions, key)):
         yield (key, 0), points[:, 2] - heights(np.array(getattr(regions, key), dtype=float), points)
-    for key in BODIES:
-        for number, body in enumerate(getattr(regions, key)):
-            yield (key, number), in_body(body, points) - 0.5
-    for key in ("untrusted", "trusted"):
-        for number, outline in enumerate(getattr(regions, key)):
-            yield (key, number), inside(area_of([outline]), points) - 0.5
+    for key, number, held in held_by_each(regions, points):
+        if key not in SURFACES:
+            yield (key, number), held - 0.5
 
 
 @lru_cache(maxsize=8)

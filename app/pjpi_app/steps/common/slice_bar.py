@@ -14,6 +14,7 @@ from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Choice, Entry, Select, Slider, Toggle, row
 from pjpi_core.errors import InputError
+from pjpi_core.results.extent import MAP_COORDINATES
 from pjpi_core.survey.surface import heights
 
 SHOWN = {"Three": THREE, "Plan": "xy", "x–z": "xz", "y–z": "yz", "Fence": FENCE, "Rotate": ROTATING}
@@ -57,7 +58,7 @@ class SliceBar(View):
             (low, high), at, slider.step = space.span(key), space.position(slices, key), self._step(key)
             slider.start = round(math.ceil(low / slider.step) * slider.step, 9)
             slider.end = round(math.floor(high / slider.step) * slider.step, 9)
-            box.css = "inline short" + " map" * (max(abs(low), abs(high)) >= 1e5)
+            box.css = "inline short" + " map" * (max(abs(low), abs(high)) >= MAP_COORDINATES)
             slider.label, slider.value, box.label, box.value = f"Slice at {key}", at, f"{key} (m)", f"{at:.10g}"
 
     def follow_click(self, gesture: dict[str, Any]) -> None:
