@@ -23,18 +23,32 @@ from pjpi_core.errors import InputError
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
-# Everything of fast maths but the assumption that no value is infinite.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_FAST_MATHS = {"reassoc", "contract", "arcp", "nsz"}  # all but the assumption that no value is infinite
 _USEFUL_THREADS = 8  # about the number of wavenumbers; more threads mostly wait for memory
 _limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Rounds as it is written, so it may call other kernels and be called by them."""
+    return _compiled(function)
+
+
+def fast_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """May reorder its sums, and so must stand alone.
+
+    A called kernel is optimised twice, alone and inside its caller. The process that compiles them runs the first copy
+    and later ones run the second, so the first run after installing would differ from all others.
+    """
+    return _compiled(function, fastmath=_FAST_MATHS)
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile on first use, and keep the machine code beside the source or in the user's cache."""
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS, **options)(function)
     except RuntimeError:  # no folder is writable
-        return numba.njit(**_OPTIONS)(function)
+        return numba.njit(**_OPTIONS, **options)(function)
     if store := getattr(compiled, "_cache", None):
         store.save_overload = partial(_save_if_possible, store, store.save_overload)
     return compiled

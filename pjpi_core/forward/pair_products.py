@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.compute import kernel
+from pjpi_core.compute import fast_kernel
 from pjpi_core.forward.potentials import Potentials
 from pjpi_core.linalg.cholesky import INDEX
 
@@ -45,7 +45,7 @@ class PairProducts:
         return products
 
 
-@kernel
+@fast_kernel
 def _fill_products(
     products: Floats,
     cells: Ints,

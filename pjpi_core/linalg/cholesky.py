@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.compute import kernel
+from pjpi_core.compute import fast_kernel, kernel
 from pjpi_core.linalg.dissection import dissect
 
 INDEX = np.uint32  # unsigned, so that compiled code skips the test for negative indices
@@ -125,7 +125,7 @@ def _sources_below(parent: Ints, sources: Ints) -> tuple[Ints, Ints]:
     return first, end + seen
 
 
-@kernel
+@fast_kernel
 def assemble(count: int, slots: Ints, matrices: Floats, scales: Floats) -> Floats:
     values = np.zeros(count)
     for element in range(len(slots)):
@@ -134,7 +134,7 @@ def assemble(count: int, slots: Ints, matrices: Floats, scales: Floats) -> Float
     return values
 
 
-@kernel
+@fast_kernel
 def decompose(
     starts: Ints,
     columns: Ints,
@@ -165,7 +165,7 @@ def decompose(
     return lower, diagonal
 
 
-@kernel
+@fast_kernel
 def _solve_up(
     column_starts: Ints,
     rows: Ints,
@@ -195,7 +195,7 @@ def _solve_up(
                 runs[above + source] -= factor * work[source]
 
 
-@kernel
+@fast_kernel
 def _solve_down(
     column_starts: Ints, rows: Ints, lower: Floats, first: Ints, starts: Ints, runs: Floats, fields: Floats
 ) -> None:

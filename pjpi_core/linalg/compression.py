@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.compute import in_parallel, kernel, shares, thread_count
+from pjpi_core.compute import fast_kernel, in_parallel, shares, thread_count
 
 COMPRESS_ABOVE = 25_000_000  # entries
 _GROUP = 128  # cells, at most
@@ -185,7 +185,7 @@ def compact_groups(places: Floats) -> list[Ints]:
     return groups
 
 
-@kernel
+@fast_kernel
 def _count_needed(
     starts: Ints, columns: Ints, weights: Floats, parts: Floats, allowed: float, work: Floats, lengths: Ints
 ) -> None:
@@ -205,7 +205,7 @@ def _count_needed(
         lengths[row] = length
 
 
-@kernel
+@fast_kernel
 def _fill(
     starts: Ints,
     columns: Ints,
@@ -229,7 +229,7 @@ def _fill(
             values[value_starts[k] + np.uint64(place)] = work[k]
 
 
-@kernel
+@fast_kernel
 def _add_product(
     cells: Ints, basis: Floats, rows: Ints, starts: Ints, values: Floats, vector: Floats, work: Floats, total: Floats
 ) -> None:
@@ -248,7 +248,7 @@ def _add_product(
         work[place] = 0.0
 
 
-@kernel
+@fast_kernel
 def _add_transposed_product(
     cells: Ints, basis: Floats, rows: Ints, starts: Ints, values: Floats, vector: Floats, work: Floats, total: Floats
 ) -> None:
@@ -265,7 +265,7 @@ def _add_transposed_product(
         total[cells[cell]] = in_cells[cell]
 
 
-@kernel
+@fast_kernel
 def _fill_overlap(starts: Ints, values: Floats, weights: Floats, overlap: Floats) -> None:
     for k in range(len(overlap)):
         for other in range(k + 1):
@@ -275,7 +275,7 @@ def _fill_overlap(starts: Ints, values: Floats, weights: Floats, overlap: Floats
             overlap[k, other] = overlap[other, k] = total
 
 
-@kernel
+@fast_kernel
 def _exchange(
     rows: Ints, starts: Ints, values: Floats, coefficients: Floats, columns: Floats, transposed: bool
 ) -> None:

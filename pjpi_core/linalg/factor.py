@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from pjpi_core.arrays import Floats, Ints, digest
-from pjpi_core.compute import in_parallel, kernel, shares, thread_count, threads
+from pjpi_core.compute import fast_kernel, in_parallel, kernel, shares, thread_count, threads
 from pjpi_core.linalg.blas import (
     PLAIN,
     SCRATCH,
@@ -231,7 +231,7 @@ def _substitute(
                     sides[borders[first + place], side] = work[place, side]
 
 
-@kernel
+@fast_kernel
 def _solve_one(
     pivots: Ints, border_starts: Ints, borders: Ints, panel_starts: Ints, values: Floats, side: Floats, work: Floats
 ) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.compute import in_parallel, kernel, shares
+from pjpi_core.compute import fast_kernel, in_parallel, shares
 from pjpi_core.linalg.compression import CompressedRows
 
 _WORTH_THREADS = 1_000_000  # entries
@@ -123,7 +123,7 @@ class DataJacobian:
         return self.sensitivity.rows.T
 
 
-@kernel
+@fast_kernel
 def _normal_product(rows: Floats, weights: Floats, vector: Floats) -> Floats:
     total, partial = np.zeros(len(vector)), np.zeros(len(vector), np.float32)
     for row in range(len(rows)):
@@ -140,7 +140,7 @@ def _normal_product(rows: Floats, weights: Floats, vector: Floats) -> Floats:
     return total
 
 
-@kernel
+@fast_kernel
 def _column_squares(rows: Floats, weights: Floats) -> Floats:
     total = np.zeros(rows.shape[1])
     for row in range(len(rows)):
