@@ -64,10 +64,16 @@ class Areas:
 
 @dataclass(frozen=True, eq=False)
 class Bodies:
-    """`level` is positive in their cells, and passes through 0 on their borders."""
+    """
+    Attributes
+    ----------
+    level : positive in their cells, and passing through 0 on their borders.
+    origin : each cell's group before the borders last moved.
+    """
 
     site: Site
     level: Floats
+    origin: Ints | int = 0
 
     @property
     def size(self) -> float:
@@ -78,7 +84,8 @@ class Bodies:
         return self.level > 0
 
     def parts(self) -> list[Self]:
-        labels = patches(self.site.mesh, self.cells)
+        """Bodies that have grown together stay apart, lest one that obeys the law be kept for its neighbour's sake."""
+        labels = patches(self.site.mesh, self.cells) + len(self.level) * np.asarray(self.origin, dtype=np.int64)
         return [self._within(labels == label) for label in np.unique(labels[self.cells])]
 
     def only(self, parts: list[Self]) -> Self:
@@ -93,7 +100,7 @@ class Bodies:
         return Border(sheet, *sheet.locate(self.site.mesh.centres, self.level))
 
     def moved(self, border: Border, outwards: Floats) -> Self:
-        return type(self)(self.site, border.distance + border.nearest @ outwards)
+        return type(self)(self.site, border.distance + border.nearest @ outwards, self.groups())
 
     def applied(self, sites: list[Site]) -> tuple[list[Site], Mask]:
         return sites, sites[0].drawn_trusted & ~self.cells
