@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -13,6 +11,7 @@ from pjpi_app.plots.space import space_of
 from pjpi_core import SCHEMES, Case, InputError, amount, load_result, save_result
 from pjpi_core.examples import storage
 from pjpi_core.forward.ert import ErtForward
+from pjpi_core.inversion.detection.evidence import Evidence
 from pjpi_core.inversion.detection.zones import zones_around
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.site import Site
@@ -117,17 +116,13 @@ def test_other_couplings_lower_the_misfit(scheme, settings, gives):
     assert np.isfinite(result[gives]).all() and result.ert_chi2[1] < result.ert_chi2[0] / 2
 
 
-def test_the_caprock_is_found_without_regions(tmp_path):
+def test_the_caprock_is_found_without_regions():
     case = small_storage()
     case.apply({"regions": {}, "solver": {"appraise": False}})
     assert not case.regions.untrusted_above
-    case.save(tmp_path / "site.toml")
-    # On so coarse a mesh the border can differ from one process to the next, so the run gets a fresh one.
-    run = ["run", "site.toml", "--scheme", "pjpi-auto", "--threads", "1", "--out", "found.nc"]
-    subprocess.run([sys.executable, "-m", "pjpi_app", *run], cwd=tmp_path, check=True)
-    result = load_result(tmp_path / "found.nc")
+    result = case.invert("pjpi-auto")
     seen, truth = between_the_holes(result)
-    assert np.mean((result.trusted.values == truth["trusted"])[seen]) > 0.9
+    assert np.mean((result.trusted.values == truth["trusted"])[seen]) > 0.95
     assert max(float(result[f"{method}_chi2"][-1]) for method in ("ert", "traveltime")) < 1.5
 
 
@@ -147,6 +142,26 @@ def test_a_border_moves_outwards_by_what_it_is_told():
     assert ((border.chain.points - [10, 10, -22]) * border.chain.normals).sum(axis=1).min() > 7
     radii = [np.cbrt(ball.moved(border, np.full(len(border.chain.points), m)).size * 3 / (4 * np.pi)) for m in (0, 2)]
     assert np.diff(radii) == pytest.approx(2, abs=0.6) and len(ball.parts()) == 1 and ball.only([]).size == 0
+
+
+def test_bodies_that_grow_together_can_be_given_up_one_by_one():
+    site = Site.of(small_storage(), ("ert", "traveltime"))
+    upper, lower = (np.linalg.norm(site.mesh.centres - [10, 10, z], axis=1) < 7 for z in (-10, -31))
+    apart = zones_around(site, upper | lower)
+    border = apart.border()
+    grown = apart.moved(border, np.full(len(border.chain.points), 5.0))
+    assert len(apart.parts()) == 2 and len(zones_around(site, grown.cells).parts()) == 1
+    kept = grown.only([part for part in grown.parts() if part.cells[upper].any()])
+    assert len(grown.parts()) == 2 and kept.cells[upper].all() and not kept.cells[lower].any()
+
+
+def test_a_patch_counts_whole_if_enough_of_it_lies_far_off_the_law():
+    site = Site.of(small_storage(), ("ert", "traveltime"))
+    upper, lower = (np.linalg.norm(site.mesh.centres - [10, 10, z], axis=1) for z in (-10, -31))
+    distance = 5.0 * (upper < 7) + 5.0 * (upper < 5) + 5.0 * (lower < 7)
+    evidence = Evidence(None, site, np.array([]), distance, {}, distance >= 0)
+    assert np.array_equal(evidence.reaching(distance > 0, 4), distance > 0)
+    assert np.array_equal(evidence.reaching(distance > 0, 8), upper < 7)
 
 
 def test_a_change_is_found_under_a_hill():

@@ -71,11 +71,16 @@ class Evidence:
         """One method alone can show that the law fails, by a value beyond its range, but never that it holds."""
         return (self.resolved["resistivity"] & self.resolved["velocity"]) | (self.distance > _SPREAD * threshold)
 
+    def reaching(self, marked: Mask, threshold: float) -> Mask:
+        """The patches of which enough lies beyond the threshold."""
+        labels = patches(self.site.mesh, marked)
+        beyond = np.bincount(labels, self.site.mesh.volumes * (self.distance > threshold))
+        return marked & (beyond > self.least_area / 2)[labels]
+
     def first_guess(self, threshold: float) -> Mask:
         mesh, distance = self.site.mesh, self.distance
         likely = (distance > _SPREAD * threshold) & self.site.drawn_trusted
-        labels = patches(mesh, likely)
-        failing = likely & (np.bincount(labels, mesh.volumes * (distance > threshold)) > self.least_area / 2)[labels]
+        labels, failing = patches(mesh, likely), self.reaching(likely, threshold)
         for label in np.unique(labels[failing]):
             failing &= (labels != label) | (distance > _EDGE * np.percentile(distance[labels == label], 80))
         if not failing.any():

@@ -2,10 +2,13 @@
 
 1. Take the patches that lie clearly off the law, and invert for their outlines together with the ground on both sides.
    A patch that then turns out to obey the law is given back to it.
-2. If that fits worse than the uncoupled inversion did, look again for fainter patches.
+2. In 3D, try it also without the patches that are not far off the law. Between boreholes, rays see a plume that the
+   current misses, and such a patch could pass for another rock.
+3. If what is kept fits worse than the uncoupled inversion did, look again for fainter patches.
 """
 
 from collections.abc import Generator
+from math import sqrt
 from typing import Any, NamedTuple
 
 from pjpi_core.arrays import Floats, Mask
@@ -18,6 +21,7 @@ from pjpi_core.inversion.unknowns import CALIBRATION
 from pjpi_core.settings.schemes import Scheme
 
 _CLEAR, _FAINT = 4.0, 2.0  # standard deviations that start a patch, on the first look and on the second
+_BEYOND_DOUBT = 2 * _CLEAR
 _ROUNDS = 3
 _STIFFER = 0.5  # of porosity's scatter, which at its full size could pass a lens of another rock off as the law's
 _SETTLED = 0.3  # cell sizes by which an outline moves, on average
@@ -34,10 +38,19 @@ class Found(NamedTuple):
 def search(evidence: Evidence, scheme: Scheme) -> Generator[Stage, None, Found]:
     clear, faint = evidence.first_guess(_CLEAR), evidence.first_guess(_FAINT)
     found = yield from _refined(evidence, scheme, clear, _CLEAR)
+    if evidence.site.mesh.dimension == 3 and (clear & ~(certain := evidence.reaching(clear, _BEYOND_DOUBT))).any():
+        plainer = yield from _refined(evidence, scheme, certain, _CLEAR)
+        # More zones nearly always fit a little better, so they have to gain more than χ² scatters by chance.
+        chance = sqrt(2 / sum(len(evidence.site.surveys[method]) for method in scheme.methods))
+        found = plainer if _misfit(plainer) < (1 + chance) * _misfit(found) else found
     if evidence.fitted_as_well(found.stage) or evidence.site.mesh.volumes[faint & ~clear].sum() < evidence.least_area:
         return found
     again = yield from _refined(evidence, scheme, faint, _FAINT)
-    return min(found, again, key=lambda each: sum(each.stage.problem.misfit(each.stage.point).values()))
+    return min(found, again, key=_misfit)
+
+
+def _misfit(found: Found) -> float:
+    return sum(found.stage.problem.misfit(found.stage.point).values())
 
 
 def _refined(evidence: Evidence, scheme: Scheme, failing: Mask, threshold: float) -> Generator[Stage, None, Found]:
