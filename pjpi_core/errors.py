@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from pjpi_core.messages import Message, message_of
+
 
 class InputError(ValueError):
     """A file or setting cannot be used. The message names the cause and what to change.
@@ -16,6 +18,20 @@ class InputError(ValueError):
     ...     print(error)
     unknown example 'hilside'. Did you mean 'hillside'?
     """
+
+    def within(self, place: object) -> "InputError":
+        """The same fault, with the file or other place where it lies in front.
+
+        Parameters
+        ----------
+        place : object
+            As it is printed.
+
+        Returns
+        -------
+        InputError
+        """
+        return InputError(Message(message_of(self).code, "{place}: {fault}", place=place, fault=self))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
