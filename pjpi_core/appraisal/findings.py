@@ -1,8 +1,9 @@
 """What speaks against a run, and the verdict that follows."""
 
-import json
 from collections.abc import Iterable
 from typing import NamedTuple
+
+from pjpi_core.results.verdict import verdict_attributes
 
 
 class Finding(NamedTuple):
@@ -23,5 +24,5 @@ def verdict_of(findings: Iterable[Finding]) -> dict[str, str]:
     told: dict[str, Finding] = {}
     for finding in sorted(findings, key=lambda each: not each.bad):
         told.setdefault(finding.topic, finding)
-    verdict = "bad" if any(each.bad for each in told.values()) else "doubtful" if told else "good"
-    return {"verdict": verdict, "warnings": json.dumps([each.words for each in told.values()], ensure_ascii=False)}
+    bad = any(each.bad for each in told.values())
+    return verdict_attributes("bad" if bad else "doubtful" if told else "good", (each.words for each in told.values()))

@@ -19,6 +19,7 @@ from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Plan, Stage
 from pjpi_core.inversion.timelapse.stage import Models, series_plan
 from pjpi_core.inversion.verdict import judge, unfinished
+from pjpi_core.messages import Message, key
 from pjpi_core.results.record import Record
 from pjpi_core.settings.schemes import Scheme
 from pjpi_core.settings.tables import to_table
@@ -69,7 +70,8 @@ class Step:
 def limit_reached(iteration: int, most: int) -> str | None:
     if iteration < most:
         return None
-    return f"Reached the limit of {iteration} iterations. Raise solver.max_iterations to go on."
+    words = "Reached the limit of {count} iterations. Raise {limit} to go on."
+    return Message("iteration-limit", words, count=iteration, limit=key("solver.max_iterations"))
 
 
 class Run:

@@ -20,6 +20,7 @@ from pjpi_core.mesh.triangle import mesher
 from pjpi_core.results.readings import NAMES, position_variables, positions_in, survey_variables
 from pjpi_core.results.record import Record
 from pjpi_core.results.variables import described
+from pjpi_core.results.verdict import stop_attributes
 from pjpi_core.rock.four_phase import FRACTIONS
 from pjpi_core.rock.zones import CellLaws
 from pjpi_core.settings import toml
@@ -145,7 +146,7 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
         "format_version": FORMAT_VERSION,
         "scheme": last.scheme,
         "iterations": len(history) - 1,
-        "stop_reason": stop_reason,
+        **stop_attributes(stop_reason),
         "case": toml.render(settings),
         "preparation": toml.render({method: last.settings[method] for method in last.surveys}),
         "dropped": json.dumps({method: survey.dropped for method, survey in last.surveys.items()}),
