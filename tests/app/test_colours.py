@@ -56,7 +56,12 @@ def test_bad_limits_are_refused_and_good_ones_are_saved(dashboard, tmp_path):
     state, menu = dashboard.state, dashboard.views["Run"].colours
     menu.quantity.receive("Resistivity ρ (Ω m)")
     menu.limits["high"].enter("500")
-    for text, cause in (("0", "above 0"), ("600", "below the highest"), ("nan", "finite"), ("1,5", "not a number")):
+    for text, cause in (
+        ("0", "above 0"),
+        ("600", "below the highest"),
+        ("nan", "not a number"),
+        ("1,5", "not a number"),
+    ):
         menu.limits["low"].enter(text)
         assert cause in state.message and menu.limits["low"].value == "" and state.colours["resistivity"].low is None
     save_project(state.project(), tmp_path / "line.pjpi")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from pjpi_app.widgets.controls import Control
+from pjpi_app.widgets.controls import Control, is_number
 
 Tile = dict[str, Any]
 """As `plots.sections` and `plots.readings` make them. Its `scale` is a key of the board's `scales`.
@@ -65,6 +65,8 @@ class Board(Control):
         return super().describe() | {"columns": [column._asdict() for column in self.columns]}
 
     def receive(self, value: Any) -> None:
+        if not all(is_number(number) for point in value.get("points", ()) for number in point):
+            return
         if value["action"] == "click" and value.get("plane"):
             self.on_slice_click(value)
         self.on_gesture(value)

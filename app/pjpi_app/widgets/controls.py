@@ -1,5 +1,6 @@
 """Controls, without any browser. Setting an attribute redraws; callbacks run only for what the user does."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
@@ -14,6 +15,11 @@ _KEYS = count(1)
 
 def _nothing(*arguments: Any) -> None:
     """The callback of a control that is only read."""
+
+
+def is_number(value: Any) -> bool:
+    """Whether the browser sent a finite number. It sends the others as None."""
+    return isinstance(value, int | float) and math.isfinite(value)
 
 
 @dataclass(eq=False)
@@ -211,7 +217,10 @@ class Slider(Input):
     step: float = 1
 
     def receive(self, value: Any) -> None:
-        self.enter(min(max(value, self.start), self.end))
+        if is_number(value):
+            self.enter(min(max(value, self.start), self.end))
+        else:
+            self.entries += 1
 
 
 @dataclass(eq=False, kw_only=True)
@@ -229,7 +238,7 @@ class Select(Input):
 
     def describe(self) -> dict[str, Any]:
         chosen = next((label for label, value in self.options.items() if value == self.value), "")
-        return super().describe() | {"options": list(self.options), "value": chosen}
+        return super().describe() | {"options": list(map(str, self.options)), "value": str(chosen)}
 
     def receive(self, value: Any) -> None:
         if value in self.options:

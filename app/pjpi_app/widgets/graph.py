@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pjpi_app.widgets.blob import Blob
-from pjpi_app.widgets.controls import Control
+from pjpi_app.widgets.controls import Control, is_number
 
 
 class Axis(NamedTuple):
@@ -60,7 +60,7 @@ class Graph(Control):
     on_drag: Callable[[str, float, bool], Any] | None = None
 
     def receive(self, value: Any) -> None:
-        if self.on_drag and value["handle"] in [handle.name for handle in self.handles] and value["at"] is not None:
+        if self.on_drag and value["handle"] in [handle.name for handle in self.handles] and is_number(value["at"]):
             self.on_drag(value["handle"], float(value["at"]), bool(value["first"]))
 
     def named(self, name: str) -> Series:

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,6 +18,8 @@ import param
 from pjpi_app.notebook_scripts import load_scripts
 from pjpi_app.widgets.blob import Blob
 from pjpi_app.widgets.controls import Control, Figure
+from pjpi_app.wording import in_page_words
+from pjpi_core.messages import Message
 
 HERE = Path(__file__).parent
 MODULES = (
@@ -88,18 +91,29 @@ class Sheet(pn.custom.JSComponent):
         blobs: dict[str, Blob] = {}
 
         def encode(item: Any) -> Any:
-            if isinstance(item, Blob):
-                blobs[item.key] = item
-                return item.key
-            if not isinstance(item, Control):
-                return np.asarray(item).tolist()
-            item.sheets.add(self)
-            if not item.visible:
-                return None
-            controls[item.key] = item
-            return {**item.describe(), "kind": item.kind, "key": item.key}
+            match item:
+                case Message():
+                    return in_page_words(item)
+                case str() | int() | None:
+                    return item
+                case float():
+                    return item if math.isfinite(item) else None  # JSON has no word for the others.
+                case dict():
+                    return {name: encode(value) for name, value in item.items()}
+                case list() | tuple():
+                    return list(map(encode, item))
+                case Blob():
+                    blobs[item.key] = item
+                    return item.key
+                case Control():
+                    item.sheets.add(self)
+                    if not item.visible:
+                        return None
+                    controls[item.key] = item
+                    return encode(item.describe()) | {"kind": item.kind, "key": item.key}
+            return encode(np.asarray(item).tolist())
 
-        tree = json.dumps(self._root, default=encode, allow_nan=False)
+        tree = json.dumps(encode(self._root))
         self._controls.update(controls)
         changes: dict[str, Any] = {}
         for name, lasting in (("shapes", True), ("values", False)):

@@ -7,6 +7,7 @@ from typing import Any
 
 from pjpi_app.widgets.controls import Button, Control
 from pjpi_core.errors import InputError
+from pjpi_core.messages import message_of
 
 MAX_UPLOAD_BYTES = 300_000_000
 MAX_UPLOAD_FILES = 100
@@ -34,7 +35,7 @@ class DropZone(Control):
                     self.on_files({name: bytes(content) for name, content in files.items()})
         except InputError as error:
             self._files = {}
-            self.on_refusal(str(error))
+            self.on_refusal(message_of(error))
             return False
         return True
 

@@ -111,8 +111,9 @@ def _text(value: Any, digits: int) -> str:
 
 def parse_number(text: str, label: str) -> float:
     try:
-        return float(text.replace("\N{MINUS SIGN}", "-"))
+        number = float(text.replace("\N{MINUS SIGN}", "-"))
     except ValueError:
-        raise InputError(
-            f"{label}: '{text[:40]}' is not a number. Write it like 0.25 or 1e3. Nothing was changed."
-        ) from None
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{label}: '{text[:40]}' is not a number. Write it like 0.25 or 1e3. Nothing was changed.")
+    return number

@@ -4,6 +4,8 @@ import {make, setText} from "./dom.js"
 export const INK = "#1d2b33", MUTED = "#5a6a73", RULE = "#d9e0e4"
 export const LABEL_FONT = "11px system-ui, sans-serif"
 
+export const MOST_TICKS = 200  // Only an axis whose ends are not finite, or cannot be told apart, asks for more.
+
 export const rounded = (value, digits = 4) => String(Number(value.toPrecision(digits)))
 
 // `view` is what the plotting area shows: [left, right, bottom, top] in the axes' units.
@@ -67,8 +69,8 @@ export function roundValues(from, to, most) {
   const low = Math.min(from, to), high = Math.max(from, to), rough = (high - low) / Math.max(most, 1.5)
   const decade = 10 ** Math.floor(Math.log10(rough))
   const step = decade * [1, 2, 5, 10].find((factor) => decade * factor >= rough)
-  const first = Math.ceil(low / step)
-  return Array.from({length: Math.floor(high / step) - first + 1}, (_, n) => (first + n) * step)
+  const first = Math.ceil(low / step), count = Math.floor(high / step) - first + 1
+  return count <= MOST_TICKS ? Array.from({length: count}, (_, n) => (first + n) * step) : []
 }
 
 export const tickText = (value) => rounded(value, 12).replace("-", "−")
@@ -148,7 +150,9 @@ export const wheelFactor = (event) => Math.exp(Math.max(-300, Math.min(300, even
 
 export function zoomedView(area, pointer, factor) {
   const [x, y] = area.place(pointer)
-  return area.view.map((end, n) => n < 2 ? x + (end - x) * factor : y + (end - y) * factor)
+  const view = area.view.map((end, n) => n < 2 ? x + (end - x) * factor : y + (end - y) * factor)
+  const spans = (from, to) => Math.abs(to - from) < 1e30 && Math.abs(to - from) > 1e-9 * Math.abs(from) + 1e-30
+  return spans(view[0], view[1]) && spans(view[2], view[3]) ? view : area.view
 }
 
 export function pannedView(area, from, to) {

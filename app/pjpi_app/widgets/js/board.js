@@ -7,7 +7,7 @@ import {CHART_AXES, COLUMN_GAP, GUTTER, TILE_GAP, UNDER_TILE, X_AXIS, arrange} f
 import {rotatingTile} from "./rotating.js"
 import {sectionTile} from "./section.js"
 
-const SCROLLBAR = 12
+const SCROLLBAR = 12, LARGEST_TILE = 8000
 
 function colourBar(scale, palette) {
   const count = palette.length / 3, strip = Object.assign(make("canvas"), {width: count, height: 1})
@@ -98,7 +98,7 @@ export function boardControl({page, send, signal, key}) {
 
   function fillZone(name, makeTile, {across, width, height, sizes, axes, scrolls}, viewOf, kept) {
     const part = (key, create) => kept.set(key, parts.get(key) ?? create()).get(key)
-    const sizeOf = (n) => (sizes?.[n % sizes.length] ?? [width, height]).map((pixels) => Math.max(Math.floor(pixels), 1))
+    const sizeOf = (n) => (sizes?.[n % sizes.length] ?? [width, height]).map((pixels) => Math.floor(pixels) > 0 ? Math.min(Math.floor(pixels), LARGEST_TILE) : 1)
     const gutter = sizes ? GUTTER : axes ? CHART_AXES.left : 0, isSection = name === "sections"
     const cells = board.node.columns.map((column, c) => {
       const cell = part(`${name}:${c}`, () => make("div", "cell"))

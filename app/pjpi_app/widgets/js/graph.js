@@ -1,6 +1,6 @@
 // Curves and points on linear or logarithmic axes. The plotting area works in logarithms where an axis does.
 import {MUTED, RULE, clipped, followDrag, makeCanvas, pannedView, plottingArea, pointerIn, roundValues} from "./axes.js"
-import {LABEL_FONT, rounded, showTip, tickText, wheelFactor, zoomedView} from "./axes.js"
+import {LABEL_FONT, MOST_TICKS, rounded, showTip, tickText, wheelFactor, zoomedView} from "./axes.js"
 import {make, whenChanged} from "./dom.js"
 
 const DASHES = {line: [], dashed: [6, 4], dotted: [2, 3]}
@@ -11,7 +11,8 @@ const scaled = (axis, value) => axis.log ? Math.log10(value) : value
 const unscaled = (axis, value) => axis.log ? 10 ** value : value
 
 function extentOf(axis, columns) {
-  if (axis.limits) return axis.limits.map((end) => scaled(axis, end))
+  const limits = axis.limits?.map((end) => scaled(axis, end ?? NaN))
+  if (limits?.every(Number.isFinite) && limits[0] !== limits[1]) return limits
   let low = Infinity, high = -Infinity
   for (const column of columns) {
     for (const value of column) if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)]
@@ -27,7 +28,7 @@ function ticksOf(axis, ends, most) {
   if (high - low < 0.7) return roundValues(10 ** low, 10 ** high, most)
   const perDecade = most / (high - low), factors = perDecade >= 3 ? [1, 2, 5] : perDecade >= 2 ? [1, 3] : [1]
   const stride = Math.ceil(1 / Math.min(perDecade, 1)), ticks = []
-  for (let power = stride * Math.floor(low / stride); power <= high; power += stride) {
+  for (let power = stride * Math.floor(low / stride); power <= high && ticks.length < MOST_TICKS; power += stride) {
     ticks.push(...factors.map((factor) => factor * 10 ** power))
   }
   return ticks.filter((tick) => Math.log10(tick) >= low && Math.log10(tick) <= high)
