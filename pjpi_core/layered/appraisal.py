@@ -10,12 +10,12 @@ import numpy as np
 from pjpi_core.appraisal.findings import Finding
 from pjpi_core.arrays import Floats
 from pjpi_core.layered.curves import Dispersion, Model
+from pjpi_core.layered.misfit import misfit_findings
 from pjpi_core.layered.problem import Fit, Problem
 from pjpi_core.rock.granular import poisson_ratio
 
 _Z95 = 1.96
 _DRAWS, _MOST_EQUIVALENT = 40, 20
-_UNFITTED, _FAR_OFF = 2.0, 10.0  # χ²
 _AT_BOUND = 0.005  # of the logarithmic range
 
 
@@ -99,15 +99,7 @@ def _bounded(problem: Problem, name: str, values: Floats) -> Floats:
 
 def findings(fit: Fit) -> Iterator[Finding]:
     problem, model = fit.problem, fit.model
-    held = " and the values that are held" * any(problem.layers.held.values())
-    for kind, chi2 in fit.chi2.items():
-        if chi2 > _UNFITTED:
-            yield Finding(
-                f"{kind} fit",
-                chi2 > _FAR_OFF,
-                f"The {kind} curve is not fitted (χ² {chi2:.3g}). Check its errors{held}, add a layer, or leave the "
-                "start values out. The ground may also not be flat layers.",
-            )
+    yield from misfit_findings(fit)
     for name in dict.fromkeys(problem.names[np.minimum(fit.point.x, 1 - fit.point.x) < _AT_BOUND]):
         yield Finding(f"{name} bounds", False, f"A {name} lies at its bound, where the data ask for more.")
     if len(fit.point.x) >= sum(map(len, problem.curves)):

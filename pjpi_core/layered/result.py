@@ -49,7 +49,7 @@ def layered_result(
         notes += [label + note for note in (*found.notes, *remarks(fit))]
         faults += findings(fit)
     for curve in curves:
-        variables |= _fit(curve, models.get(curve.kind), history)
+        variables |= _fit(curve.used, models.get(curve.kind), history)
     read = [f"{curve.kind.capitalize()}: {note}" for curve in curves for note in curve.remarks]
     read += [f"{each.kind.capitalize()}: dropped {n}: {why}." for each in curves for why, n in each.dropped.items()]
     stored = curves_dataset(curves)

@@ -47,7 +47,8 @@ class LayeredStep:
 def steps(curves: Sequence[Curve], layers: Layers, scheme: str) -> Iterator[LayeredStep]:
     run = _Run(curves, {"scheme": scheme, "case": render({"layers": to_table(layers)})})
     founds: list[Found] = []
-    for group in [[curve] for curve in curves] if scheme == "layers-separate" else [curves]:
+    used = [curve.used for curve in curves]
+    for group in [[curve] for curve in used] if scheme == "layers-separate" else [used]:
         searching, best = search(group, layers, physical=scheme == "layers-physical"), None
         while True:
             try:

@@ -10,10 +10,10 @@ import param
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.rock.granular import Granular
-from pjpi_core.settings.parameters import Numbers, positive
+from pjpi_core.settings.parameters import Numbers, is_number, positive
 from pjpi_core.settings.section import Section
 
-MOST_LAYERS = 12
+MOST_LAYERS, MOST_READINGS = 12, 5000
 LIMITS = {
     "thickness": (0.01, 1e4),
     "vs": (20.0, 6000.0),
@@ -45,10 +45,22 @@ class Values(param.Parameter):
                 raise ValueError("must be a number, or a list of numbers, of 0 or more")
 
 
+class CurvePoints(param.List):
+    """Points of a curve, each a number or a short list of them."""
+
+    def _validate(self, val: Any) -> None:
+        points = [each if isinstance(each, list | tuple) else [each] for each in val] if isinstance(val, list) else [[]]
+        if len(points) > MOST_READINGS or not all(each and all(map(is_number, each)) for each in points):
+            raise ValueError(
+                f"must list up to {MOST_READINGS:,} points, each as [frequency, mode], [offset] or [AB/2, MN/2]"
+            )
+
+
 class Source(Section):
     """Where a curve comes from."""
 
     error = positive(None, "Error", "As a fraction of each value, in place of the file's errors.", most=1)
+    remove_points = CurvePoints([], label="Removed points", doc="By frequency and mode, offset, or AB/2 and MN/2.")
     column = param.ClassSelector(default=None, class_=(str, int), doc="Of one sounding among several.")
     decimal = param.Selector(default=None, objects=[None, ".", ","])
     position = param.Number(None, allow_None=True, doc="The x at which the curve is taken from a 2D survey.")

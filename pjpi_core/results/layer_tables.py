@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from pjpi_core.files import write_whole
-from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, check_curves
+from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, as_read, check_curves
 from pjpi_core.settings import toml
 
 
@@ -52,12 +52,13 @@ def write_layered_case(dataset: xr.Dataset, path: Path) -> None:
     tables = {}
     for kind, about in check_curves(dataset, "the case").items():
         layout, name = CURVE_LAYOUTS[kind], f"{path.stem}-{kind}.csv"
-        columns = {key: dataset[f"{kind}_{key}"] for key in (layout.x.name, *layout.branch, layout.y.name)}
-        if (errors := dataset.get(f"{kind}_file_error", dataset[f"{kind}_error"])).count():
-            columns["error"] = errors
-        lines = [",".join(f"{key} ({column.units})".removesuffix(" (1)") for key, column in columns.items())]
-        for row in zip(*(column.values.tolist() for column in columns.values()), strict=True):
+        units = {layout.x.name: layout.x.unit, **layout.branch, layout.y.name: layout.y.unit}
+        columns = {label: as_read(dataset, kind, label) for label in units}
+        if np.isfinite(errors := as_read(dataset, kind, "file_error")).any():
+            columns["error"], units["error"] = errors, layout.y.unit
+        lines = [",".join(f"{label} ({unit})".removesuffix(" (1)") for label, unit in units.items())]
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True):
             lines.append(",".join("" if np.isnan(value) else repr(value) for value in row))
         write_whole(path.with_name(name), "\n".join([*lines, ""]).encode())
-        tables[kind] = {"file": name} | ({"error": about["error"]} if about["error"] else {})
+        tables[kind] = {"file": name} | {key: about[key] for key in ("error", "remove_points") if about[key]}
     write_whole(path, toml.render(tables | toml.parse(dataset.attrs["case"])).encode())

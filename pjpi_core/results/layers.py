@@ -116,6 +116,16 @@ def depth_to_show(models: list[xr.Dataset]) -> float:
     return 1.5 * float(np.nanmax(np.concatenate([[0], *depths]))) or 10.0
 
 
+def as_read(dataset: xr.Dataset, kind: str, name: str) -> Floats:
+    """A column of a curve, such as "error", with the removed points back in their rows."""
+    name = "error" if name == "file_error" and f"{kind}_file_error" not in dataset else name
+    values = dataset[f"{kind}_{name}"].values
+    if f"{kind}_removed_row" not in dataset:
+        return values
+    rows = dataset[f"{kind}_removed_row"].values
+    return np.insert(values, rows - np.arange(len(rows)), dataset[f"{kind}_removed_{name}"].values)
+
+
 def check_curves(dataset: xr.Dataset, name: str) -> dict[str, dict[str, Any]]:
     """What is known of each curve beside its arrays, if these are sound."""
     found = {}
@@ -124,14 +134,19 @@ def check_curves(dataset: xr.Dataset, name: str) -> dict[str, dict[str, Any]]:
             layout, about = CURVE_LAYOUTS[kind], json.loads(dataset.attrs.get("curves", "{}")).get(kind, {})
             for key in (layout.x.name, layout.y.name, "error", *layout.branch):
                 column = dataset[f"{kind}_{key}"]
-                if column.dims != (f"{kind}_reading",) or not column.size or not (column >= 0).all():
+                if (
+                    column.dims != (f"{kind}_reading",)
+                    or not column.size
+                    or not (as_read(dataset, kind, key) >= 0).all()
+                ):
                     raise KeyError(column.name)
             found[kind] = {
                 "error": float(about.get("error") or 0) or None,
+                "remove_points": tuple(tuple(map(float, point)) for point in about.get("remove_points", ())),
                 "format": str(about.get("format", "table")),
                 "dropped": {reason: int(count) for reason, count in about.get("dropped", {}).items()},
                 "notes": tuple(map(str, about.get("notes", ()))),
             }
-    except (KeyError, ValueError, TypeError, AttributeError) as error:
+    except (LookupError, ValueError, TypeError, AttributeError) as error:
         raise InputError(f"{name}: its curves are damaged ({error}). Use the file as pjpi wrote it.") from error
     return found

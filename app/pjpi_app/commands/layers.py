@@ -28,7 +28,7 @@ def invert_layers(case: LayeredCase, scheme: str, out: Path) -> tuple[Dataset, l
         check_layered_suffix(out)
     steps = case.iterate(scheme)
     for kind, curve in case.curves.items():
-        print(f"{kind.capitalize()}: {len(curve)} readings")
+        print(f"{kind.capitalize()}: {len(curve.used)} readings")
     with tqdm(steps, desc=scheme, bar_format="{desc} iteration {n} [{elapsed}{postfix}]") as bar:
         for step in bar:
             bar.set_postfix_str(step.stage, refresh=False)
