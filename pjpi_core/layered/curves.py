@@ -79,7 +79,7 @@ class Curve:
 
     def keeping(self, kept: Mask) -> Self:
         """The curve with just the other readings removed."""
-        return self.with_removed(dict.fromkeys(map(self.point, np.flatnonzero(~kept))))
+        return self.with_removed(dict.fromkeys(map(self.point, np.flatnonzero(~kept).tolist())))
 
     def with_removed(self, points: Iterable[float | Sequence[float]]) -> Self:
         """The curve with these as `remove_points`, if it has them all and enough others."""
