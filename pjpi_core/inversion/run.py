@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pjpi_core.compute import threads
+from pjpi_core.appraisal.findings import Finding
 from pjpi_core.inputs import Inputs
 from pjpi_core.inversion.checks import check_case, nothing_trusted
 from pjpi_core.inversion.detection import detection_plan
@@ -18,9 +17,9 @@ from pjpi_core.inversion.report.record import appraised, record_of
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Plan, Stage
 from pjpi_core.inversion.timelapse.stage import Models, series_plan
-from pjpi_core.inversion.verdict import judge, unfinished
-from pjpi_core.messages import Message, key
+from pjpi_core.inversion.verdict import findings
 from pjpi_core.results.record import Record
+from pjpi_core.running import Progress, Step, steps_of
 from pjpi_core.settings.schemes import Scheme
 from pjpi_core.settings.tables import to_table
 
@@ -31,47 +30,12 @@ Frame = tuple[Record, ...]
 """One iteration: a record for each time step."""
 
 
-@dataclass(frozen=True, eq=False)
-class Step:
-    """One iteration of a run.
+def result_of(history: Sequence[Frame]) -> xr.Dataset:
+    from pjpi_core.results.dataset import build_result
+    from pjpi_core.results.series import over_time
 
-    Attributes
-    ----------
-    iteration : 0 for the start model.
-    chi2 : by method, "ert" and "traveltime".
-    stop_reason : why this is the last step, or None.
-    """
-
-    iteration: int
-    chi2: dict[str, float]
-    stop_reason: str | None
-    _history: tuple[Frame, ...]
-    _concluded: Callable[[], Frame]
-
-    @property
-    def stage(self) -> str:
-        """What the run is doing, in words, if its scheme has several stages."""
-        return self._history[-1][-1].stage
-
-    def result(self, stop_reason: str | None = None) -> xr.Dataset:
-        """The run up to this step. Give a `stop_reason` to end it here, and to have it appraised."""
-        from pjpi_core.results.dataset import build_result
-        from pjpi_core.results.series import over_time
-
-        last = self._concluded() if stop_reason and not self.stop_reason else self._history[-1]
-        reason = self.stop_reason or stop_reason or f"Still running{self.stage and ': '}{self.stage}."
-        steps = [build_result(history, reason) for history in zip(*self._history[:-1], last, strict=True)]
-        return steps[0] if len(steps) == 1 else over_time(steps, last[0].settings["timelapse"].get("times"))
-
-    def __repr__(self) -> str:
-        return f"Step(iteration={self.iteration}, chi2={self.chi2}, stop_reason={self.stop_reason!r})"
-
-
-def limit_reached(iteration: int, most: int) -> str | None:
-    if iteration < most:
-        return None
-    words = "Reached the limit of {count} iterations. Raise {limit} to go on."
-    return Message("iteration-limit", words, count=iteration, limit=key("solver.max_iterations"))
+    steps = [build_result(records, "") for records in zip(*history, strict=True)]
+    return steps[0] if len(steps) == 1 else over_time(steps, history[-1][0].settings["timelapse"].get("times"))
 
 
 class Run:
@@ -85,26 +49,24 @@ class Run:
         self._settings = inputs.settings()
 
     def steps(self) -> Iterator[Step]:
-        # The limit on threads is lifted at each yield, where the caller's own code runs.
-        with threads(self._inputs.solver.threads):
-            self._frozen = self._inputs.copy()  # of later changes, only weights and regions reach the run
-            self._begin(Site.over_time(self._frozen, self._scheme.methods), [None] * self._inputs.time_steps)
-            step = self._step(None)
-        yield step
-        while step.stop_reason is None:
-            with threads(self._inputs.solver.threads):
-                step = self._iterate()
-            yield step
+        self._frozen = self._inputs.copy()  # of later changes, only weights and regions reach the run
+        yield from steps_of(self._iterations(), self._frozen.solver.threads, self._frozen.solver.max_iterations)
 
-    def _iterate(self) -> Step:
+    def _iterations(self) -> Iterator[Progress]:
+        self._begin(Site.over_time(self._frozen, self._scheme.methods), [None] * self._inputs.time_steps)
+        yield self._progress(None)
+        while True:
+            yield self._iterate()
+
+    def _iterate(self) -> Progress:
         self._follow_changes()
         reason = self._stage.advance(self._inputs.weights)
         if reason is None or (following := next(self._plan, None)) is None:
-            return self._step(reason)
-        step = self._step(None)
+            return self._progress(reason)
+        progress = self._progress(None)
         self._stage.point.release()
         self._stage = following
-        return step
+        return progress
 
     def _begin(self, sites: list[Site], models: Models) -> None:
         site, model, law = sites[0], models[0], self._scheme.law
@@ -130,23 +92,21 @@ class Run:
             self._begin(sites, [each.problem.model_on(sites[0].mesh, each.point.x) for each in self._stage.snapshots()])
         self._settings = {**self._settings, **now}
 
-    def _step(self, reason: str | None) -> Step:
-        iteration, settled = len(self._history), reason is not None
-        reason = reason or limit_reached(iteration, self._stage.problem.site.settings.solver.max_iterations)
+    def _progress(self, settled: str | None) -> Progress:
         frame = tuple(record_of(snapshot, self._settings) for snapshot in self._stage.snapshots())
-        concluded = partial(self._concluded, frame, self._stage, self._stage.schedule.iterations, settled)
-        self._history.append(frame if reason is None else concluded())
+        self._history.append(frame)
+        history = tuple(self._history)
         chi2 = {
             method: float(np.mean(np.concatenate([record.readings[f"{method}_residual"] for record in frame]) ** 2))
             for method in self._scheme.methods
         }
-        return Step(iteration, chi2, reason, tuple(self._history), concluded)
+        conclude = partial(_concluded, history, self._stage, self._stage.schedule.iterations)
+        return Progress(chi2, partial(result_of, history), conclude, settled, frame[-1].stage)
 
-    @staticmethod
-    def _concluded(frame: Frame, stage: Stage, count: int, settled: bool) -> Frame:
-        """With its verdict; and appraised, unless the stage has moved on since."""
-        with threads(stage.problem.site.settings.solver.threads):
-            if stage.schedule.iterations == count:
-                frame = tuple(map(appraised, frame, stage.snapshots()))
-            verdict = judge(stage.snapshots(), frame) if settled else unfinished(frame)
-        return tuple(replace(record, attributes=record.attributes | verdict) for record in frame)
+
+def _concluded(history: Sequence[Frame], stage: Stage, count: int) -> tuple[xr.Dataset, Iterator[Finding]]:
+    """Appraised, unless the stage has moved on since."""
+    *earlier, frame = history
+    if stage.schedule.iterations == count:
+        frame = tuple(map(appraised, frame, stage.snapshots()))
+    return result_of([*earlier, frame]), findings(stage.snapshots(), frame)

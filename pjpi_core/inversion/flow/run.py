@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pjpi_core.appraisal.findings import verdict_of
-from pjpi_core.appraisal.residuals import unfinished_verdict
+from pjpi_core.appraisal.findings import Finding
 from pjpi_core.arrays import Floats
-from pjpi_core.compute import threads
 from pjpi_core.flow.checks import checked_aquifer
 from pjpi_core.inputs import Inputs
 from pjpi_core.inversion.flow import report
@@ -21,9 +19,10 @@ from pjpi_core.inversion.flow.descent import Descent
 from pjpi_core.inversion.flow.problem import FlowProblem, Trial
 from pjpi_core.inversion.flow.setup import deep_enough, flow_lines, layout_of, ordinary_image
 from pjpi_core.inversion.report.record import record_of
-from pjpi_core.inversion.run import Frame, Step, limit_reached
+from pjpi_core.inversion.run import Frame, result_of
 from pjpi_core.inversion.site import Site
 from pjpi_core.results.variables import described
+from pjpi_core.running import Progress, Step, steps_of
 from pjpi_core.settings.tables import to_table
 
 if TYPE_CHECKING:
@@ -34,78 +33,52 @@ _UNINFORMED = (
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class FlowStep(Step):
-    _variables: dict[str, Any]
-    _final: Callable[[], dict[str, Any]]
-    _time_unit: str
-
-    def result(self, stop_reason: str | None = None) -> xr.Dataset:
-        result = super().result(stop_reason)
-        lasting = {name: result[name].isel(time=0, drop=True) for name in (report.K, f"{report.K}_history")}
-        final = self._final() if stop_reason or self.stop_reason else {}
-        result = described(result.assign(lasting | self._variables | final))
-        for name in {"time", "flow_time", "forecast_time"} & set(result.variables):
-            # Not under `units`, from which xarray would make time spans.
-            result[name].attrs["time_unit"] = self._time_unit
-        return result
-
-
 class FlowRun:
     """Of later changes to the case, only the weights reach it."""
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs, self._frozen = inputs, deep_enough(inputs)
-        self._history: list[Frame] = []
 
     def steps(self) -> Iterator[Step]:
+        return steps_of(self._iterations(), self._frozen.solver.threads, self._frozen.solver.max_iterations)
+
+    def _iterations(self) -> Iterator[Progress]:
         inputs = self._frozen
-        with threads(inputs.solver.threads):
-            sites = Site.over_time(inputs, ("ert",), flow_lines(inputs.flow, layout_of(inputs)))
-            aquifer = checked_aquifer(inputs.flow, sites[0].domain.layout, inputs.timelapse.times)
-            self._first = first = ordinary_image(sites[0])
-            self._record = record_of(first, inputs.settings())
-            background = first.problem.unknowns.sensed("resistivity", first.point.x)
-            self._descent = Descent(FlowProblem(sites, aquifer, background, self._record.readings["ert_predicted"]))
-            step = self._step(None)
-        yield step
-        while step.stop_reason is None:
-            with threads(inputs.solver.threads):
-                step = self._step(self._descent.advance(self._inputs.weights))
-            yield step
+        sites = Site.over_time(inputs, ("ert",), flow_lines(inputs.flow, layout_of(inputs)))
+        aquifer = checked_aquifer(inputs.flow, sites[0].domain.layout, inputs.timelapse.times)
+        self._first = first = ordinary_image(sites[0])
+        record = record_of(first, inputs.settings())
+        background = first.problem.unknowns.sensed("resistivity", first.point.x)
+        self._problem = problem = FlowProblem(sites, aquifer, background, record.readings["ert_predicted"])
+        self._descent, settled = Descent(problem), None
+        history: tuple[Frame, ...] = ()
+        while True:
+            descent, trial = self._descent, self._descent.trial
+            record = replace(record, settings=record.settings | {"weights": to_table(self._inputs.weights)})
+            history = (*history, report.records(problem, trial, record, descent.alpha))
+            conclude = partial(self._concluded, history, trial, descent.weights(), descent.prior)
+            yield Progress({"ert": trial.chi2}, partial(self._result, history, trial), conclude, settled)
+            settled = descent.advance(self._inputs.weights)
 
-    def _step(self, reason: str | None) -> Step:
-        descent, iteration, settled = self._descent, len(self._history), reason is not None
-        problem, trial = descent.problem, descent.trial
-        reason = reason or limit_reached(iteration, self._frozen.solver.max_iterations)
-        first = replace(self._record, settings=self._record.settings | {"weights": to_table(self._inputs.weights)})
-        frame = self._noted(report.records(problem, trial, first, descent.alpha), trial, None)
-        ending = cache(partial(self._ending, frame, trial, descent.weights(), descent.prior, settled))
-        self._history.append(frame if reason is None else ending()[0])
-        chi2 = float(np.mean(np.concatenate([record.readings["ert_residual"] for record in frame]) ** 2))
-        return FlowStep(
-            iteration,
-            {"ert": chi2},
-            reason,
-            tuple(self._history),
-            lambda: ending()[0],
-            report.plain_variables(problem, trial),
-            lambda: ending()[1],
-            self._frozen.flow.time_unit,
-        )
+    def _concluded(
+        self, history: Sequence[Frame], trial: Trial, weights: list[Floats], prior: Floats
+    ) -> tuple[xr.Dataset, Iterator[Finding]]:
+        problem = self._problem
+        posterior = Posterior.at(problem, trial, weights, prior) if self._frozen.solver.appraise else None
+        result = self._result(history, trial, posterior, **report.final_variables(problem, trial, posterior))
+        return result, findings(problem, trial, self._first, posterior)
 
-    def _ending(
-        self, frame: Frame, trial: Trial, weights: list[Floats], prior: Floats, settled: bool
-    ) -> tuple[Frame, dict[str, Any]]:
-        problem, solver = self._descent.problem, self._frozen.solver
-        with threads(solver.threads):
-            posterior = Posterior.at(problem, trial, weights, prior) if solver.appraise else None
-            faults = findings(problem, trial, self._first, posterior)
-            verdict = verdict_of(faults) if settled else unfinished_verdict([trial.chi2])
-            judged = tuple(replace(record, attributes=verdict) for record in self._noted(frame, trial, posterior))
-            return judged, report.final_variables(problem, trial, posterior)
-
-    def _noted(self, frame: Frame, trial: Trial, posterior: Posterior | None) -> Frame:
-        notes = [*self._record.notes, *report.notes(self._descent.problem, trial, posterior)]
-        notes += [_UNINFORMED] * (not self._descent.informative)
-        return tuple(replace(record, notes=tuple(notes)) for record in frame)
+    def _result(
+        self, history: Sequence[Frame], trial: Trial, posterior: Posterior | None = None, **final: Any
+    ) -> xr.Dataset:
+        result, problem = result_of(history), self._problem
+        lasting = {name: result[name].isel(time=0, drop=True) for name in (report.K, f"{report.K}_history")}
+        # The first survey is what the others are compared with. Its residuals of 0 are no part of the fit.
+        counts = [len(frame.survey) for frame in problem.frames]
+        chi2 = {"ert_chi2": ("iteration", np.average(result.ert_chi2_by_time[1:], axis=0, weights=counts))}
+        result = described(result.assign(lasting | chi2 | report.plain_variables(problem, trial) | final))
+        for name in {"time", "flow_time", "forecast_time"} & set(result.variables):
+            # Not under `units`, from which xarray would make time spans.
+            result[name].attrs["time_unit"] = self._frozen.flow.time_unit
+        notes = [*result.notes.splitlines(), *report.notes(problem, trial, posterior)]
+        return result.assign_attrs(notes="\n".join(notes + [_UNINFORMED] * (not self._descent.informative)))

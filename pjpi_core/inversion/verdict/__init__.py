@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from pjpi_core.appraisal.findings import Finding, verdict_of
-from pjpi_core.appraisal.residuals import fit_findings, geometry_findings, unfinished_verdict
+from pjpi_core.appraisal.findings import Finding
+from pjpi_core.appraisal.residuals import fit_findings, geometry_findings
 from pjpi_core.inversion.stage import Snapshot
 from pjpi_core.inversion.verdict.image import image_findings, region_findings
 from pjpi_core.inversion.verdict.law import calibration_findings, law_finding
@@ -11,25 +11,20 @@ from pjpi_core.methods import METHODS
 from pjpi_core.results.record import Record
 
 
-def judge(snapshots: Sequence[Snapshot], records: Sequence[Record]) -> dict[str, str]:
-    """The attributes of the result, from each time step's final state and record."""
+def findings(snapshots: Sequence[Snapshot], records: Sequence[Record]) -> Iterator[Finding]:
+    """From each time step's final state and record."""
     steps = sorted(range(len(records)), key=lambda n: -max(snapshots[n].problem.misfit(snapshots[n].point).values()))
     # Testing the law takes a run of its own, so only the step that fits worst has it.
     law, blamed = law_finding(snapshots[steps[0]], records[steps[0]])
-    findings = [*region_findings(snapshots[0]), *([] if law is None else [law])]
+    yield from [*region_findings(snapshots[0]), *([] if law is None else [law])]
     for step in steps:
         when = f"In time step {step + 1} of {len(steps)}: " if len(steps) > 1 else ""
         own = [*_data_findings(snapshots[step], records[step], blamed)]
         if law is None or not law.bad:  # or else they are only its symptoms
             own += image_findings(snapshots[step], records[step])
-        findings += [each._replace(words=when + each.words) for each in own]
+        yield from (each._replace(words=when + each.words) for each in own)
     if law is None or not law.bad:
-        findings += calibration_findings(snapshots[0], records[0])
-    return verdict_of(findings)
-
-
-def unfinished(records: Sequence[Record]) -> dict[str, str]:
-    return unfinished_verdict(record.numbers[f"{method}_chi2"] for record in records for method in record.surveys)
+        yield from calibration_findings(snapshots[0], records[0])
 
 
 def _data_findings(snapshot: Snapshot, record: Record, blamed_on_law: set[str]) -> Iterator[Finding]:
