@@ -7,7 +7,7 @@ it, so the pool's size is the whole of what a run uses.
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
 from itertools import pairwise
@@ -19,6 +19,7 @@ import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the controlle
 from threadpoolctl import ThreadpoolController
 
 from pjpi_core.errors import InputError
+from pjpi_core.kernel_cache import guard_cache
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -49,19 +50,8 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any
         compiled = numba.njit(cache=True, **_OPTIONS, **options)(function)
     except RuntimeError:  # no folder is writable
         return numba.njit(**_OPTIONS, **options)(function)
-    if store := getattr(compiled, "_cache", None):
-        store.save_overload = partial(_save_if_possible, store, store.save_overload)
+    guard_cache(compiled)
     return compiled
-
-
-def _save_if_possible(store: Any, save: Callable[..., None], *compiled: Any) -> None:
-    """Numba lets a full disk end the call that it compiled for. It should only cost compiling again."""
-    try:
-        save(*compiled)
-    except OSError:
-        # The index is written first, and may now point at the machine code of an older source.
-        with suppress(OSError, AttributeError):
-            os.unlink(store._cache_file._index_path)
 
 
 def thread_count() -> int:

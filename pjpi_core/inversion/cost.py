@@ -1,16 +1,14 @@
 """The time and memory of a run, known before anything large is allocated."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-import psutil
 
 from pjpi_core.appraisal.posterior import MOST_BYTES
 from pjpi_core.compute import thread_count
 from pjpi_core.errors import InputError
+from pjpi_core.memory import available_bytes
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.data import Survey
 
@@ -20,7 +18,6 @@ _PER_CELL = 10e3  # meshes, element matrices and the ray graph
 _PER_READING = 12e3  # for reducing the data in the appraisal
 _ITERATIONS = 14  # ten, and about four for the set-up and the appraisal
 _STEP_SECONDS = {2: 1.5e-6, 3: 4e-7}  # per cell to the power of 1.4 or 1.6, for the normal equations
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 @dataclass(frozen=True)
@@ -72,7 +69,7 @@ def check_memory(
     surveys: list[Survey], cell_size: float, cells_at: Callable[[float], int], limit_gb: float | None
 ) -> None:
     """`cells_at` tells how many cells a cell size gives."""
-    cells, allowed = cells_at(cell_size), _available_bytes() if limit_gb is None else limit_gb * _GIGABYTE
+    cells, allowed = cells_at(cell_size), available_bytes() if limit_gb is None else limit_gb * _GIGABYTE
     if (needed := needed_bytes(surveys, cells)) <= allowed:
         return
     sizes = (float(f"{factor * cell_size:.2g}") for factor in np.geomspace(1.1, 40, 40))
@@ -84,11 +81,3 @@ def check_memory(
         f"readings, and {round(allowed / _GIGABYTE, 2):g} GB are {source}. "
         f"{advice}, lower mesh.depth, or leave out readings."
     )
-
-
-def _available_bytes() -> float:
-    limits = [psutil.virtual_memory().available + psutil.Process(os.getpid()).memory_info().rss]
-    for path in map(Path, _CONTAINER_LIMITS):
-        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
-            limits.append(int(text))
-    return float(min(limits))

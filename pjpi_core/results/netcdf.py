@@ -8,6 +8,7 @@ import xarray as xr
 
 from pjpi_core.errors import InputError
 from pjpi_core.files import write_whole
+from pjpi_core.results.checksum import with_checksum
 from pjpi_core.results.dataset import FORMAT_VERSION
 from pjpi_core.results.hdf5 import read_netcdf
 from pjpi_core.results.layers import is_layered
@@ -36,10 +37,10 @@ def save_result(result: xr.Dataset, path: str | Path) -> None:
 
 
 def netcdf_bytes(dataset: xr.Dataset) -> bytes:
-    """The content of a NetCDF file. Every write goes through memory, because HDF5 crashes on a full disk."""
+    """A NetCDF file with its checksum. Every write goes through memory, because HDF5 crashes on a full disk."""
     buffer = io.BytesIO()
     for_qgis(dataset).to_netcdf(buffer, engine="h5netcdf")
-    return buffer.getvalue()
+    return with_checksum(buffer.getvalue())
 
 
 def load_result(source: str | Path | bytes, *, name: str | None = None) -> xr.Dataset:

@@ -1,0 +1,37 @@
+"""How much memory this process can have."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+_MEMBERSHIPS = Path("/proc/self/cgroup")
+_GROUPS = Path("/sys/fs/cgroup")
+
+
+def available_bytes() -> float:
+    """With what it holds already: the least of what is free, of its own caps, and of those of its control groups."""
+    used = psutil.Process().memory_info()
+    limits = [psutil.virtual_memory().available + used.rss, *_group_limits()]
+    if sys.platform == "linux":  # Elsewhere these caps are not enforced.
+        import resource
+
+        for kind, counted in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.data)):
+            if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                limits.append(cap - counted + used.rss)  # They also count what libraries reserve and never touch.
+    return float(min(limits))
+
+
+def _group_limits() -> Iterator[int]:
+    """A batch job or a service is capped in its own group or one above it, and a container at the top."""
+    places = {"": "/", "memory": "/"}  # by controller; version 2 names none
+    with suppress(OSError, ValueError):
+        for _, controllers, path in (line.split(":", 2) for line in _MEMBERSHIPS.read_text().splitlines()):
+            places |= dict.fromkeys(controllers.split(","), path)
+    for controller, file in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        own = Path(places[controller].lstrip("/"))
+        for group in (own, *own.parents):
+            with suppress(OSError, ValueError):  # There is no such file, or it says "max".
+                yield int((_GROUPS / controller / group / file).read_text())
