@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from pjpi_core import casefile
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import Inputs, data_of
 from pjpi_core.methods import METHODS
 from pjpi_core.settings.schemes import scheme_named
+from pjpi_core.study import Study
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -24,7 +25,8 @@ class Case(Inputs):
     """Surveys, rock law, regions and settings: all that a run needs.
 
     Each section of the case file is an attribute, such as ``weights``, ``regions``, ``bounds``, ``mesh`` and
-    ``solver``, whose keys can be read and set. None means "choose from the data".
+    ``solver``, whose keys can be read and set. None means "choose from the data". A case is 3D if its sensors do not
+    lie in one vertical plane.
 
     Parameters
     ----------
@@ -50,51 +52,16 @@ class Case(Inputs):
     """
 
     @classmethod
-    def load(cls, path: str | Path) -> Case:
-        """Read a case file and the surveys that it names. It is 3D if their sensors are not in one vertical plane.
-
-        Parameters
-        ----------
-        path : str or pathlib.Path
-            A TOML file. The paths in it are relative to it.
-
-        Returns
-        -------
-        Case
-
-        Raises
-        ------
-        InputError
-            If a file, key or value is wrong. The message names it.
-        """
+    def load(cls, path: str | Path) -> Self:
         return casefile.load(cls(), Path(path))
 
     @classmethod
-    def from_result(cls, result: xr.Dataset) -> Case:
-        """The case that repeats a run, from the settings and data in its result.
-
-        Parameters
-        ----------
-        result : xarray.Dataset
-            As `invert` or `load_result` returns it.
-
-        Returns
-        -------
-        Case
-            With the readings as they were inverted, and the last value of each setting.
-        """
+    def from_result(cls, result: xr.Dataset) -> Self:
         from pjpi_core.results.repeat import filled_from
 
         return filled_from(result, cls())
 
     def save(self, path: str | Path) -> None:
-        """Write the case file. Surveys that came from no file are written beside it.
-
-        Parameters
-        ----------
-        path : str or pathlib.Path
-            The TOML file. An existing one is replaced once the new one is whole.
-        """
         casefile.save(self, Path(path))
 
     def start_from(self, layers: xr.Dataset) -> None:
@@ -119,19 +86,7 @@ class Case(Inputs):
         for name, rows in profiles.items():
             self.start.param.update({name: None, f"{name}_layers": rows})
 
-    def check(self, scheme: str) -> None:
-        """Find out, before any meshing, whether a scheme can run.
-
-        Parameters
-        ----------
-        scheme : str
-            A key of `SCHEMES`, such as "separate", "jsi" or "pjpi".
-
-        Raises
-        ------
-        InputError
-            If it cannot. The message says what to change.
-        """
+    def _check(self, scheme: str) -> None:
         from pjpi_core.inversion.checks import check_case
 
         check_case(self, scheme_named(scheme))
@@ -169,58 +124,14 @@ class Case(Inputs):
         cells = len(given) if given else layout_of(surveys, self.mesh.cell_size, self.mesh.depth).expected_cells
         return estimate(list(surveys.values()) * self.time_steps, cells)
 
-    def iterate(self, scheme: str) -> Iterator[Step]:
-        """Run a scheme one iteration at a time.
-
-        Weights and regions that are changed between two steps act on the next one.
-
-        Parameters
-        ----------
-        scheme : str
-            A key of `SCHEMES`, such as "separate", "jsi" or "pjpi".
-
-        Yields
-        ------
-        Step
-            The start model, then every iteration. ``iteration`` counts from 0, ``chi2`` holds χ² by method,
-            ``stage`` says what ``pjpi-auto`` is doing, and ``stop_reason`` is None until the last. ``result()`` gives
-            the run so far as a Dataset; ``result("why")`` ends it there, with its standard deviations.
-
-        Examples
-        --------
-        >>> import pjpi_core
-        >>> for step in pjpi_core.examples.load("hillside").iterate("tt"):
-        ...     if step.chi2["traveltime"] < 2:
-        ...         break
-        >>> step.result("Close enough.").attrs["stop_reason"]
-        'Close enough.'
-        """
+    def _steps(self, scheme: str, start: xr.Dataset | None) -> Iterator[Step]:
         from pjpi_core.inversion.run import Run
 
-        self.check(scheme)
         if scheme_named(scheme).flow:
             from pjpi_core.inversion.flow.run import FlowRun
 
             return FlowRun(self).steps()
         return Run(self, scheme_named(scheme)).steps()
-
-    def invert(self, scheme: str) -> xr.Dataset:
-        """Run a scheme to its end.
-
-        Parameters
-        ----------
-        scheme : str
-            A key of `SCHEMES`, such as "separate", "jsi" or "pjpi".
-
-        Returns
-        -------
-        xarray.Dataset
-            Per cell: resistivity in ohm m, velocity in m/s, saturation as a fraction, and their standard deviations.
-            Also the mesh, the residuals and the history. Every variable states its ``units``.
-        """
-        for step in self.iterate(scheme):
-            last = step
-        return last.result()
 
     def fit_law(self, result: xr.Dataset) -> FittedLaw:
         """Fit the constants that have ranges in ``calibration`` to the cells of an uncoupled run.
@@ -256,3 +167,20 @@ class Case(Inputs):
         from pjpi_core.inversion.calibration.from_result import fit_to_result
 
         return fit_to_result(self, result)
+
+
+def open_study(path: str | Path, fetch: Callable[[str], bytes] | None = None, known: Iterable[str] = ()) -> Study:
+    """The case of a case file, of whichever kind. `fetch` and `known` are as for `casefile.load`."""
+    if not casefile.is_layered_file(Path(path), fetch):
+        return casefile.load(Case(), Path(path), fetch, known)
+    from pjpi_core.layered.case import LayeredCase, load
+
+    return load(LayeredCase(), Path(path), fetch)
+
+
+def study_of(result: xr.Dataset) -> Study:
+    """The case that repeats a run, of whichever kind."""
+    from pjpi_core.layered.case import LayeredCase
+    from pjpi_core.results.layers import is_layered
+
+    return (LayeredCase if is_layered(result) else Case).from_result(result)

@@ -1,5 +1,6 @@
 """What a case file holds: surveys, rock law and settings."""
 
+from contextlib import suppress
 from typing import Any, Self
 
 import param
@@ -9,19 +10,24 @@ from pjpi_core.errors import InputError, suggestion
 from pjpi_core.methods import METHODS
 from pjpi_core.printing import never_raising
 from pjpi_core.rock import ROCK_LAWS, RockLaw
-from pjpi_core.rock.base import copy_of
-from pjpi_core.settings.tables import from_table, keys_of, to_table
+from pjpi_core.settings.schemes import SCHEMES
+from pjpi_core.settings.tables import from_table
+from pjpi_core.study import Kind, Study
 from pjpi_core.summary import case_summary
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.preparation.prepare import prepare_all
 from pjpi_core.survey.preparation.settings import DataSettings
+from pjpi_core.survey.preparation.space import in_one_dimension
 
 SECTIONS: dict[str, type[param.Parameterized]] = {name: method.settings for name, method in METHODS.items()}
 SECTIONS |= settings.SECTIONS
 
 
-class Inputs(settings.Settings):
+class Inputs(settings.Settings, Study):
     """Values that can be checked, copied and written, and that know nothing of running."""
+
+    schemes = SCHEMES
+    preferred_schemes = ("flow", "pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt")
 
     ert = param.ClassSelector(class_=SECTIONS["ert"], constant=True)
     traveltime = param.ClassSelector(class_=SECTIONS["traveltime"], constant=True)
@@ -42,76 +48,38 @@ class Inputs(settings.Settings):
 
     __str__ = __repr__
 
-    def copy(self) -> Self:
-        """A case with the same values that can be changed, and pickled, on its own.
+    @property
+    def kind(self) -> Kind:
+        surveys = {method: data.survey for method, data in data_of(self).items() if data.survey is not None}
+        with suppress(InputError):  # `check` tells of that
+            surveys = in_one_dimension(surveys)
+        return "volume" if any(survey.dimension == 3 for survey in surveys.values()) else "section"
 
-        Returns
-        -------
-        Case
-            It shares the surveys, which are never changed.
-        """
-        twin = type(self)()
-        twin.apply({title: table for title, table in self.settings().items() if title != "rock"})
-        if self.rock is not None:
-            twin.rock = copy_of(self.rock)
-        for method, data in data_of(self).items():
-            getattr(twin, method).param.update(
-                survey=data.survey,
-                later=list(data.later),
-                file=data.file,
-                sensors_file=data.sensors_file,
-                read_options=dict(data.read_options),
-            )
-        twin.mesh.given = self.mesh.given
-        return twin
+    def sections(self) -> dict[str, Any]:
+        return {title: each for title in (*SECTIONS, "rock") if (each := getattr(self, title)) is not None}
 
     def settings(self) -> dict[str, Any]:
-        """The tables of the case file, without the names of the survey files.
-
-        Returns
-        -------
-        dict
-            By section, the keys that are not left automatic, as plain numbers and lists.
-        """
-        tables = {title: to_table(getattr(self, title)) for title in SECTIONS}
+        tables = super().settings()
         if self.rock is not None:
-            tables["rock"] = {"model": self.rock.model, **to_table(self.rock)}
+            tables["rock"] = {"model": self.rock.model, **tables["rock"]}
         return tables
 
     def apply(self, tables: dict[str, Any]) -> None:
-        """Replace whole sections. Nothing changes unless every value is valid, and the surveys stay as they are.
-
-        Parameters
-        ----------
-        tables : dict
-            By section, as `settings` returns them. Keys that a section leaves out return to their defaults.
-        """
-        for title in tables:
-            if title not in SECTIONS and title != "rock":
-                raise InputError(f"unknown section [{title}]. {suggestion(title, [*SECTIONS, 'rock'])}")
-        fresh = {title: from_table(SECTIONS[title], title, tables[title]) for title in tables if title != "rock"}
-        if "rock" in tables:
-            self.rock = law_from(tables["rock"])
-        for title, section in fresh.items():
-            getattr(self, title).param.update({key: getattr(section, key) for key in keys_of(section)})
+        law = law_from(tables["rock"]) if "rock" in tables else self.rock
+        super().apply({title: table for title, table in tables.items() if title != "rock"})
+        if law is not self.rock:
+            self.rock = law
 
     @property
     def time_steps(self) -> int:
-        """How many times the ground was surveyed; 1 unless the case is a time-lapse one."""
         return 1 + max(len(data.later) for data in data_of(self).values())
 
+    @property
+    def times(self) -> list[float]:
+        given = self.timelapse.times
+        return [float(time) for time in given] if len(given) == self.time_steps else super().times
+
     def at_time(self, step: int) -> Self:
-        """A copy with the surveys of one time step alone.
-
-        Parameters
-        ----------
-        step : int
-            Counted from 0.
-
-        Returns
-        -------
-        Case
-        """
         twin = self.copy()
         twin.timelapse.times = []
         for method, data in data_of(twin).items():

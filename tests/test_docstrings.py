@@ -99,7 +99,8 @@ LAWS = [cls.__name__ for cls in CLASSES if issubclass(cls, RockLaw)]
 
 def test_the_public_interface_is_found():
     assert len(OBJECTS) == len(public_objects()), "two public objects share a name"
-    assert {"Case.invert", "Case.load", "Amount", "RockLaw.velocity", "State.add_result", "section"} <= set(ALL)
+    assert pjpi_core.Case.invert in ALL.values()  # under the name of one of the classes that share it
+    assert {"Case.load", "Amount", "RockLaw.velocity", "State.add_result", "section"} <= set(ALL)
 
 
 @pytest.mark.parametrize("name", ALL)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import param
 import xarray as xr
@@ -20,11 +20,12 @@ from pjpi_core.results.layer_tables import write_layered_case
 from pjpi_core.results.layers import is_layered
 from pjpi_core.settings import toml
 from pjpi_core.settings.schemes import LAYERED_SCHEMES
-from pjpi_core.settings.tables import from_table, to_table
+from pjpi_core.settings.tables import from_table
+from pjpi_core.study import Kind, Study
 from pjpi_core.survey import Survey, read_survey
 
 
-class LayeredCase(param.Parameterized):
+class LayeredCase(Study):
     """Up to three curves over flat layers: Rayleigh-wave dispersion, first arrivals and an electrical sounding.
 
     Parameters
@@ -48,6 +49,9 @@ class LayeredCase(param.Parameterized):
     ([400.0, 2000.0], 4.0)
     """
 
+    schemes = LAYERED_SCHEMES
+    preferred_schemes = ("layers-physical",)
+
     layers = param.ClassSelector(class_=Layers)
     curves = param.Dict(doc="By kind. `read` replaces the dictionary, so that watchers notice.")
 
@@ -60,36 +64,16 @@ class LayeredCase(param.Parameterized):
 
     __str__ = __repr__
 
+    @property
+    def kind(self) -> Kind:
+        return "layers"
+
     @classmethod
-    def load(cls, path: str | Path) -> "LayeredCase":
-        """Read a case file and the curves that it names.
-
-        Parameters
-        ----------
-        path : str or pathlib.Path
-            A TOML file with any of ``[dispersion]``, ``[refraction]`` and ``[sounding]``, and perhaps ``[layers]``.
-
-        Returns
-        -------
-        LayeredCase
-            The case, with its settings checked.
-        """
+    def load(cls, path: str | Path) -> Self:
         return load(cls(), Path(path))
 
     @classmethod
-    def from_result(cls, result: xr.Dataset) -> "LayeredCase":
-        """The case that repeats a run.
-
-        Parameters
-        ----------
-        result : xarray.Dataset
-            As `invert` or `load_result` returns it.
-
-        Returns
-        -------
-        LayeredCase
-            With the curves and the settings of that run.
-        """
+    def from_result(cls, result: xr.Dataset) -> Self:
         if not is_layered(result):
             raise InputError("the result holds a section. Use Case.from_result.")
         case = cls(**toml.parse(result.attrs["case"]).get("layers", {}))
@@ -97,27 +81,8 @@ class LayeredCase(param.Parameterized):
         return case
 
     def save(self, path: str | Path) -> None:
-        """Write the case file, and beside it a table of each curve.
-
-        Parameters
-        ----------
-        path : str or pathlib.Path
-            The TOML file. The tables are named after it, as in ``case-sounding.csv``.
-        """
-        settings = toml.render({"layers": to_table(self.layers)})
+        settings = toml.render(self.settings())
         write_layered_case(curves_dataset(curves_in(self)).assign_attrs(case=settings), Path(path))
-
-    def copy(self) -> "LayeredCase":
-        """A case with the same values that can be changed on its own.
-
-        Returns
-        -------
-        LayeredCase
-            It shares the curves, which are never changed.
-        """
-        twin = type(self)(**to_table(self.layers))
-        twin.curves = dict(self.curves)
-        return twin
 
     def read(self, kind: str, source: str | Path | bytes | Survey, **options: Any) -> None:
         """Add a curve, or replace that of its kind.
@@ -136,55 +101,15 @@ class LayeredCase(param.Parameterized):
             raise InputError(f"unknown kind of curve '{kind}'. {suggestion(kind, CURVES)}")
         self.curves = self.curves | {kind: curve_from(kind, source, options)}
 
-    def check(self, scheme: str = "layers-physical") -> None:
-        """Find out whether a scheme can run.
-
-        Parameters
-        ----------
-        scheme : {"layers-separate", "layers-structural", "layers-physical"}
-            As for `iterate`.
-
-        Raises
-        ------
-        InputError
-            If it cannot. The message says what to change.
-        """
+    def _check(self, scheme: str) -> None:
         if scheme not in LAYERED_SCHEMES:
             raise InputError(f"a layered case has no scheme '{scheme}'. Choose from: {', '.join(LAYERED_SCHEMES)}.")
         if not self.curves:
             raise InputError("the case has no curve. Add a dispersion curve, first arrivals or a sounding.")
         self.layers.check()
 
-    def iterate(self, scheme: str = "layers-physical") -> Iterator[LayeredStep]:
-        """Invert, and show every iteration of every start.
-
-        Parameters
-        ----------
-        scheme : {"layers-separate", "layers-structural", "layers-physical"}
-            No coupling; shared thicknesses; or also Poisson's ratio, and one porosity in the saturated layers.
-
-        Yields
-        ------
-        LayeredStep
-            With `iteration`, `stage`, `chi2` by curve, and `result()`. The last has a `stop_reason`.
-        """
-        self.check(scheme)
+    def _steps(self, scheme: str, start: xr.Dataset | None) -> Iterator[LayeredStep]:
         return steps(curves_in(self), self.copy().layers, scheme)
-
-    def invert(self, scheme: str = "layers-physical") -> xr.Dataset:
-        """Invert to the end.
-
-        Parameters
-        ----------
-        scheme : {"layers-separate", "layers-structural", "layers-physical"}
-            As for `iterate`.
-
-        Returns
-        -------
-        xarray.Dataset
-            The layers with their intervals, the models that fit as well, and the curves with their fits.
-        """
-        return next(step for step in self.iterate(scheme) if step.stop_reason).result()
 
 
 def curves_in(case: LayeredCase) -> list[Curve]:
