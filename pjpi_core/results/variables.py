@@ -7,6 +7,7 @@ import xarray as xr
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.ugrid import TOPOLOGY, with_ugrid
 from pjpi_core.rock.constants import unit_of
+from pjpi_core.settings import Weights
 
 _LAW_FIELDS = ("porosity", "ice_share", "rock_fraction")
 _OF_LAWS = {
@@ -92,6 +93,10 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "iteration": ("1", "Iteration; 0 is the start model"),
     "ert_chi2": ("1", "ERT chi-squared"),
     "traveltime_chi2": ("1", "Traveltime chi-squared"),
+    "marquardt_ert": ("1", "Automatic damping of the update's roughness, over the regularisation, ERT"),
+    "marquardt_tt": ("1", "Automatic damping of the update's roughness, over the regularisation, traveltime"),
+    "scatter_terms": ("1", "Scaled terms of the scatter of porosity, from which a later run can start"),
+    "scatter_terms_start": ("1", "Scaled terms of the scatter of porosity at the start"),
     "time": ("1", "Time, in the unit of timelapse.times, or else the step"),
     "time_constraint": ("1", "Share of the tie to the step before that is left"),
     "ert_chi2_by_time": ("1", "ERT chi-squared of each step"),
@@ -157,6 +162,8 @@ def calibrated_name(key: str, zone: int) -> str:
 
 
 def _description(name: str) -> tuple[str, str]:
+    if name not in VARIABLES and (key := name.removesuffix("_given")) in Weights.param:
+        return "1", Weights.param[key].label + ": 1 if given, 0 if automatic, NaN if not used" * (key != name)
     if name.startswith(_CALIBRATED) and name not in VARIABLES:
         return unit_of(name.partition("_zone_")[0]), name.replace("_", " ").capitalize()
     if _SHIFT not in name:
