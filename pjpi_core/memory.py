@@ -1,5 +1,6 @@
 """How much memory this process can have."""
 
+import math
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,9 +13,14 @@ _GROUPS = Path("/sys/fs/cgroup")
 
 
 def available_bytes() -> float:
-    """With what it holds already: the least of what is free, of its own caps, and of those of its control groups."""
+    """With what it holds already."""
+    return float(min(psutil.virtual_memory().available + psutil.Process().memory_info().rss, capped_bytes()))
+
+
+def capped_bytes() -> float:
+    """The least of its own caps and those of its control groups, which no swap space lifts."""
     used = psutil.Process().memory_info()
-    limits = [psutil.virtual_memory().available + used.rss, *_group_limits()]
+    limits = [math.inf, *_group_limits()]
     if sys.platform == "linux":  # Elsewhere these caps are not enforced.
         import resource
 

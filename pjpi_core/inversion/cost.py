@@ -8,7 +8,9 @@ import numpy as np
 from pjpi_core.appraisal.posterior import MOST_BYTES
 from pjpi_core.compute import thread_count
 from pjpi_core.errors import InputError
-from pjpi_core.memory import available_bytes
+from pjpi_core.memory import available_bytes, capped_bytes
+from pjpi_core.mesh.layout import MESH_KEYS
+from pjpi_core.messages import Message, key
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.data import Survey
 
@@ -69,15 +71,18 @@ def check_memory(
     surveys: list[Survey], cell_size: float, cells_at: Callable[[float], int], limit_gb: float | None
 ) -> None:
     """`cells_at` tells how many cells a cell size gives."""
-    cells, allowed = cells_at(cell_size), available_bytes() if limit_gb is None else limit_gb * _GIGABYTE
+    cells, cap = cells_at(cell_size), capped_bytes()
+    allowed = available_bytes() if limit_gb is None else min(limit_gb * _GIGABYTE, cap)
     if (needed := needed_bytes(surveys, cells)) <= allowed:
         return
     sizes = (float(f"{factor * cell_size:.2g}") for factor in np.geomspace(1.1, 40, 40))
     enough = next((size for size in sizes if needed_bytes(surveys, cells_at(size)) < 0.95 * allowed), None)
-    source = "free" if limit_gb is None else "allowed by solver.memory"
-    advice = f"Raise mesh.cell_size from {cell_size:.3g} to about {enough:g} m" if enough else "Split the survey"
-    raise InputError(
-        f"this run needs about {needed / _GIGABYTE:.1f} GB for {cells:,} cells and {sum(map(len, surveys)):,} "
-        f"readings, and {round(allowed / _GIGABYTE, 2):g} GB are {source}. "
-        f"{advice}, lower mesh.depth, or leave out readings."
+    source = "allowed to this process" if allowed > 0.99 * cap else "allowed by {memory}" if limit_gb else "free"
+    advice = "Raise {size} from {now:.3g} to about {enough:g} m" if enough else "Split the survey"
+    words = (
+        "this run needs about {needed:.1f} GB for {cells:,} cells and {readings:,} readings, and {allowed:g} GB are "
+        + f"{source}. {advice}, lower {{depth}}, or leave out readings."
     )
+    amounts = {"needed": needed / _GIGABYTE, "allowed": round(allowed / _GIGABYTE, 2), "now": cell_size}
+    counts = {"cells": cells, "readings": sum(map(len, surveys)), "enough": enough}
+    raise InputError(Message("memory", words, **amounts, **counts, **MESH_KEYS, memory=key("solver.memory")))

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints, Mask, digest
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, key
 from pjpi_core.printing import place_text
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
@@ -25,6 +26,8 @@ _FINER_UNDER_WATER = 0.7  # calibrating on uniform ground mends less where water
 PADDING = 8.0  # times the size of the imaged area
 _DEPTH_PER_SPREAD = 1 / 3
 _SNAP = 0.1  # a station this many spacings from another sensor shares its node
+_FINEST, _FARTHEST = 1e-3, 1000  # in sensor spacings, and in sizes of the survey
+MESH_KEYS = {"size": key("mesh.cell_size"), "depth": key("mesh.depth")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +118,7 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
     spacing = min(spacings.values())
     surface, placed, underground_of, notes = _common_surface(used, {m: s.ground for m, s in surveys.items()}, spacings)
     points, point_of, sizes, underground = merge_sensors(surveys, placed, underground_of, spacings)
+    check_lengths(points, spacing, cell_size, depth)
     if (level := getattr(surveys.get("ert"), "water_level", None)) is not None:
         sizes = np.where(~underground & (points[:, 1] < level), _FINER_UNDER_WATER * sizes, sizes)
     if cell_size is not None:
@@ -130,6 +134,19 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
         top = np.array([[left, ceiling], [right, ceiling]])
     imaged = shapely.Polygon([*top, (right, floor[1]), (left, floor[0])])
     return Layout(points, point_of, sizes, underground, surface, imaged, ground, spacing, tuple(notes), level)
+
+
+def check_lengths(points: Floats, spacing: float, cell_size: float | None, depth: float | None) -> None:
+    """Refuse lengths that are out of all proportion to the survey, with which a mesh would be lost in rounding."""
+    extent = float(np.linalg.norm(np.ptp(points, axis=0)))
+    for name, length, most in (("size", cell_size, np.inf), ("depth", depth, _FARTHEST * extent)):
+        if length is not None and not _FINEST * spacing <= length <= most:
+            words = (
+                "{setting} = {length:g} m is out of proportion to a survey {extent:.3g} m across, with sensors "
+                "{spacing:.3g} m apart. Give it in metres, or leave it automatic."
+            )
+            sizes = {"length": length, "extent": extent, "spacing": spacing}
+            raise InputError(Message("mesh.proportion", words, setting=MESH_KEYS[name], **sizes))
 
 
 def layout_key(surveys: dict[str, Survey], cell_size: float | None, depth: float | None) -> str:

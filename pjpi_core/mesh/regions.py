@@ -11,7 +11,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pjpi_core.arrays import Floats, Mask
+from pjpi_core.errors import InputError
 from pjpi_core.mesh.mesh import Mesh
+from pjpi_core.settings.limits import outline_fault
 from pjpi_core.survey.surface import heights
 
 if TYPE_CHECKING:
@@ -22,6 +24,8 @@ Outline = list[list[float]]
 
 def area_of(polygons: list[Outline]) -> shapely.Geometry:
     """All that the polygons enclose. They may overlap, cross themselves or enclose nothing."""
+    if fault := outline_fault(polygons):
+        raise InputError(f"an area {fault}.")
     shapes = [shapely.Polygon(points) for points in polygons if len({tuple(point) for point in points}) >= 3]
     repaired = [shapely.make_valid(shape, method="structure", keep_collapsed=False) for shape in shapes]
     return shapely.union_all([shapely.Polygon(), *repaired])

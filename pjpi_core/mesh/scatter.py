@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError
-from pjpi_core.mesh.layout import Layout
+from pjpi_core.mesh.layout import MESH_KEYS, Layout
+from pjpi_core.messages import Message
 
 MAX_CELLS = 200_000
 _FILL_RADIUS = 0.83  # gives edges of about one cell size
@@ -64,10 +65,9 @@ def graded_candidates(layout: Layout) -> tuple[Floats, Floats]:
         found_sizes.append(sizes[fine])
         expected_cells += (side**2 / (0.433 * sizes[fine] ** 2)).sum()
         if expected_cells + 0.8 * (~fine).sum() > MAX_CELLS:
-            raise InputError(
-                f"the mesh would have more than {MAX_CELLS:,} cells. Raise mesh.cell_size "
-                f"(now {layout.point_sizes.min():.3g} m) or lower mesh.depth."
-            )
+            words = "the mesh would have more than {most:,} cells. Raise {size} (now {now:.3g} m) or lower {depth}."
+            now = layout.point_sizes.min()
+            raise InputError(Message("mesh.cells", words, most=MAX_CELLS, now=now, **MESH_KEYS))
         centres = (centres[~fine, None] + quarters * side).reshape(-1, 2)
         side /= 2
     candidates, sizes = np.vstack(found), np.concatenate(found_sizes)

@@ -11,8 +11,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints
+from pjpi_core.errors import InputError
 from pjpi_core.mesh.layout import Layout
 from pjpi_core.mesh.scatter import graded_candidates, scattered, subdivided
+from pjpi_core.settings.limits import MOST_OUTLINE_POINTS, outline_fault
 
 _SNAP = 0.35  # cell sizes within which an outline moves onto an existing point
 _STUB = 0.15  # cell sizes; the shortest piece that an outline may cut off a border segment
@@ -23,6 +25,9 @@ class Skeleton:
     """Points, the sensors first, and segments between them."""
 
     def __init__(self, layout: Layout, outlines: list[shapely.Geometry]) -> None:
+        parts = map(shapely.get_coordinates, shapely.get_parts(outlines) if outlines else ())
+        if fault := outline_fault(parts, closed=False, most=5 * MOST_OUTLINE_POINTS):  # Crossings have become points.
+            raise InputError(f"the drawing of regions, interfaces and zones, taken together, {fault}.")
         self.layout = layout
         self._candidates = graded_candidates(layout)
         self.points: Floats = layout.points.copy()

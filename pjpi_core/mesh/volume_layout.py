@@ -11,7 +11,9 @@ from scipy.spatial import KDTree
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.layout import (
+    MESH_KEYS,
     Layout,
+    check_lengths,
     layout_key,
     longest_spread,
     merge_sensors,
@@ -19,6 +21,7 @@ from pjpi_core.mesh.layout import (
     plan_layout,
     sensor_spacing,
 )
+from pjpi_core.messages import Message
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.surface import heights
@@ -153,12 +156,15 @@ def _planned(request: _Request) -> VolumeLayout:
     spacings = {method: _spacing(survey) for method, survey in surveys.items()}
     spacing = min(spacings.values())
     if cell_size is not None and cell_size < _FINEST * spacing:
-        raise InputError(
-            f"mesh.cell_size = {cell_size:g} m is too fine for a 3D survey with sensors {spacing:.3g} m apart. "
-            f"Raise it to about {_SIZE * spacing:.2g} m, or leave it automatic."
+        words = (
+            "{size} = {given:g} m is too fine for a 3D survey with sensors {spacing:.3g} m apart. "
+            "Raise it to about {usual:.2g} m, or leave it automatic."
         )
+        lengths = {"given": cell_size, "spacing": spacing, "usual": _SIZE * spacing}
+        raise InputError(Message("mesh.fine", words, **lengths, **MESH_KEYS))
     surface, placed, underground_of, notes = _common_surface(surveys, spacing)
     points, point_of, _, underground = merge_sensors(surveys, placed, underground_of, spacings)
+    check_lengths(points, spacing, cell_size, depth)
     sunk = (heights(surface, points) - points[:, 2])[underground]
     margin, top = 2 * spacing, 0.0
     if len(sunk):

@@ -18,6 +18,7 @@ from pjpi_core.settings.parameters import (
 from pjpi_core.settings.section import Section
 
 IN_3D_ONLY = ("untrusted_above", "untrusted_below", "untrusted_bodies", "trusted_bodies")
+_MOST_ROWS = 100_000  # a log of 1 km, with a value every centimetre
 
 
 class Bounds(Section):
@@ -60,8 +61,12 @@ class Start(Section):
     saturation = param.Number(None, bounds=(0, 1), label="Saturation", doc="By default, what best suits the data.")
     resistivity = positive(None, "Resistivity (Ω m)", "By default, the median apparent resistivity.")
     velocity = positive(None, "Velocity (m/s)", "By default, the depth gradient that best fits the picks.")
-    resistivity_layers = Profile([], widths=(2,), label="Resistivity layers", doc="Depth of the top (m), and Ω m.")
-    velocity_layers = Profile([], widths=(2,), label="Velocity layers", doc="Depth of the top (m), and m/s.")
+    resistivity_layers = Profile(
+        [], widths=(2,), most=_MOST_ROWS, label="Resistivity layers", doc="Depth of the top (m), and Ω m."
+    )
+    velocity_layers = Profile(
+        [], widths=(2,), most=_MOST_ROWS, label="Velocity layers", doc="Depth of the top (m), and m/s."
+    )
 
 
 class Regions(Section):
@@ -111,15 +116,27 @@ class Calibration(Section):
 class PointValues(Section):
     """Values from boreholes or probes, as rows of x, z, the value and its standard deviation. In 3D, y follows x."""
 
-    saturation = Points([], widths=(4, 5), label="Saturation", doc="x (m), z (m), saturation and its error.")
-    resistivity = Points([], widths=(4, 5), label="Resistivity", doc="x (m), z (m), resistivity and its error (Ω m).")
-    velocity = Points([], widths=(4, 5), label="Velocity", doc="x (m), z (m), velocity and its error (m/s).")
+    saturation = Points(
+        [], widths=(4, 5), most=_MOST_ROWS, label="Saturation", doc="x (m), z (m), saturation and its error."
+    )
+    resistivity = Points(
+        [], widths=(4, 5), most=_MOST_ROWS, label="Resistivity", doc="x (m), z (m), resistivity and its error (Ω m)."
+    )
+    velocity = Points(
+        [], widths=(4, 5), most=_MOST_ROWS, label="Velocity", doc="x (m), z (m), velocity and its error (m/s)."
+    )
 
 
 class Relation(Section):
     """The curve that `cpi` ties resistivity and velocity to: through the pairs, or else the rock law's."""
 
-    pairs = Pairs([], widths=(2,), label="Borehole pairs", doc="Resistivity (Ω m) and velocity (m/s), in any order.")
+    pairs = Pairs(
+        [],
+        widths=(2,),
+        most=_MOST_ROWS,
+        label="Borehole pairs",
+        doc="Resistivity (Ω m) and velocity (m/s), in any order.",
+    )
     weight = number(
         None,
         "Relation weight",

@@ -103,6 +103,8 @@ def _gets_past(lines: list[str]) -> bool:
         tomllib.loads("\n".join([*lines, ""]))
     except tomllib.TOMLDecodeError as error:
         return "end of document" in str(error) and lines[-1].rstrip().endswith(",")
+    except (ValueError, RecursionError):  # such as lists that are nested too deeply
+        return False
     return True
 
 

@@ -1,18 +1,24 @@
-"""Kinds of parameter that check their own values."""
+"""Kinds of parameter that check their own values.
 
-import math
+Each raises a ValueError that goes on from the setting's name, and says in `expected` what it takes, for the manual.
+"""
+
 from typing import Any
 
 import param
 
 from pjpi_core.errors import InputError
+from pjpi_core.settings.limits import LARGEST, MOST_CROSSINGS, MOST_OUTLINE_POINTS, outline_fault
 
-MAX_OUTLINE_POINTS = 20_000
 PLANES = ("xy", "xz", "yz")
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= LARGEST
+
+
+def is_pair(value: Any) -> bool:
+    return isinstance(value, list | tuple) and len(value) == 2 and all(map(is_number, value))
 
 
 def number(default: float | None, label: str, doc: str, bounds: tuple[float, float | None], **options: Any) -> Any:
@@ -29,7 +35,7 @@ class Interval(param.Range):
 
     def _validate(self, val: Any) -> None:
         if val is not None:
-            if not (isinstance(val, tuple) and len(val) == 2 and all(map(is_number, val))):
+            if not (isinstance(val, tuple) and is_pair(val)):
                 raise ValueError("must be two numbers, [lower, upper]")
             if val[0] >= val[1]:
                 raise ValueError("must have its lower limit first, and below the upper one")
@@ -39,30 +45,51 @@ class Interval(param.Range):
 class Outlines(param.List):
     """Polygons or polylines, each a list of [x, z] points in metres."""
 
+    expected = f"lists of [x, z] points; in all up to {MOST_OUTLINE_POINTS:,} points and {MOST_CROSSINGS:,} crossings"
+
     def _validate(self, val: Any) -> None:
         if not isinstance(val, list):
             raise ValueError("must be a list of outlines, each a list of [x, z] points")
         for number, outline in enumerate(val, start=1):
             points = outline if isinstance(outline, list | tuple) else [None]
-            if not all(isinstance(p, list | tuple) and len(p) == 2 and all(map(is_number, p)) for p in points):
+            if not all(map(is_pair, points)):
                 raise ValueError(
                     f"has an outline (number {number}) that is not a list of [x, z] points; "
                     "one outline is written [[[x, z], [x, z], [x, z]]]"
                 )
-        if sum(map(len, val)) > MAX_OUTLINE_POINTS:
-            raise ValueError(f"has more than {MAX_OUTLINE_POINTS:,} points; simplify the outlines")
+        if fault := outline_fault(val):
+            raise ValueError(fault)
 
 
-class Points(param.List):
+class Limited(param.List):
+    """A list of at `most` so many items."""
+
+    __slots__ = ["most"]
+
+    def __init__(self, default: Any = param.Undefined, *, most: int = 10_000, **params: Any) -> None:
+        self.most = most
+        super().__init__(default, **params)
+
+    def _validate(self, val: Any) -> None:
+        if isinstance(val, list) and len(val) > self.most:
+            raise ValueError(f"has {len(val):,} entries, and may have up to {self.most:,}")
+
+
+class Points(Limited):
     """Rows of numbers, all of one of the allowed lengths."""
 
     __slots__ = ["widths"]
 
     def __init__(self, default: Any = param.Undefined, *, widths: tuple[int, ...] = (2, 3), **params: Any) -> None:
         self.widths = widths
-        super().__init__(default, **params)
+        super().__init__(default, **{"most": 1_000_000} | params)
+
+    @property
+    def expected(self) -> str:
+        return f"up to {self.most:,} rows of {' or '.join(map(str, self.widths))} numbers"
 
     def _validate(self, val: Any) -> None:
+        super()._validate(val)
         rows: list[Any] = val if isinstance(val, list) else [None]
         numbers = all(isinstance(row, list | tuple) and all(map(is_number, row)) for row in rows)
         if not numbers or len({len(row) for row in rows}) > 1 or any(len(row) not in self.widths for row in rows):
@@ -89,6 +116,8 @@ class Surface(Points):
 class Bodies(param.List):
     """Tables of an `outline`, the `plane` that it is drawn in, and the range `between` which it reaches across that."""
 
+    expected = f"tables with outline, between and plane; in all up to {MOST_OUTLINE_POINTS:,} points"
+
     def _validate(self, val: Any) -> None:
         for number, body in enumerate(val if isinstance(val, list) else [None], start=1):
             if not isinstance(body, dict) or set(body) - {"plane"} != {"outline", "between"}:
@@ -99,14 +128,11 @@ class Bodies(param.List):
                 )
             if fault := body_fault(body):
                 raise ValueError(f"has a body (number {number}) {fault}")
-        if sum(len(body["outline"]) for body in val) > MAX_OUTLINE_POINTS:
-            raise ValueError(f"has more than {MAX_OUTLINE_POINTS:,} points; simplify the outlines")
+        if fault := outline_fault(body["outline"] for body in val):
+            raise ValueError(fault)
 
 
 def body_fault(body: dict[str, Any]) -> str:
-    def is_pair(pair: Any) -> bool:
-        return isinstance(pair, list | tuple) and len(pair) == 2 and all(map(is_number, pair))
-
     if body.get("plane", "xy") not in PLANES:
         return f"whose plane is not one of: {', '.join(PLANES)}"
     if not (isinstance(outline := body["outline"], list | tuple) and len(outline) > 2 and all(map(is_pair, outline))):
@@ -119,15 +145,19 @@ def body_fault(body: dict[str, Any]) -> str:
 class Numbers(param.List):
     """Sensors or rows, counted from 1."""
 
+    expected = "a list of whole numbers, counted from 1"
+
     def _validate(self, val: Any) -> None:
         if not (isinstance(val, list) and all(type(number) is int and 1 <= number < 2**31 for number in val)):
-            raise ValueError("must be a list of whole numbers, counted from 1")
+            raise ValueError(f"must be {self.expected}")
 
 
 class Ranges(param.Dict):
+    expected = "[lower, upper] for each constant"
+
     def _validate(self, val: Any) -> None:
-        for key, pair in val.items() if isinstance(val, dict) else [("", None)]:
-            if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(is_number, pair))):
+        for key, pair in val.items() if isinstance(val, dict) else [("", [])]:
+            if not is_pair(pair):
                 raise ValueError("must give [lower, upper] for each constant, as in { porosity = [0.25, 0.31] }")
             if pair[0] >= pair[1]:
                 raise ValueError(f"must give [lower, upper] for each constant, but {key} = {list(pair)} does not rise")
@@ -163,7 +193,12 @@ class OwnMesh(param.Parameter):
             raise InputError("mesh.given must be a mesh of pjpi. Set it to from_pygimli(mesh), or to None.")
 
 
-class Times(param.List):
+class Times(Limited):
+    @property
+    def expected(self) -> str:
+        return f"up to {self.most:,} rising numbers"
+
     def _validate(self, val: Any) -> None:
+        super()._validate(val)
         if not (isinstance(val, list) and all(map(is_number, val)) and val == sorted(set(val))):
             raise ValueError("must be a list of rising numbers, one for each step")

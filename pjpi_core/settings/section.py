@@ -1,13 +1,27 @@
 """What all sections of a case share."""
 
+import inspect
+from typing import Any
+
 import param
 
 from pjpi_core.printing import as_call, never_raising
-from pjpi_core.settings.tables import keys_of
+from pjpi_core.settings.limits import check_size
+from pjpi_core.settings.tables import keys_of, refusal
 
 
 class Section(param.Parameterized):
-    """Prints its values, with long lists counted."""
+    """Keeps to the limits of all settings, also when set from Python. Prints its values, with long lists counted."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and isinstance(
+            parameter := inspect.getattr_static(self, name, None), param.Parameter
+        ):
+            try:
+                check_size(parameter, value)
+            except ValueError as error:
+                raise refusal(name, value, error) from None
+        super().__setattr__(name, value)
 
     @never_raising
     def __repr__(self) -> str:
