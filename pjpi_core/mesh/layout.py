@@ -26,7 +26,6 @@ _FINER_UNDER_WATER = 0.7  # calibrating on uniform ground mends less where water
 PADDING = 8.0  # times the size of the imaged area
 _DEPTH_PER_SPREAD = 1 / 3
 _SNAP = 0.1  # a station this many spacings from another sensor shares its node
-_FINEST, _FARTHEST = 1e-3, 1000  # in sensor spacings, and in sizes of the survey
 MESH_KEYS = {"size": key("mesh.cell_size"), "depth": key("mesh.depth")}
 
 
@@ -139,8 +138,8 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
 def check_lengths(points: Floats, spacing: float, cell_size: float | None, depth: float | None) -> None:
     """Refuse lengths that are out of all proportion to the survey, with which a mesh would be lost in rounding."""
     extent = float(np.linalg.norm(np.ptp(points, axis=0)))
-    for name, length, most in (("size", cell_size, np.inf), ("depth", depth, _FARTHEST * extent)):
-        if length is not None and not _FINEST * spacing <= length <= most:
+    for name, length, least, most in (("size", cell_size, 1e-6, np.inf), ("depth", depth, 1e-3, 1000)):
+        if length is not None and not least * spacing <= length <= most * extent:
             words = (
                 "{setting} = {length:g} m is out of proportion to a survey {extent:.3g} m across, with sensors "
                 "{spacing:.3g} m apart. Give it in metres, or leave it automatic."

@@ -156,7 +156,8 @@ class Ranges(param.Dict):
     expected = "[lower, upper] for each constant"
 
     def _validate(self, val: Any) -> None:
-        for key, pair in val.items() if isinstance(val, dict) else [("", [])]:
+        ranges: dict[str, Any] = val if isinstance(val, dict) else {"": None}
+        for key, pair in ranges.items():
             if not is_pair(pair):
                 raise ValueError("must give [lower, upper] for each constant, as in { porosity = [0.25, 0.31] }")
             if pair[0] >= pair[1]:
