@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pjpi_app.server.session import warm_up
+from pjpi_app.server.page import warm_up
 
 
 def on_server_loaded(server_context: Any) -> None:

@@ -2,6 +2,6 @@
 
 import sys
 
-from pjpi_app.server.session import page_from_arguments
+from pjpi_app.server.page import page_from_arguments
 
 page_from_arguments(sys.argv[1:]).servable(title="pjpi")

@@ -1,41 +1,26 @@
 """The page: steps and run controls along the top, and one view at a time."""
 
+import asyncio
+from contextlib import suppress
 from typing import Any
 
 import panel as pn
 import param
 
-from pjpi_app.project.kinds import AnyCase
 from pjpi_app.state import DEFAULT_EXAMPLE, State
 from pjpi_app.state.autosave import THIS_ACCOUNT, Autosave
 from pjpi_app.steps import DRAWING, NAMES, PAGES, build_view, page_named
-from pjpi_app.steps.common.message import MessageBanner
 from pjpi_app.steps.common.run_controls import RunControls
-from pjpi_app.steps.common.time_slider import TimeSlider
+from pjpi_app.steps.common.strips import Strips
 from pjpi_app.steps.common.view import INLINE
 from pjpi_app.widgets import Choice, Control, Sheet, Tabs, Text, column, row
 from pjpi_core.errors import InputError
+from pjpi_core.study import Study
 
 OPENING_PAGE = "Start"
 WORKSPACE = "Run"
 # A run that begins on one of these is followed to the workspace.
 WITHOUT_RUNS = (OPENING_PAGE, "Data", "Tune", "Flow model")
-
-
-def bind_to_session(state: State) -> None:
-    """On a server, let the worker's news reach the page, and end the worker with the session."""
-    document = pn.state.curdoc
-    if document is None or document.session_context is None:
-        return
-
-    def connect() -> None:
-        state.dispatch = document.add_next_tick_callback
-        state.dispatch(state.poll)
-        state.warm_up()
-
-    state.dispatch = None  # Panel drops changes that are made while the browser is still building the page.
-    pn.state.onload(connect)
-    document.on_session_destroyed(lambda context: state.close())
 
 
 class Dashboard(pn.viewable.Viewer):
@@ -71,33 +56,41 @@ class Dashboard(pn.viewable.Viewer):
 
     step = param.Selector(default=OPENING_PAGE, objects=list(NAMES), doc="The step or page on screen.")
 
-    def __init__(self, source: State | AnyCase | None = None, **params: Any) -> None:
+    def __init__(self, source: State | Study | None = None, **params: Any) -> None:
         super().__init__(**({"step": OPENING_PAGE if source is None else WORKSPACE} | params))
-        if not isinstance(source, State | AnyCase | None):
+        if not isinstance(source, State | Study | None):
             raise InputError("A dashboard opens a Case. To show a result in it, use view('Run', case, result).")
         state = self.state = source if isinstance(source, State) else State(source)
-        bind_to_session(state)
+        with suppress(RuntimeError):  # The state may be older than the event loop.
+            state.dispatch = state.dispatch or asyncio.get_running_loop().call_soon_threadsafe
+        if (document := pn.state.curdoc) and document.session_context:  # in a server
+            document.on_session_destroyed(lambda context: self.close() if state is source else state.close())
         if source is None:
             state.open_example(DEFAULT_EXAMPLE)
         state.lineup()
         self.views: dict[str, Any] = {}
         """Those that have been opened, by page. Only the open one is in the browser."""
-        self._resting: dict[str, Any] = {}  # those of the other kind of case
-        self._layered = state.layered
-        self._page = OPENING_PAGE
+        self._built: dict[str | None, Any] = {}  # those of every kind of case
+        self._page, self._tab = OPENING_PAGE, None
         self._last_pages: dict[str, str] = {}
+        self._seen, self._led = (state.active, state.reveals), ("", False)
         self.tabs = Tabs("Steps", self._choose_step)
         self.pages = Choice("Pages", lambda page: self.param.update(step=page))
-        self._controls = RunControls(state, line=True)
         self._main = column(css="page")
-        header = row(Text("pjpi", css="brand"), self.tabs, self.pages, self._controls.body, css="header")
-        self._body = column(header, MessageBanner(state).body, TimeSlider(state).body, self._main, css="page")
         self._inline: Sheet | None = None
-        state.param.watch(self._follow_kind, "case")
-        state.param.watch(self._show_run, "active")
-        state.param.watch(lambda event: self.param.update(step=WORKSPACE), "revealed")
-        state.param.watch(lambda *events: self._list_pages(), ["case", "edited", "runs", "selected", "compared"])
-        self._open_step()
+        place = len(state.observers)
+        self._controls, strips = RunControls(state, line=True), Strips(state)
+        self.strips, brand = strips, Text("pjpi", css="brand")
+        header = row(brand, self.tabs, strips.history, self.pages, self._controls.body, css="header")
+        self._body = column(header, strips.banner, strips.time, self._main, css="page")
+        state.observers.insert(place, self._follow)  # before the views, so that only the page it turns to is drawn
+        self._turn()
+
+    def close(self) -> None:
+        """Stop following the session, which goes on. Its own `close` ends it."""
+        self.state._unobserve(self._follow, self.strips.draw)
+        for view in (self._controls, *self._built.values()):
+            view.close()
 
     def __panel__(self) -> Any:
         if self._inline is None:
@@ -131,35 +124,47 @@ class Dashboard(pn.viewable.Viewer):
         last = self._last_pages.get(step)
         self.step = last if last and PAGES[last].offered(self.state) else page_named(step, self.state)
 
-    def _follow_kind(self, event: Any) -> None:
-        if self._layered != self.state.layered:
-            shared = {page: view for page, view in self.views.items() if view.for_layers is None}
-            self._layered, self.views, self._resting = self.state.layered, self._resting | shared, self.views
-            for view in self._resting.values():
-                view.shown = False
-            self._open_step()
+    def _show_in(self, tab: Any) -> None:
+        self._tab = tab
+        for view in self._built.values():
+            view.tab = tab
+        self._turn()
 
     @param.depends("step", watch=True)
-    def _open_step(self) -> None:
-        page = self._page = page_named(self.step, self.state)
-        self._last_pages[PAGES[page].step] = page
-        if page not in self.views:
-            self.views[page] = build_view(page, self.state)
-        for name, view in self.views.items():
-            view.shown = name == page
-        if self.step == DRAWING and not self._layered:
-            self.views[page].regions.tool = "untrusted"
-        self._main.children = [self.views[page].body]
-        self._controls.shown = self._controls.body.visible = page != WORKSPACE
-        self._list_pages()
+    def _turn(self) -> None:
+        with self.state.editing():
+            self._open_page()
+            if self.step == DRAWING and not self.state.layered:
+                self.views[self._page].regions.tool = "untrusted"
+            self.state._touch()
 
-    def _list_pages(self) -> None:
-        step = PAGES[self._page].step
-        usable = {name: page for name, page in PAGES.items() if name == self._page or page.offered(self.state)}
-        self.tabs.offer({page.step: page.step for page in usable.values()}, step)
-        self.pages.offer({page.title: name for name, page in usable.items() if page.step == step}, self._page)
-        self.pages.visible = len(self.pages.options) > 1
-
-    def _show_run(self, event: Any) -> None:
-        if event.old is None and self._page in WITHOUT_RUNS:
+    def _follow(self) -> None:
+        state, (active, reveals) = self.state, self._seen
+        self._seen = state.active, state.reveals
+        if reveals != state.reveals or (state.active and not active and self._page in WITHOUT_RUNS):
             self.step = WORKSPACE
+        self._open_page()
+
+    def _open_page(self) -> None:
+        state = self.state
+        named = page_named(self.step, state)
+        # A step stays on the page that it led to, even once the case has a use for an earlier one.
+        same = self.step not in PAGES and self._led == (self.step, state.layered)
+        page = self._page = self._page if same else named
+        self._led, step = (self.step, state.layered), PAGES[page].step
+        self._last_pages[step] = page
+        if (kind := PAGES[page].view_for(state)) not in self._built:
+            self._built[kind] = build_view(page, state)
+            self._built[kind].tab = self._tab
+        self.views = {
+            name: view for name, each in PAGES.items() if (view := self._built.get(each.view_for(state))) is not None
+        }
+        if self._main.children != [room := self._built[kind].room]:
+            self._main.children = [room]
+            for view in self._built.values():
+                view.shown = view is self._built[kind]
+        self._controls.shown = self._controls.body.visible = page != WORKSPACE
+        usable = {name: each for name, each in PAGES.items() if name == page or each.offered(state)}
+        self.tabs.offer({each.step: each.step for each in usable.values()}, step)
+        self.pages.offer({each.title: name for name, each in usable.items() if each.step == step}, page)
+        self.pages.visible = len(self.pages.options) > 1

@@ -4,16 +4,18 @@ from collections.abc import Sequence
 
 from xarray import Dataset
 
-from pjpi_app.project.kinds import LAYERS, SECTION, VOLUME, AnyCase, case_of, not_side_by_side
+from pjpi_app.project.kinds import not_side_by_side
 from pjpi_app.state import State
 from pjpi_app.steps import DRAWING, build_view, page_named
 from pjpi_app.steps.common.view import View
+from pjpi_core.case import study_of
 from pjpi_core.errors import InputError
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.layers import is_layered
+from pjpi_core.study import Kind, Study
 
 
-def view(step: str, *sources: AnyCase | Dataset | State) -> View:
+def view(step: str, *sources: Study | Dataset | State) -> View:
     """One step or page of the dashboard, to show inline.
 
     Parameters
@@ -47,10 +49,10 @@ def view(step: str, *sources: AnyCase | Dataset | State) -> View:
     _require_whole(results)
     state = next((source for source in sources if isinstance(source, State)), None)
     if state is None:
-        case = next((source for source in sources if isinstance(source, AnyCase)), None)
+        case = next((source for source in sources if isinstance(source, Study)), None)
         if case is None and not results:
             raise InputError("Give the view a case or a result to show.")
-        state = State(case or case_of(results[-1]))
+        state = State(case or study_of(results[-1]))
     if runs := [state.add_result(result) for result in results]:
         state.compared = [run for run in runs if run in state.runs]
     shown = build_view(page_named(step, state), state)
@@ -108,8 +110,8 @@ def compare(*results: Dataset, truth: Dataset | None = None, titles: Sequence[st
     return shown
 
 
-def _kind(model: Dataset) -> str:
-    return LAYERS if is_layered(model) else VOLUME if is_volume(model) else SECTION
+def _kind(model: Dataset) -> Kind:
+    return "layers" if is_layered(model) else "volume" if is_volume(model) else "section"
 
 
 def _require_whole(results: Sequence[Dataset]) -> None:

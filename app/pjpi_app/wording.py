@@ -1,29 +1,32 @@
-"""Words that the command line and the dashboard share."""
+"""Words that the command line and the dashboard share, and what the page calls settings, sections and schemes."""
 
-import json
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pjpi_core.messages import Message, Name, key
+
 METHOD_TITLES = {"ert": "ERT", "traveltime": "Traveltime"}
-_PAGE_WORDS = {
-    "both [doubt] and [calibration]": "two places: under Results, Law uncertainty, and under Rock law",
-    "in [calibration]": "under Rock law",
-    "'pjpi-auto'": "“P-JPI, automatic”",
-    "'pjpi'": "P-JPI",
-    "calibration.ranges.": "The range of ",
-    "calibration.porosity_scatter": "Porosity scatter",
-    "There is no layers.water_resistivity,": "Rock law has no water resistivity,",
-    "layers.water_resistivity": "the water resistivity",
-    "water_resistivity": "water resistivity",
-    " (layers.count)": "",
-    " (layers.saturated)": "",
-    " (layers.density)": "",
-    "Name them in layers.saturated": "Tick them under Rock law",
-    " (key error)": "",
-    "timelapse.times has": "The survey times have",
-    "timelapse.times": "the survey times",
+SECTION_TITLES = METHOD_TITLES | {
+    "rock": "Rock law",
+    "calibration": "Rock law",
+    "doubt": "Law uncertainty",
+    "timelapse": "Time-lapse",
+    "relation": "Relation of resistivity and velocity",
+    "scci": "Sharing edges",
+    "detection": "Finding where the law fails",
+    "start": "Start model",
+    "step_limits": "Largest change per iteration",
+    "points": "Values from boreholes or probes",
+    "flow": "Flow model",
+    "tracer": "Tracer law",
 }
+_SHARING_LABELS = (*METHOD_TITLES, "bounds", "start", "step_limits", "points", "dispersion", "refraction", "sounding")
+
+
+def warnings_of(result: Any) -> list[Message]:
+    from pjpi_core.results import verdict
+
+    return verdict.warnings_of(result)
 
 
 def format_chi2(value: float) -> str:
@@ -35,14 +38,50 @@ def describe_fit(chi2: Mapping[str, float]) -> str:
     return ", ".join(f"{METHOD_TITLES[method]} {format_chi2(value)}" for method, value in chi2.items())
 
 
-def warnings_of(result: Any) -> list[str]:
-    """The reasons for a result's verdict. Results of earlier versions have none."""
-    return list(map(str, json.loads(result.attrs.get("warnings", "[]"))))
-
-
 def in_page_words(text: str) -> str:
-    """The core speaks of case files. This names the controls instead."""
-    for words, shown in _PAGE_WORDS.items():
-        text = text.replace(words, shown)
-    text = re.sub(r"number (\d+) of flow\.(zone|source|well|monitor)s", lambda at: f"{at[2].title()} {at[1]}", text)
-    return re.sub(r"\b(?:flow|tracer)\.([a-z_]+)", lambda found: f"“{found[1].replace('_', ' ')}”", text)
+    """A message names the controls here, where the command line names keys. Plain text stays as it is."""
+    return text.worded(page_name) if isinstance(text, Message) else text
+
+
+def section_title(title: str) -> str:
+    return SECTION_TITLES.get(title, _words(title))
+
+
+def page_name(name: Name) -> str:
+    if name.kind == "scheme":
+        from pjpi_core.settings.schemes import ALL_SCHEMES
+
+        return f"“{ALL_SCHEMES[name.name].title}”" if name.name in ALL_SCHEMES else str(name)
+    title, *path = name.name.split(".")
+    if name.kind == "section" or not path:
+        return f"“{section_title(title)}”"
+    match path:
+        case ["ranges", constant]:
+            return f"the range of “{_label('rock', constant)}”"
+        case [listed, number, *within] if number.isdigit():
+            entry = f"{_words(listed.removesuffix('s').replace('boundarie', 'boundary'))} {number}"
+            return f"“{_words(within[-1])}” of {entry}" if within else entry
+        case [group, *_, last]:
+            return f"“{_words(last)}” under {_label(title, group)}"
+    return f"“{_label(title, path[0])}”" + f" under {section_title(title)}" * (title in _SHARING_LABELS)
+
+
+def describe_edit(keys: Sequence[str]) -> str:
+    """The name of an entry of the history, from the dotted keys that it changed."""
+    if len(keys) > 2:
+        return f"Change {', '.join(dict.fromkeys(section_title(each.partition('.')[0]) for each in keys))}"
+    return f"Change {' and '.join(page_name(key(each)) for each in keys)}"
+
+
+def _label(title: str, name: str) -> str:
+    from pjpi_core.inputs import SECTIONS
+    from pjpi_core.layered.settings import Layers, Source
+    from pjpi_core.rock import ROCK_LAWS
+
+    known: dict[str, Any] = SECTIONS | {"layers": Layers}
+    kinds = ROCK_LAWS.values() if title == "rock" else [known.get(title, Source)]
+    return next((str(kind.param[name].label) for kind in kinds if name in kind.param), _words(name))
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ").capitalize()

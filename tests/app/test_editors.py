@@ -5,9 +5,10 @@ import pytest
 import shapely
 from small_site import CLAY, small_case
 
+from pjpi_app import view
 from pjpi_app.state import State
 from pjpi_app.steps.common.applies import APPLIES, applies
-from pjpi_app.steps.common.outlines import Handle, OutlineEditor, detected_outlines, snapped
+from pjpi_app.steps.common.outlines import Handle, OutlineEditor, detected_outlines, reaching_out
 from pjpi_app.steps.common.values import format_rows, parse_rows
 from pjpi_app.steps.invert.regions import RegionTools
 from pjpi_app.steps.invert.settings import SettingsView
@@ -15,12 +16,12 @@ from pjpi_app.steps.invert.trust import describe_trust, untrusted_part
 from pjpi_app.steps.rock.curves import curves, resolved_cells
 from pjpi_app.steps.rock.view import RockView
 from pjpi_app.widgets import Board
+from pjpi_app.wording import in_page_words
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import SECTIONS
 from pjpi_core.mesh.regions import area_of, trusted_at
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.rock import ROCK_LAWS, ArchieGassmann
-from pjpi_core.settings import Regions
 
 
 @pytest.fixture(scope="module")
@@ -49,13 +50,15 @@ def test_the_table_names_real_settings_and_follows_the_scheme(state):
     assert applies("weights", "delta", "psjpi") and not applies("bounds", "velocity", "jpi")
 
 
-@pytest.mark.parametrize("text", ["-1", "0", "nan", "inf", "two", "1,5", ""])
+@pytest.mark.parametrize("text", ["-1", "0", "nan", "inf", "two", "1,5"])
 def test_a_bad_value_gives_a_message_and_changes_nothing(state, text):
     (box,) = SettingsView(state).forms["weights"].fields["tt_weight"].boxes
     box.enter(text)
-    assert "TT-weight" in state.message and state.case.weights.tt_weight == 1 and box.value == "1"
+    assert "TT-weight" in in_page_words(state.message) and state.case.weights.tt_weight == 1 and box.value == "1"
     box.enter("2.5")
     assert state.case.weights.tt_weight == 2.5 and not state.message
+    box.enter("")
+    assert (state.case.weights.tt_weight, box.value, state.message) == (1, "1", "")
 
 
 def test_automatic_values_intervals_and_outside_changes(state, result, case):
@@ -76,8 +79,8 @@ def test_automatic_values_intervals_and_outside_changes(state, result, case):
     assert (alpha.boxes[0].value, alpha.automatic.value) == ("", True)
 
 
-def test_undo_retraces_random_edits():
-    random, editor = np.random.default_rng(0), OutlineEditor(Regions())
+def test_undo_and_redo_retrace_random_edits(state):
+    random, editor = np.random.default_rng(0), OutlineEditor(state.case.regions)
     history = [editor.outlines()]
     for _ in range(40):
         handles, points = list(editor.outlines()), random.normal(size=(5, 2)).round(6).tolist()
@@ -91,9 +94,12 @@ def test_undo_retraces_random_edits():
                 editor.delete(handles[0])
         history.append(editor.outlines())
     for earlier in history[-2::-1]:
-        editor.history.undo()
+        state.undo()
         assert editor.outlines() == earlier
-    assert not editor.history
+    assert not state.document.done[1:]
+    for later in history[1:]:
+        state.redo()
+        assert editor.outlines() == later
     with pytest.raises(InputError, match="three corners"):
         editor.add("untrusted", [[0, 0], [1, 1], [2, 2]])
 
@@ -163,4 +169,34 @@ def test_every_law_can_be_chosen_and_keeps_its_constants(state, result):
 
 def test_corners_just_inside_the_imaged_area_reach_its_sides_and_bottom_but_not_its_top():
     corners = [[-3.0, 19.9], [50.0, 1.0], [97.0, 10.0], [120.0, -5.0]]
-    assert snapped(corners, 0.3, (-4.32, 0.07, 99.55, 20)) == [[-4.4, 19.9], [50, 0], [99.6, 10], [120, -5]]
+    imaged = (-4.32, 99.55, 0.07, 20)
+    assert reaching_out(corners, 0.3, imaged, imaged, closed=True) == [[-4.4, 19.9], [50, 0], [99.6, 10], [120, -5]]
+
+
+def test_what_is_drawn_to_the_edge_of_the_picture_goes_on_through_the_hidden_ground_and_keeps_its_dip():
+    seen, imaged = (0, 100, -100, -20), (-50, 150, -150, 0)
+    cap = [[0.3, -20.2], [99.8, -20.2], [99.8, -40], [0.3, -60]]
+    area = area_of([reaching_out(cap, 0.1, seen, imaged, closed=True)])
+    assert area.intersection(shapely.box(0.3, -100, 99.8, -20.2)).equals(area_of([cap]))
+    assert area.equals(area_of([[[-50, 0], [150, 0], [150, -40], [99.8, -40], [0.3, -60], [-50, -60]]]))
+    line = reaching_out([[0.3, -60], [50, -50], [99.8, -40]], 0.1, seen, imaged, closed=False)
+    assert line == [[-50, -60], [0.3, -60], [50, -50], [99.8, -40], [150, -40]]
+    for meant in ([[0.3, -50], [40, -40], [40, -60]], [[10, -30], [90, -30], [90, -90]]):  # a tip, and a body
+        assert reaching_out(meant, 0.1, seen, imaged, closed=True) == meant
+
+
+def test_a_caprock_drawn_from_edge_to_edge_of_the_page_leaves_none_of_it_trusted(state, result):
+    state.case.regions.untrusted = []
+    state.add_result(result)
+    page = view("Regions", state)
+    (left, right, _, top), mesh = page.board.frame, mesh_of(result)
+    assert mesh.nodes[:, 0].min() < left - 0.5
+    for corner in ([left, top], [right, top], [right, -9], [left, -9]):
+        page.board.receive({"action": "corner", "points": [corner], "pixel": 0.02, "view": list(page.board.frame)})
+    page.controls.run.press()
+    assert "not finished" in state.message and state.status == "idle"
+    page.regions.finish()
+    assert (trusted_at(state.case.regions, mesh.centres) == (mesh.centres[:, 1] < -9)).all()
+    assert page.board.columns[0].sketched and "before these outlines" in page.board.columns[0].caption
+    page.regions.tool = "pan"
+    assert not page.board.columns[0].sketched and "its own" in page.board.columns[0].caption

@@ -7,6 +7,7 @@ from flow_site import FLOW, HALVES, flow_case
 import pjpi_app
 from pjpi_app.project import load_project, save_project
 from pjpi_app.steps import NAMES
+from pjpi_app.wording import in_page_words
 
 
 def draw(page, tool, *points):
@@ -22,9 +23,9 @@ def test_a_model_is_built_from_nothing_by_following_the_notices():
     def type_in(form, key, text):
         page.forms[form].fields[key].boxes[0].enter(text)
 
-    assert "survey times" in page.obstacle.text
+    assert page.obstacle.text.settings == ["timelapse.times"]
     type_in("times", "times", "0 1 2 3.5 5")
-    assert "effective porosity" in page.obstacle.text
+    assert "effective porosity" in in_page_words(page.obstacle.text).lower()
     type_in("Transport", "effective_porosity", "0.25")
     assert "no tracer" in page.obstacle.text
     draw(page, "sources", [3, -1.5], [3.1, -4])
@@ -58,7 +59,7 @@ def test_what_is_drawn_moves_the_preview_and_can_be_undone():
     assert "Nothing was changed" in page.state.message and page.entry.boxes["conductivity"].value == "0.0001"
 
     page.forms["What drives the water"].fields["left_head"].boxes[0].enter("0.5")
-    page.undo.press()
+    page.state.undo()
     assert case.flow.left_head == 0.2 and case.flow.zones[0]["conductivity"] == 1e-4
 
     diamond = next(each for each in page.board.sketch["outlines"] if each["handle"].kind == "monitors")
@@ -67,8 +68,8 @@ def test_what_is_drawn_moves_the_preview_and_can_be_undone():
     assert case.flow.monitors == [pytest.approx([14, -3], abs=1e-3)]
     page.delete.press()
     assert case.flow.monitors == []
-    while not page.undo.disabled:
-        page.undo.press()
+    while page.state.document.done[1:]:
+        page.state.undo()
     assert (case.flow.monitors, case.flow.zones, case.flow.sources) == ([], [], FLOW["sources"])
 
 
@@ -80,8 +81,9 @@ def test_a_run_shows_on_every_page_beside_the_images_and_is_kept(tmp_path):
         state.wait(300)
         assert dashboard.step == "Run" and state.selected.title == "Flow model" and state.result.verdict == "good"
         assert dashboard.views["Run"].board.columns[0].sections[0]["name"] == "hydraulic_conductivity"
+        assert state.time == state.case.times[-1]
         for dashboard.step in NAMES:
-            state.time_step = 2 - state.time_step
+            state.time_step = 0 if state.time_step else 2
         dashboard.step = "Results"
         page = dashboard.views["Flow"]
         page.param.update(topic="Plume and forecast", ahead=1)

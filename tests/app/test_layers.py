@@ -52,12 +52,12 @@ def test_any_edits_leave_a_case_that_can_run_and_can_be_undone(seed):
     kinds = [["dispersion", "refraction", "sounding"], ["dispersion"], ["sounding"]][seed % 3]
     rich = {"density": [1600, 2000, 2300], "saturated": [2, 3], "tortuosity": [1, 0.8], "porosity": [0.3, 0.2]}
     case = case_of(0, kinds, **(TRUE | rich | {"bounds": {"thickness": [[0.1, 90], [0.1, 99]]}} if seed > 2 else {}))
-    start, before, refused = StartModel(case), repr(case), 0
+    state, start, before, refused = pjpi_app.State(case), StartModel(case), repr(case), 0
     for _ in range(40):
         name = str(random.choice([name for name, values in start.values().items() if len(values)]))
         layer, on = int(random.integers(len(start.values()[name]))), bool(random.integers(2))
         edits = [
-            (start.drag, name.replace("thickness", "depth"), layer, random.uniform(-50, 3000), True),
+            (start.drag, name.replace("thickness", "depth"), layer, random.uniform(-50, 3000)),
             (start.split, layer),
             (start.remove, layer) if start.count > 1 else (start.split, 0),
             (start.hold, name, layer, on),
@@ -72,8 +72,8 @@ def test_any_edits_leave_a_case_that_can_run_and_can_be_undone(seed):
             refused += 1
         case.check()
         assert start.dataset(kinds).sizes["layer"] == start.count
-    while start.history:
-        start.history.undo()
+    while state.document.done[1:]:
+        state.undo()
     assert repr(case) == before and refused < 5
 
 
@@ -100,7 +100,7 @@ def test_a_run_can_be_stepped_and_its_result_dragged(state):
     page.plots.profiles["sounding"].receive({"handle": "resistivity 0", "at": 1000, "first": True})
     assert state.case.layers.resistivity[:2] == [1000, pytest.approx(float(state.result.resistivity[1]), rel=1e-3)]
     assert page.plots.curves["sounding"].named("Start model").y[0] < fitted[0] / 4
-    page.undo.press()
+    state.undo()
     assert state.case.layers.resistivity == [5000, 700, 3000]
 
 
@@ -131,5 +131,5 @@ def test_sections_and_layers_share_a_session_and_a_project(state, tmp_path):
     start = pjpi_app.view("Start", later)
     later.open_project(load_project(tmp_path / "both.pjpi"))
     assert later.case.invert().equals(layers.result) and later.selected.result.identical(layers.result)
-    start.cases.receive(section.title)
+    start.cases.receive("Line")
     assert later.runs[0].result.equals(section.result)

@@ -5,7 +5,7 @@ import pytest
 from boards import sent, tiles, values
 
 from pjpi_app import Dashboard, State, view
-from pjpi_app.server import session
+from pjpi_app.server import page as session
 from pjpi_app.steps.invert.workspace import Workspace
 from pjpi_core import Case, InputError
 

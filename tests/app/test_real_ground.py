@@ -9,6 +9,7 @@ from pjpi_app.cli import main
 from pjpi_app.steps.invert.workspace import Workspace
 from pjpi_app.steps.results.law_ranges import RangesEditor
 from pjpi_app.steps.rock.view import RockView
+from pjpi_app.wording import in_page_words
 from pjpi_core import MATERIALS
 
 
@@ -38,7 +39,7 @@ def test_a_constant_is_either_solved_for_or_held_with_a_range(state):
     state.case.calibration.ranges, state.case.doubt.ranges = {"porosity": [0.3, 0.4]}, {"air_velocity": [300, 350]}
     assert "porosity" not in RangesEditor(state).constant.options.values()
     RockView(state).constants.rows["air_velocity"].kind.enter(True)
-    assert "Law uncertainty" in state.message and not state.obstacle("pjpi")
+    assert "Law uncertainty" in in_page_words(state.message) and not state.obstacle("pjpi")
 
 
 def test_a_constant_at_a_limit_of_the_law_still_gets_a_range(state):

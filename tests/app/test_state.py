@@ -209,7 +209,7 @@ def test_a_plain_script_needs_no_main_guard_and_its_worker_ends_with_it(case_fil
     assert has_ended(int(pid))
 
 
-def test_colour_limits_stay_with_their_case_and_only_a_chosen_scheme_goes_on_to_the_next(case_file):
+def test_colour_limits_and_the_scheme_stay_with_their_case_and_a_chosen_scheme_goes_on_to_a_new_one(case_file):
     with_law, without = Case.load(case_file), Case.load(case_file)
     without.rock = None
     state = State()
@@ -220,4 +220,8 @@ def test_colour_limits_stay_with_their_case_and_only_a_chosen_scheme_goes_on_to_
     assert (state.scheme, state.colours) == ("pjpi", {"velocity": Colours("jet")})
     state.scheme = "jsi"
     state.open_named("first")
-    assert (state.scheme, state.colours) == ("jsi", {"velocity": Colours("jet", 500, 900)})
+    assert (state.scheme, state.colours) == ("separate", {"velocity": Colours("jet", 500, 900)})
+    state.open_named("second")
+    assert state.scheme == "jsi"
+    state.open_case(without.copy(), "third")
+    assert state.scheme == "jsi"

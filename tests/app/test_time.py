@@ -8,7 +8,7 @@ from wetting_site import TIMES, wetting_case, wetting_result, wetting_truth
 from pjpi_app import Dashboard, State, compare
 from pjpi_app.commands.run import print_readings
 from pjpi_app.project import load_project, save_project
-from pjpi_app.steps.common.time_slider import TimeSlider
+from pjpi_app.steps.common.strips import Strips
 from pjpi_app.steps.compare.restore import restore_settings
 from pjpi_app.steps.invert.settings import SettingsView
 from pjpi_app.steps.results.time import TimeView
@@ -43,7 +43,7 @@ def test_the_slider_moves_every_view(state):
         view.shown = True
     views["Compare"].tabulated = True
     before, table = limits(views["Run"], "saturation"), views["Compare"].table.table.rows
-    TimeSlider(state).slider.enter(1)
+    Strips(state).slider.enter(1)
     assert drawn(tiles(views["Run"])["saturation"], result.saturation[1])
     assert before == limits(views["Run"], "saturation")
     assert len(views["Data"].tiles.surveys["ert"]) == state.result.sizes["ert_reading"] == counts(state.case)[1]
@@ -63,14 +63,14 @@ def test_a_comparison_on_its_own_has_a_slider_and_keeps_its_colours():
 
 
 def test_time_controls_show_only_for_a_series(state):
-    slider, form = TimeSlider(state), SettingsView(state).forms["timelapse"]
-    assert slider.body.visible and form.fields["mode"].body.visible
+    slider, form = Strips(state), SettingsView(state).forms["timelapse"]
+    assert slider.time.visible and form.fields["mode"].body.visible
     form.fields["times"].boxes[0].enter("1 2 4")
     assert state.case.timelapse.times == [1, 2, 4]
     restore_settings(state, state.selected)
     assert state.case.timelapse.times == TIMES and state.case.time_steps == 3
     state.open_case(state.case.at_time(0))
-    assert not slider.body.visible and not form.fields["mode"].body.visible
+    assert not slider.time.visible and not form.fields["mode"].body.visible
 
 
 def test_the_time_step_plots_every_run_of_the_case(state):

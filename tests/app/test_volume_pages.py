@@ -115,12 +115,12 @@ def test_bodies_and_surfaces_are_drawn_typed_and_undone():
     gesture(workspace, "corner", plane="yz", points=[[1, -8]])
     gesture(workspace, "corner", plane="xy", points=[[1, 1]])
     assert "one slice" in workspace.state.message and tools.draft == [[1, -8]]
-    tools.step_back()
+    tools.state.undo()
     tools.surfaces["untrusted_below"].box.enter("0, 0, -11")
     tools.apply_surfaces()
     assert trusted_at(regions, places).tolist() == [False, False, True]
     for _ in range(3):
-        tools.step_back()
+        tools.state.undo()
     assert case.settings() == four_holes_case().settings()
 
 
@@ -128,7 +128,7 @@ def test_regions_that_miss_the_ground_are_named_as_they_are_typed():
     workspace = view("Regions", case := four_holes_case())
     tools, tiny = workspace.regions, [[3, 3], [3.01, 3], [3, 3.01]]
     case.regions.untrusted_bodies = [{"outline": tiny, "between": [-5.01, -5]}]
-    assert tools.strays.text == "" and not tools._undo.disabled
+    assert tools.strays.text == "" and tools.state.document.done[1:]
     case.regions.untrusted_bodies = [*case.regions.untrusted_bodies, {"outline": SQUARE, "between": [5, 9]}]
     assert tools.strays.text.startswith("Untrusted body 2 holds no imaged ground") and "to 0 m" in tools.strays.text
     tools.surfaces["untrusted_above"].box.enter("0, 0, 6")

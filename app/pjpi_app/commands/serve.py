@@ -6,9 +6,10 @@ import secrets
 import signal
 import socket
 
-from pjpi_app.server.access import OPEN_FLAG, OPEN_HELP, Login, allowed_origins, check_access, check_login, is_loopback
+from pjpi_app.server.access import Login, allowed_origins, check_access, check_login, is_loopback
+from pjpi_app.server.options import add_session_arguments
 from pjpi_app.server.prefix import answer_under, checked_prefix
-from pjpi_app.sources import CASE_HELP, example_name, load_work
+from pjpi_app.sources import example_name, load_work
 from pjpi_app.threads import add_threads_argument, cap_threads
 from pjpi_core.errors import InputError
 
@@ -37,13 +38,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--prefix", default="", metavar="PATH", help="the sub-path behind a proxy, such as /pjpi")
 
 
-def add_session_arguments(parser: argparse.ArgumentParser) -> None:
-    """The options that `panel serve app --args` takes too."""
-    parser.add_argument("case", nargs="?", metavar="CASE", help=f"a project file, {CASE_HELP}")
-    parser.add_argument("--max-runs", type=int, metavar="N", help="inversions at once; further ones queue")
-    parser.add_argument(OPEN_FLAG, action="store_true", help=OPEN_HELP)
-
-
 def execute(arguments: argparse.Namespace) -> None:
     cap_threads(arguments.threads)
     arguments.address = arguments.address.lower()
@@ -70,8 +64,8 @@ def listen(arguments: argparse.Namespace) -> None:
 
     from pjpi_app.server.login import LoginProvider
     from pjpi_app.server.owners import Audience
-    from pjpi_app.server.session import open_page, prepare_server, warm_up
-    from pjpi_app.state.autosave import finish_all
+    from pjpi_app.server.page import open_page, prepare_server, warm_up
+    from pjpi_app.server.sessions import close_all
 
     prepare_server(arguments.max_runs)
     address, prefix = arguments.address, arguments.prefix
@@ -114,7 +108,7 @@ def listen(arguments: argparse.Namespace) -> None:
     try:
         server.io_loop.start()
     finally:
-        finish_all()
+        close_all()
 
 
 def browser_hosts(address: str) -> list[str]:

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from xarray import Dataset
 
-from pjpi_app.project.kinds import AnyCase
 from pjpi_app.project.runs import Run, cut_short
-from pjpi_core.case import Case
-from pjpi_core.methods import METHODS
 from pjpi_core.results.colours import Colours
+from pjpi_core.study import Study
 
 UNFINISHED = "Kept while it was still running; these are its iterations until then."
 
 
 @dataclass
 class Project:
-    """The case being edited and the runs, as a project file holds them.
+    """The cases and their runs, as a project file holds them.
 
     Parameters
     ----------
     case : Case or LayeredCase
-        The data, settings and regions.
+        The data, settings and regions of the open case.
     case_name : str, default "Your case"
         What the page calls the case.
     true_model : xarray.Dataset, optional
@@ -32,7 +31,7 @@ class Project:
     scheme : str, default "pjpi"
         The scheme of the next run.
     runs : list of Run, optional
-        Oldest first. Each has a `title`, a `scheme`, its own `case` and a `result`.
+        Those of all cases, oldest first. Each has a `title`, a `scheme`, its own `case` and a `result`.
     selected : Run, optional
         The one of `runs` that is on show.
     compared : list of Run, optional
@@ -40,7 +39,11 @@ class Project:
     colours : dict of str to Colours, optional
         The chosen colours, by quantity.
     other_cases : list of Project, optional
-        Cases that were open earlier, each as a project without runs. Only kept work has any.
+        The cases that are not open, each with those of `runs` that are its own.
+    files : dict of str to bytes, optional
+        The files that were dropped on the page for the case, by name.
+    notes : list of str, optional
+        What could not be read, or had not finished when it was written.
 
     Examples
     --------
@@ -53,7 +56,7 @@ class Project:
     1.0
     """
 
-    case: AnyCase
+    case: Study
     case_name: str = "Your case"
     true_model: Dataset | None = None
     scheme: str = "pjpi"
@@ -62,6 +65,8 @@ class Project:
     compared: list[Run] = field(default_factory=list)
     colours: dict[str, Colours] = field(default_factory=dict)
     other_cases: list[Project] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     def copy(self) -> Project:
         """A project that shares nothing with this one.
@@ -73,22 +78,18 @@ class Project:
         """
         memo: dict[int, Any] = {}  # What the runs have in common, such as surveys, is copied once.
 
-        def own(case: AnyCase) -> AnyCase:
+        def own(case: Study) -> Study:
             twin = case.copy()
-            if not isinstance(twin, Case):
-                twin.curves = deepcopy(twin.curves, memo)
-                return twin
-            for data in (getattr(twin, method) for method in METHODS):
-                data.param.update(survey=deepcopy(data.survey, memo), later=[deepcopy(s, memo) for s in data.later])
+            twin.restore(deepcopy(case.snapshot(), memo))
             return twin
 
-        twin = self.snapshot()
+        twin = self._with(own, {run: _twin(run) for run in self.runs if run.has_result})
         for run in twin.runs:
-            run.param.update(
-                case=own(run.case), result=run.result.copy(deep=True), true_model=deepcopy(run.true_model, memo)
-            )
-        twin.other_cases = [other.copy() for other in self.other_cases]
-        return replace(twin, case=own(self.case), true_model=deepcopy(self.true_model, memo))
+            run.case, run.result = own(run.case), run.result.copy(deep=True)
+        owners: list[Any] = [twin, *twin.other_cases, *twin.runs]
+        for each in owners:
+            each.true_model = deepcopy(each.true_model, memo)
+        return twin
 
     def snapshot(self) -> Project:
         """Like `copy`, but quick: it shares the surveys and results, which a session never changes in place.
@@ -98,22 +99,26 @@ class Project:
         Project
             Runs under way end where they are, and empty ones are left out.
         """
-        same = ("title", "scheme", "case", "case_name", "true_model")
-        twins = {
-            run: Run(**{name: getattr(run, name) for name in same}, result=final_result(run), finished=True)
-            for run in self.runs
-            if run.result is not None
-        }
+        return self._with(Study.copy, {run: _twin(run) for run in self.runs if run.has_result})
+
+    def _with(self, copied: Callable[[Study], Study], twins: dict[Run, Run]) -> Project:
         return replace(
             self,
-            case=self.case.copy(),
-            runs=list(twins.values()),
+            case=copied(self.case),
+            runs=[twins[run] for run in self.runs if run in twins],
             selected=twins.get(self.selected) if self.selected else None,
             compared=[twins[run] for run in self.compared if run in twins],
             colours=dict(self.colours),
-            other_cases=[other.snapshot() for other in self.other_cases],
+            other_cases=[other._with(copied, twins) for other in self.other_cases],
+            files=dict(self.files),
+            notes=list(self.notes),
         )
 
 
-def final_result(run: Run) -> Dataset:
-    return run.result if run.finished else cut_short(run.result, UNFINISHED)
+def _twin(run: Run) -> Run:
+    same = ("title", "scheme", "case", "case_name", "true_model")
+    return Run(**{name: getattr(run, name) for name in same}, result=final_result(run), finished=True)
+
+
+def final_result(run: Run) -> Any:
+    return run.held if run.finished else cut_short(run.result, UNFINISHED)

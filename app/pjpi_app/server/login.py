@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from panel.auth import BasicAuthProvider, BasicLoginHandler
+from panel.auth import BasicAuthProvider, BasicLoginHandler, LogoutHandler
 
 from pjpi_app.server.access import Login
+from pjpi_app.server.tab import log_out
 
 PAGE = str(Path(__file__).with_name("login.html"))  # Panel's own pages fetch a logo from the internet.
 
@@ -28,5 +29,18 @@ class LoginProvider(BasicAuthProvider):
             def redirect(self, url: str, *arguments: Any, **options: Any) -> None:
                 # Relative, because behind a proxy "/" is not this server.
                 super().redirect(f".{url}" if url.startswith("/") else url, *arguments, **options)
+
+        return Handler
+
+    @property
+    def logout_handler(self) -> type:
+        page, way_back = self._logout_template, self._login_endpoint
+
+        class Handler(LogoutHandler):
+            _logout_template, _login_endpoint = page, way_back
+
+            def get(self) -> None:
+                log_out(self.get_cookie("user") or "")  # An open connection would outlive its cookie.
+                super().get()
 
         return Handler

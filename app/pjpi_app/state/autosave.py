@@ -4,132 +4,138 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
-from weakref import WeakValueDictionary
-
-import param
 
 from pjpi_app.project import Project
-from pjpi_app.project.store import KeptWork, WorkStore, WorkWriter, new_token
+from pjpi_app.project.runs import Run
+from pjpi_app.project.store import KeptWork, WorkStore, new_token
 from pjpi_app.state.state import State
 from pjpi_core.errors import InputError
-from pjpi_core.examples import ALL_EXAMPLES
+from pjpi_core.messages import Message, message_of
 
 THIS_ACCOUNT = "account"
 """The owner of work that is done as the user who started pjpi."""
-NOT_KEPT = "Your latest work is not kept on disk, so save the project under Results."
-_EXAMPLE_TITLES = {example.title for example in ALL_EXAMPLES.values()}
+NOT_KEPT = "Your latest work is not kept on disk. Download it with “Save project”, under Results."
 
 # One thread for all sessions, so that writing and removing happen in order. Python waits for it before it exits.
 _DISK = ThreadPoolExecutor(1, thread_name_prefix="pjpi-autosave")
-_LIVE: WeakValueDictionary[tuple[str, str], "Autosave"] = WeakValueDictionary()
 
 
-class Autosave(param.Parameterized):
-    """Nothing is written until there is something to lose: a run, an edit, or a case that is not an example."""
+class Autosave:
+    """Nothing is written until there is something to lose: a run, an edit, or a case that is not an example.
 
-    token = param.String(doc="Names this session's work among its owner's; empty until there is any.")
+    With a `token`, the state opens that work, and goes on in its folder. From the first write until `finish`, the
+    folder is locked against other sessions.
+    """
 
-    def __init__(self, state: State, owner: str, store: WorkStore | None = None) -> None:
-        super().__init__()
-        self.store = store or WorkStore()
+    def __init__(self, state: State, owner: str, store: WorkStore | None = None, token: str = "") -> None:
+        self.store, self.token = store or WorkStore(), token or new_token()
+        self.failed = False
         self._state, self._owner = state, owner
-        self._writer: WorkWriter | None = None
+        self._folder = self.store.folder(owner, self.token)
         self._lock = threading.Lock()
         self._waiting: Project | None = None
-        self._failed = False
-        self._edited: set[str] = set()  # the names of cases
-        self._kept_runs = self._finished_runs()
+        self._saved: tuple[Any, ...] = ()
+        if token:
+            self.wait()
+            try:
+                self._folder.lock()
+                state.open_project(self._folder.read())
+            except InputError:
+                self._folder.release()
+                raise
+            self._saved = self._summary()
         if self.store.max_bytes:
             _DISK.submit(self.store.prune)
-            state.param.watch(self._changed, ["case", "edited", "runs", "scheme", "compared", "colours"])
+            state.observers.append(self._follow)
             state.autosave = self
+
+    @property
+    def begun(self) -> bool:
+        return bool(self._saved)
 
     def earlier(self) -> list[KeptWork]:
         """The owner's other work, the newest first."""
         return [work for work in self.store.listing(self._owner) if work.token != self.token]
 
-    def resume(self, token: str, *, replace: bool = False) -> None:
-        """Open kept work in this session, which keeps it from now on. Its runs join or `replace` those here."""
-        if live := _LIVE.get((self._owner, token)):  # A page that was reloaded or closed a moment ago.
-            live.finish()
+    def resume(self, token: str) -> None:
+        """Add kept work to this session, which keeps it from now on. Work that is open elsewhere stays there too."""
         self.wait()
-        project = self.store.read(self._owner, token)
-        if replace:
-            self._state.abort()
-            self._state.param.update(selected=None, compared=[], runs=[], set_aside=[])
-        self._edited |= {each.case_name for each in (project, *project.other_cases)}
-        self._state.open_project(project)
-        self._save()
-        self.wait()
-        if not self._failed:
-            self.discard(token)
+        folder, taken = self.store.folder(self._owner, token), False
+        with suppress(InputError):
+            folder.lock()
+            taken = True
+        try:
+            self._state.open_project(project := folder.read())
+            self._save(prune=False)
+            self.wait()
+            if self.failed:  # The folder may go, so nothing is left to be read from it later.
+                for run in project.runs:
+                    run.result = run.result
+            elif taken and folder.whole:
+                folder.remove()
+        finally:
+            folder.release()
 
     def discard(self, token: str) -> None:
-        _DISK.submit(self.store.discard, self._owner, token).result()
+        """Raises an `InputError` if the work is open anywhere."""
+        _DISK.submit(self.store.folder(self._owner, token).remove).result()
 
     def finish(self) -> None:
-        """Keep a run that is under way as far as it has come, and try again what could not be written."""
-        active = self._state.active
-        if self._failed or (active and active.result is not None):
+        """Keep a run that is under way as far as it has come, try again what was not written, and free the folder."""
+        if self._state.autosave and (self.failed or self._state.active):
             self._save(unfinished=True)
+        with suppress(RuntimeError):  # Python is exiting, and so frees it.
+            _DISK.submit(self._folder.release)
 
     @staticmethod
     def wait() -> None:
         """Until everything has been written."""
         _DISK.submit(lambda: None).result()
 
-    def _finished_runs(self) -> dict[Any, str]:
-        return {run: run.title for run in self._state.set_aside + self._state.runs if run.finished}
+    def _summary(self) -> tuple[Any, ...]:
+        """Differs whenever the project does. It holds its items, so that their identities are not reused."""
+        state = self._state
+        cases = [(each, each.done[-1].case, each.name, dict(each.files)) for each in state.documents]
+        runs = [(run, run.title, run.finished) for run in state.set_aside + state.runs + state.pending]
+        return state.document, cases, runs, state.scheme, state.selected, list(state.compared), dict(state.colours)
 
-    def _changed(self, *events: Any) -> None:
-        state, names = self._state, {event.name for event in events}
-        runs_changed, self._kept_runs = self._finished_runs() != self._kept_runs, self._finished_runs()
-        if "edited" in names:
-            self._edited.add(state.case_name)
-        own_case = "case" in names and state.case_name not in _EXAMPLE_TITLES
-        first = "edited" in names or own_case or state.active is not None
-        if runs_changed or (names != {"runs"} if self.token else first):
+    def _follow(self) -> None:
+        if (self.begun or not all(each.spare for each in self._state.documents)) and self._summary() != self._saved:
             self._save()
 
-    def _save(self, *, unfinished: bool = False) -> None:
-        if self._state.case is None:
+    def _save(self, *, unfinished: bool = False, prune: bool = True) -> None:
+        state = self._state
+        if state.case is None:
             return
-        if not self.token:
-            token = new_token()
-            self._writer, _LIVE[self._owner, token] = WorkWriter(self.store, self._owner, token), self
-            self.token = token
-        project = self._state.project()
-        project.runs = [run for run in project.runs if run.finished or unfinished]
-        if project.selected is not None and project.selected not in project.runs:
-            project.selected = next((r for r in reversed(project.runs) if r.case_name == project.case_name), None)
-        project.other_cases = [
-            Project(case, name, truth)
-            for name, (case, truth) in self._state.opened.items()
-            if name != project.case_name and (name in self._edited or name not in _EXAMPLE_TITLES)
-        ]
+        self._saved, project = self._summary(), state.project()
+        to_come = [run for run in project.runs if not (run.finished or (unfinished and run.has_result))]
+        project.runs = [run for run in project.runs if run not in to_come]
+        if project.selected in to_come:
+            project.selected = next((run for run in reversed(project.runs) if state.owns(run)), None)
         snapshot = project.snapshot()
+        snapshot.runs += [Run(title=run.title) for run in to_come + state.pending]
         with self._lock:
             self._waiting = snapshot
-        _DISK.submit(self._write)
+        _DISK.submit(self._write, prune)
 
-    def _write(self) -> None:
+    def _write(self, prune: bool) -> None:
         with self._lock:
             project, self._waiting = self._waiting, None
-        if project is None or self._writer is None:  # A later change has overtaken this one.
+        if project is None:  # A later change has overtaken this one.
             return
-        failed_before, self._failed = self._failed, True
+        failed_before, self.failed, words = self.failed, True, ""
         try:
-            self._writer.write(project)
-            self._failed = False
+            self._folder.write(project, self.store.max_bytes)
+            self.failed = False
+            if prune:
+                self.store.prune()
         except Exception as error:  # Nobody reads what this thread raises.
-            words = f"{NOT_KEPT} {error if isinstance(error, InputError) else repr(error)}"
-            if not failed_before:
-                with suppress(RuntimeError, AttributeError):  # The event loop or the document is closing.
-                    (self._state.dispatch or (lambda tell: tell()))(lambda: self._state.param.update(message=words))
+            cause = error if isinstance(error, InputError) else repr(error)
+            words = Message("not-kept", NOT_KEPT + " {cause}", cause=cause)
+        if self.failed != failed_before:
+            with suppress(RuntimeError):  # The event loop is closing.
+                (self._state.dispatch or (lambda tell: tell()))(lambda: self._tell(words))
 
-
-def finish_all() -> None:
-    """For a server that is being stopped."""
-    for autosave in list(_LIVE.values()):
-        autosave.finish()
-    Autosave.wait()
+    def _tell(self, words: str) -> None:
+        if words or message_of(self._state.message).code == "not-kept":
+            self._state.message = words

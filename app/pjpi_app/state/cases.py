@@ -1,81 +1,83 @@
-"""The case that is being edited."""
+"""The cases of a session, and the edits of the open one."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import param
 from xarray import Dataset
 
-from pjpi_app.project.kinds import SECTION, VOLUME, AnyCase, time_steps
-from pjpi_app.project.runs import StepCache
-from pjpi_app.wording import in_page_words
+from pjpi_app.project.runs import numbered
+from pjpi_app.state.changes import Changing
+from pjpi_app.state.document import Document
 from pjpi_core.errors import InputError
-from pjpi_core.layered.case import LayeredCase
-from pjpi_core.methods import METHODS
+from pjpi_core.messages import message_of
 from pjpi_core.settings.schemes import ALL_SCHEMES
+from pjpi_core.study import Kind, Study
 
 LIVE_SECTIONS = ("weights", "regions")
 
+Value = TypeVar("Value")
 
-class OpenCase(param.Parameterized):
-    """The first layer of `State`."""
+
+class OpenCase(Changing):
+    """The second layer of `State`. Its parameters are a window on the open `document`."""
 
     case = param.Parameter(doc="The Case or LayeredCase being edited; None while the first example is simulated.")
-    case_name = param.String(doc="Plain text.")
+    case_name = param.String(doc="Plain text. Setting it renames the open case.")
     true_model = param.Parameter(doc="A Dataset, where the truth is known.")
     scheme = param.Selector(default="pjpi", objects=list(ALL_SCHEMES), doc="The scheme of the next run.")
+    draft = param.Parameter(doc="The Draft of an outline that has been begun, or None.")
     edited = param.Event(doc="Fires when any setting of `case` changes.")
-    time_step = param.Integer(0, bounds=(0, None), doc="The step that views show, counted from 0.")
-    message = param.String(doc="What last went wrong, as plain text; empty if nothing did.")
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
+        self.document = Document()
+        self.documents: list[Document] = []
+        """All cases of this session, in the order in which they came."""
         self._case_watchers: list[Any] = []
-        self._truth_at = StepCache()
-        self._kind = SECTION
-        self.opened: dict[str, tuple[AnyCase, Dataset | None]] = {}
+        self._of_case: dict[Hashable, Any] = {}
+        self._unrecorded = False
+
+    @property
+    def opened(self) -> dict[str, tuple[Study, Dataset | None]]:
         """The cases of this session and their true models by name, as they were left."""
+        return {each.name: (each.case, each.true_model) for each in self.documents}
 
-    @contextmanager
-    def reporting(self) -> Iterator[None]:
-        """Turn bad input into `message`. Views wrap what the user asks for in this.
-
-        Yields
-        ------
-        None
-            Within the ``with`` block, an `InputError` ends the block and is not raised.
-        """
-        try:
-            yield
-        except InputError as error:
-            self.message = str(error)
+    @property
+    def kind(self) -> Kind:
+        """That of the open case: "section", "volume" or "layers"."""
+        return self.of_case("kind", lambda: "section" if self.case is None else self.case.kind)
 
     @property
     def layered(self) -> bool:
         """Whether the open case is one of flat layers."""
-        return isinstance(self.case, LayeredCase)
+        return self.kind == "layers"
 
     @property
     def volume(self) -> bool:
         """Whether the open case is 3D."""
-        return self._kind == VOLUME
+        return self.kind == "volume"
 
-    @property
-    def shown_case(self) -> Any:
-        """The case at `time_step`. To be read only: of a time-lapse case it is a copy."""
-        if time_steps(self.case) == 1:
-            return self.case
-        sections = (getattr(self.case, method) for method in METHODS)
-        return self.case.at_time(
-            min(self.time_step, *(len(data.later) for data in sections if data.survey is not None))
-        )
+    def of_case(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Work something out once for the open case as it is now.
 
-    @property
-    def shown_truth(self) -> Any:
-        """The true model at `time_step`, or None if it is not known."""
-        return self._truth_at(self.true_model, self.time_step)
+        Parameters
+        ----------
+        key : hashable
+            Names it, with whatever else it depends on.
+        compute : callable
+            Gives it.
+
+        Returns
+        -------
+        object
+            The same until the case is edited or another is opened.
+        """
+        if (key := (id(self.case), key)) not in self._of_case:
+            self._of_case[key] = compute()
+        value: Value = self._of_case[key]
+        return value
 
     def obstacle(self, scheme: str | None = None) -> str:
         """Why the open case cannot run.
@@ -90,48 +92,64 @@ class OpenCase(param.Parameterized):
         str
             What to change; empty if the case can run.
         """
-        return obstacle_to(self.case, scheme or self.scheme) if self.case else "No case is open."
+        if self.case is None:
+            return "No case is open."
+        scheme = scheme or self.scheme
+        return self.of_case(("obstacle", scheme), partial(obstacle_to, self.case, scheme))
 
-    @param.depends("case", watch=True)
+    def undo(self) -> None:
+        """Take back the last edit of the open case, wherever it was made."""
+        self._travel(self.document.undo)
+
+    def redo(self) -> None:
+        """Make the edit again that was last taken back."""
+        self._travel(self.document.redo)
+
+    def _travel(self, move: Callable[[], None]) -> None:
+        with self.editing():
+            move()
+            self.param.update(case_name=self.document.name, message="")
+            self._touch()
+
+    def _free_name(self, wanted: str, document: Document | None = None) -> str:
+        """An example that was only looked at gives way."""
+        self.documents = [d for d in self.documents if d is document or not (d.spare and d.name == wanted)]
+        return numbered(wanted, (each.name for each in self.documents if each is not document))
+
+    def _record(self) -> None:
+        document = self.document
+        document.true_model = self.true_model
+        if renamed := self.case_name != document.name:
+            self.case_name = document.name = self._free_name(self.case_name, document)
+        if self._unrecorded or renamed or (document.done and document.files != document.done[-1].files):
+            self._unrecorded = False
+            document.record(self._label, continued=self._continued)
+
     def _watch_case(self) -> None:
         for watcher in self._case_watchers:
             watcher.inst.param.unwatch(watcher)
-        self._case_watchers = []
-        if self.case is None:
-            return
-        sections = {k: v for k, v in self.case.param.values().items() if isinstance(v, param.Parameterized)}
+        self._of_case = {}
+        parts = {} if self.case is None else {"": self.case, **self.case.sections()}
         self._case_watchers = [
-            # After the editors have noted the change, so that views find it in their histories.
-            section.param.watch(partial(self._setting_changed, name), list(section.param), precedence=1)
-            for name, section in sections.items()
+            part.param.watch(partial(self._case_changed, title), list(part.param)) for title, part in parts.items()
         ]
-        self._case_watchers.append(self.case.param.watch(self._section_replaced, list(self.case.param)))
 
-    def _section_replaced(self, *events: Any) -> None:
-        self._watch_case()
-        for event in events:
-            if event.name in LIVE_SECTIONS:
-                self._steer(event.name, {k: v for k, v in event.new.param.values().items() if k != "name"})
-        self._follow_kind()
-        self.param.trigger("edited")
-
-    def _setting_changed(self, section: str, *events: Any) -> None:
-        if section in LIVE_SECTIONS:
-            self._steer(section, {event.name: event.new for event in events})
-        if any(event.name == "survey" for event in events):
-            self._follow_kind()
-        self.param.trigger("edited")
-
-    def _follow_kind(self) -> None:
-        """Called when the open case may have changed its dimension."""
+    def _case_changed(self, title: str, *events: Any) -> None:
+        with self.editing():
+            self._of_case, self._unrecorded = {}, True
+            if not title:  # A whole section may have been replaced.
+                self._watch_case()
+            elif title in LIVE_SECTIONS:
+                self._steer(title, {event.name: event.new for event in events})
+            self.param.trigger("edited")
 
     def _steer(self, section: str, changes: dict[str, Any]) -> None:
         """Called with the changes to one of `LIVE_SECTIONS`."""
 
 
-def obstacle_to(case: AnyCase, scheme: str) -> str:
+def obstacle_to(case: Study, scheme: str) -> str:
     try:
         case.check(scheme)
     except InputError as error:
-        return in_page_words(str(error)) if "[doubt]" in str(error) or scheme == "flow" else str(error)
+        return message_of(error)
     return ""

@@ -19,44 +19,27 @@ class Lineup(param.Parameterized):
     def __init__(self, state: Any) -> None:
         super().__init__()
         self._state = state
-        self._joined: list[Run] = []
+        self._joined: list[Run] = [] if state.compared else state.own_runs[-UNASKED:]
         self._passed_over: list[Run] = []
-        self._watcher: Any = None
-        if not state.compared and state.runs:
-            self._joined = [run for run in state.runs if run.case_name == state.runs[-1].case_name][-UNASKED:]
-            state.compared = list(self._joined)
-        state.param.watch(self._follow_active, "active")
-        state.param.watch(self._drop_missing, ["runs", "active", "status"])
-        self._follow_active()
+        state.compared = state.compared or list(self._joined)
+        if state.active:
+            self.join(state.active)
 
     @property
     def truth(self) -> Dataset | None:
         """The true model, unless the runs come from different cases."""
         runs = self._state.compared
-        if len({run.case_name for run in runs}) != 1:
+        if len({self._state.document_of(run) for run in runs}) != 1:
             return None
-        return next((run.shown_truth for run in runs if run.true_model is not None), None)
+        return next((run.shown_truth for run in runs if run.shown_truth is not None), None)
 
     def hold(self, runs: list[Run]) -> None:
         """Show just these, and let no run that is already queued join them."""
         self._joined, self._passed_over = [], list(self._state.pending)
         self._state.compared = list(runs)
 
-    def _follow_active(self, *events: Any) -> None:
-        state, run = self._state, self._state.active
-        if self._watcher:
-            self._watcher.inst.param.unwatch(self._watcher)
-        self._watcher = run.param.watch(lambda event: self.param.trigger("iterated"), "result") if run else None
-        if run is None or run in state.compared or run in self._passed_over:
-            return
-        self._joined = [*(r for r in self._joined if r in state.compared), run]
-        leaving = self._joined[:-UNASKED]
-        state.compared = [*(r for r in state.compared if r not in leaving and r.case_name == run.case_name), run]
-
-    def _drop_missing(self, *events: Any) -> None:
+    def join(self, run: Run) -> None:
         state = self._state
-        if state.active is not None and state.active.finished:
-            return  # The next run has left the queue, and is not among the runs yet.
-        kept = [run for run in state.compared if run in state.runs + state.pending]
-        if kept != state.compared:
-            state.compared = kept
+        if run not in state.compared and run not in self._passed_over:
+            self._joined = [*(each for each in self._joined if each in state.compared), run]
+            state.compared = [*(each for each in state.compared if each not in self._joined[:-UNASKED]), run]

@@ -1,4 +1,4 @@
-"""Opening cases, and steering the worker that runs them. Views watch the state and call its methods."""
+"""Steering the worker that runs the open case. Views are drawn from the state, and call its methods."""
 
 import asyncio
 import threading
@@ -7,39 +7,38 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary, WeakSet
 
 import param
 from xarray import Dataset
 
-from pjpi_app.project import Project
-from pjpi_app.project.kinds import AnyCase, kind_of, not_side_by_side
-from pjpi_app.project.runs import Run, cut_short, unique_title
+from pjpi_app.project.kinds import not_side_by_side
+from pjpi_app.project.runs import Run, cut_short
 from pjpi_app.state import example_store
-from pjpi_app.state.cases import obstacle_to
-from pjpi_app.state.runs import RunsOnShow, title_for
-from pjpi_app.state.slices import Slices
+from pjpi_app.state.cases import LIVE_SECTIONS, obstacle_to
+from pjpi_app.state.opening import Opening
+from pjpi_app.state.runs import title_for
 from pjpi_app.worker import messages as m
 from pjpi_app.worker.handle import Worker
 from pjpi_app.worker.slots import SLOTS, Slots
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.examples import ALL_EXAMPLES
-from pjpi_core.layered.case import LayeredCase
-from pjpi_core.results.colours import Colours
-from pjpi_core.settings.schemes import LAYERED_SCHEMES
+from pjpi_core.messages import Message, message_of
+from pjpi_core.settings import toml
+from pjpi_core.study import Study, StudySnapshot
 
 DEFAULT_EXAMPLE = "co2"
-PREFERRED_SCHEMES = ("flow", "pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt", "layers-physical")
 STATUSES = ("idle", "loading", "waiting", "running", "pausing", "paused", "stopping")
+WHILE_RUNNING = "while-running"
+"""The code of messages that go when the run ends."""
 
 
-class State(RunsOnShow):
-    """The case being edited, its runs, and the worker process that computes them.
+class State(Opening):
+    """The cases of a session, their runs, and the worker process that computes them.
 
     Methods return at once. What the worker reports is taken in by `poll`, which a server or a notebook calls
     through `dispatch`; a script calls `wait`. Lists are replaced, never changed in place, so watchers fire.
-    A script must start runs under ``if __name__ == "__main__":``, because the worker imports it.
 
     Parameters
     ----------
@@ -67,7 +66,7 @@ class State(RunsOnShow):
     compiled = param.Integer(0, doc="How many kernels the worker has compiled since its last news of any other kind.")
     autosave = param.Parameter(doc="The Autosave that keeps this session's work on disk, or None.")
 
-    def __init__(self, case: AnyCase | None = None, *, slots: Slots = SLOTS, **params: Any) -> None:
+    def __init__(self, case: Study | None = None, *, slots: Slots = SLOTS, **params: Any) -> None:
         super().__init__(**params)
         self.dispatch: Callable[[Callable[[], None]], Any] | None = None
         """Called on any thread with a function to run on the views' thread."""
@@ -76,43 +75,10 @@ class State(RunsOnShow):
         self.worker = Worker(self._receive, slots)
         self._events: deque[m.Event] = deque()
         self._arrived = threading.Event()
-        self._offered_scheme = ""
-        self._colours_by_case: dict[str, dict[str, Colours]] = {}
+        self._asked: WeakKeyDictionary[Run, StudySnapshot] = WeakKeyDictionary()
+        self._with_own_settings: WeakSet[Run] = WeakSet()
         if case is not None:
             self.open_case(case)
-
-    def open_case(self, case: AnyCase, name: str = "Your case", true_model: Dataset | None = None) -> None:
-        """Make a case the one being edited. Earlier runs stay; those of other kinds of case are `set_aside`.
-
-        Parameters
-        ----------
-        case : Case or LayeredCase
-            It is not copied, so edits change it.
-        name : str, default "Your case"
-            What the page calls it.
-        true_model : xarray.Dataset, optional
-            The true ground, if it is known.
-
-        Raises
-        ------
-        InputError
-            If a run is under way.
-        """
-        self._require_idle()
-        chosen = () if self.scheme == self._offered_scheme else (self.scheme,)  # The user's own choice stays.
-        layered = isinstance(case, LayeredCase)
-        fitting = [s for s in (*chosen, *PREFERRED_SCHEMES) if (s in LAYERED_SCHEMES) == layered]
-        fallback = next(s for s in (self.scheme, "pjpi", "layers-physical") if (s in LAYERED_SCHEMES) == layered)
-        scheme = next((s for s in fitting if not obstacle_to(case, s)), fallback)
-        self._offered_scheme = "" if scheme in chosen else scheme
-        if self.case is not None and case is not self.case:
-            self._follow_with_colours(name)
-        self.opened[name] = (case, true_model)
-        changes: dict[str, Any] = {"selected": None, "message": "", "time_step": 0}
-        if case is not self.case:
-            changes |= {"slices": Slices(), "panel": ""}
-        changes |= self._turn_to_kind(case, name)
-        self.param.update(case=case, case_name=name, true_model=true_model, scheme=scheme, **changes)
 
     def open_example(self, name: str) -> None:
         """Open a built-in example: at once if it has been simulated before, else when the worker has.
@@ -150,59 +116,11 @@ class State(RunsOnShow):
         else:
             self.open_example(next((name for name, example in ALL_EXAMPLES.items() if example.title == title), title))
 
-    def project(self) -> Project:
-        """The case and the runs, for `save_project`.
-
-        Returns
-        -------
-        Project
-            It shares the case and the runs with this session.
-
-        Raises
-        ------
-        InputError
-            If no case is open.
-        """
-        if self.case is None:
-            raise InputError("No case is open yet, so there is nothing to save.")
-        shown = (self.set_aside + self.runs, self.selected, [*self.compared], dict(self.colours))
-        return Project(self.case, self.case_name, self.true_model, self.scheme, *shown)
-
-    def open_project(self, project: Project) -> None:
-        """Open the project's case, and add its runs to those that are here.
-
-        Parameters
-        ----------
-        project : Project
-            As `load_project` returns it. Runs whose titles are taken are numbered.
-
-        Raises
-        ------
-        InputError
-            If a run is under way.
-        """
-        self._require_idle()
-        for other in project.other_cases:
-            self.opened.setdefault(other.case_name, (other.case, other.true_model))
-        set_aside = self._sorted_by_kind(project.case, project.runs)["set_aside"]
-        for run in (run for run in reversed(project.runs) if run.case_name or run in set_aside):
-            self.opened.setdefault(run.case_name or run.title, (run.case.copy(), run.true_model))  # the way to them
-        self.open_case(project.case, project.case_name, project.true_model)
-        runs = self.set_aside + self.runs
-        for run in project.runs:
-            run.title = unique_title(run.title, self._sorted_by_kind(run.case, runs)["runs"])
-            runs.append(run)
-        scheme = self.scheme if self.obstacle(project.scheme) else project.scheme
-        kinds = self._sorted_by_kind(project.case, runs)
-        selected = project.selected if project.selected in kinds["runs"] else None
-        self.param.update(scheme=scheme, selected=selected, colours=self.colours | project.colours, **kinds)
-        self.compared = [run for run in project.compared if run in self.runs]
-
     def start(
         self,
         scheme: str | None = None,
         *,
-        case: AnyCase | None = None,
+        case: Study | None = None,
         title: str | None = None,
         single_step: bool = False,
     ) -> Run:
@@ -213,7 +131,7 @@ class State(RunsOnShow):
         scheme : str, optional
             A key of `pjpi_core.SCHEMES`. By default, the chosen one.
         case : Case or LayeredCase, optional
-            By default, the open one.
+            By default, the open one. Then weights and regions that are changed in it act on the run under way.
         title : str, optional
             The run's name. By default, that of its scheme.
         single_step : bool, default False
@@ -229,27 +147,49 @@ class State(RunsOnShow):
         InputError
             If no case is open, or the scheme cannot run on it.
         """
-        scheme, case = scheme or self.scheme, case or self.case
+        scheme, own_settings, case = scheme or self.scheme, case not in (None, self.case), case or self.case
         if case is None or self.status == "loading":
             raise InputError("No case is open yet. Open one, or wait for the example.")
-        if len(kinds := {kind_of(case), self._kind}) > 1:
+        if len(kinds := {case.kind, self.kind}) > 1:
             raise InputError(f"{not_side_by_side(kinds, 'run')} Open that case first.")
         if obstacle := obstacle_to(case, scheme):
             raise InputError(obstacle)
         run = Run(
-            title=unique_title(title or title_for(case, scheme), self.runs + self.pending),
+            title=self._free_title(title or title_for(case, scheme)),
             scheme=scheme,
             case=case.copy(),
             case_name=self.case_name,
             true_model=self.true_model,
         )
-        self.message = ""
-        if self.active:
-            self.pending = [*self.pending, run]
-        else:
-            self._revealed_run = None
-            self._launch(run, single_step)
+        self._asked[run] = case.snapshot()
+        self._with_own_settings.update([run] * own_settings)
+        with self.editing():
+            self.message = ""
+            if self.active:
+                self.pending = [*self.pending, run]
+            else:
+                self._revealed_run = None
+                self._launch(run, single_step)
         return run
+
+    def queued_like(self, scheme: str, case: Study) -> Run | None:
+        """Find a run that would only be repeated.
+
+        Parameters
+        ----------
+        scheme : str
+            A key of `pjpi_core.SCHEMES`.
+        case : Case or LayeredCase
+            As for `start`.
+
+        Returns
+        -------
+        Run or None
+            One that is under way or queued, and was started with this scheme, these settings and these data.
+        """
+        alike = [run for run in (self.active, *self.pending) if run and run in self._asked and run.scheme == scheme]
+        wanted = case.snapshot() if alike else None
+        return next((run for run in alike if wanted and not self._asked[run].differences(wanted)), None)
 
     def pause(self) -> None:
         """Hold the run after the iteration under way."""
@@ -329,10 +269,11 @@ class State(RunsOnShow):
         """Take in what the worker has reported. Of iterations that have piled up, only the last is shown."""
         self._arrived.clear()
         events = deque(self._events.popleft() for _ in range(len(self._events)))
-        while events:
-            event = events.popleft()
-            if not (isinstance(event, m.Progress) and events and isinstance(events[0], m.Progress | m.Finished)):
-                self._handle(event)
+        with self.editing():
+            while events:
+                event = events.popleft()
+                if not (isinstance(event, m.Progress) and events and isinstance(events[0], m.Progress | m.Finished)):
+                    self._handle(event)
 
     def _receive(self, event: m.Event) -> None:
         self._events.append(event)
@@ -349,8 +290,7 @@ class State(RunsOnShow):
             case m.Paused() if self.status != "stopping":
                 self.status = "paused"
             case m.Progress(result):
-                self.active.result = result
-                self._publish_result()
+                self._show_progress(result)
             case m.Finished(result):
                 self._end_run(result)
             case m.Simulated(name):
@@ -359,7 +299,7 @@ class State(RunsOnShow):
                 self.open_example(name)
             case m.Failed(reason) if self.active:
                 if reason != m.STOPPED_BY_USER:
-                    self.message = f"{self.active.title}: {reason}"
+                    self.message = Message("run-failed", "{run}: {reason}", run=self.active.title, reason=reason)
                 last = self.active.result
                 self._end_run(None if last is None else cut_short(last, reason))
             case m.Failed(reason):
@@ -368,12 +308,24 @@ class State(RunsOnShow):
     def _launch(self, run: Run, single_step: bool = False) -> None:
         selected = self.selected if self.selected and self.selected is self._revealed_run else run
         self.param.update(runs=[*self.runs, run], active=run, selected=selected, status="waiting")
+        if self._lineup:
+            self._lineup.join(run)
         self.worker.send(m.Start(run.case, run.scheme, single_step))
+
+    def _show_progress(self, result: Dataset | None) -> None:
+        self.active.result = result
+        self._touch()
+        if self._lineup:
+            self._lineup.param.trigger("iterated")
 
     def _end_run(self, result: Dataset | None) -> None:
         run = self.active
-        run.param.update(result=result, finished=True)
-        self._publish_result()
+        if result is not None and run in self._asked and run.case.snapshot().differences(self._asked[run]):
+            used, case = toml.parse(result.attrs["case"]), run.case.copy()  # The last change may have come too late.
+            case.apply({title: used.get(title, {}) for title in LIVE_SECTIONS})
+            run.case = case
+        run.finished = True
+        self._show_progress(result)
         kept = self._without(run) if result is None else {"runs": list(self.runs)}
         if self.pending:
             following, *rest = self.pending
@@ -381,31 +333,28 @@ class State(RunsOnShow):
             self._launch(following)
         else:
             self.param.update(active=None, status="idle", **kept)
-            self._follow_kind()
-
-    def _follow_with_colours(self, name: str) -> None:
-        """Colour maps are the user's taste, but limits belong to a case."""
-        self._colours_by_case[self.case_name] = self.colours
-        unlimited = {key: replace(colours, low=None, high=None) for key, colours in self.colours.items()}
-        self.colours: dict[str, Colours] = unlimited | self._colours_by_case.get(name, {})
+            if message_of(self.message).code == WHILE_RUNNING:
+                self.message = ""
 
     def _require_idle(self) -> None:
         if self.status == "loading":  # The user has chosen something else than the example.
             self.abort()
         if self.status != "idle":
-            raise InputError("The worker is busy. Stop the run, or let it finish, before opening another case.")
+            words = "A run is under way. Stop it, or let it finish, before you open another case."
+            raise InputError(Message(WHILE_RUNNING, words))
 
     def _steer(self, section: str, changes: dict[str, Any]) -> None:
-        """Pass only what changed to the active run, which may have been queued with settings of its own."""
+        """Pass only what changed to the active run, which may have been queued before other changes."""
         if not self.active:
             return
-        if self.active.scheme == "flow" and section == "regions":
-            self.message = "A flow run keeps the regions that it began with. This change acts on the next run."
+        if self.active in self._with_own_settings or (self.active.scheme == "flow" and section == "regions"):
+            words = "'{run}' keeps the {section} that it began with. This change acts on the next run that you start."
+            self.message = Message(WHILE_RUNNING, words, run=self.active.title, section=section)
             return
         case = self.active.case.copy()
         getattr(case, section).param.update(deepcopy(changes))
         if obstacle := obstacle_to(case, self.active.scheme):
-            self.message = f"The run goes on without this change. {obstacle}"
+            self.message = Message(WHILE_RUNNING, "The run goes on without this change. {cause}", cause=obstacle)
             return
         self.active.case = case
         self.worker.send(m.Apply({section: case.settings().get(section, {})}))

@@ -13,7 +13,7 @@ def _has_case(state: State) -> bool:
 
 
 def _has_run(state: State) -> bool:
-    return bool(state.runs)
+    return bool(state.own_runs or state.compared)
 
 
 def _has_time(state: State) -> bool:
@@ -25,7 +25,7 @@ def _has_repeated_ert(state: State) -> bool:
 
 
 def _has_flow_run(state: State) -> bool:
-    return any(run.scheme == "flow" for run in state.runs)
+    return any(run.scheme == "flow" for run in state.own_runs)
 
 
 class Page(NamedTuple):

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from xarray import Dataset
 
-    from pjpi_app.project.kinds import AnyCase
+    from pjpi_core.study import Study
 
 STOPPED_BY_USER = "Stopped by the user."
 
@@ -29,7 +29,7 @@ class Simulate(Command):
 
 @dataclass
 class Start(Command):
-    case: AnyCase
+    case: Study
     scheme: str
     single_step: bool = False
 

@@ -14,6 +14,8 @@ from typing import IO, Any
 
 from pjpi_app.worker import messages as m
 from pjpi_core.errors import InputError
+from pjpi_core.isolated import take_standard_streams
+from pjpi_core.messages import message_of
 from pjpi_core.optional import has_pygimli, import_pygimli
 
 _BETWEEN_NEWS = 0.15  # s
@@ -42,7 +44,7 @@ def main() -> None:
                 case m.Start() as start:
                     send(invert(start, inbox, send))
         except InputError as error:
-            send(m.Failed(str(error)))
+            send(m.Failed(message_of(error)))
         except MemoryError:
             send(m.Failed("There is not enough memory for this run. Choose larger mesh cells."))
         except BrokenPipeError:
@@ -50,15 +52,6 @@ def main() -> None:
         except Exception as error:
             traceback.print_exc()
             send(m.Failed(f"The computation failed unexpectedly ({type(error).__name__}: {error})."))
-
-
-def take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
-    """Move the pipes to private descriptors, where nothing that a library prints can corrupt them."""
-    commands, events = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, 0)
-    os.dup2(nowhere, 1)
-    return commands, events
 
 
 def report_compiling(send: Send) -> None:
@@ -89,14 +82,12 @@ def simulate(name: str) -> m.Simulated:
 
 def invert(start: m.Start, inbox: SimpleQueue[bytes], send: Send) -> m.Finished:
     """Iterate, obeying between two iterations the commands that have arrived."""
-    from pjpi_core.layered.run import LayeredStep
-
     single_step, due = start.single_step, 0.0
     for step in start.case.iterate(start.scheme):
         if step.stop_reason:
             break
-        if isinstance(step, LayeredStep) and not single_step and inbox.empty() and time.monotonic() < due:
-            continue  # They come by the hundred a second.
+        if not single_step and inbox.empty() and time.monotonic() < due:
+            continue  # Those of flat layers come by the hundred a second.
         send(m.Progress(step.result()))
         due = time.monotonic() + _BETWEEN_NEWS
         hold, announced = single_step, False

@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 from xarray import Dataset
 
-from pjpi_app.project.kinds import VOLUME, kind_of
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.start import bounds_of
@@ -64,7 +63,7 @@ APPLIES: dict[str, Rule] = {
 def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool:
     if (title, key) == ("detection", "threshold") and case is not None and case.detection.method != "updates":
         return False
-    if (title, key) == ("solver", "backend") and case is not None and kind_of(case) == VOLUME:
+    if (title, key) == ("solver", "backend") and case is not None and case.kind == "volume":
         return bool(case.solver.backend != "fast")  # 3D has no other, so it shows only to be put right.
     if (
         title in ("bounds", "start")

@@ -55,11 +55,10 @@ class Field:
             return
         hints = as_texts(self._parameter, used, digits=3)
         empty = "none" if self._optional else empty
-        for box, text, hint in zip(self.boxes, as_texts(self._parameter, value), hints, strict=True):
-            if self._parameter.allow_None:
-                box.placeholder = (
-                    empty or (hint if self.automatic.visible else f"auto {hint}".strip()) or "from the data"
-                )
+        defaults = as_texts(self._parameter, self._parameter.default)
+        for box, text, hint, default in zip(self.boxes, as_texts(self._parameter, value), hints, defaults, strict=True):
+            automatic = empty or (hint if self.automatic.visible else f"auto {hint}".strip()) or "from the data"
+            box.placeholder = automatic if self._parameter.allow_None else default
             if changed:
                 box.value = text
         if changed:
@@ -122,7 +121,7 @@ class Form(View):
         self._skip, self._switches, self._empty = skip, switches, "" if switches else "not given"
         self._rows = Box(css="halves" if compact else "column")
         self.body = column(Text(heading, css="heading"), self._rows)
-        self.follow(self._refresh, "case", "edited", "scheme", *(["result"] if used else []))
+        self.follow(self._refresh)
 
     @property
     def _section(self) -> Any:
@@ -148,8 +147,8 @@ class Form(View):
         if type(section) is not self._kind:
             self._kind = type(section)
             self._build(section)
-        used = self._used()
+        used, other_case = self._used(), self.is_new(case=self.state.document)
         for key, field in self.fields.items():
-            field.show(getattr(section, key), used.get(key), empty=self._empty)
+            field.show(getattr(section, key), used.get(key), force=other_case, empty=self._empty)
             field.body.visible = applies(self._title, key, self.state.scheme, self.state.case)
         self.body.visible = any(field.body.visible for field in self.fields.values())

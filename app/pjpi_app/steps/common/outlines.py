@@ -1,13 +1,14 @@
-"""Changing the outlines of a case, with undo."""
+"""Changing the outlines of a case."""
 
 import math
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from xarray import Dataset
 
-from pjpi_app.steps.common.history import History
 from pjpi_app.steps.common.values import assign
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline, area_of, outlines_of
@@ -33,13 +34,12 @@ class Handle(NamedTuple):
 
 
 class OutlineEditor:
-    """Every change goes straight into `regions`. Changes made there from outside can be undone too."""
+    """Every change goes straight into `regions`."""
 
     keys: tuple[str, ...] = tuple(KINDS)
 
     def __init__(self, regions: Regions) -> None:
         self.regions = regions
-        self.history = History(regions, "regions", self.keys)
 
     def outlines(self) -> dict[Handle, Outline]:
         return {Handle(kind, n): points for kind in KINDS for n, points in enumerate(getattr(self.regions, kind))}
@@ -87,16 +87,34 @@ def tidied(points: Outline, pixel: float, *, simplify: bool = False) -> Outline:
     return np.round(points, 1 - math.floor(math.log10(pixel))).tolist()
 
 
-def snapped(points: Outline, pixel: float, bounds: tuple[float, ...]) -> Outline:
-    """Corners just inside the sides or the bottom of the imaged area reach them, and leave no strip of cells."""
-    left, bottom, right, _ = bounds
+def reaching_out(
+    points: Outline, pixel: float, seen: Sequence[float], imaged: Sequence[float], *, closed: bool, upright: bool = True
+) -> Outline:
+    """What is drawn to the edge of the picture goes straight on through the ground that is imaged beyond it.
+
+    `seen` and `imaged` are left, right, bottom and top in m. Corners just short of an edge count as on it.
+    """
     reach, unit = SNAP_PIXELS * pixel, 10.0 ** math.floor(math.log10(pixel))
-
-    def moved(value: float, edge: float, outward: int) -> float:
-        beyond = round(outward * math.ceil(outward * edge / unit) * unit, 9)
-        return beyond if 0 < outward * (edge - value) < reach else value
-
-    return [[moved(moved(x, left, -1), right, 1), moved(z, bottom, -1)] for x, z in points]
+    for (axis, outward), edge, rim in zip(((0, -1), (0, 1), (1, -1), (1, 1)), seen, imaged, strict=True):
+        hidden = outward * (rim - edge) > 0
+        if upright and (axis, outward) == (1, 1) and not hidden:
+            continue  # This is the surface, and a border just below it is meant.
+        beyond = round(outward * math.ceil(outward * rim / unit) * unit, 9)
+        on_edge = [outward * ((edge if hidden else rim) - point[axis]) < reach for point in points]
+        if all(on_edge):
+            continue
+        ring = [on_edge[-1] or not closed, *on_edge, on_edge[0] or not closed]
+        extended: Outline = []
+        for point, before, on, after in zip(points, ring, on_edge, ring[2:], strict=False):
+            out, gap = [beyond if n == axis else value for n, value in enumerate(point)], outward * (rim - point[axis])
+            if on and 0 < gap < reach:
+                extended.append(out)
+            elif on and gap > 0 and (before or after):
+                extended += [point] * (not before) + [out] + [point] * (not after)
+            else:
+                extended.append(point)
+        points = [point for point, _ in groupby(extended)]
+    return points
 
 
 def sketch(

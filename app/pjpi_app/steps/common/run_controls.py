@@ -1,8 +1,10 @@
 """The scheme, and the buttons that start and steer a run."""
 
+from functools import partial
 from typing import Any
 
 from pjpi_app.state import State
+from pjpi_app.steps.common.sketching import unfinished
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Progress, Select, Text, column, row
 from pjpi_core.methods import METHODS
@@ -42,6 +44,14 @@ def usable_schemes(state: State) -> dict[str, str]:
     }
 
 
+def run_once(state: State, *, single_step: bool = False) -> None:
+    """As a button does: the second of two quick clicks adds nothing."""
+    if state.draft:
+        raise unfinished(state.draft)
+    if state.case is None or not state.queued_like(state.scheme, state.case):
+        state.start(single_step=single_step)
+
+
 class RunControls(View):
     """A column for the workspace, or one `line` for the top of the other pages."""
 
@@ -55,7 +65,7 @@ class RunControls(View):
         self.estimate = Text(css="caption estimate")
         self.run = self.button("Run", self._go, css="primary" if line else "primary large")
         self.pause = self.button("Pause", state.pause, help="Hold the run after this iteration")
-        self.step = self.button("Step", state.step, help="One iteration at a time")
+        self.step = self.button("Step", partial(self._go, single_step=True), help="One iteration at a time")
         self.stop = self.button("Stop", state.stop, help="End the run and empty the queue")
         self.status, self._progress = Text(css="run-status"), Progress()
         if line:
@@ -63,14 +73,14 @@ class RunControls(View):
         else:
             steering = row(self.pause, self.step, self.stop, css="even")
             self.body = column(self.scheme, self._obstacle, self.estimate, self.run, steering, self.status)
-        self.follow(self._check, "case", "scheme", "edited")
-        self.follow(self._refresh, "case", "scheme", "edited", "status", "result", "pending", "active", "compiled")
+        self.follow(self._check)
+        self.follow(self._refresh)
 
-    def _go(self) -> None:
+    def _go(self, *, single_step: bool = False) -> None:
         if self.state.status == "paused":
-            self.state.resume()
+            self.state.resume(single_step=single_step)
         else:
-            self.state.start()
+            run_once(self.state, single_step=single_step)
 
     def _check(self) -> None:
         state = self.state
@@ -78,7 +88,10 @@ class RunControls(View):
         self.scheme.help = ALL_SCHEMES[state.scheme].description
         self._obstacle.text = state.obstacle() if state.case else ""
         estimated = state.volume and not self._line and not self._obstacle.text
-        self.estimate.text = str(state.case.estimate(state.scheme)) if estimated else ""
+        self.estimate.text = state.of_case(("estimate", state.scheme), self._estimated) if estimated else ""
+
+    def _estimated(self) -> str:
+        return str(self.state.case.estimate(self.state.scheme))
 
     def _refresh(self) -> None:
         state, status = self.state, self.state.status
@@ -87,6 +100,9 @@ class RunControls(View):
         self.run.label = "Resume" if paused else "Queue another run" if state.active else "Run"
         # The line has no room to say why a scheme cannot run, so pressing Run does.
         self.run.disabled = not (paused or (loaded if self._line else ready))
+        queued = not paused and state.active and state.queued_like(state.scheme, state.case)
+        self.run.disabled |= bool(queued)
+        self.run.help = f"'{queued.title}' has this scheme and these settings. Change one first." if queued else ""
         self.pause.disabled = status != "running"
         self.step.disabled = not (paused or (ready and status == "idle"))
         self.stop.label, self.stop.disabled = "Abort" if status == "stopping" else "Stop", state.active is None

@@ -1,60 +1,82 @@
 """What the mouse does on a board that is drawn on."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import param
 
+from pjpi_app.state.document import Draft
 from pjpi_app.steps.common.outlines import Handle, tidied
 from pjpi_app.steps.common.view import View
+from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
+
+WHERE_DRAWN = {"regions": "Invert, Workspace", "flow": "Invert, Flow model"}
+
+
+def unfinished(draft: Draft) -> InputError:
+    place = WHERE_DRAWN[draft.section]
+    return InputError(f"An outline is not finished. Under {place}, press Finish to keep it, or Discard.")
 
 
 class Sketching(View):
-    """Subclasses have a `tool`, which draws unless it is "pan" or "edit", and an `editor` with a `history`."""
+    """Subclasses have a `tool`, which draws unless it is "pan" or "edit", into one `section` of the case."""
 
     chosen = param.Parameter(doc="The Handle of what is selected, or None.")
-    draft = param.List(doc="The corners clicked so far, in m.")
 
+    section: ClassVar[str]
     tool: Any
-    editor: Any
+    plane: Any = ""
+    _gesture: dict[str, Any] | None = None
 
-    def step_back(self) -> None:
-        """Take back the last corner, or else the last change."""
+    @property
+    def draft(self) -> Outline:
+        """The corners clicked so far, in m."""
+        draft = self.state.draft
+        return draft.corners if draft and draft.section == self.section else []
+
+    def finish(self) -> None:
         if self.draft:
-            self.draft = self.draft[:-1]
-        else:
-            self.editor.history.undo()
+            self._add(self.state.draft.kind, self._meant(self.state.draft.kind, self.draft))
+
+    def discard(self) -> None:
+        self.state.draft = None
 
     def _takes_corners(self) -> bool:
         """Otherwise one click is all that the tool needs."""
         return True
 
-    def _placed(self, corners: Outline, pixel: float, *, simplify: bool = False) -> Outline:
-        """Mouse positions as corners."""
-        return tidied(corners, pixel, simplify=simplify)
+    def _meant(self, kind: str, points: Outline) -> Outline:
+        """What an outline that was drawn with the mouse stands for."""
+        return points
 
-    def _add(self, points: Outline) -> None:
+    def _new(self, kind: str, points: Outline) -> Handle:
+        """Put an outline into the case."""
         raise NotImplementedError
 
     def _reshape(self, handle: Handle, points: Outline, pixel: float) -> None:
         raise NotImplementedError
 
+    def _add(self, kind: str, points: Outline) -> None:
+        with self.state.editing():
+            self.chosen, self.state.draft = self._new(kind, points), None
+
     def _follow_gesture(self, gesture: dict[str, Any]) -> None:
-        points, pixel = gesture.get("points", []), gesture["pixel"]
+        self._gesture, points, pixel = gesture, gesture.get("points", []), gesture["pixel"]
         handle = Handle(*gesture["handle"]) if gesture.get("handle") else None
         match gesture["action"]:
             case "corner" | "stroke" as action if self.tool not in ("pan", "edit"):
-                placed = self._placed(points, pixel, simplify=action == "stroke")
+                if self.state.draft and not self.draft:
+                    raise unfinished(self.state.draft)
+                placed = tidied(points, pixel, simplify=action == "stroke")
                 # A click that slipped into a stroke must not end the outline.
                 if self.draft or (action == "corner" and self._takes_corners()):
-                    self.draft = [*self.draft, *placed]
+                    self.state.draft = Draft(self.section, self.tool, [*self.draft, *placed], self.plane)
                 else:
-                    self._add(placed)
-            case "finish" if self.draft:
-                self._add(self.draft)
+                    self._add(self.tool, self._meant(self.tool, placed))
+            case "finish":
+                self.finish()
             case "select" | "click":
                 self.chosen = handle
             case "reshape" if handle:
-                with self.at_once():
-                    self._reshape(handle, points, pixel)
-                    self.chosen = handle
+                self._reshape(handle, points, pixel)
+                self.chosen = handle

@@ -9,6 +9,7 @@ import param
 
 from pjpi_core.errors import InputError
 from pjpi_core.layered.settings import Layers, Values
+from pjpi_core.messages import joined, message_of
 from pjpi_core.rock import RockLaw
 from pjpi_core.settings.tables import from_table, to_table
 
@@ -27,9 +28,11 @@ def as_texts(parameter: param.Parameter, value: Any, digits: int = 12) -> list[s
 
 
 def from_texts(parameter: param.Parameter, texts: Sequence[str]) -> Any:
-    """The value that was typed; None, where that is allowed, if nothing was."""
+    """The value that was typed. If nothing was, None where that is allowed, and else the default."""
     if parameter.allow_None and all(text.strip().lower() in ("", "auto", "automatic") for text in texts):
         return None
+    if isinstance(parameter, param.Number | param.Tuple) and not "".join(texts).strip():
+        return parameter.default
     if isinstance(parameter, param.String):
         return texts[0]
     if isinstance(parameter, Values):
@@ -98,11 +101,12 @@ def assign(section: param.Parameterized, title: str, changes: dict[str, Any]) ->
         if isinstance(trial, RockLaw | Layers):
             trial.check()
     except InputError as error:
-        message = str(error)
-        for key in sorted(section.param, key=len, reverse=True):
-            message = message.replace(f"{title}.{key}", section.param[key].label)
-        raise InputError(f"{message} Nothing was changed.") from error
+        raise unchanged(error) from error
     section.param.update(changes)
+
+
+def unchanged(error: InputError) -> InputError:
+    return InputError(joined(" ", [message_of(error), "Nothing was changed."]))
 
 
 def _text(value: Any, digits: int) -> str:

@@ -3,7 +3,8 @@
 from xarray import Dataset
 
 from pjpi_app.widgets import Text, column
-from pjpi_app.wording import in_page_words, warnings_of
+from pjpi_core.messages import joined
+from pjpi_core.results.verdict import warnings_of
 
 HEADLINES = {"good": "Good: no fault was found", "doubtful": "Doubtful", "bad": "Bad: do not interpret this result"}
 
@@ -16,6 +17,6 @@ class VerdictNote:
     def show(self, result: Dataset | None) -> None:
         verdict = None if result is None else result.attrs.get("verdict")
         self.body.visible = verdict in HEADLINES
-        if verdict in HEADLINES:
+        if result is not None and verdict in HEADLINES:
             self.body.css = f"column verdict {verdict}"
-            self.headline.text, self.reasons.text = HEADLINES[verdict], in_page_words("\n\n".join(warnings_of(result)))
+            self.headline.text, self.reasons.text = HEADLINES[verdict], joined("\n\n", warnings_of(result))

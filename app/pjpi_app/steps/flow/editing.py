@@ -1,17 +1,15 @@
-"""The zones, sources, wells, boundaries and monitors of a flow model as things to draw, with undo."""
+"""The zones, sources, wells, boundaries and monitors of a flow model as things to draw."""
 
 from typing import Any
 
 import numpy as np
 
-from pjpi_app.steps.common.history import History
 from pjpi_app.steps.common.outlines import Handle
 from pjpi_app.steps.common.values import assign
 from pjpi_core.errors import InputError
 from pjpi_core.flow.aquifer import places_of
 from pjpi_core.mesh.regions import Outline, area_of
 from pjpi_core.settings import Flow
-from pjpi_core.settings.tables import keys_of
 
 KINDS = {"zones": "Zone", "sources": "Source", "wells": "Well", "boundaries": "Boundary", "monitors": "Monitor"}
 PATHS = {"zones": "area", "boundaries": "line"}
@@ -24,7 +22,6 @@ class FlowEditor:
 
     def __init__(self, flow: Flow) -> None:
         self.flow: Any = flow
-        self.history = History(flow, "flow", keys_of(flow))
         self._drawn: list[Handle] = []
 
     def entries(self) -> dict[Handle, dict[str, Any]]:

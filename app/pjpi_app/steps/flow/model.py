@@ -14,8 +14,8 @@ from pjpi_app.plots.sections import blank_tile, case_overlay, variable_tile
 from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import BoardView, describe_run
 from pjpi_app.steps.common.form import Form
-from pjpi_app.steps.common.outlines import Handle, sketch
-from pjpi_app.steps.common.run_controls import describe_status
+from pjpi_app.steps.common.outlines import Handle, sketch, tidied
+from pjpi_app.steps.common.run_controls import describe_status, run_once
 from pjpi_app.steps.common.sketching import Sketching
 from pjpi_app.steps.common.values import assign, parse_number, parse_rows
 from pjpi_app.steps.data.quality import kept_surveys
@@ -29,6 +29,7 @@ from pjpi_core.flow.aquifer import box_of
 from pjpi_core.inversion.flow.preview import preview
 from pjpi_core.inversion.flow.problem import MEASURED
 from pjpi_core.inversion.flow.setup import deep_enough, layout_of
+from pjpi_core.messages import message_of
 from pjpi_core.results.extent import Extent
 from pjpi_core.settings import Flow, Tracer
 
@@ -57,6 +58,8 @@ class FlowModelView(BoardView, Sketching):
     tool = param.Selector(default="pan", objects=list(TOOLS.values()), label="Tool")
     guess = param.Number(None, doc="The K of the preview, in m/s.")
 
+    section = "flow"
+
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self.editor, self.entry = FlowEditor(Flow()), EntryForm(self._commit)
@@ -64,16 +67,15 @@ class FlowModelView(BoardView, Sketching):
         self._previewed: Any = None
         self.board.on_gesture = self.action(self._follow_gesture)
         self._list = Select("Selected", self.sets("chosen"))
-        self.finish = self.button("Finish", lambda: self._add(self.draft), css="primary")
+        self.ending = row(self.button("Finish", self.finish, css="primary"), self.button("Discard", self.discard))
         self.delete = self.button("Delete", self._delete)
-        self.undo = self.button("Undo", self.step_back)
         self.use = self.button("Run the flow model", self._run, css="primary")
         self._guess = Entry("Preview with K (m/s)", self.action(self._set_guess), css="inline short")
         self._advice, self.obstacle = Text(css="caption"), Text(css="notice flow-obstacle")
         self.reminder, self.status = Text(css="notice"), Text(css="caption run-progress")
         self.curves = Graph(name="breakthrough", css="low", legend=True)
         tools = self.choice("tool", TOOLS, tips={label: ADVICE[tool] for label, tool in TOOLS.items()})
-        bar = row(tools, self.finish, self.delete, self.undo, row(self._guess, self.use, css="push"), css="wrap")
+        bar = row(tools, self.ending, self.delete, row(self._guess, self.use, css="push"), css="wrap")
         main = column(
             bar,
             self._advice,
@@ -87,8 +89,8 @@ class FlowModelView(BoardView, Sketching):
         )
         self._side = column(column(self._list, self.entry.body, css="pinned"), *self._forms(), css="side")
         self.body = row(self._side, main, css="page")
-        self.follow(self._refresh, "case", "edited", "time_step", "colours", own=("tool", "chosen", "draft", "guess"))
-        self.follow(self._show_status, "status", "result", "active")
+        self.follow(self._refresh)
+        self.follow(self._show_status)
 
     def _show_status(self) -> None:
         """On its own in a notebook, this view is all that tells of a run."""
@@ -121,18 +123,17 @@ class FlowModelView(BoardView, Sketching):
 
     def _run(self) -> None:
         self.state.scheme = "flow"
-        self.state.start()
+        run_once(self.state)
 
     def _commit(self, read: Callable[[], dict[str, Any]]) -> None:
         self.action(lambda: self.editor.update(self.chosen, read()))()
-        self._refresh()
 
-    def _add(self, points: list[list[float]]) -> None:
-        with self.at_once():
-            self.param.update(chosen=self.editor.add(self.tool, points), draft=[])
+    def _new(self, kind: str, points: list[list[float]]) -> Handle:
+        with self.state.editing(f"Draw {KINDS[kind].lower()}"):
+            return self.editor.add(kind, points)
 
     def _delete(self) -> None:
-        with self.at_once():
+        with self.state.editing(f"Delete {title_of(self.chosen).lower()}"):
             self.editor.delete(self.chosen)
             self.chosen = None
 
@@ -140,11 +141,8 @@ class FlowModelView(BoardView, Sketching):
         return self.tool in PATHS
 
     def _reshape(self, handle: Handle, points: list[list[float]], pixel: float) -> None:
-        self.editor.reshape(handle, self._placed(points, pixel))
-
-    @param.depends("tool", watch=True)
-    def _drop_draft(self) -> None:
-        self.draft = []
+        with self.state.editing(f"Move {title_of(handle).lower()}"):
+            self.editor.reshape(handle, tidied(points, pixel))
 
     def _refresh(self) -> None:
         case = self.state.case
@@ -152,14 +150,14 @@ class FlowModelView(BoardView, Sketching):
         try:
             if not usable:
                 raise InputError(NO_SERIES)
-            layout = layout_of(deep_enough(case))
+            layout = self.state.of_case("flow layout", lambda: layout_of(deep_enough(case)))
         except InputError as error:
             self.curves.visible = False
-            self.say(str(error))
+            self.say(message_of(error))
             return
-        if case.flow is not self.editor.flow:
-            self.editor = FlowEditor(case.flow)
-            self.param.update(chosen=None, draft=[], guess=None)
+        if self.is_new(case=self.state.document):
+            self.editor, self.obstacle.text = FlowEditor(case.flow), ""
+            self.param.update(chosen=None, guess=None)
         self._show_entries()
         self._update_preview()
         blocked, self.obstacle.text = self.obstacle.text, self.state.obstacle("flow")
@@ -185,8 +183,7 @@ class FlowModelView(BoardView, Sketching):
         entries, case = self.editor.entries(), self.state.case
         chosen = self._list.offer({"Nothing": None} | {title_of(handle): handle for handle in entries}, self.chosen)
         self.entry.show(chosen, entries.get(chosen, {}))
-        self.finish.visible, self.delete.visible = bool(self.draft), chosen is not None
-        self.undo.disabled = not (self.draft or self.editor.history)
+        self.ending.visible, self.delete.visible = bool(self.draft), chosen is not None
         for key, rows in self.measured.items():
             rows.show(case, getattr(case.flow, key))
 
@@ -214,9 +211,9 @@ class FlowModelView(BoardView, Sketching):
             overlay["fills"] = [("#f5f0e6", outline)]
         else:
             steps = self.preview.sizes["time"]
-            shown, tiles = self.preview.isel(time=min(state.time_step, steps - 1) or steps // 2), []  # none at first
+            shown, tiles = self.preview.isel(time=min(state.case_step, steps - 1) or steps // 2), []  # none at first
             when = f"{float(shown['time']):.6g} {state.case.flow.time_unit}"
-            when += "" if state.time_step else " (at the first survey there is no plume yet)"
+            when += "" if state.case_step else " (at the first survey there is no plume yet)"
             title = f"Preview at {when}, with K = {shown.attrs['conductivity']:g} m/s wherever it is not held"
             for name in ("concentration", "head"):
                 scale = scales.cover(scale_for(name, shown[name]), *np.atleast_2d(self.preview[name].values))

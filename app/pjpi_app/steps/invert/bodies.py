@@ -1,6 +1,7 @@
 """Drawing regions on the slices of a 3D case, and typing the surfaces that bound them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import param
@@ -9,7 +10,7 @@ from pjpi_app.plots.region_slices import SURFACES, own_outlines, region_lines, u
 from pjpi_app.plots.space import Plane, Space
 from pjpi_app.state import State
 from pjpi_app.state.slices import FENCE, ROTATING
-from pjpi_app.steps.common.outlines import Handle, sketch, snapped, tidied
+from pjpi_app.steps.common.outlines import Handle, sketch
 from pjpi_app.steps.common.values import parse_number, parse_rows
 from pjpi_app.steps.invert.body_editor import BodyEditor
 from pjpi_app.steps.invert.drawing import ADVICE, DrawingTools
@@ -39,10 +40,10 @@ class BodyTools(DrawingTools):
     plane = param.Selector(objects=list(PLANE_NAMES.values()), doc="That of the draft, or of the next outline.")
 
     for_volumes = True
-    editor: BodyEditor
+    editing = BodyEditor
 
     def __init__(self, state: State, board: Board, **params: Any) -> None:
-        super().__init__(state, board, BodyEditor(Regions()), ADVICE_IN_3D, **params)
+        super().__init__(state, board, ADVICE_IN_3D, **params)
         self.ends = [Entry("", self.action(self._range_typed), css="inline short") for _ in range(2)]
         self._range = row(*self.ends)
         self._planes = Select("Drawn in", self.sets("plane"), options=PLANE_NAMES)
@@ -53,15 +54,15 @@ class BodyTools(DrawingTools):
         boxes = [rows.box for rows in self.surfaces.values()]
         apply = self.button("Apply surfaces", self.apply_surfaces, css="start")
         surfaces = Menu("Surfaces", [*boxes, Text(ABOUT_SURFACES, css="caption"), apply])
-        self.body = row(self._tools, self._finish, self._delete, self._undo, typed, surfaces, css="wrap")
+        self.body = row(self._tools, self._ending, self._delete, typed, surfaces, css="wrap")
         self.strays = Text(css="notice")
         self.advice = column(row(self._range, self._how, self.summary, css="steady"), self.strays, css="tight")
-        self.follow(self._refresh, "case", "edited", "slices", own=("tool", "chosen", "draft", "space", "plane"))
-        self.follow(self._advise, "case", "edited", "scheme", "result", own=("tool", "space"))
+        self.follow(self._refresh)
+        self.follow(self._advise)
 
     def frame(self) -> Space | None:
         """The ground that the open case's surveys see, if they can be inverted."""
-        return case_space(self.state.case)
+        return self.state.of_case("space", lambda: case_space(self.state.case))
 
     def apply_surfaces(self) -> None:
         self.editor.change({key: parse_rows(rows.box.value, 3, "the points") for key, rows in self.surfaces.items()})
@@ -80,31 +81,30 @@ class BodyTools(DrawingTools):
             raise InputError(f"Regions need surveys that can be inverted. {self.state.obstacle()}")
         return space.imaged
 
-    def _placed(self, corners: Outline, pixel: float, *, simplify: bool = False) -> Outline:
-        left, bottom, right, top = self._imaged()[:, ["xyz".index(axis) for axis in self.plane]].ravel()
-        corners = snapped(tidied(corners, pixel, simplify=simplify), pixel, (left, bottom, right, top))
-        if self.plane != "xy":
-            return corners
-        return _mirrored(snapped(_mirrored(corners), pixel, (left, -top, right, -bottom)))
+    def _edges(self) -> tuple[Sequence[float], Sequence[float]]:
+        imaged = self._imaged()[:, ["xyz".index(axis) for axis in self.plane]].T.ravel().tolist()
+        return tuple(self.space.plane(self.state.slices, self.plane).frame) if self.space else imaged, imaged
 
-    def _new(self, points: Outline) -> Handle:
+    def _new(self, kind: str, points: Outline) -> Handle:
         """A body reaches right across the imaged ground, until its range is typed."""
-        if self._kind != "interfaces":
-            low, high = self._imaged()[:, "xyz".index(_across(self.plane))]
-            return self.editor.add_body(f"{self._kind}_bodies", points, self.plane, (math.floor(low), math.ceil(high)))
-        if self.plane != "xz":
-            raise InputError("An interface lies in x and z, and goes on along y. Draw it on the x–z slice.")
-        return super()._new(points)
+        if kind == "interfaces":
+            if self.plane != "xz":
+                raise InputError("An interface lies in x and z, and goes on along y. Draw it on the x–z slice.")
+            return super()._new(kind, points)
+        low, high = self._imaged()[:, "xyz".index(_across(self.plane))]
+        with self.state.editing(f"Draw {kind} body"):
+            handle: Handle = self.editor.add_body(
+                f"{kind}_bodies", points, self.plane, (math.floor(low), math.ceil(high))
+            )
+        return handle
 
     def _range_typed(self, text: str) -> None:
-        try:
-            if self.editor.body(self.chosen):
-                self.editor.set_range(self.chosen, *(parse_number(box.value, "The range") for box in self.ends))
-        finally:
-            self._refresh()
+        if self.editor.body(self.chosen):
+            self.editor.set_range(self.chosen, *(parse_number(box.value, "The range") for box in self.ends))
 
     def _draw(self) -> None:
         editor, slices = self.editor, self.state.slices
+        self.plane = self.state.draft.plane or self.plane if self.draft else self.plane
         body, plane = editor.body(self.chosen), editor.plane_of(self.chosen) if self.chosen else self.plane
         self._planes.value, self._planes.disabled = plane, self.chosen is not None or bool(self.draft)
         self.coordinates.label = f"Corners {', '.join(plane)} (m)"
@@ -137,14 +137,10 @@ class BodyTools(DrawingTools):
     def _advise(self) -> None:
         self._explain_tool()
         counted = self.tool != "pan" and self.space is not None
-        regions = self.state.case.regions
+        regions, space = self.state.case.regions, self.frame()
         self.summary.text = describe_trust_in_space(regions, self.space, self._own_result()) if counted else ""
-        self.strays.text = describe_strays(regions, space) if (space := self.frame()) else ""
+        self.strays.text = self.state.of_case("strays", lambda: describe_strays(regions, space) if space else "")
 
 
 def _across(plane: str) -> str:
     return next(axis for axis in "xyz" if axis not in plane)
-
-
-def _mirrored(corners: Outline) -> Outline:
-    return [[x, 0.0 - y] for x, y in corners]

@@ -1,4 +1,4 @@
-"""Changing the bodies and surfaces of a 3D case, with undo."""
+"""Changing the bodies and surfaces of a 3D case."""
 
 from collections.abc import Sequence
 from typing import Any

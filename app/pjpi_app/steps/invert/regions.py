@@ -1,5 +1,6 @@
 """Drawing where the rock law holds in a section, and where the ground changes abruptly."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import shapely
 
 from pjpi_app.state import State
-from pjpi_app.steps.common.outlines import Handle, OutlineEditor, detected_outlines, sketch, snapped, tidied
+from pjpi_app.steps.common.outlines import Handle, detected_outlines, sketch
 from pjpi_app.steps.invert.drawing import ADVICE, DrawingTools
 from pjpi_app.steps.invert.trust import describe_trust, imaged_area, untrusted_part
 from pjpi_app.widgets import Board, Menu, row
@@ -15,28 +16,28 @@ from pjpi_core import SCHEMES
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
 from pjpi_core.results.extent import Extent, seen_extent
-from pjpi_core.settings import Regions
 
 
 class RegionTools(DrawingTools):
     for_volumes = False
 
     def __init__(self, state: State, board: Board, **params: Any) -> None:
-        super().__init__(state, board, OutlineEditor(Regions()), ADVICE, **params)
+        super().__init__(state, board, ADVICE, **params)
         self._adopt = self.button(
             "Adopt the detected region", self.adopt, help="Replaces the drawn areas by this run's untrusted cells."
         )
         buttons = row(self.apply, self._clear, css="even")
         typed = Menu("Outlines", [self._list, self.coordinates, buttons, self._form.body])
-        self.body = row(self._tools, self._finish, self._delete, self._undo, typed, self._adopt, css="wrap")
-        self.follow(self._refresh, "case", "edited", own=("tool", "chosen", "draft"))
-        self.follow(self._advise, "case", "edited", "scheme", "result", own=("tool",))
+        self.body = row(self._tools, self._ending, self._delete, typed, self._adopt, css="wrap")
+        self.follow(self._refresh)
+        self.follow(self._advise)
 
     def frame(self) -> Extent | None:
         """The ground that the open case's surveys see, if they can be inverted."""
         if (imaged := self._imaged()) is None:
             return None
-        sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in self.state.case.surveys().values()])
+        surveys = self.state.of_case("surveys", self.state.case.surveys)
+        sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in surveys.values()])
         return seen_extent(sensors, Extent.around(shapely.get_coordinates(imaged), margin=0))
 
     def imaged_outline(self) -> Outline:
@@ -45,17 +46,20 @@ class RegionTools(DrawingTools):
 
     def adopt(self) -> None:
         """Replace the drawn areas by the selected run's untrusted cells."""
-        self.editor.change({"untrusted": detected_outlines(self.state.result), "trusted": []})
-        self.param.update(tool="edit", chosen=Handle("untrusted", 0))
+        with self.state.editing("Adopt the detected region"):
+            self.editor.change({"untrusted": detected_outlines(self.state.result), "trusted": []})
+            self.param.update(tool="edit", chosen=Handle("untrusted", 0))
 
     def _imaged(self) -> shapely.Geometry | None:
         with suppress(InputError):
-            return imaged_area(self.state.case) if self.state.case else None
+            return self.state.of_case("imaged", lambda: imaged_area(self.state.case) if self.state.case else None)
         return None
 
-    def _placed(self, corners: Outline, pixel: float, *, simplify: bool = False) -> Outline:
-        corners, imaged = tidied(corners, pixel, simplify=simplify), self._imaged()
-        return corners if imaged is None else snapped(corners, pixel, imaged.bounds)
+    def _edges(self) -> tuple[Sequence[float], Sequence[float]] | None:
+        if (imaged := self._imaged()) is None:
+            return None
+        left, bottom, right, top = imaged.bounds
+        return self._board.frame, (left, right, bottom, top)
 
     def _draw(self) -> None:
         imaged = None if self.tool == "pan" else self._imaged()

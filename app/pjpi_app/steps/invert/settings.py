@@ -1,5 +1,6 @@
 """Every setting that the chosen scheme uses."""
 
+from collections.abc import Callable
 from typing import Any
 
 from pjpi_app.state import State
@@ -8,21 +9,16 @@ from pjpi_app.steps.common.form import Form
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.invert.typed_values import PairsEditor, PointsEditor, StartLayersEditor
 from pjpi_app.widgets import Box, Text, column
+from pjpi_app.wording import section_title
 from pjpi_core import SCHEMES
 from pjpi_core.inputs import SECTIONS
 from pjpi_core.methods import METHODS
 from pjpi_core.settings.parameters import Points
 
 COLUMNS = (
-    {
-        "timelapse": "Time-lapse",
-        "weights": "Weights",
-        "relation": "Relation of resistivity and velocity",
-        "scci": "Sharing edges",
-        "detection": "Finding where the law fails",
-    },
-    {"bounds": "Bounds: lower, upper", "start": "Start model", "step_limits": "Largest change per iteration"},
-    {"mesh": "Mesh", "solver": "Solver"},
+    ("timelapse", "weights", "relation", "scci", "detection"),
+    ("bounds", "start", "step_limits"),
+    ("mesh", "solver"),
 )
 EDITED_ELSEWHERE = (*METHODS, "regions", "points", "doubt", "calibration", "flow", "tracer")
 ADVICE = (
@@ -38,16 +34,16 @@ class SettingsView(View):
             "weights": lambda: weights_used(state.result),
             "relation": lambda: {"weight": weights_used(state.result).get("relation_weight")},
             "start": lambda: start_used(state.result),
-            "bounds": lambda: bounds_used((state.selected or state).case),
-            "mesh": lambda: mesh_used((state.selected or state).case),
+            "bounds": lambda: self._of_shown_case(bounds_used),
+            "mesh": lambda: self._of_shown_case(mesh_used),
         }
         placed = {title for titles in COLUMNS for title in titles} | set(EDITED_ELSEWHERE)
-        others = {title: title.replace("_", " ") for title in SECTIONS if title not in placed}
-        columns = [*COLUMNS[:-1], COLUMNS[-1] | others]
+        columns = [*COLUMNS[:-1], (*COLUMNS[-1], *(title for title in SECTIONS if title not in placed))]
+        headings = {title: section_title(title) for titles in columns for title in titles}
+        headings["bounds"] += ": lower, upper"
         self.forms = {
             title: self.part(Form(state, title, heading, used=used.get(title), skip=lambda p: isinstance(p, Points)))
-            for titles in columns
-            for title, heading in titles.items()
+            for title, heading in headings.items()
         }
         self.points, self.pairs = self.part(PointsEditor(state)), self.part(PairsEditor(state))
         self.layers = self.part(StartLayersEditor(state))
@@ -59,7 +55,11 @@ class SettingsView(View):
         ]
         everything = column(self._title, Text(ADVICE, css="caption"), Box(stacks, css="columns"), css="readable")
         self.body = column(everything, css="main scrolling")
-        self.follow(self._name, "scheme")
+        self.follow(self._name)
+
+    def _of_shown_case(self, automatic: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        case = (self.state.selected or self.state).case
+        return self.state.of_case((automatic, case), lambda: automatic(case))
 
     def _name(self) -> None:
         self._title.text = f"Settings of {SCHEMES[self.state.scheme].title}"

@@ -41,7 +41,7 @@ class PointsEditor(View):
             *(rows.box for rows in self.rows.values()),
             self.button("Apply points", self.apply, css="start"),
         )
-        self.follow(self._refresh, "case", "edited")
+        self.follow(self._refresh)
 
     def apply(self) -> None:
         case = self.state.case
@@ -71,7 +71,7 @@ class PairsEditor(View):
         super().__init__(state, **params)
         self.rows = RowsBox("Borehole pairs", ABOUT_PAIRS, 5)
         self.body = column(self.rows.box, self.button("Apply pairs", self.apply, css="start"))
-        self.follow(self._refresh, "case", "edited", "scheme")
+        self.follow(self._refresh)
 
     def apply(self) -> None:
         assign(self.state.case.relation, "relation", {"pairs": parse_rows(self.rows.box.value, 2, "the pairs")})
@@ -92,7 +92,7 @@ class StartLayersEditor(View):
         self.body = column(
             *(rows.box for rows in self.rows.values()), self.button("Apply layers", self.apply, css="start")
         )
-        self.follow(self._refresh, "case", "edited")
+        self.follow(self._refresh)
 
     def apply(self) -> None:
         layers = {key: parse_rows(rows.box.value, 2, "the layers") for key, rows in self.rows.items()}

@@ -35,10 +35,14 @@ from pjpi_app.steps.invert.regions import RegionTools
 from pjpi_app.steps.invert.weights import WeightsForm
 from pjpi_app.widgets import Choice, Column, Legend, Menu, Select, Slider, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
+from pjpi_core.messages import message_of
 from pjpi_core.results import at_iteration
+from pjpi_core.results.verdict import stop_reason_of
+from pjpi_core.settings.tables import to_table
 
 OF_THE_LAW = ("ice_fraction", "water_fraction", "air_fraction", "rock_fraction", "porosity", "saturation")
 ALL = "all"
+NEW_OUTLINES, OLD_OUTLINES = "Run before these outlines were drawn · ", "With its own, earlier outlines · "
 
 
 class Workspace(BoardView):
@@ -73,10 +77,8 @@ class Workspace(BoardView):
             self.notice,
         )
         self.body = row(column(*side, css="side narrow"), column(*main, css="main"), css="page")
-        state.param.watch(lambda event: self.param.update(replay=None), "selected")
-        own = ("replay", "focus", "sliced", "of_the_law", "show_truth", *LOOK)
-        self.follow(self._refresh, "result", "runs", "selected", "beside", "case", "colours", "panel", own=own)
-        self.follow(lambda: self._refresh() if state.result is None else None, "edited", "case_name")
+        self.is_new(run=state.selected)
+        self.follow(self._refresh)
 
     @property
     def regions(self) -> Any:
@@ -111,6 +113,8 @@ class Workspace(BoardView):
 
     def _refresh(self) -> None:
         state, latest = self.state, self.state.result
+        if self.is_new(run=state.selected):
+            self.replay = None
         self._tools.children, self._advice.children = [self.regions.body], [self.regions.advice]
         self._sliced.visible = False
         last = 0 if latest is None else int(latest.attrs["iterations"])
@@ -121,23 +125,25 @@ class Workspace(BoardView):
         self._methods.entries = [(METHOD_COLOURS[method], f"{METHOD_TITLES[method]} χ²") for method in used]
         self.slider.end, self.slider.value, self.slider.disabled = max(last, 1), iteration, last == 0
         self.slider.label = f"Iteration {iteration} of {last}"
-        self._history.visible = bool(state.runs)
+        self._history.visible = state.selected is not None
         attrs = {} if latest is None else latest.attrs
-        reason = attrs.get("stop_reason", "")
-        worth_telling = (state.selected and state.selected.finished) or reason.startswith("Still running:")
+        reason = message_of("") if latest is None else stop_reason_of(latest)
+        worth_telling = (state.selected and state.selected.finished) or reason.values.get("stage")
         self.reason.text, self._notes.text = reason if worth_telling else "", attrs.get("notes", "")
         self.verdict.show(latest)
 
-        others = {run.title: run for run in state.runs if run is not state.selected}
+        others = {run.title: run for run in state.own_runs if run is not state.selected}
         self._beside.offer({"The run before it": PREVIOUS, "No other run": None} | others, state.beside)
         self._beside.visible = bool(others)
         runs = self._runs()
-        results = [run.result for run in runs if run.result is not None]
+        results = [run.shown for run in runs if run.shown is not None]
         self._export.visible = bool(results)
         self._charts.panel = self.panels.choose(self._charts.panels([run.shown for run in runs]))
         self._truth.visible = bool(results) and state.selected.true_model is not None
         if results:
             self._draw_runs(runs, None if latest is None else at_iteration(latest, iteration))
+        elif state.selected and state.selected.has_result:
+            self.say(f"'{state.selected.title}' has no survey at this time. Move the slider above.")
         else:
             self._draw_case()
         self._in_space.space = self.slice_bar.space
@@ -171,16 +177,19 @@ class Workspace(BoardView):
         scales.cover(RESIDUAL)
         columns = []
         for run, result, charts in zip(runs, shown, self._charts.tiles(shown), strict=True):
-            drawn_on = run is state.selected and run.case_name in ("", state.case_name)
+            redrawn = state.owns(run) and to_table(run.case.regions) != to_table(state.case.regions)
+            drawing = self.regions.tool != "pan" or bool(self.regions.draft)
+            drawn_on = run is state.selected and state.owns(run) and (drawing or not redrawn)
             sections = tiles(result)
             if result is not None and result is not run.shown:
                 for tile in sections:
                     replayed = f"{variable_for(result, tile['name'])}_history" in result
                     tile["title"] += "" if replayed else ", last iteration"
             overlay = result_overlay(results[0] if result is None else result, outlines=not drawn_on)
-            named = len(runs) == 1 or run.case_name != state.case_name
-            title = " · ".join(filter(None, [run.title, run.case_name * named]))
-            columns.append(Column(title, describe_run(run, result), sections, charts, overlay, sketched=drawn_on))
+            named = len(runs) == 1 or not state.owns(run)
+            title = " · ".join(filter(None, [run.title, state.document_of(run).name * named]))
+            caption = (NEW_OUTLINES if drawn_on else OLD_OUTLINES) * redrawn + describe_run(run, result)
+            columns.append(Column(title, caption, sections, charts, overlay, sketched=drawn_on))
         if self.show_truth and (truth := state.selected.shown_truth) is not None:
             columns.insert(0, Column(TRUTH, "", tiles(truth), overlay=columns[-1].overlay))
         self.draw(columns, scales, frame_around(results))
@@ -196,7 +205,7 @@ class Workspace(BoardView):
             what = TRUTH
             sections = model_tiles(state.shown_truth, self._rows(scales, [state.true_model]), blank_unresolved=False)
         case = state.shown_case
-        overlay = case_overlay(case, kept_surveys(case))
+        overlay = dict(state.of_case(("overlay", case), lambda: case_overlay(case, kept_surveys(case))))
         if state.true_model is None and not state.volume:
             overlay["fills"] = [(GROUND, self.regions.imaged_outline())]
         advice = "Waiting for the start model" if state.selected else "Draw regions here, and press Run to invert"

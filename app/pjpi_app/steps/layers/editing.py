@@ -1,4 +1,4 @@
-"""Changing the start model of a layered case, with a way back. Layers count from 0 here."""
+"""Changing the start model of a layered case. Layers count from 0 here."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from xarray import Dataset
 
-from pjpi_app.steps.common.history import History
 from pjpi_app.steps.common.values import assign
 from pjpi_core.errors import InputError
 from pjpi_core.layered.case import LayeredCase, curves_in
-from pjpi_core.layered.curves import Model
+from pjpi_core.layered.curves import Curve, Model
 from pjpi_core.layered.problem import Problem
 from pjpi_core.layered.settings import CONSTANTS, PER_LAYER, Layers
 from pjpi_core.layered.starts import reference_model
@@ -28,28 +27,21 @@ class StartModel:
 
     def __init__(self, case: LayeredCase) -> None:
         self.case: Any = case
-        self._history = History(case.layers, "layers")
 
     @property
     def count(self) -> int:
         layers = self.case.layers
         return int(layers.stated_count() or max([_SKETCHED_LAYERS, *layers.saturated]))
 
-    @property
-    def history(self) -> History:
-        if self._history.section is not self.case.layers:
-            self._history = History(self.case.layers, "layers")
-        return self._history
-
     def values(self) -> Model:
         """Of the quantities that the curves see."""
-        curves = curves_in(self.case)
+        curves = used_curves(self.case)
         model, seen = reference_model(curves, self.case.layers, self.count), {n for each in curves for n in each.sees}
         return {name: self._within(name, model[name]) for name in SOLVED if name in seen}
 
     def dataset(self, kinds: Sequence[str]) -> Dataset:
         """Laid out like a result, with the responses of these kinds of curve."""
-        curves, values = curves_in(self.case), self.values()
+        curves, values = used_curves(self.case), self.values()
         problem = Problem(curves, self.case.layers, values)
         model, thickness = problem.model(problem.vector(values)), np.append(values["thickness"], np.nan)
         columns = values | {"thickness": thickness, "depth": thickness.cumsum()}
@@ -58,15 +50,11 @@ class StartModel:
             predicted, along = curve.guided(model), f"{curve.kind}_reading"
             variables[f"{curve.kind}_predicted"] = along, predicted
             variables[f"{curve.kind}_residual"] = along, curve.residual(predicted)
-        return curves_dataset(curves).assign(variables)
+        return curves_dataset(curves_in(self.case)).assign(variables)
 
-    def change(self, changes: dict[str, Any], *, anew: bool = True) -> None:
-        """All or nothing. Unless it is `anew`, it is undone together with the change before it."""
-        layers = self.case.layers
-        before = {key: getattr(layers, key) for key in changes}
-        assign(layers, "layers", changes)
-        self.history.note(before, anew=anew)
-        self.case.param.trigger("layers")
+    def change(self, changes: dict[str, Any]) -> None:
+        """All or nothing."""
+        assign(self.case.layers, "layers", changes)
 
     def set(self, name: str, layer: int, value: float) -> None:
         values = self.values()
@@ -74,7 +62,7 @@ class StartModel:
         changes[name][layer] = value
         self.change(changes)
 
-    def drag(self, name: str, layer: int, value: float, anew: bool) -> None:
+    def drag(self, name: str, layer: int, value: float) -> None:
         """Stops at the bounds, at the next boundary, and where Poisson's ratio would fall below 0."""
         values = self.values()
         if name == "depth":
@@ -91,7 +79,7 @@ class StartModel:
         else:
             least = _LEAST_VP_OVER_VS * values["vs"][layer] if name == "vp" and "vs" in values else 0
             values[name][layer] = max(value, least)
-        self.change(self._bounded(values), anew=anew)
+        self.change(self._bounded(values))
 
     def adopt(self, result: Dataset) -> None:
         """Start from the layers of a result."""
@@ -151,6 +139,10 @@ class StartModel:
         layers: Any = Layers(bounds=self.case.layers.bounds if bounds is None else bounds)
         rounded = _listed(values)
         return {name: np.clip(each, *layers.limits(name, len(each)).T).tolist() for name, each in rounded.items()}
+
+
+def used_curves(case: LayeredCase) -> list[Curve]:
+    return [curve.used for curve in curves_in(case)]
 
 
 def _listed(values: Model) -> dict[str, Any]:

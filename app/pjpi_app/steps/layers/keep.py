@@ -48,11 +48,11 @@ class LayersKeepView(View):
             card(Text("A start model for a section", css="title"), row(self.section, self.start), self._about),
         )
         self.body = column(column(self.project.body, self._of_runs, css="readable"), css="main scrolling")
-        self.follow(self._refresh, "case", "runs", "selected", "result")
+        self.follow(self._refresh)
 
     def _refresh(self) -> None:
         state = self.state
-        runs = {run.title: run for run in reversed(state.runs) if run.result is not None}
+        runs = {run.title: run for run in reversed(state.own_runs) if run.has_result}
         self._run.offer(runs, state.selected)
         sections = {name: name for name, (case, _) in reversed(state.opened.items()) if isinstance(case, Case)}
         self.section.offer(sections, self.section.value)
@@ -70,10 +70,10 @@ class LayersKeepView(View):
         return written(chosen[0].title if len(results) == 1 else "comparison", suffix, partial(export_figure, results))
 
     def _start_section(self) -> None:
-        name = self.section.value
-        section, truth = self.state.opened[name]
+        section, truth = self.state.opened[name := self.section.value]
         assert isinstance(section, Case)
-        started = section.copy()
-        started.start_from(self._run.value.result)
-        self.state.open_case(started, name, truth)
-        self.state.param.trigger("edited", "revealed")
+        section.copy().start_from(result := self._run.value.result)  # so that a refusal leaves this case open
+        self.state.open_case(section, name, truth)
+        with self.state.editing("Start from flat layers"):
+            section.start_from(result)
+        self.state.param.trigger("revealed")

@@ -42,13 +42,10 @@ class PorosityView(View):
         side = (Text("Saturated layers", css="heading"), self._ticks, self.finding.body, self.constants.body)
         main = (Text(ABOUT), row(*self.graphs.values(), css="grow"), self._source, column(self.table, css="drawer"))
         self.body = row(column(*side, css="side"), column(*main, css="main"), css="page")
-        self.follow(self._refresh, "case", "edited", "result")
+        self.follow(self._refresh)
 
     def _saturate(self, layer: int, on: bool) -> None:
-        try:
-            StartModel(self.state.case).saturate(layer, on)
-        finally:
-            self._refresh()
+        StartModel(self.state.case).saturate(layer, on)
 
     def _refresh(self) -> None:
         state, layers = self.state, self.state.case.layers

@@ -44,7 +44,7 @@ class LayerSettingsView(View):
             css="readable",
         )
         self.body = column(everything, css="main scrolling")
-        self.follow(self._refresh, "case", "edited")
+        self.follow(self._refresh)
 
     def _refresh(self) -> None:
         for name, box in self.bounds.items():
@@ -52,16 +52,11 @@ class LayerSettingsView(View):
 
     def _bound(self, name: str, text: str) -> None:
         layers = self.state.case.layers
-        try:
-            pairs = [parse_list(part, HEADINGS[name], count=2) for part in text.split(";") if part.strip()]
-            if any(len(pair) != 2 for pair in pairs):
-                raise InputError(
-                    f"{HEADINGS[name]}: give a lower and an upper bound, as in 100 800. Nothing was changed."
-                )
-            bounds = layers.bounds | {name: pairs[0] if len(pairs) == 1 else pairs}
-            assign(layers, "layers", {"bounds": {key: value for key, value in bounds.items() if value}})
-        finally:
-            self._refresh()
+        pairs = [parse_list(part, HEADINGS[name], count=2) for part in text.split(";") if part.strip()]
+        if any(len(pair) != 2 for pair in pairs):
+            raise InputError(f"{HEADINGS[name]}: give a lower and an upper bound, as in 100 800. Nothing was changed.")
+        bounds = layers.bounds | {name: pairs[0] if len(pairs) == 1 else pairs}
+        assign(layers, "layers", {"bounds": {key: value for key, value in bounds.items() if value}})
 
 
 def _pairs(bounds: Any) -> str:

@@ -39,15 +39,8 @@ class StartTable:
         self.body.children = [self._head, *(each.body for each in self.rows)]
 
     def edit(self, change: Callable[..., None], *arguments: Any) -> Callable[..., None]:
-        """A callback for a method of the start model. A refused entry goes back to what it was."""
-
-        def callback(*more: Any) -> None:
-            try:
-                change(self._start(), *arguments, *more)
-            finally:
-                self.show()
-
-        return self._view.action(callback)
+        """A callback for a method of the start model."""
+        return self._view.action(lambda *more: change(self._start(), *arguments, *more))
 
 
 class _Row:

@@ -16,14 +16,12 @@ from pjpi_app.steps.common.run_controls import RunControls
 from pjpi_app.steps.common.run_picker import RunPicker
 from pjpi_app.steps.common.verdict import VerdictNote
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.layers.editing import SOLVED, StartModel
+from pjpi_app.steps.layers.editing import SOLVED, StartModel, used_curves
 from pjpi_app.steps.layers.plots import TRUE_COLOUR, Drawn, LayerPlots
 from pjpi_app.steps.layers.start_table import StartTable
 from pjpi_app.steps.layers.words import INTERVALS, describe_result, tabulate
 from pjpi_app.widgets import Axis, Graph, Legend, Select, Series, Table, Text, column, row
-from pjpi_app.wording import in_page_words
 from pjpi_core.forward.layers import prepare_dispersion
-from pjpi_core.layered.case import curves_in
 from pjpi_core.layered.search import start_count
 from pjpi_core.layered.settings import MOST_LAYERS
 from pjpi_core.results.layers import CURVE_LAYOUTS
@@ -45,7 +43,6 @@ class LayersWorkspace(View):
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **({"mode": RESULT if state.selected else START} | params))
-        self._start = StartModel(state.case)
         self._preparing = False
         self.controls, self.verdict = self.part(RunControls(state)), VerdictNote()
         self.plots, self.start_table = LayerPlots(self.action(self._drag)), StartTable(self, self.start)
@@ -62,58 +59,56 @@ class LayersWorkspace(View):
         side = (self.controls.body, self.verdict.body, self.reason, self.count, starts.body, self._convergence)
         main = (self._toolbar(), self.notice, self.plots.body, self.summary, self.start_table.body, self._result)
         self.body = row(column(*side, self._notes, css="side narrow"), column(*main, css="main scrolling"), css="page")
-        state.param.watch(lambda event: self.param.update(mode=RESULT if state.selected else START), "selected")
-        names = ("case", "edited", "result", "runs", "selected")
-        self.follow(self._refresh, *names, own=("mode", "show_truth", "prepared"))
+        self.is_new(run=state.selected)
+        self.follow(self._refresh)
 
     def start(self) -> StartModel:
         """That of the open case."""
-        if self._start.case is not self.state.case:
-            self._start = StartModel(self.state.case)
-        return self._start
+        return StartModel(self.state.case)
 
     def _toolbar(self) -> Any:
         self._modes, self._truth = self.choice("mode"), self.toggle("show_truth")
         self.adopt = self.button("Start from this result", self._adopt)
         self.forget = self.button("Clear start values", lambda: self.start().forget())
-        self.undo = self.button("Undo", self.start_table.edit(lambda start: start.history.undo()))
         picker = self.part(RunPicker(self.state, css="inline bare")).body
-        tools = row(self._truth, self.adopt, self.forget, self.undo, picker, css="push")
+        tools = row(self._truth, self.adopt, self.forget, picker, css="push")
         return row(self._modes, self._legend, tools, css="wrap")
 
     def _used(self) -> dict[str, int]:
-        return {"starts": start_count(curves_in(self.state.case), self.state.case.layers)}
+        return {"starts": start_count(used_curves(self.state.case), self.state.case.layers)}
 
     def _set_count(self, start: StartModel, count: int | None) -> None:
         typed = start.case.layers.density or start.case.layers.poisson_ratio
-        start.set_count(count)
+        with self.state.editing("Change the number of layers"):
+            start.set_count(count)
         if typed and count is None:
             self.state.message = "Densities and Poisson's ratios by layer were removed too. Undo brings them back."
 
     def _adopt(self) -> None:
-        with self.at_once():
+        with self.state.editing("Start from a result"):
             self.start().adopt(self.state.result)
             self.mode = START
 
     def _drag(self, name: str, layer: int, value: float, first: bool) -> None:
-        with self.at_once():
-            if adopting := self.mode == RESULT:
+        with self.state.editing(f"Drag layer {layer + 1}", continued=not first):
+            if self.mode == RESULT:
                 self.start().adopt(self.state.result)
                 self.mode = START
-            self.start().drag(name, layer, value, anew=first and not adopting)
+            self.start().drag(name, layer, value)
 
     def _refresh(self) -> None:
         state, result = self.state, self.state.result
         run, obstacle = state.selected, state.obstacle("layers-physical")
+        if self.is_new(run=run):
+            self.mode = RESULT if run else START
         editing = self.mode == START or result is None
-        own = result is not None and run.finished and "depth" in result and run.case_name in ("", state.case_name)
+        own = result is not None and run.finished and "depth" in result and state.owns(run)
         truth = state.true_model if editing else run.true_model
         self._modes.visible, self._truth.visible = result is not None, truth is not None
-        self.adopt.visible, self.forget.visible, self.undo.visible = own and not editing, editing, editing
-        self.undo.disabled = not self.start().history
+        self.adopt.visible, self.forget.visible = own and not editing, editing
         self.forget.disabled = all(state.case.layers.start(name) is None for name in SOLVED)
         self.start_table.body.visible, self._result.visible = editing and not obstacle, not editing
-        self.plots.body.visible, self.notice.text = not (editing and obstacle), obstacle * editing
+        self.plots.body.visible, self.notice.text = not (editing and obstacle), obstacle if editing else ""
         self.count.value = None if obstacle else state.case.layers.stated_count()
         self._show_run(None if editing else result)
         models = [Drawn("True model", truth, TRUE_COLOUR)] if truth is not None and self.show_truth else []
@@ -151,7 +146,7 @@ class LayersWorkspace(View):
         attrs = {} if result is None else result.attrs
         self.verdict.show(result)
         self.reason.text = attrs.get("stop_reason", "").removeprefix("Still running: ")
-        self._notes.text = in_page_words(attrs.get("notes", ""))
+        self._notes.text = attrs.get("notes", "")
         kinds = [kind for kind in CURVE_LAYOUTS if result is not None and f"{kind}_chi2" in result]
         graph = self._convergence
         graph.visible, graph.x, graph.y = bool(kinds), Axis(whole=True), Axis("χ²", log=True)

@@ -14,7 +14,7 @@ from pjpi_app.steps.common.view import View
 from pjpi_app.steps.results.project_card import ProjectCard
 from pjpi_app.widgets import Choice, Entry, Select, Text, Toggle, card, column, row
 from pjpi_app.widgets.transfer import Download
-from pjpi_core.results import export_grid, export_result, slice_of
+from pjpi_core.results import at_time, export_grid, export_result, slice_of
 from pjpi_core.rock.four_phase import FRACTIONS
 
 EXPORTS = {
@@ -60,7 +60,7 @@ class KeepView(View):
             card(Text("A figure for print", css="title"), options, self._drawn, row(*self.figures)),
         )
         self.body = column(column(whole.body, *self._of_runs, css="readable"), css="main scrolling")
-        self.follow(self._refresh, "case", "runs", "selected", "result", "compared", "time_step", "slices")
+        self.follow(self._refresh)
 
     def _figure_runs(self) -> list[Run]:
         runs = [self._run.value] if self.subject.value == ONE_RUN else self.state.compared
@@ -73,12 +73,12 @@ class KeepView(View):
 
     def _refresh(self) -> None:
         state = self.state
-        runs = [run for run in state.runs if run.result is not None]
+        runs = [run for run in state.own_runs if run.has_result]
         self._run.offer({run.title: run for run in reversed(runs)}, state.selected)
         result: Any = self._run.value.result if runs else {}
         names = [name for base in ON_GRIDS for name in (base, f"{base}_std", f"{base}_factor") if name in result]
         self.quantity.offer({result[name].attrs["long_name"]: name for name in names}, self.quantity.value)
-        self._offer_planes(self._run.value.shown if runs and state.volume else None)
+        self._offer_planes(at_time(result, self._step(result)) if runs and state.volume else None)
         step = f", at time step {self._step(result) + 1}" if runs and "time" in result.dims else ""
         self._gridded.text = f"Blank beyond the depth of investigation{step}. The table keeps any map coordinates."
         pictured = self._figure_runs()
@@ -106,7 +106,9 @@ class KeepView(View):
         return written(run.title, suffix, partial(export_result, run.result))
 
     def _step(self, result: Any) -> int:
-        return int(min(self.state.time_step, result.sizes.get("time", 1) - 1))
+        """That of the run to export which is nearest to the time on show."""
+        gaps = [abs(time - self.state.time) for time in self.state.times_of(self._run.value)]
+        return gaps.index(min(gaps))
 
     def _grid(self, suffix: str) -> File:
         run, quantity, typed = self._run.value, self.quantity.value, self.spacing.value.strip()

@@ -1,15 +1,16 @@
 """Saving the whole project."""
 
-from functools import partial
+import re
 from typing import Any
 
-from pjpi_app.project import SUFFIX, save_project
+from pjpi_app.project import SUFFIX
+from pjpi_app.project.file import project_bytes
 from pjpi_app.project.store import DAYS
 from pjpi_app.state import State
-from pjpi_app.steps.common.exports import File, written
+from pjpi_app.steps.common.exports import File
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Text, card, row
-from pjpi_app.widgets.transfer import Download
+from pjpi_app.widgets.transfer import MAX_UPLOAD_BYTES, Download
 
 
 class ProjectCard(View):
@@ -18,17 +19,22 @@ class ProjectCard(View):
         self._holds, self._kept = Text(css="project-summary grow"), Text(css="caption")
         self.save = Download("Save project", self.action(self._save), css="primary fixed")
         self.body = card(Text("The whole project", css="title"), row(self.save, self._holds), self._kept)
-        self.follow(self._refresh, "case", "case_name", "runs", "result", "autosave")
+        self.follow(self._refresh)
 
     def _refresh(self) -> None:
         state = self.state
-        count = sum(run.result is not None for run in state.runs + state.set_aside)
+        count = sum(run.has_result for run in state.runs + state.set_aside)
         self.save.disabled = state.case is None
+        names = [each.name for each in state.documents if each is state.document or not each.spare]
         self._holds.text = (
-            f"One file with the data and settings of {state.case_name or 'the case'}, "
+            f"One file with the data and settings of {'; '.join(names) or 'the case'}, "
             f"and {count} run{'s' * (count != 1)}. Open it again under Start."
         )
         self._kept.text = f"Unsaved work is offered under Start for {DAYS} days." if state.autosave else ""
 
     def _save(self) -> File:
-        return written(self.state.case_name, SUFFIX, partial(save_project, self.state.project()))
+        """Made in memory, since this is the way out when the disk is full."""
+        content = project_bytes(self.state.project())
+        if len(content) > MAX_UPLOAD_BYTES:
+            self.state.message = "This project is too large to drop on Start. Open it with `pjpi serve PROJECT`."
+        return (re.sub(r"\W+", "-", self.state.case_name).strip("-")[:80] or "pjpi") + SUFFIX, content

@@ -7,10 +7,9 @@ from typing import Any
 import param
 
 from pjpi_app.state import State
-from pjpi_app.steps.common.values import assign, parse_number
+from pjpi_app.steps.common.values import assign, parse_number, unchanged
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Box, Entry, Select, Text, column, row
-from pjpi_app.wording import in_page_words
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.calibration.checks import check_apart, check_calibration
 from pjpi_core.rock import RockLaw
@@ -31,7 +30,7 @@ def change_calibration(case: Any, **changes: Any) -> None:
         check_calibration(case.rock, from_table(Calibration, "calibration", table))
         check_apart(case.doubt.ranges, table.get("ranges", {}))
     except InputError as error:
-        raise InputError(f"{in_page_words(str(error))} Nothing was changed.") from error
+        raise unchanged(error) from error
     case.calibration.param.update(changes)
 
 
@@ -47,10 +46,10 @@ def keep_what_applies(case: Any) -> str:
 
 class ConstantRow:
     def __init__(self, view: "Constants", key: str, label: str, about: str) -> None:
-        self.value = Entry(label, view.editing(partial(view.set_value, key)), help=about, placeholder="none")
+        self.value = Entry(label, view.action(partial(view.set_value, key)), help=about, placeholder="none")
         options = {KNOWN: False, RANGE: True}
-        self.kind = Select(f"{label} is", view.editing(partial(view.set_solved, key)), options=options, css="bare")
-        typed = view.editing(lambda text: view.set_range(key, [end.value for end in self.ends]))
+        self.kind = Select(f"{label} is", view.action(partial(view.set_solved, key)), options=options, css="bare")
+        typed = view.action(lambda text: view.set_range(key, [end.value for end in self.ends]))
         self.ends: list[Entry] = [Entry(f"{label}, {end}", typed, css="bare") for end in ("lowest", "highest")]
         self._range = row(
             Text("from", css="caption"), self.ends[0], Text("to", css="caption"), self.ends[1], css="ends"
@@ -72,27 +71,25 @@ class Constants(View):
         self._last_ranges: dict[str, list[str]] = {}  # Switching back to a range finds it as it was left.
         self._list = Box(css="column")
         about = Calibration.param.porosity_scatter
-        self.scatter = Entry(about.label, self.editing(self.set_scatter), help=about.doc, placeholder="none")
+        self.scatter = Entry(about.label, self.action(self.set_scatter), help=about.doc, placeholder="none")
         self.body = column(self._list, self.scatter)
-        self.follow(self._refresh, "case", "edited")
+        self.follow(self._refresh)
 
     @property
     def _law(self) -> Any:
         return self.state.case.rock if self.state.case else None
 
-    def editing(self, change: Any) -> Any:
-        """A callback after which the boxes show what the case holds, also if the change was refused."""
-
-        def callback(value: Any) -> None:
-            self.action(change)(value)
-            self._refresh()
-
-        return callback
-
     def set_value(self, key: str, text: str) -> None:
         parameter = self._law.param[key]
         left_out = isinstance(parameter, Extra) and not text.strip()
-        assign(self._law, "rock", {key: None if left_out else parse_number(text, parameter.label)})
+        value = None if left_out else parse_number(text, parameter.label)
+        lowest, highest = self.state.case.calibration.ranges.get(key, (value, value))
+        if value is not None and not lowest <= value <= highest:
+            raise InputError(
+                f"{parameter.label}: {value:g} lies outside its range, from {lowest:g} to {highest:g}. Widen the range "
+                "first. Nothing was changed."
+            )
+        assign(self._law, "rock", {key: value})
         if left_out:
             self.set_solved(key, False)
 

@@ -5,10 +5,13 @@ from typing import Any
 from xarray import Dataset
 
 from pjpi_app.state import State
+from pjpi_app.steps.common.values import unchanged
+from pjpi_app.steps.common.verdict import VerdictNote
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Select, Text, column, row
 from pjpi_core import MATERIALS
 from pjpi_core.errors import InputError
+from pjpi_core.messages import joined, message_of
 from pjpi_core.results import FittedLaw, calibration_of
 from pjpi_core.results.calibration import rounded_values
 from pjpi_core.rock.constants import with_values
@@ -25,7 +28,7 @@ class MaterialPicker(View):
         self.material.help = "Sets the law, and ranges for the constants that are seldom known."
         self.source = Text(css="caption")
         self.body = column(self.material, self.source, css="tight")
-        self.follow(self._refresh, "case", "edited")
+        self.follow(self._refresh)
 
     def choose(self, name: str | None) -> None:
         if name is None:
@@ -35,7 +38,9 @@ class MaterialPicker(View):
         try:
             case.apply(settings | {"rock": settings["rock"] | {"zones": zones}})
         except InputError as error:
-            raise InputError(f"{error} Change or remove that zone first. Nothing was changed.") from error
+            raise unchanged(
+                InputError(joined(" ", [message_of(error), "Change or remove that zone first."]))
+            ) from error
 
     def _refresh(self) -> None:
         case = self.state.case
@@ -55,16 +60,19 @@ class Fitting(View):
         self.fit = self.button("Fit the law to this run", self._fit, help="Move the constants that have a range")
         self.adopt = self.button("Take these values", self._adopt, help="Make them the constants of the open case")
         self.found = Text(css="caption grow fitted-law")
-        self.body = row(self.found, self.fit, self.adopt)
-        self.follow(self._refresh, "case", "result")
+        self.verdict = VerdictNote()
+        self._fitted: tuple[Any, Any, str] = (None, None, "")  # the run, the case as the fit left it, and the words
+        self.body = column(self.verdict.body, row(self.found, self.fit, self.adopt))
+        self.follow(self._refresh)
 
     def _fit(self) -> None:
         fitted = self.state.case.fit_law(self.state.result)
-        if fitted.misses:
-            self.found.text = f"The constants are not changed. {_lines(fitted)}"
-            return
-        self.state.case.rock = fitted.law
-        self.found.text = f"Fitted to the cells; P-JPI refines them and gives their intervals.\n{_lines(fitted)}"
+        words = f"The constants are not changed. {_lines(fitted)}"
+        if not fitted.misses:
+            with self.state.editing("Fit the law"):
+                self.state.case.rock = fitted.law
+            words = f"Fitted to the cells; P-JPI refines them and gives their intervals.\n{_lines(fitted)}"
+        self._fitted = self.state.selected, self.state.case.snapshot(), words
 
     def _adopt(self) -> None:
         law, fitted = self.state.case.rock, calibration_of(self.state.result)
@@ -76,7 +84,10 @@ class Fitting(View):
         result = Dataset() if self.state.result is None else self.state.result
         self.fit.visible = "saturation" not in result and all(f"{name}_std" in result for name in PROPERTIES)
         self.adopt.visible = "calibration" in result.attrs
-        self.found.text = _lines(calibration_of(result)) if self.adopt.visible else ""
+        run, case, words = self._fitted
+        current = run is self.state.selected and case and not case.differences(self.state.case.snapshot())
+        self.found.text = _lines(calibration_of(result)) if self.adopt.visible else words if current else ""
+        self.verdict.show(result if self.found.text and result.attrs.get("verdict") != "good" else None)
 
 
 def _lines(fitted: FittedLaw) -> str:

@@ -34,9 +34,10 @@ TITLES = {
 class RockView(View):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
-        self._case: Any = None
         self._laws: dict[str, RockLaw] = {}  # Coming back to a law finds its constants as they were left.
-        self.law = Select("Rock law", self._choose, help="Ties resistivity and velocity to what is in the pores.")
+        self.law = Select(
+            "Rock law", self.action(self._choose), help="Ties resistivity and velocity to what is in the pores."
+        )
         self._about = Text(css="caption")
         self.form = self.part(
             Form(state, "rock", skip=lambda parameter: isinstance(parameter, param.List | param.Number))
@@ -48,7 +49,6 @@ class RockView(View):
         self._table_box = column(self.table, self._columns, self.apply)
         self._table_text = ""
         self.zones = self.part(ZoneEditor(state))
-        self.zones.param.watch(lambda event: self._draw(), "zone")
         self.plots = RockCurves()
         first, second, third = self.plots.graphs
         self._note = Text(css="caption rock-note")
@@ -60,8 +60,8 @@ class RockView(View):
             column(heading, self.fitting.body, self._curves, third, self._note, css="main"),
             css="page",
         )
-        self.follow(self._show_law, "case", "edited")
-        self.follow(self._draw, "case", "edited", "result")
+        self.follow(self._show_law)
+        self.follow(self._draw)
 
     @property
     def _law(self) -> Any:
@@ -74,13 +74,13 @@ class RockView(View):
 
     def _show_law(self) -> None:
         law = self._law
-        if self.state.case is not self._case:
-            self._case, self._laws = self.state.case, {}
+        if self.is_new(case=self.state.document):
+            self._laws = {}
         if law is not None:
             self._laws[law.model] = law
         options = {TITLES.get(model, model): model for model in (*ROCK_LAWS, *self._laws)} | {NO_LAW: NO_LAW}
         self.law.offer(options, law.model if law else NO_LAW)
-        self.law.disabled = self._case is None
+        self.law.disabled = self.state.case is None
         without = "Without a law, the methods can be inverted alone, or tied by their structure or by borehole pairs."
         self._about.text = (type(law).__doc__ or "").split("\n")[0].replace("CO2", "CO₂") if law else without
         keys = self._table_keys()

@@ -36,7 +36,7 @@ class ZoneEditor(View):
             row(self.button("Add zone", self.add), self._change, self._remove, css="even"),
             self._keys,
         )
-        self.follow(self._refresh, "case", "edited", own=("zone",))
+        self.follow(self._refresh)
 
     @property
     def _zones(self) -> list[dict[str, Any]]:

@@ -16,11 +16,10 @@ class EarlierWork(View):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self.rows = column()
-        self._all = Toggle("", lambda on: self._refresh())
+        self._all = Toggle("", self.action(lambda on: None))
         self._limits = Text(css="caption")
         self.body = card(Text("Your earlier work", css="title"), self.rows, self._all, self._limits, css="earlier-work")
-        self.follow(self._refresh, "autosave")
-        self.param.watch(lambda event: self._refresh() if event.new else None, "shown")
+        self.follow(self._refresh)
 
     def _refresh(self) -> None:
         autosave = self.state.autosave
@@ -37,20 +36,25 @@ class EarlierWork(View):
     def _row(self, work: KeptWork) -> Control:
         count = len(work.run_titles)
         runs = f"{count} run{'s' * (count != 1)}" + (f": {', '.join(work.run_titles)}" if count else "")
-        about = Text(f"{time.strftime('%Y-%m-%d %H:%M', time.localtime(work.saved))} · {runs}", css="caption one-line")
+        held = tab.held(work.token) if (tab := self.root.tab) else None
+        in_use = not held.unattended if held else work.in_use
+        where = " · running" if held and held.state.active else " · open elsewhere" * in_use
+        about = f"{time.strftime('%Y-%m-%d %H:%M', time.localtime(work.saved))}{where} · {runs}"
+        label = "Open a copy" if in_use and not held else "Go on with it" if in_use else "Restore"
         return row(
-            column(Text(work.case_name, css="strong one-line"), about, css="grow tight"),
-            self.button("Restore", partial(self._restore, work.token), css="primary"),
-            self.button("Discard", partial(self._discard, work.token), confirm="Discard for good?"),
+            column(Text(work.case_name, css="strong one-line"), Text(about, css="caption one-line"), css="grow tight"),
+            self.button(label, partial(self._restore, work.token), css="primary"),
+            self.button("Discard", partial(self._discard, work.token), confirm="Discard for good?", disabled=in_use),
         )
 
     def _restore(self, token: str) -> None:
-        try:
+        if (tab := self.root.tab) and (held := tab.held(token)):
+            tab.attach(held)
+        else:
             self.state.autosave.resume(token)
-        finally:
-            self._refresh()
-        self.state.param.trigger("revealed")
+            self.state.param.trigger("revealed")
 
     def _discard(self, token: str) -> None:
+        if (tab := self.root.tab) and (held := tab.held(token)) and held.unattended:
+            held.close()
         self.state.autosave.discard(token)
-        self._refresh()

@@ -1,31 +1,27 @@
-"""What a server does for each visitor: a state of their own, a page, and keeping their work."""
+"""What a server does as it starts, and for each visitor."""
 
 import argparse
 import os
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from html import escape
 from importlib import import_module
 from typing import Any
 
 import panel as pn
 
-from pjpi_app.commands.serve import add_session_arguments
-from pjpi_app.dashboard import OPENING_PAGE, WORKSPACE, Dashboard
 from pjpi_app.project.store import WorkStore
 from pjpi_app.server.access import check_access, check_login
+from pjpi_app.server.options import add_session_arguments
 from pjpi_app.server.owners import Audience, identify
-from pjpi_app.sources import example_name, load_work
-from pjpi_app.state import DEFAULT_EXAMPLE, State
-from pjpi_app.state.autosave import Autosave
+from pjpi_app.server.sessions import idle_seconds
+from pjpi_app.server.tab import Tab
 from pjpi_app.steps import PAGES
-from pjpi_app.widgets.transfer import Memory
 from pjpi_app.worker.slots import SLOTS
 from pjpi_core.errors import InputError
 
 
 def prepare_server(max_runs: int | None) -> None:
-    WorkStore()  # Refuses a bad limit now.
+    WorkStore(), idle_seconds()  # These refuse bad limits now.
     if max_runs is not None:
         if max_runs < 1:
             raise InputError(f"--max-runs {max_runs}: must be at least 1.")
@@ -40,34 +36,12 @@ def warm_up() -> None:
 
 
 def open_page(source: str | None, audience: Audience) -> pn.viewable.Viewable:
-    """The page of one session, opened on a case file, a project or `example:NAME`."""
-    state = State()
-    with state.reporting():
-        example = example_name(source) if source else DEFAULT_EXAMPLE
-        if example:
-            state.open_example(example)
-        elif source:
-            state.open_project(load_work(source))
-    dashboard = Dashboard(state, step=WORKSPACE if source else OPENING_PAGE)
-    owner_by_secret = identify(pn.state.curdoc.session_context.request, pn.state.user, audience)
-    memory = Memory(on_tokens=lambda secret, tab: None)
-    memory.on_tokens = partial(keep_work, dashboard, memory, owner_by_secret)
-    return dashboard.page(memory)
-
-
-def keep_work(
-    dashboard: Dashboard, memory: Memory, owner_by_secret: Callable[[str], str | None], secret: str, previous: str
-) -> None:
-    """Begin to keep the session's work, and go on with what the tab had under the token `previous`."""
-    state = dashboard.state
-    if (owner := owner_by_secret(secret)) is None:
-        return
-    autosave = Autosave(state, owner)
-    autosave.param.watch(lambda event: setattr(memory, "token", event.new), "token")
-    if previous and state.autosave:
-        with state.reporting():
-            autosave.resume(previous, replace=True)
-            dashboard.step = WORKSPACE
+    """The page of one tab. A new session opens on a case file, a project or `example:NAME`."""
+    document = pn.state.curdoc
+    owner_by_secret = identify(document.session_context.request, pn.state.user, audience)
+    tab = Tab(source, owner_by_secret, pn.state.cookies.get("user", ""))
+    document.on_session_destroyed(lambda context: tab.leave())
+    return tab.window
 
 
 def visitor_address() -> str | None:
