@@ -12,6 +12,7 @@ from pjpi_core.printing import never_raising
 from pjpi_core.rock import ROCK_LAWS, RockLaw
 from pjpi_core.settings.schemes import SCHEMES
 from pjpi_core.settings.tables import from_table
+from pjpi_core.settings.times import elapsed
 from pjpi_core.study import Kind, Study
 from pjpi_core.summary import case_summary
 from pjpi_core.survey.data import Survey
@@ -76,8 +77,12 @@ class Inputs(settings.Settings, Study):
 
     @property
     def times(self) -> list[float]:
-        given = self.timelapse.times
-        return [float(time) for time in given] if len(given) == self.time_steps else super().times
+        return self.given_times if len(self.timelapse.times) == self.time_steps else super().times
+
+    @property
+    def given_times(self) -> list[float]:
+        """``timelapse.times`` as numbers. Dates count from the first, in days or else in ``flow.time_unit``."""
+        return elapsed(self.timelapse.times, self.flow.time_unit)
 
     def at_time(self, step: int) -> Self:
         twin = self.copy()

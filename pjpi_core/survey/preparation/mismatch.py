@@ -1,7 +1,7 @@
 """Whether two surveys lie on the same ground, and what would bring them there."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -52,6 +52,11 @@ class _Match(NamedTuple):
     dx: float
     scatter: float
     distinct: bool
+
+
+def case_mismatch(case: Any, surveys: dict[str, Survey]) -> Mismatch | None:
+    """That of a case's prepared surveys."""
+    return frame_mismatch(surveys)
 
 
 def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:
