@@ -77,7 +77,8 @@ def _ert_survey(table: RawTable, positions: Floats, options: ReadOptions) -> tup
         table.notes.append(f"Electrode {numbers}: far from the others, so taken to be at infinity.")
         indices, first = np.where(np.isin(listed, np.flatnonzero(far)), REMOTE, listed), far.argmin()
         stand_in = np.where(far, first, np.arange(len(far)))  # no reading uses them any more
-        near, table.buried = positions[stand_in], None if table.buried is None else table.buried[stand_in]
+        near = positions[stand_in]
+        table.select_sensors(stand_in)
     layout = decide_layout(near, indices, table, options)
     sensors = layout.sensors
     factors = geometric_factors(sensors, np.maximum(indices, REMOTE), layout.ground)
@@ -99,7 +100,7 @@ def _ert_survey(table: RawTable, positions: Floats, options: ReadOptions) -> tup
     survey = _drop(
         survey,
         {
-            "marked invalid": _marked_invalid(table),
+            **_marked(table),
             **_sensor_faults(sensors, indices),
             "both electrodes of a pair at infinity": remote[:, :2].all(axis=1) | remote[:, 2:].all(axis=1),
             "infinite geometric factor": ~np.isfinite(factors) & from_factors,
@@ -160,7 +161,7 @@ def _traveltime_survey(table: RawTable, positions: Floats, options: ReadOptions)
     survey = _drop(
         survey,
         {
-            "marked invalid": _marked_invalid(table),
+            **_marked(table),
             "zero traveltime": times == 0,
             "negative traveltime": times < 0,
             "traveltime is not a finite number": ~np.isfinite(times),
@@ -171,7 +172,9 @@ def _traveltime_survey(table: RawTable, positions: Floats, options: ReadOptions)
     survey = _complete_errors(survey, table.notes)
     scale = 1.0 if "t" in table.certain_units else _time_unit(survey, table.notes, name)
     times, errors = survey.values * scale, survey.errors
-    if errors is not None and "err" not in table.certain_units and np.median(errors) > np.median(times):
+    if errors is not None and table.errors_like_times and not options.error_unit:
+        errors = errors * scale
+    elif errors is not None and "err" not in table.certain_units and np.median(errors) > np.median(times):
         # A pick's error is never in a larger unit than the pick.
         unit = 1e-3 if np.median(errors) * 1e-3 < np.median(times) else TIMES.get(options.time_unit or "ms", 1e-3)
         word = "milliseconds" if unit == 1e-3 else options.time_unit
@@ -202,11 +205,11 @@ def _present(table: RawTable, key: str) -> Floats | None:
     return column if column is not None and np.nan_to_num(column).any() else None
 
 
-def _marked_invalid(table: RawTable) -> Mask:
+def _marked(table: RawTable) -> dict[str, Mask]:
     valid = _present(table, "valid")
     if valid is None and "valid" in table.columns:
         table.notes.append("Column valid is all zero, so it is taken as never filled in.")
-    return np.zeros(len(next(iter(table.columns.values()))), dtype=bool) if valid is None else valid == 0
+    return table.faults if valid is None else {"marked invalid": valid == 0} | table.faults
 
 
 def _sensor_faults(sensors: Floats, indices: Ints) -> dict[str, Mask]:

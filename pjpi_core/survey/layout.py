@@ -57,8 +57,15 @@ def decide_layout(positions: Floats, indices: Ints, table: RawTable, options: Re
             table.notes.append("The topography points are not used as the ground, since they have no y.")
         else:
             table.notes.append("The topography points are not used as the ground, since the survey is 2D.")
-    below = _below_ground(sensors, table, options)
-    ground = None if np.array_equal(below, buried(sensors)) else surface_through(sensors, below)
+    ground: Floats | None
+    if table.depths is not None and table.depths.any() and options.layout != "surface" and options.vertical is None:
+        above = np.column_stack([sensors[:, :-1], sensors[:, -1] + table.depths])
+        ground = surface_through(above, np.zeros(len(above), dtype=bool))
+        below = buried(sensors, ground)
+        table.notes.append("The file's heights of the terrain give the ground surface.")
+    else:
+        below = _below_ground(sensors, table, options)
+        ground = None if np.array_equal(below, buried(sensors)) else surface_through(sensors, below)
     if below.any():
         table.notes.extend(_burial_notes(sensors, below, ground, table, options))
     return Layout(sensors, ground, line, _on_the_map(positions, sensors, table, options))

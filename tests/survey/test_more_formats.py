@@ -106,7 +106,9 @@ def test_a_file_that_is_cut_anywhere_is_refused_or_right(sample):
             survey = read_survey(content[:end], sensors=sensors)
         except InputError:
             continue
-        assert len(survey) == len(R)
+        # GeoTest's count may exceed its rows, so it can only raise a doubt.
+        assert len(survey) == len(R) or (survey.format == "lippmann" and "cut short" in survey.notes[-1])
+        assert_allclose(survey.apparent_resistivity, 100, rtol=1e-5)
 
 
 def test_amp_has_poles_and_topography_and_refuses_positions_that_contradict_its_values():
@@ -139,7 +141,7 @@ def test_crtomo_errors_and_a_renumbered_grid(tmp_path):
     (tmp_path / "grid/elec.dat").write_bytes(text(12, *(np.argsort(pointers) + 1)))
     survey = read_survey(tmp_path / "mod/volt.dat")
     assert_allclose(survey.apparent_resistivity, 100, rtol=1e-6)
-    assert_allclose(survey.errors, 0.02, rtol=1e-6)
+    assert_allclose(survey.errors, 0.04, rtol=1e-6)
 
 
 def test_refrapy_picks():

@@ -39,7 +39,7 @@ def test_3d_surveys_are_read_and_point_tables_are_whole(shared):
                 int(row["sensors"]),
                 int(row["readings"]),
             )
-        elif not row["kind"] and not row["readings"]:
+        elif not row["kind"] and row["sensors"] and not row["readings"]:
             assert len(read_points(shared / row["file"])) == int(row["sensors"])
 
 

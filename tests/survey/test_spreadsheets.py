@@ -28,7 +28,7 @@ def test_other_thousands_marks_are_read_or_refused():
     assert read_survey(table([880, "1 361", "12'500"])).reported.tolist() == [880, 1361, 12500]
     assert read_survey(table([2, 3, "1.361"])).reported.tolist() == [2, 3, 1.361]
     for values in ([880, "1 361"], ["1 361", "1 400"]):
-        with pytest.raises(InputError, match="cells"):
+        with pytest.raises(InputError, match=r"cells|one number or two"):
             read_survey(table(values, by=" "))
     with pytest.raises(InputError, match="one number or two"):
         read_survey(text(4, "# x z", *(f"{x} 0" for x in range(4)), 1, "# a b m n rhoa", "1 4 2 3 1 361"))

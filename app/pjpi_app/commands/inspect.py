@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from pjpi_app.commands.layers import CURVE_KINDS, describe_curve, summarise_curve
@@ -82,17 +81,16 @@ def _summary(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def summarise_points(file: str) -> dict[str, Any]:
     """Of a topography or sensor table whose header says that it is one; else empty."""
-    from pjpi_core.survey.tables.points import read_numbered_points
+    from pjpi_core.survey.tables.points import names_coordinates, read_numbered_points
 
-    with suppress(InputError):
-        if (points := read_numbered_points(file)).named:
-            return {
-                "kind": "points",
-                "points": len(points.positions),
-                **_ranges(points.positions),
-                "notes": points.notes,
-            }
-    return {}
+    try:
+        points = read_numbered_points(file)
+    except InputError:
+        if names_coordinates(file):
+            raise
+        return {}
+    summary = {"kind": "points", "points": len(points.positions), **_ranges(points.positions), "notes": points.notes}
+    return summary if points.named else {}
 
 
 def _ranges(points: Any) -> dict[str, list[float]]:

@@ -75,10 +75,10 @@ def _places(legend: list[str], name: str) -> dict[str, int]:
         if place is not None
     }
     first = titles[2 : min(places.values(), default=0)]
+    axes = [title[2:3] for title in first[: len(first) // 4]]
     if first == ["tx", "rx", "dx"]:
         roles = first
-    elif len(first) in (4, 8, 12) and first[0] == "a(x)":
-        axes = [title[2] for title in first[: len(first) // 4]]
+    elif len(first) in (4, 8, 12) and first[0] == "a(x)" and "".join(axes) in ("x", "xy", "xz", "xyz"):
         roles = [role + axis for role in ERT_ROLES for axis in axes]
     else:
         raise InputError(f"{name}: is an AMP file without resistivity readings that have positions, such as one of SP.")

@@ -1,6 +1,7 @@
 """The measurements of CRTomo and CRMod (volt.dat, .crt), whose electrodes are nodes of a grid."""
 
-from pathlib import Path
+import re
+from pathlib import Path, PurePath
 
 import numpy as np
 
@@ -9,70 +10,93 @@ from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.cursor import Cursor, filled, numbers, open_end_notes, untitled, whole, words
 from pjpi_core.survey.tables.raw import ERT_ROLES, NeedsSensors, RawTable, ReadOptions
 from pjpi_core.survey.tables.sensor_table import place_numbered
-from pjpi_core.survey.tables.text import Line, load_lines
+from pjpi_core.survey.tables.text import Line, as_number, load_lines
 
 FORMAT = "crtomo"
 DESCRIPTION = "CRTomo (volt.dat, .crt)"
 
 _PAIR = 10_000  # two electrodes are written as A * 10000 + B
+_TRUE = re.compile(r"\.?t", re.IGNORECASE)  # as Fortran reads it
+_OWN_NAME = re.compile(r"volt|\.crt$", re.IGNORECASE)
+_QUARTER_TURN = 500 * np.pi  # mrad
+_JUDGED_ROWS = 200
 
 
 def recognises(text: list[Line]) -> bool:
-    """Whether a count is followed by rows that begin with two pairs of electrodes."""
-    lines = untitled(text, 4)
-    rows = [numbers(line) or [] for line in lines[1:]]
-    if not rows or _count(lines[0]) is None:
-        return False
-    return all(2 <= len(row) <= 6 and all(map(_is_pair, row[:2])) for row in rows[: _count(lines[0])] or [[]])
+    """Whether a count is followed by rows that begin with two pairs of electrodes, or with four and a resistance."""
+    lines = untitled(text, _JUDGED_ROWS)
+    rows = [numbers(line) or [] for line in lines[1 : 1 + _count(lines[0])]] if lines else []
+    if rows and 2 <= len(rows[0]) <= 6 and all(map(_is_pair, rows[0][:2])):
+        return all(len(row) > 1 and all(map(whole, row[:2])) for row in rows[:3])
+    rows = [row for row in rows if 5 <= len(row) == len(rows[0]) <= 8]
+    # In the files of R2 and E4D, the fifth value is a whole number too.
+    return all(map(_are_electrodes, rows)) and 2 * sum(row[4] % 1 != 0 for row in rows) > len(rows)
 
 
-def _count(line: Line) -> int | None:
-    count, *switch = words(line)
-    return int(count) if count.isdecimal() and len(count) < 16 and switch in ([], ["T"], ["F"]) else None
+def _count(line: Line) -> int:
+    count, *others = words(line)
+    return int(value) if whole(value := as_number(count) or 0) and len(others) < 2 else 0
 
 
 def _is_pair(value: float) -> bool:
     return whole(value) and _PAIR <= value < 5001 * _PAIR and value % _PAIR <= min(5000, value // _PAIR + 1000)
 
 
+def _are_electrodes(row: list[float]) -> bool:
+    return all(whole(value) and value < _PAIR for value in row[:4]) and len(set(row[:4])) > 2
+
+
 def read(text: list[Line], options: ReadOptions) -> RawTable:
     """The resistances, with their own errors if the first line switches those on."""
     cursor = Cursor(untitled(text), options.name)
     first = cursor.line("the number of readings")
-    if (count := _count(first)) is None:
+    if not (count := _count(first)):
         raise cursor.fault(first, "expected the number of readings, and perhaps T for their errors. Correct it.")
-    with_errors = words(first)[1:] == ["T"]
-    rows = cursor.table(count, (4, 6) if with_errors else (2, 3, 4, 5), "readings")
-    if rows.shape[1] == 2:
+    with_errors, folder = any(map(_TRUE.match, words(first)[1:])), _grid_folder(options)
+    paired = not cursor.rest or (numbers(cursor.rest[0]) or [_PAIR])[0] >= _PAIR
+    if not (paired or with_errors or folder or options.format or _OWN_NAME.search(PurePath(options.name).name)):
+        raise InputError(
+            f"{options.name}: its rows may hold A B M N and a resistance, as CRTomo writes them, or other values. "
+            "Set the option format to 'crtomo', or replace the first line by a header such as 'a b m n rhoa'."
+        )
+    lead = 2 if paired else 4
+    widths = [lead + more for more in ((2, 4) if with_errors else (0, 1, 2, 3))]
+    electrodes, values = np.hsplit(cursor.table(count, widths, "readings", measured=lead), [lead])
+    if values.size == 0:
         raise InputError(f"{options.name}: is a CRTomo config.dat, which holds no measured values. Give volt.dat.")
-    electrodes = np.column_stack([part for pairs in rows[:, :2].T for part in np.divmod(pairs, _PAIR)])
-    columns, notes = {**dict(zip(ERT_ROLES, electrodes.T, strict=True)), "r": rows[:, 2]}, open_end_notes(text)
-    with_phases = rows.shape[1] > 3 + with_errors
+    if paired:
+        electrodes = np.column_stack([part for pairs in electrodes.T for part in np.divmod(pairs, _PAIR)])
+    columns, notes = {**dict(zip(ERT_ROLES, electrodes.T, strict=True)), "r": values[:, 0]}, open_end_notes(text)
+    with_phases = values.shape[1] > 1 + with_errors
     if with_errors:
-        root = cursor.values(cursor.line("the factor of the errors"), (1, 2), "factors")[0]
-        columns["err_ohm"] = rows[:, 3 + with_phases] / root**2
-    cursor.require_end()
+        line = cursor.line("the factor of the errors")
+        if not (factor := cursor.values(line, (1, 2), "factors")[0]) > 0:
+            raise cursor.fault(line, "the factor of the errors must be above 0. Write 1 to use them as they are.")
+        columns["err_ohm"] = values[:, 1 + with_phases] / factor  # as in CRTomo's source; its manual has the square
     if with_phases:
         notes.append("The phases, and whatever follows them but the error of the resistance, are not used.")
+        if (turned := (values[:, 0] > 0) & (np.abs(values[:, 1]) > _QUARTER_TURN)).any():
+            columns["r"] = np.where(turned, -1, 1) * values[:, 0]
+            notes.append(f"Magnitudes with a phase beyond 90° ({turned.sum()}) are read as negative resistances.")
+    notes += cursor.unread_notes("CRTomo")
     table = RawTable(format=FORMAT, coordinates={}, columns=columns, first_index=1, certain_units={"err"}, notes=notes)
     if options.sensors is not None:
         place_numbered(table, options)
+    elif folder is None:
+        raise NeedsSensors(
+            f"{options.name}: is a CRTomo file, which holds no positions. Put elem.dat and elec.dat beside it or in "
+            "../grid, or give a table of the electrodes' x and z, such as inv.elecpositions, as sensors."
+        )
     else:
-        folder = _grid_folder(options)
         table.coordinates = dict(zip("xz", _electrodes(folder).T, strict=True))
         notes.append(f"The electrodes are read from elem.dat and elec.dat in the folder '{folder.name}'.")
     return table
 
 
-def _grid_folder(options: ReadOptions) -> Path:
+def _grid_folder(options: ReadOptions) -> Path | None:
     own = None if options.path is None else options.path.resolve().parent
-    for folder in () if own is None else (own, own.parent / "grid"):
-        if all((folder / name).is_file() for name in ("elem.dat", "elec.dat")):
-            return folder
-    raise NeedsSensors(
-        f"{options.name}: is a CRTomo file, which holds no positions. Put elem.dat and elec.dat beside it or in "
-        "../grid, or give a table of the electrodes' x and z, such as inv.elecpositions, as sensors."
-    )
+    folders = () if own is None else (own, own.parent / "grid")
+    return next((at for at in folders if (at / "elem.dat").is_file() and (at / "elec.dat").is_file()), None)
 
 
 def _electrodes(folder: Path) -> Floats:

@@ -8,12 +8,15 @@ import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.survey.tables.cells import Row
 from pjpi_core.survey.tables.limits import check_count
-from pjpi_core.survey.tables.text import Line, parse_numbers
+from pjpi_core.survey.tables.numbers import refuse_split_number
+from pjpi_core.survey.tables.text import Line, as_number, parse_numbers
 
 CUT_SHORT = "The file is cut short or a count is wrong; get the whole file, or correct it."
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
+_LIMITED_AS = {**dict.fromkeys(("electrodes", "sources", "receivers"), "sensors"), "topography points": "points"}
 _REMARK = re.compile(r"#|//|!")
 
 
@@ -31,10 +34,9 @@ def words(line: Line) -> list[str]:
 
 def numbers(line: Line) -> list[float] | None:
     """The values of a line, or None unless all of them are numbers."""
-    try:
-        return [float(word) for word in words(line)] or None
-    except ValueError:
-        return None
+    parts = words(line)
+    values = [value for word in parts if (value := as_number(word)) is not None]
+    return values if 0 < len(values) == len(parts) else None
 
 
 def lone_number(line: Line) -> float | None:
@@ -122,7 +124,7 @@ class Cursor:
     def take(self, count: int, what: str) -> list[Line]:
         if count == 0:
             raise InputError(f"{self.name}: has no {what}.")
-        check_count(count, {"electrodes": "sensors", "topography points": "points"}.get(what, "readings"), self.name)
+        check_count(count, _LIMITED_AS.get(what, "readings"), self.name)
         lines = self._lines[self._next : self._next + count]
         if len(lines) < count:
             raise InputError(f"{self.name}: announces {count} {what}, but {len(lines)} lines follow. {CUT_SHORT}")
@@ -136,16 +138,30 @@ class Cursor:
             raise self.fault(line, f"has {len(parts)} values, but rows of {what} have {expected}. {CUT_SHORT}")
         return parse_numbers(parts, line, self.name)
 
-    def table(self, count: int, widths: Collection[int], what: str) -> Floats:
-        """The next rows as (row, column). All have the width of the first, which is one of `widths`."""
+    def table(self, count: int, widths: Collection[int], what: str, measured: int | None = None) -> Floats:
+        """The next rows as (row, column). All have the width of the first, which is one of `widths`.
+
+        A blank within the column `measured` would pass for a further column.
+        """
         lines = self.take(count, what)
         width = len(self.values(lines[0], widths, what))
+        if measured is not None:
+            refuse_split_number([Row(line.number, words(line)) for line in lines[:1000]], measured, self.name)
         return np.array([self.values(line, (width,), what) for line in lines])
 
     def require_positions(self, positions: Iterable[float], line: Line) -> None:
         """A position of NaN would pass for an electrode at infinity."""
         if not all(abs(value) < 1e9 for value in positions):
             raise self.fault(line, "a position is not a usable number. Give it in m.")
+
+    def unread_notes(self, program: str) -> list[str]:
+        """For formats whose own program stops after the announced rows."""
+        lines = [line for line in self.rest if any(numbers(line) or [True])]
+        return [
+            f"Line {line.number} and what follows ({len(lines)} in all) lie beyond the announced readings, so they are "
+            f"not read, as in {program}. To use such readings, raise the count."
+            for line in lines[:1]
+        ]
 
     def require_end(self) -> None:
         """Only zeros may follow the last reading."""

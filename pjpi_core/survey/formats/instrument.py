@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.general import merge_sensors
 from pjpi_core.survey.tables.cells import check_ending
 from pjpi_core.survey.tables.grid import Grid
 from pjpi_core.survey.tables.headers import UNITS, split_unit
 from pjpi_core.survey.tables.raw import ERT_ROLES, RawTable, ReadOptions
+from pjpi_core.survey.tables.sensor_table import renumber
 from pjpi_core.survey.tables.text import Line
 
 STACKING = "The instrument's stacking deviations are not used as errors, since they understate them."
@@ -44,16 +46,29 @@ def read_export(
     return table
 
 
-def keep_used(table: RawTable, positions: dict[float, list[float]], name: str) -> None:
-    """Place electrodes by their labels, of which 0 is at infinity. A meter lists all that are installed."""
-    labels = np.unique([table.columns[role] for role in ERT_ROLES if role in table.columns])
-    used = [label for label in positions if label in labels]
-    if not used:
+def number_by_label(table: RawTable, labels: Floats, name: str) -> None:
+    """Turn the readings' labels, of which 0 is at infinity, into places in the list of electrodes."""
+    if len(np.unique(labels)) < len(labels):
+        raise InputError(f"{name}: lists an electrode twice. Give each one line.")
+    renumber(table, dict(zip(labels.tolist(), range(1, len(labels) + 1), strict=True)))
+
+
+def drop_readings_of(table: RawTable, electrodes: Mask, reason: str) -> None:
+    uses = np.isin([table.columns[role] for role in ERT_ROLES], np.flatnonzero(electrodes) + 1)
+    table.faults[reason] = np.logical_or.reduce(uses)
+
+
+def keep_used(table: RawTable, name: str) -> None:
+    """A meter lists all the electrodes that are installed."""
+    used = np.isin(np.arange(1, len(table.coordinates["x"]) + 1), [table.columns[role] for role in ERT_ROLES])
+    if not used.any():
         raise InputError(f"{name}: lists none of the electrodes that its readings use. Save it again, with positions.")
-    if unused := len(positions) - len(used):
-        table.notes.append(f"{unused} listed electrodes have no readings, and are left out.")
-    number_of = {0.0: 0} | {label: number for number, label in enumerate(used, 1)}
-    for role in set(ERT_ROLES) & set(table.columns):
-        table.columns[role] = np.array([number_of.get(label, np.nan) for label in table.columns[role].tolist()])
-    table.coordinates = dict(zip("xyz", np.array([positions[label] for label in used]).T, strict=True))
-    table.first_index = 1
+    if not used.all():
+        table.notes.append(f"{np.sum(~used)} listed electrodes have no readings, and are left out.")
+        keep_sensors(table, used)
+
+
+def keep_sensors(table: RawTable, kept: Mask) -> None:
+    renumber(table, {place + 1: number for number, place in enumerate(np.flatnonzero(kept).tolist(), 1)})
+    table.select_sensors(kept)
+    table.kept = kept

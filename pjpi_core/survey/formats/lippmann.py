@@ -6,8 +6,8 @@ import numpy as np
 
 from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.cursor import CUT_SHORT
-from pjpi_core.survey.formats.instrument import STACKING, keep_used
-from pjpi_core.survey.tables.cells import BLANKS, Row, split_rows
+from pjpi_core.survey.formats.instrument import STACKING, keep_used, number_by_label
+from pjpi_core.survey.tables.cells import BLANKS, Row, is_number, split_rows
 from pjpi_core.survey.tables.grid import Grid
 from pjpi_core.survey.tables.raw import ERT_ROLES, RawTable, ReadOptions
 from pjpi_core.survey.tables.text import Line, parse_numbers
@@ -16,7 +16,8 @@ FORMAT = "lippmann"
 DESCRIPTION = "Lippmann GeoTest (.tx0)"
 
 _ELECTRODE = re.compile(r"\*\s*Electrode\s*\[\s*(\d{1,6})\s*\][^=]*=(.*)", re.IGNORECASE)
-_HEADER = re.compile(r"[*#]?\s*(num\s+)?A\s+B\s+M\s+N\s", re.IGNORECASE)
+_HEADER = re.compile(r"[*#]?\s*((?:\S+\s+)?A\s+B\s+M\s+N\s.*)")
+_SECTION = re.compile(r"\*\s*\w.*\*{4}\s*")
 _COUNT = re.compile(r"\*\s*Count\s*=\s*(\d{1,12})", re.IGNORECASE)
 _ROLES = {"A": "a", "B": "b", "M": "m", "N": "n", "I": "i", "U": "u", "rho": "rhoa", "f": "frequency"}
 _MILLI = 1e-3
@@ -31,44 +32,73 @@ def recognises(text: list[Line]) -> bool:
 def read(text: list[Line], options: ReadOptions) -> RawTable:
     """The single readings, with resistances from voltage and current."""
     name = options.name
-    start = next((place for place, line in enumerate(text) if _HEADER.match(line.text)), None)
-    if start is None:
-        raise InputError(f"{name}: is a Lippmann file without a table 'num A B M N'. Save it from GeoTest again.")
-    header = text[start].text.lstrip("*# \t").split()
-    rows = split_rows((line for line in text[start + 1 :] if not line.text.startswith(("*", "#"))), BLANKS)
-    rows = [row for row in rows if row.cells[0].isdecimal()]
-    counts = [int(match[1]) for line in text[:start] if (match := _COUNT.match(line.text))]
-    if not rows or (counts and len(rows) < counts[0]):
-        raise InputError(
-            f"{name}: announces {counts[0] if counts else 'some'} readings, but {len(rows)} follow. {CUT_SHORT}"
-        )
+    start, header = _header(text, name)
     places = {_ROLES[title]: place for place, title in enumerate(header) if title in _ROLES}
-    if short := [row for row in rows if len(row.cells) <= max(places.values())]:
-        raise InputError(f"{name}, line {short[0].number}: has too few values. {CUT_SHORT}")
-    # Dates and times may hold blanks, so the rows' later cells do not line up with the header.
-    grid = Grid(header, [Row(row.number, row.cells[: len(header)]) for row in rows], BLANKS, [])
-    columns = grid.numbers(places, options.decimal or ("," if "," in "".join(rows[0].cells) else "."), name)
-    notes = [STACKING, *grid.left_out(places.values())]
-    if len(frequencies := np.unique(columns.pop("frequency", []))) > 1:
-        notes.append(f"The readings at all {len(frequencies)} frequencies are used, as repeats of one another.")
+    table = RawTable(format=FORMAT, coordinates={}, columns={}, certain_units={"u", "i"}, y_on_map=True)
+    rows = _rows(text[start + 1 :], header, places, table, name)
+    grid = Grid(header, rows, BLANKS, [])
+    commas = any("," in cell for row in rows[:100] for cell in row.cells)
+    columns = table.columns = grid.numbers(places, options.decimal or ("," if commas else "."), name)
+    table.notes = [STACKING, *grid.left_out(places.values()), *table.notes]
+    frequencies = columns.pop("frequency", np.empty(0))
+    if (count := len(np.unique(frequencies[frequencies > 0]))) > 1:
+        table.notes.append(f"The readings at all {count} frequencies are used, as repeats of one another.")
     columns |= {role: columns[role] * _MILLI for role in "ui" if role in columns}
-    columns |= {role: np.nan_to_num(columns[role]) for role in ERT_ROLES if role in columns}
-    table = RawTable(
-        format=FORMAT, coordinates={}, columns=columns, certain_units={"u", "i"}, y_on_map=True, notes=notes
-    )
-    keep_used(table, _electrodes(text[:start], notes, name), name)
+    columns |= {role: np.nan_to_num(columns[role]) for role in ERT_ROLES}  # a dash is a remote electrode
+    counts = [int(match[1]) for line in text[:start] if (match := _COUNT.match(line.text))]
+    if counts and len(rows) < counts[0]:
+        table.doubts.append(
+            f"The file counts {counts[0]} measurements, but has {len(rows)} rows. GeoTest also counts those that it "
+            "repeated; check that the file is not cut short."
+        )
+    _place(table, text[:start], name)
+    keep_used(table, name)
     return table
 
 
-def _electrodes(settings: list[Line], notes: list[str], name: str) -> dict[float, list[float]]:
-    positions, remote = {}, False
+def _header(text: list[Line], name: str) -> tuple[int, list[str]]:
+    for place, line in enumerate(text):
+        if match := _HEADER.match(line.text[:2000]):
+            return place, match[1].split()
+    raise InputError(f"{name}: is a Lippmann file without a table 'num A B M N'. Save it from GeoTest again.")
+
+
+def _rows(lines: list[Line], header: list[str], places: dict[str, int], table: RawTable, name: str) -> list[Row]:
+    """Down to the next section. A failed reading has dashes or a message after its electrodes, and gets no values."""
+    end = next((place for place, line in enumerate(lines) if _SECTION.fullmatch(line.text[:2000])), len(lines))
+    rows = split_rows((line for line in lines[:end] if not line.text.startswith(("*", "#"))), BLANKS)
+    rows = [row for row in rows if row.cells[0].isdecimal()]
+    if not rows:
+        raise InputError(f"{name}: is a Lippmann file without readings. Save it from GeoTest after measuring.")
+    if any(_HEADER.match(line.text[:2000]) for line in lines[end:]):
+        table.notes.append(f"Line {lines[end].number} opens a second table of readings, which is not used.")
+    placed, width = places["n"] + 1, max(places.values()) + 1
+    for row in rows:
+        stops_early = row.number == lines[-1].number and len(row.cells) < max(width, len(rows[0].cells))
+        if len(row.cells) < placed or stops_early:
+            raise InputError(f"{name}, line {row.number}: has too few values. {CUT_SHORT}")
+    values = [place for role, place in places.items() if role in ("i", "u")] or [width - 1]
+    failed = [len(row.cells) < width or not all(is_number(row.cells[place]) for place in values) for row in rows]
+    table.faults["marked invalid"] = np.array(failed)
+    # Dates and times may hold blanks, so the rows' later cells do not line up with the header.
+    return [Row(row.number, row.cells[: placed if bad else len(header)]) for row, bad in zip(rows, failed, strict=True)]
+
+
+def _place(table: RawTable, settings: list[Line], name: str) -> None:
+    electrodes, remotes, in_remotes = [], [], False
     for line in settings:
-        if line.text.endswith("***"):
-            remote = "remote" in line.text.lower()
-        elif remote and line.text.strip("* \t"):
-            notes.append(f"Line {line.number} places a remote electrode. It is taken to lie at infinity all the same.")
+        if _SECTION.fullmatch(line.text[:2000]):
+            in_remotes = "remote" in line.text.lower()
+        elif in_remotes and "=" in line.text:
+            remotes.append(line)
         elif match := _ELECTRODE.match(line.text):
-            positions[float(match[1])] = parse_numbers(match[2].replace(",", ".").split()[:3], line, name)
-            if len(positions[float(match[1])]) < 3:
-                raise InputError(f"{name}, line {line.number}: an electrode needs x, y and z. {CUT_SHORT}")
-    return positions
+            electrodes.append(parse_numbers([match[1], *match[2].replace(",", ".").split()], line, name))
+            if len(electrodes[-1]) != 4:
+                raise InputError(f"{name}, line {line.number}: an electrode needs x, y and z, and no more. Correct it.")
+    if remotes:
+        table.notes.append(
+            f"Line {remotes[0].number} places a remote electrode. It is taken to lie at infinity all the same."
+        )
+    labels, *axes = np.reshape(electrodes, (-1, 4)).T
+    table.coordinates = dict(zip("xyz", axes, strict=True))
+    number_by_label(table, labels, name)

@@ -16,6 +16,7 @@ from pjpi_core.survey.formats.cursor import (
     uncounted_notes,
     untitled,
     whole,
+    words,
 )
 from pjpi_core.survey.tables.raw import NeedsSensors, RawTable, ReadOptions
 from pjpi_core.survey.tables.sensor_table import place_labelled, place_numbered
@@ -53,7 +54,8 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     cursor = Cursor(lines, options.name)
     counted = bool(lines) and lone_number(lines[0]) is not None
     count = cursor.integer("the number of readings") if counted else len(lines)
-    sets = [cursor.table(count, _WIDTHS + _WIDTHS_3D, "readings")]
+    measured = 9 if cursor.rest and len(words(cursor.rest[0])) in _WIDTHS_3D else 5
+    sets = [cursor.table(count, _WIDTHS + _WIDTHS_3D, "readings", measured=measured)]
     while counted and (line := cursor.peek()) is not None and lone_number(line):
         sets.append(cursor.table(cursor.integer("the number of readings"), (sets[0].shape[1],), "readings"))
     cursor.require_end()

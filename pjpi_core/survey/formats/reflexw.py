@@ -38,7 +38,7 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     """The picks, with the shots and receivers merged into one list of sensors."""
     lines = untitled(text)
     cursor = Cursor(lines, options.name)
-    rows = cursor.table(len(lines), _AXES_BY_WIDTH, "picks")
+    rows = cursor.table(len(lines), _AXES_BY_WIDTH, "picks", measured=3)
     for line, row in zip(lines, rows, strict=True):
         cursor.require_positions(row[2:], line)
     axes = _AXES_BY_WIDTH[rows.shape[1]]

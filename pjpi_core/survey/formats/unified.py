@@ -24,7 +24,7 @@ from pjpi_core.survey.tables.cells import (
     split,
 )
 from pjpi_core.survey.tables.limits import check_count
-from pjpi_core.survey.tables.numbers import Numbers
+from pjpi_core.survey.tables.numbers import Numbers, refuse_split_number
 from pjpi_core.survey.tables.raw import ERT_ROLES, RawTable, ReadOptions
 from pjpi_core.survey.tables.text import Line
 
@@ -84,6 +84,8 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     table.columns = read_columns(readings.rows, _data_names(readings, table, name), numbers, table, name)
     check_ending(text, readings.rows, table.doubts, name)
     if topography := _topography(list(rows), name):
+        for place in range(2 if len(topography.rows[0].cells) > 2 and not table.exact else 0):
+            refuse_split_number(topography.rows, place, name, if_likely=True)
         _lay_on(topography, numbers, table)
     if table.exact:
         table.first_index = 1
@@ -186,6 +188,8 @@ def _as_block(rows: list[_Row]) -> _Block:
 def _coordinates(block: _Block, numbers: Numbers, table: RawTable, name: str) -> dict[str, Floats]:
     names, width = position_names(block.comments), len(block.rows[0].cells)
     if names is None:
+        for place in range(width - 1 if width > 2 else 0):
+            refuse_split_number(block.rows, place, name, if_likely=True)
         names = [Column(axis, "", axis) for axis in ("xz" if width == 2 else "xyz")]
         table.notes.append(f"The coordinates have no names; they are read as '{' '.join(n.key for n in names)}'.")
     axes = read_columns(block.rows, names, numbers, table, name)
@@ -215,6 +219,7 @@ def _data_names(block: _Block, table: RawTable, name: str) -> list[Column]:
             f"{name}, line {block.rows[0].number}: the data columns have no known names. Put a line such "
             "as '# a b m n r err' or '# s g t err' above the first reading."
         )
+    refuse_split_number(sample_of(block.rows), 4, name)
     keys = [*ERT_ROLES, "rhoa", "err"][:width]
     table.notes.append(f"The data columns have no names; they are read as '{' '.join(keys)}'.")
     return [Column(key, "", key) for key in keys]

@@ -10,7 +10,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.bulk import sample_of
 from pjpi_core.survey.tables.cells import Row
 from pjpi_core.survey.tables.headers import LENGTHS, RESISTANCES, SHARES, TIMES, UNITS, role_of, split_unit
-from pjpi_core.survey.tables.numbers import Numbers
+from pjpi_core.survey.tables.numbers import Numbers, refuse_split_number
 from pjpi_core.survey.tables.points import ROLE_OF
 from pjpi_core.survey.tables.raw import ERT_ROLES, TRAVELTIME_ROLES, RawTable
 from pjpi_core.survey.tables.text import Line
@@ -24,7 +24,6 @@ _READ = {*AXES, "number", "buried", *ERT_ROLES, *TRAVELTIME_ROLES, *_VALUES["ert
 # Files of picks may hold columns of ERT, in which r is no receiver and sp no shot.
 _FOREIGN = {("traveltime", "r"), ("traveltime", "sp")}
 _NAME = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
-_THOUSANDS = re.compile(r"\d{3}(?:[.,]\d*)?")
 
 
 class Column(NamedTuple):
@@ -103,9 +102,9 @@ def read_columns(
             "Correct the names, or get the whole file if it is cut short."
         )
     if len(names) < width:
-        pairs = [row.cells[len(names) - 1 : len(names) + 1] for row in sample_of(rows)]
-        if all(last.lstrip("-").isdecimal() and _THOUSANDS.fullmatch(extra) for last, extra in pairs):
-            raise InputError(f"{where}: '{' '.join(pairs[0])}' may be one number or two. Remove blanks within numbers.")
+        for place, column in enumerate(names):
+            if column.key not in (*ERT_ROLES, *TRAVELTIME_ROLES, "number"):
+                refuse_split_number(sample_of(rows), place, name)
         table.notes.append(f"Values after the columns '{titles}' have no name and are not used.")
     if unused := [column.title for column in names[:width] if not column.key]:
         table.notes.append(f"Columns that are not used: {', '.join(unused)[:300]}.")

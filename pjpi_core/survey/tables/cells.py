@@ -17,11 +17,13 @@ SUMMARY_WORDS = (
 """How the rows begin that spreadsheets get below their values, as a pattern."""
 
 _DECLARED = re.compile(r'"?sep=(.)"?[\s;,]*', re.IGNORECASE)
-_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,']{0,40}(?<!,)(?:[ed][+-]?\d{1,4})? ?%?", re.IGNORECASE)
+_NUMERIC = re.compile(
+    r"[+-]?(?:[.,]?\d[\d.,']{0,40}(?<!,)(?:[ed][+-]?\d{1,4})?|[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?) ?%?", re.IGNORECASE
+)
 _WORD = re.compile(r'"[^"]*"|\S+')
 GROUPED = {
-    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[, '\u2019]\d{3})+(?:\.\d*)?"),
-    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. '\u2019]\d{3})+(?:,\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. ]\d{3})+(?:,\d*)?"),
 }
 _SAMPLE = 200  # lines that tell the separator
 _TALLEST_CELL = 20  # lines
@@ -48,15 +50,7 @@ def find_separator(text: Sequence[Line]) -> str:
     if text and (declared := _DECLARED.fullmatch(text[0].text)) and declared[1] in "\t;|, :":
         return declared[1]
     sample = [line.text[:2000] for line in text[:: len(text) // _SAMPLE + 1] if not line.text.startswith("#")]
-    counts = {}
-    for separator in ("\t", ";", "|", BLANKS, ","):
-        rows = [split(line, separator) for line in sample]
-        counts[separator] = sum(
-            is_number(cell.replace(" ", "") if _is_grouped(cell) else cell)
-            for row in rows
-            if len(row) > 1
-            for cell in row
-        )
+    counts = {separator: _count_numbers(sample, separator) for separator in ("\t", ";", "|", BLANKS, ",")}
     if even := [separator for separator in "\t;|," if _parts_evenly(sample, separator)]:
         return even[0]
     best = max(counts.values())
@@ -65,16 +59,21 @@ def find_separator(text: Sequence[Line]) -> str:
     return deliberate[0] if deliberate else max((BLANKS, ","), key=lambda separator: counts[separator])
 
 
+def _count_numbers(sample: list[str], separator: str) -> int:
+    """Each part of '1 201.25' counts, as it would between blanks, unless blanks part numbers in other cells."""
+    cells = [cell for line in sample if len(row := split(line, separator)) > 1 for cell in row]
+    spaced = [cell for cell in cells if len(parts := cell.split()) > 1 and all(map(is_number, parts))]
+    # Without points, '0,5 201,3' is two numbers with decimal commas.
+    grouped = all(map(is_number, spaced)) and (separator != "," or any("." in cell for cell in cells))
+    return sum(map(is_number, cells)) + sum(cell.count(" ") if grouped else -is_number(cell) for cell in spaced)
+
+
 def _parts_evenly(sample: list[str], separator: str) -> bool:
     """Whether it gives a header and all rows as many cells, so that numbers within their remarks do not count."""
     rows = [split(line, separator) for line in sample if line.strip()]
     counts = [sum(map(is_number, row)) for row in rows]
     named = len(rows) > 1 and counts[0] == 0 and all(rows[0])
     return named and len({len(row) for row in rows}) == 1 and min(counts[1:]) > 1
-
-
-def _is_grouped(cell: str) -> bool:
-    return " " in cell and any(pattern.fullmatch(cell) for pattern in GROUPED.values())
 
 
 def split(line: str, separator: str) -> list[str]:

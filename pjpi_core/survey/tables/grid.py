@@ -13,7 +13,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.bulk import FEWEST_LINES, LongRows, is_regular, sample_of
 from pjpi_core.survey.tables.cells import BLANKS, SUMMARY_WORDS, Row, find_separator, is_number, split_rows
 from pjpi_core.survey.tables.limits import check_count
-from pjpi_core.survey.tables.numbers import Numbers, chosen
+from pjpi_core.survey.tables.numbers import Numbers, chosen, refuse_split_number
 from pjpi_core.survey.tables.text import Line
 
 _LONGEST_TITLE = 50  # lines
@@ -46,6 +46,9 @@ class Grid:
             notes.append(f"Line {row.number} ('{next(filter(None, row.cells))[:30]}') is a summary, and is left out.")
         if len(self.summaries) > 5:
             notes.append(f"So are {len(self.summaries) - 5} more summary rows.")
+        cells = (cell for row in self.sample[:_HEAD] for cell in chosen(row, list(used)).cells)
+        if grouped := next((cell for cell in cells if " " in cell.rstrip(" %") and is_number(cell)), None):
+            notes.append(f"Blanks within numbers, as in '{grouped}', are read as thousands marks.")
         if unused := [place for place in range(len(self.header)) if place not in used and self.is_filled(place)]:
             titles = ", ".join(self.header[place] or str(place + 1) for place in unused)
             notes.append(f"Columns that are not used: {titles[:300]}{'...' * (len(titles) > 300)}.")
@@ -61,6 +64,12 @@ class Grid:
         width = len(self.header)
         # Some programs leave out empty cells at the end of a row; the last row alone must not be short.
         shortest = min([width, *(len(row.cells) for row in self.sample[:-1])])
+        if self.separator == BLANKS:
+            for column in range(len(self.rows[0].cells) - 1):
+                if len(self.rows[0].cells) > width:
+                    refuse_split_number(self.sample[:1], column, name)
+                elif not any(self.header) and (width > 2 or "," in self.rows[0].cells[0]):
+                    refuse_split_number(self.sample, column, name, if_likely=True)
         for row in self.sample:
             short = len(row.cells) < (width if self.separator == BLANKS or len(self.rows) == 1 else shortest)
             if short or any(row.cells[width:]):
@@ -112,6 +121,8 @@ def _grid(text: Sequence[Line], separator: str, is_header: Callable[[list[str]],
     width = max(_filled_width(row.cells) for row in body[:50])
     if separator == BLANKS:
         width = len(body[0].cells)
+    if listed := _listed_names(above, width, text):
+        return Grid(listed, body, separator, [], commented, list(summaries.values()))
     # The header is the nearest line above that is wide enough; remarks and rules may lie between.
     named = [row for row in above[-5:] if sum(map(_is_name, row.cells)) >= max(2, width / 2)]
     if not named:
@@ -138,6 +149,14 @@ def _grid(text: Sequence[Line], separator: str, is_header: Callable[[list[str]],
     body = [row for row in body if row.cells != named[-1].cells]
     header = header[: _filled_width(header)]
     return Grid(header, body, separator, above, commented, list(summaries.values())) if body else None
+
+
+def _listed_names(above: list[Row], width: int, text: Sequence[Line]) -> list[str]:
+    """GeoEAS and GSLIB files have a title, the number of columns, and then a line with the name of each."""
+    if not width < len(above) <= width + 2 or above[-width - 1].cells[0] != str(width):
+        return []
+    lines = {line.number: line.text for line in text[: above[-1].number]}
+    return [lines[row.number].strip(' \t,;"') for row in above[-width:]]
 
 
 def _summaries(body: list[Row]) -> dict[int, Row]:

@@ -9,10 +9,12 @@ from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.bulk import LongRows
 from pjpi_core.survey.tables.cells import GROUPED, Row, is_number
+from pjpi_core.survey.tables.text import as_number
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "*", "#div/0!", "#value!", "#num!"}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WHOLE = re.compile(r"[+-]?[1-9]\d{0,2}")
+_SPLIT = re.compile(r"(?:[-+]?\d+,(?=\d+ \d+$))?([+-]?[1-9]\d{0,2}) (\d{3}(?:[.,]\d*)?)")
 _NEARER_A_THOUSAND = 1000**0.5
 
 
@@ -34,7 +36,7 @@ class Numbers:
             for cell in row.cells:
                 if _EITHER.fullmatch(cell):
                     unclear = unclear or ((row.number, cell) if "," in cell else None)
-                elif is_number(cell.replace(" ", "")) and (marks := re.findall("[.,]", cell)):
+                elif is_number(cell) and (marks := re.findall("[.,]", cell)):
                     self._grouped |= len(marks) > 1
                     if marks.count(marks[-1]) == 1:
                         votes[marks[-1]] += 1
@@ -48,20 +50,12 @@ class Numbers:
     def parse(self, cell: str, line: int) -> float:
         """A cell's number; NaN if it is empty or marked as missing."""
         word, other = cell, "," if self._mark == "." else "."
-        if other not in word and "_" not in word:
-            try:
-                return float(word.replace(",", "."))
-            except ValueError:
-                pass
+        if other not in word and (number := as_number(word.replace(",", "."))) is not None:
+            return number
         if word.lower() in _MISSING:
             return np.nan
         if GROUPED[self._mark].fullmatch(word) and (self._grouped or other not in word):
-            word = re.sub(f"[{other} '\u2019]", "", word)
-        if other not in word and "_" not in word:
-            try:
-                return float(word.replace(",", ".").lower().replace("d", "e"))  # Fortran writes 1.0D+02
-            except ValueError:
-                pass
+            return float(word.replace(other, "").replace(" ", "").replace(",", "."))
         raise InputError(
             f"{self._name}, line {line}: '{cell[:40]}' is not a number with '{self._mark}' as the decimal mark. "
             "Correct it, or set the option decimal."
@@ -90,6 +84,24 @@ def point_in_doubt(rows: Sequence[Row], column: int) -> str | None:
     pointed = [cell for row in rows for cell in row.cells if "." in cell]
     first = chosen(rows[0], [column]).cells[0]
     return first if "." in first and all(map(_EITHER.fullmatch, pointed)) else None
+
+
+def refuse_split_number(rows: Sequence[Row], column: int, name: str, *, if_likely: bool = False) -> None:
+    """Where blanks part the columns, one that marks thousands in every row would pass for a further column.
+
+    That is likely if the thousands hardly vary, as in heights, or if the rest has leading zeros.
+    """
+    pairs = []
+    for row in rows:
+        if not (pair := _SPLIT.fullmatch(" ".join(row.cells[column : column + 2]))):
+            return
+        pairs.append(pair)
+    likely = np.ptp([int(pair[1]) for pair in pairs]) <= 1 or any(pair[2][0] == "0" for pair in pairs)
+    if likely or not if_likely:
+        raise InputError(
+            f"{name}, line {rows[0].number}: '{pairs[0][0]}' may be one number or two. Remove the blanks within "
+            "numbers; or, if they are two, give the first a decimal place."
+        )
 
 
 def _refuse_thousands(rows: Sequence[Row], name: str) -> None:

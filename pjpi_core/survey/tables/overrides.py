@@ -23,7 +23,8 @@ def with_overrides(table: RawTable, options: ReadOptions) -> RawTable:
     elif options.first_index not in (None, table.first_index):
         table.notes.append("The option first_index is not used: the file leaves no doubt about its sensors.")
     if options.time_unit and _open_to(table, "t", "time_unit"):
-        table.columns["t"] = table.columns["t"] * TIMES[options.time_unit]
+        for key in ("t", "err")[: 1 + (table.errors_like_times and not options.error_unit)]:
+            table.columns[key] = table.columns[key] * TIMES[options.time_unit]
     if options.error_unit:
         _set_error_unit(table, options.error_unit, options.name)
     if options.vertical:

@@ -80,9 +80,8 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
     numbers = values.pop("number", None)
     positions = np.column_stack(list(values.values()))
     if (bad := ~(np.abs(positions) < 1e9).all(axis=1)).any():
-        raise InputError(
-            f"{name}, line {grid.rows[bad.argmax()].number}: a coordinate is missing or too large. Correct it."
-        )
+        fault = "missing" if np.isnan(positions[bad.argmax()]).any() else "too large"
+        raise InputError(f"{name}, line {grid.rows[bad.argmax()].number}: a coordinate is {fault}. Correct it.")
     if "longitude" in values:
         positions[:, :2] = _metres(positions[:, 0], positions[:, 1], name)
         notes.append(
@@ -93,6 +92,13 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
     label, labels = _string_labels(grid)
     notes += grid.left_out([*used, *label, *(column for column in flags.values() if column is not None)])
     return Points(positions, numbers, buried, remote, notes, tuple(values) if any(grid.header) else (), labels)
+
+
+def names_coordinates(path: str | Path) -> bool:
+    """Whether a header says that this is a table of points, however faulty its rows are."""
+    grid = find_grid(load_lines(path, str(path)))
+    roles = {ROLE_OF.get(_split(title)[0]) for title in (grid.header if grid else ())}
+    return bool(roles & {"x", "east", "longitude"} and roles & {"z", "depth"})
 
 
 def _string_labels(grid: Grid) -> tuple[list[int], Floats | None]:

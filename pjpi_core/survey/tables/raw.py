@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pjpi_core.arrays import Floats, Mask
+from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.survey.tables.errors import NeedsSensors, UnclearColumns
 from pjpi_core.survey.tables.options import ReadOptions
 
@@ -27,6 +27,10 @@ class RawTable:
         it stands for an electrode at infinity.
     certain_units : the columns whose unit the file or its format states; the others are checked.
     buried, remote : the file's flags, one per sensor, if it has any.
+    depths : of each sensor below the ground, in m, if the file states them.
+    kept : which of the sensors that the file lists these are, if some are left out.
+    faults : the rows that the file itself marks as unusable, by reason.
+    errors_like_times : whether the errors of picks have the unit of the times, whichever that is.
     ground : the surface that the file states, as x and z, or as x, y and z, in m.
     line : where the file puts x = 0 and x = 1 m on the map.
     positions : x, y and z of the sensors of a section that pjpi wrote.
@@ -45,6 +49,10 @@ class RawTable:
     certain_units: set[str] = field(default_factory=set)
     buried: Mask | None = None
     remote: Mask | None = None
+    depths: Floats | None = None
+    kept: Mask | None = None
+    faults: dict[str, Mask] = field(default_factory=dict)
+    errors_like_times: bool = False
     ground: Floats | None = None
     line: Floats | None = None
     positions: Floats | None = None
@@ -54,3 +62,10 @@ class RawTable:
     exact: bool = False
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+
+    def select_sensors(self, chosen: Ints | Mask) -> None:
+        """Apply an index to all that is known of each sensor."""
+        self.coordinates = {axis: values[chosen] for axis, values in self.coordinates.items()}
+        for key in ("buried", "remote", "depths"):
+            if (values := getattr(self, key)) is not None:
+                setattr(self, key, values[chosen])

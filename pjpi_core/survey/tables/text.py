@@ -1,6 +1,7 @@
 """From the bytes of a file to numbered lines, and from their words to numbers."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,10 +17,15 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_SPACES = "".join(map(chr, (*range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000)))
+_GROUPED = re.compile(r"(?<![\w.'\u00a0])[1-9]\d{0,2}(?:['\u00a0]\d{3})+(?!\d|['\u00a0]\d)")
+_SPACED = re.compile(r"\d\u00a0\d")
+_PARTED = re.compile(r"\d\"?[ \t;|]|[ \t;|]\"?[-+]?\d")
 _PLAIN = str.maketrans(
     {
         **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-"),
-        **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " "),
+        **dict.fromkeys(_SPACES, "\u00a0"),
+        **dict.fromkeys("\u2018\u2019\u02bc\u00b4", "'"),
         **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", ""),
         **dict.fromkeys("\u201c\u201d", '"'),
         **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full-width forms
@@ -104,6 +110,8 @@ def _numbered(text: str, name: str) -> list[Line]:
     check_count(lines, "lines", name)
     if not text.isascii():
         text = text.translate(_PLAIN)
+    if "'" in text or "\u00a0" in text:
+        text = _ungrouped(text)
     # DOS programs end their files with Ctrl-Z.
     text = text.rstrip("\x1a")
     if not text.strip():
@@ -111,15 +119,31 @@ def _numbered(text: str, name: str) -> list[Line]:
     return list(map(Line._make, enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)))
 
 
+def _ungrouped(text: str) -> str:
+    """Without apostrophes as thousands marks, and without no-break or thin spaces, unless they may part columns."""
+    joined = _GROUPED.sub(lambda number: re.sub(r"\D", "", number[0]), text)
+    spaced = (line.strip() for line in text.splitlines() if _SPACED.search(line))
+    if not _SPACED.search(joined) and all(map(_PARTED.search, spaced)):
+        return joined.replace("\u00a0", " ")
+    return _ungrouped(text.replace("\u00a0", " "))
+
+
+def as_number(word: str) -> float | None:
+    """With a point as the decimal mark. Fortran writes 1.0D+02, and only Python 1_000."""
+    try:
+        return None if "_" in word else float(word)
+    except ValueError:
+        return as_number(word.lower().replace("d", "e")) if "d" in word.lower() else None
+
+
 def parse_numbers(words: list[str], line: Line, name: str) -> list[float]:
     """The words of a line as numbers."""
     numbers = []
     for word in words:
-        try:
-            numbers.append(float(word))
-        except ValueError:
+        if (number := as_number(word)) is None:
             raise InputError(
                 f"{name}, line {line.number}: '{word[:40]}' is not a number. Correct it, with a point "
                 "as the decimal mark."
-            ) from None
+            )
+        numbers.append(number)
     return numbers

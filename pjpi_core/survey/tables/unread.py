@@ -31,6 +31,7 @@ UNREAD = (
     Unread("an Electra file", _AS_RES2DINV, None, (".ele",)),
     Unread("an AGI command or contact resistance file", "Give the .stg file", None, (".cmd", ".crs")),
     Unread("an AGI universal resistivity file", "Give the .stg file", None, (".urf",)),
+    Unread("an Aarhus Workbench export", _AS_RES2DINV, rb"(?is).{0,200}\bDIP EXPORT"),
     Unread("a Res2DInv model", "Give the data file that it was inverted from", None, (".inv",)),
     Unread("a ReflexW pick file", "Export the picks for tomography, as .tom", None, (".pck",)),
     Unread("a pyGIMLi mesh", "Give it as mesh.file in a case, beside the readings", None, (".bms",)),
