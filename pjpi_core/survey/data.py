@@ -54,6 +54,10 @@ class Survey:
         The place of each reading among the data rows of its source, counted from 1. By default, 1, 2, 3 and so on.
     format : str, default "arrays"
         The name of the file format.
+    name : str, optional
+        The name of the file, without its folder.
+    stamp : str, optional
+        The date and time of the measurement as the file writes them, if it does.
     dropped : dict of str to int, optional
         How many rows of the source are left out, by reason.
     notes : tuple of str, optional
@@ -82,6 +86,8 @@ class Survey:
     horizontal: bool = False
     rows: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
     format: str = "arrays"
+    name: str = ""
+    stamp: str = ""
     dropped: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -193,7 +199,7 @@ class ErtSurvey(Survey):
         The z, in m, up to which water stands above the ground.
     water_resistivity : float, optional
         That of the water, in ohm m. By default, it is solved for.
-    reported, line, positions, ground, horizontal, rows, format, dropped, notes : optional
+    reported, line, positions, ground, horizontal, rows, format, name, stamp, dropped, notes : optional
         Where the readings came from: see `Survey`.
 
     Examples
@@ -238,7 +244,7 @@ class TraveltimeSurvey(Survey):
         Traveltimes, in s.
     errors : numpy.ndarray, optional
         Their standard deviations, in s.
-    reported, line, positions, ground, horizontal, rows, format, dropped, notes : optional
+    reported, line, positions, ground, horizontal, rows, format, name, stamp, dropped, notes : optional
         Where the readings came from: see `Survey`.
 
     Examples

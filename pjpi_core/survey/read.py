@@ -1,6 +1,7 @@
 """The one way in for survey files."""
 
-from pathlib import Path
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
 from typing import Unpack
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.survey.build import build_survey
 from pjpi_core.survey.data import ErtSurvey, TraveltimeSurvey
+from pjpi_core.survey.dates import stamp_in
 from pjpi_core.survey.formats import READERS, Reader, general
 from pjpi_core.survey.tables.errors import UnknownFormat
 from pjpi_core.survey.tables.options import ReadKeywords, check_names
@@ -95,6 +97,7 @@ def read_survey(
     """
     if type(source).__module__.startswith(("pygimli", "pgcore")):
         raise InputError("read_survey reads files. For a pyGIMLi container, call from_pygimli(container).")
+    file_name = PureWindowsPath(name or ("" if isinstance(source, bytes) else source)).name  # either kind of slash
     name = name or ("survey file" if isinstance(source, bytes) else str(source))
     check_names(keywords, name)
     options = ReadOptions(
@@ -118,7 +121,7 @@ def read_survey(
                 table.notes.append(f"The option {key} is not used: it is for the format {formats[0]}.")
         if sensors is not None and reader.FORMAT not in _READ_THEIR_SENSORS:
             replace_positions(table, options, listed=reader.FORMAT in _LIST_THEIR_SENSORS)
-    return build_survey(table, options)
+    return replace(build_survey(table, options), name=file_name, stamp=stamp_in(line.text for line in text))
 
 
 def _reader(text: list[Line], options: ReadOptions) -> Reader:
