@@ -25,6 +25,7 @@ class Progress(NamedTuple):
     so_far : the result up to here, without its appraisal.
     conclude : the appraised result of ending here, and what speaks against it. That is read only if it has `settled`.
     settled : why it has come to its own end, or None.
+    counted : the iterations that count towards the limit, if not all do.
     """
 
     chi2: dict[str, float]
@@ -32,6 +33,7 @@ class Progress(NamedTuple):
     conclude: Callable[[], tuple[xr.Dataset, Iterable[Finding]]]
     settled: str | None = None
     stage: str = ""
+    counted: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +82,9 @@ def steps_of(run: Iterator[Progress], most_threads: int | None = None, limit: in
         with threads(most_threads):
             progress = next(run)
         reason = progress.settled
-        if reason is None and limit is not None and iteration >= limit:
+        counted = iteration if progress.counted is None else progress.counted
+        if reason is None and limit is not None and counted >= limit:
             words = "Reached the limit of {count} iterations. Raise {limit} to go on."
-            reason = Message("iteration-limit", words, count=iteration, limit=key("solver.max_iterations"))
+            reason = Message("iteration-limit", words, count=limit, limit=key("solver.max_iterations"))
         yield Step(iteration, progress.chi2, reason, progress, most_threads)
         iteration += 1

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from pjpi_core.arrays import Floats, Ints
+from pjpi_core.kernel_cache import guard_caches_of
 
 _ROOT_STEP = 0.003  # of the lowest Vs; coarser steps jump between the modes of a buried slow layer
 _LEAST_VP_OVER_VS = (4 / 3) ** 0.5  # below it, the bulk modulus is negative
@@ -18,6 +19,7 @@ def rayleigh_velocity(
     """Phase velocities; mode 0 is the fundamental. NaN where no root is found, or the mode is not guided."""
     from disba import DispersionError, surf96
 
+    guard_caches_of("disba")
     velocity = np.full(len(frequency), np.nan)
     if (vp <= _LEAST_VP_OVER_VS * vs).any():
         return velocity

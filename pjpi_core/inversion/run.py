@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,11 +15,13 @@ from pjpi_core.inversion.checks import check_case, nothing_trusted
 from pjpi_core.inversion.detection import detection_plan
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.report.record import appraised, record_of
+from pjpi_core.inversion.report.weights import weight_numbers
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Plan, Stage
 from pjpi_core.inversion.timelapse.stage import Models, series_plan
 from pjpi_core.inversion.verdict import findings
 from pjpi_core.results.record import Record
+from pjpi_core.results.weights import GIVEN
 from pjpi_core.running import Progress, Step, steps_of
 from pjpi_core.settings.schemes import Scheme
 from pjpi_core.settings.tables import to_table
@@ -34,7 +37,7 @@ def result_of(history: Sequence[Frame]) -> xr.Dataset:
     from pjpi_core.results.dataset import build_result
     from pjpi_core.results.series import over_time
 
-    steps = [build_result(records, "") for records in zip(*history, strict=True)]
+    steps = [build_result(records) for records in zip(*history, strict=True)]
     return steps[0] if len(steps) == 1 else over_time(steps, history[-1][0].settings["timelapse"].get("times"))
 
 
@@ -46,14 +49,15 @@ class Run:
     def __init__(self, inputs: Inputs, scheme: Scheme) -> None:
         self._inputs, self._scheme = inputs, scheme
         self._history: list[Frame] = []
-        self._settings = inputs.settings()
+        self._counted = 0
 
     def steps(self) -> Iterator[Step]:
         self._frozen = self._inputs.copy()  # of later changes, only weights and regions reach the run
+        self._settings = self._frozen.settings()
         yield from steps_of(self._iterations(), self._frozen.solver.threads, self._frozen.solver.max_iterations)
 
     def _iterations(self) -> Iterator[Progress]:
-        self._begin(Site.over_time(self._frozen, self._scheme.methods), [None] * self._inputs.time_steps)
+        self._begin(Site.over_time(self._frozen, self._scheme.methods), [None] * self._frozen.time_steps)
         yield self._progress(None)
         while True:
             yield self._iterate()
@@ -61,8 +65,13 @@ class Run:
     def _iterate(self) -> Progress:
         self._follow_changes()
         reason = self._stage.advance(self._inputs.weights)
+        self._counted += 1
+        if len(self._history) == 1:  # weights may have been changed since the start model was shown
+            first = {name: value for name, value in weight_numbers(self._stage).items() if not name.endswith(GIVEN)}
+            self._history[0] = tuple(replace(each, numbers=each.numbers | first) for each in self._history[0])
         if reason is None or (following := next(self._plan, None)) is None:
             return self._progress(reason)
+        self._counted = 0  # or a long search for outlines would leave no iterations for the image
         progress = self._progress(None)
         self._stage.point.release()
         self._stage = following
@@ -93,7 +102,9 @@ class Run:
         self._settings = {**self._settings, **now}
 
     def _progress(self, settled: str | None) -> Progress:
-        frame = tuple(record_of(snapshot, self._settings) for snapshot in self._stage.snapshots())
+        weights = weight_numbers(self._stage)
+        records = (record_of(snapshot, self._settings) for snapshot in self._stage.snapshots())
+        frame = tuple(replace(record, numbers=record.numbers | weights) for record in records)
         self._history.append(frame)
         history = tuple(self._history)
         chi2 = {
@@ -101,7 +112,7 @@ class Run:
             for method in self._scheme.methods
         }
         conclude = partial(_concluded, history, self._stage, self._stage.schedule.iterations)
-        return Progress(chi2, partial(result_of, history), conclude, settled, frame[-1].stage)
+        return Progress(chi2, partial(result_of, history), conclude, settled, frame[-1].stage, self._counted)
 
 
 def _concluded(history: Sequence[Frame], stage: Stage, count: int) -> tuple[xr.Dataset, Iterator[Finding]]:

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.methods import METHODS
 from pjpi_core.settings import Weights as GivenWeights
+from pjpi_core.settings.inversion import BASELINE, CHOSEN
+from pjpi_core.settings.tables import to_table
 from pjpi_core.solver.gauss_newton import Point, Weights
 from pjpi_core.solver.iteration import iterate
 from pjpi_core.solver.schedule import DataSet, Outcome, Schedule
@@ -19,6 +23,7 @@ class Snapshot:
 
     problem: Problem
     point: Point
+    given: GivenWeights
     tuning: Tuning
     weights: Weights
     length: float
@@ -30,7 +35,10 @@ class Stage:
     """
     Attributes
     ----------
-    tuning, weights, length : of the last iteration, or those that the first will have.
+    role : whether it makes the run's image, the baseline for that, or is part of the search for outlines.
+    given, tuning, weights, length : of the last iteration, or those that the first will have.
+    withheld : whether given weights were kept for a later stage.
+    baseline : the stage that this one finds changes from.
     found : values per cell that detection adds to the result.
     earlier, later : time steps that are shown with this stage's own, but not inverted in it.
     """
@@ -43,7 +51,9 @@ class Stage:
             {m: DataSet(METHODS[m].title, len(site.surveys[m]), chi2) for m, chi2 in problem.misfit(start).items()},
             site.settings.solver.target_chi2,
         )
-        self.tuning = Tuning.of(self.schedule, site.settings.weights, problem.scheme.methods)
+        self.role: Literal["image", "baseline", "search"] = "image"
+        self.withheld = False
+        self.baseline: Stage | None = None
         self.weights: Weights = {}
         self.length = 0.0
         self._outcome: Outcome | None = None
@@ -51,9 +61,32 @@ class Stage:
         self.earlier: list[Snapshot] = []
         self.later: list[Snapshot] = []
 
+    @cached_property
+    def given(self) -> GivenWeights:
+        return self._meant(self.problem.site.settings.weights)
+
+    @cached_property
+    def tuning(self) -> Tuning:
+        return self._tuned()
+
+    def _tuned(self) -> Tuning:
+        return Tuning.of(self.schedule, self.given, self.problem.scheme.methods, self.problem.unknowns.law_fields)
+
+    def _meant(self, weights: GivenWeights) -> GivenWeights:
+        """A copy with those that are meant for this stage."""
+        table = {"relation_weight": self.problem.site.settings.relation.weight} | to_table(weights)
+        # Weights that suit the ground on each side of an outline would smooth away what the search looks for.
+        self.withheld = self.role == "search" and weights.alpha_saturation is not None
+        if self.withheld:
+            table |= dict.fromkeys(CHOSEN)
+        elif self.role == "baseline":
+            table |= {key: table[BASELINE + key] for key in CHOSEN if BASELINE + key in table}
+        return GivenWeights(**table)
+
     def advance(self, given: GivenWeights) -> str | None:
         """One iteration. Returns the reason to stop, if there is one."""
-        self.tuning = Tuning.of(self.schedule, given, self.problem.scheme.methods)
+        self.given = self._meant(given)
+        self.tuning = self._tuned()
         self.weights = self.problem.weights(self.point, self.tuning)
         self.point, outcome = iterate(
             self.problem, self.point, self.weights, self.tuning, self.step_limits(), self._outcome
@@ -71,7 +104,8 @@ class Stage:
         return {name: unknowns.values(name, x) for name in unknowns.fields} | unknowns.handed_on(x)
 
     def _own_snapshots(self) -> list[Snapshot]:
-        return [Snapshot(self.problem, self.point, self.tuning, self.weights, self.length, self.title, self.found)]
+        last = (self.given, self.tuning, self.weights, self.length)
+        return [Snapshot(self.problem, self.point, *last, self.title, self.found)]
 
     def step_limits(self) -> Floats:
         return self.problem.unknowns.step_limits

@@ -8,6 +8,7 @@ from pjpi_core.results.grid import export_grid
 from pjpi_core.results.netcdf import load_result, save_result
 from pjpi_core.results.series import at_time
 from pjpi_core.results.slices import slice_of
+from pjpi_core.results.weights import used_weights
 
 __all__ = [
     "Colours",
@@ -22,4 +23,5 @@ __all__ = [
     "mesh_of",
     "save_result",
     "slice_of",
+    "used_weights",
 ]

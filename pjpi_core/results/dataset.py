@@ -20,7 +20,7 @@ from pjpi_core.mesh.triangle import mesher
 from pjpi_core.results.readings import NAMES, position_variables, positions_in, survey_variables
 from pjpi_core.results.record import Record
 from pjpi_core.results.variables import described
-from pjpi_core.results.verdict import stop_attributes
+from pjpi_core.results.verdict import note_attributes
 from pjpi_core.rock.four_phase import FRACTIONS
 from pjpi_core.rock.zones import CellLaws
 from pjpi_core.settings import toml
@@ -112,7 +112,7 @@ def section(mesh: Mesh, cells: dict[str, Floats]) -> xr.Dataset:
     return described(xr.Dataset(_section_variables(mesh, cells), attrs={"format_version": FORMAT_VERSION}))
 
 
-def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
+def build_result(history: Sequence[Record]) -> xr.Dataset:
     last = history[-1]
     variables = _section_variables(last.mesh, last.cells | _derived(last))
     dimension_of = dict.fromkeys(last.cells, "cell")
@@ -121,7 +121,7 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
         for name in (name for name in last.readings if name.startswith(f"{method}_")):
             dimension_of[name] = NAMES[method].reading
             variables[name] = (dimension_of[name], last.readings[name])
-    for name in last.numbers:
+    for name in dict.fromkeys(name for record in reversed(history) for name in record.numbers):
         variables[name] = ("iteration", [record.numbers.get(name, np.nan) for record in history])
     if last.rays is not None:
         variables |= position_variables("ray", last.rays, "ray_point")
@@ -146,11 +146,10 @@ def build_result(history: Sequence[Record], stop_reason: str) -> xr.Dataset:
         "format_version": FORMAT_VERSION,
         "scheme": last.scheme,
         "iterations": len(history) - 1,
-        **stop_attributes(stop_reason),
         "case": toml.render(settings),
         "preparation": toml.render({method: last.settings[method] for method in last.surveys}),
         "dropped": json.dumps({method: survey.dropped for method, survey in last.surveys.items()}),
-        "notes": "\n".join(last.notes),
+        **note_attributes(last.notes),
         "versions": _versions(),
         **last.attributes,
     }

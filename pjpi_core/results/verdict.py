@@ -1,4 +1,4 @@
-"""The verdict, warnings and stop reason of a result: as sentences for scripts, and as messages for the front ends."""
+"""The verdict, warnings, notes and stop reason of a result: sentences for scripts, and messages for the front ends."""
 
 from __future__ import annotations
 
@@ -23,15 +23,26 @@ def stop_attributes(reason: str) -> dict[str, str]:
     return {"stop_reason": "".join(map(str, message.parts)), "stop_reason_data": _written(message.as_data())}
 
 
+def note_attributes(notes: Iterable[str]) -> dict[str, str]:
+    messages = [message_of(note) for note in dict.fromkeys(notes)]
+    return {"notes": "\n".join(messages), "notes_data": _written([each.as_data() for each in messages if each.code])}
+
+
+def notes_of(result: xr.Dataset) -> list[Message]:
+    return _messages(result.attrs.get("notes", "").splitlines(), _read(result, "notes_data"))
+
+
 def warnings_of(result: xr.Dataset) -> list[Message]:
     """Those of a result without a verdict are none. Released results have plain ones, without a code."""
-    data = _read(result, "warnings_data")
-    sentences = json.loads(result.attrs.get("warnings", "[]"))
-    return [_message(str(sentence), data if isinstance(data, list) else []) for sentence in sentences]
+    return _messages(json.loads(result.attrs.get("warnings", "[]")), _read(result, "warnings_data"))
 
 
 def stop_reason_of(result: xr.Dataset) -> Message:
     return _message(str(result.attrs.get("stop_reason", "")), [_read(result, "stop_reason_data")])
+
+
+def _messages(sentences: list[Any], data: Any) -> list[Message]:
+    return [_message(str(sentence), data if isinstance(data, list) else []) for sentence in sentences]
 
 
 def _message(sentence: str, candidates: list[Any]) -> Message:

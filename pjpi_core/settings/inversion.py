@@ -7,6 +7,10 @@ from pjpi_core.settings.section import Section
 
 _ALPHA = "The regularisation weight: higher is smoother. Automatic: lowered until χ² is about 1."
 _BETA = "Levenberg-Marquardt damping: higher takes shorter steps. Automatic: raised only after a step that overshot."
+_EXTRA = (
+    "How many times smoother than saturation this method sees the trusted cells; 1 adds nothing. Automatic: above 1 "
+    "only if its data would be overfitted because the other method's cannot be fitted."
+)
 
 
 class StepLimits(Section):
@@ -44,6 +48,14 @@ class Weights(Section):
     )
     alpha_ert = positive(None, "Regularisation weight α, ERT", _ALPHA)
     alpha_tt = positive(None, "Regularisation weight α, traveltime", _ALPHA)
+    alpha_saturation = positive(
+        None,
+        "Regularisation weight α, saturation",
+        "That of saturation, or whatever else the rock law solves for, in the trusted cells. Automatic: lowered until "
+        "χ² is about 1; but if the methods' own α are given, √(α_ERT² + γ²α_TT²).",
+    )
+    extra_smoothing_ert = number(None, "Extra smoothing, ERT", _EXTRA, (1, None))
+    extra_smoothing_tt = number(None, "Extra smoothing, traveltime", _EXTRA, (1, None))
     beta_ert = number(None, "Damping β, ERT", _BETA, (0, None))
     beta_tt = number(None, "Damping β, traveltime", _BETA, (0, None))
     delta = number(
@@ -51,6 +63,19 @@ class Weights(Section):
         "Cross-gradient weight δ",
         "Higher makes the edges in resistivity and velocity more alike. Automatic: follows the smoothing.",
         (0, None),
+    )
+    relation_weight = number(
+        None,
+        "Relation weight",
+        "Higher keeps the cells closer to the curve. Automatic: follows the smoothing and the pairs' scatter.",
+        (0, None),
+    )
+    calibration_weight = number(
+        None,
+        "Calibration weight",
+        "Higher keeps the law's constants nearer the middle of their ranges, and porosity more even. At 1 the ranges "
+        "and the scatter count as given. Automatic: falls to about 1 as the image takes shape.",
+        (1, None),
     )
     regularisation = param.Selector(
         objects=["smooth", "sharp"],
@@ -62,6 +87,27 @@ class Weights(Section):
         "Vertical smoothing",
         "Smoothing across layers against along them, which follow the surface. Automatic: 1 with boreholes, else 0.4.",
     )
+
+
+CHOSEN = (
+    "alpha_ert",
+    "alpha_tt",
+    "alpha_saturation",
+    "extra_smoothing_ert",
+    "extra_smoothing_tt",
+    "delta",
+    "relation_weight",
+    "calibration_weight",
+)
+"""The weights that each stage of a run chooses for itself, unless they are given."""
+BASELINE = "baseline_"
+"""Starts their keys for the first stage of the time-lapse mode "baseline"."""
+
+for _key in CHOSEN:
+    _own = Weights.param[_key]
+    _help = "For the baseline image alone. If empty, the weight for the changes holds for the baseline too."
+    _twin = number(None, f"{_own.label}, baseline", _help, _own.bounds, inclusive_bounds=_own.inclusive_bounds)
+    Weights.param.add_parameter(BASELINE + _key, _twin)
 
 
 class SharedEdges(Section):
@@ -114,7 +160,7 @@ class SolverSettings(Section):
         doc="pjpi's own kernels, or pyGIMLi's as a slow reference.",
     )
     max_iterations = param.Integer(
-        80, bounds=(0, 1000), label="Iteration limit", doc="The run stops here at the latest."
+        80, bounds=(0, 1000), label="Iteration limit", doc="The run stops once one of its stages has taken this many."
     )
     appraise = param.Boolean(True, label="Appraise", doc="Work out standard deviations and resolution at the end.")
     threads = param.Integer(

@@ -8,11 +8,19 @@ import numpy as np
 
 
 class Request(NamedTuple):
-    """For one data set: its weight, the regularisation weight α and the damping β. None is automatic."""
+    """For one data set: its weight, the regularisation weight α, the damping β and its restraint. None is automatic."""
 
     weight: float = 1.0
     alpha: float | None = None
     beta: float | None = None
+    restraint: float | None = None
+
+
+class FieldRequest(NamedTuple):
+    """For one field: its regularisation weight, in place of what follows from its data sets' α, and its excess."""
+
+    smoothing: float | None = None
+    excess: float | None = None
 
 
 @dataclass(frozen=True)

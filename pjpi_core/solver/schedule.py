@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pjpi_core.arrays import Floats
-from pjpi_core.solver.choice import Choice, Convergence, Request
+from pjpi_core.messages import Message
+from pjpi_core.solver.choice import Choice, Convergence, FieldRequest, Request
 from pjpi_core.solver.unfitted import LCurve, next_restraint
 
 _START_ROUGHNESS = 10.0  # α starts where a model this rough would cost as much as the start misfit
@@ -70,6 +71,7 @@ class Schedule:
         self._excess = dict.fromkeys(fields, _MOST_EXCESS)
         self._forget()
         self._requests: dict[str, Request] = {}
+        self._by_field: dict[str, FieldRequest] = {}
         self._stuck = self.iterations = 0
         self._last_factor, self._relaxation = dict.fromkeys(fields, 1.0), dict.fromkeys(fields, 1.0)
 
@@ -77,9 +79,10 @@ class Schedule:
         """Go on from where a schedule for the same fields ended."""
         self._alpha, self._highest, self._excess = dict(earlier._alpha), dict(earlier._highest), dict(earlier._excess)
 
-    def choose(self, requests: Mapping[str, Request]) -> Choice:
-        if requests != self._requests:  # what was learnt under other weights no longer holds
-            self._requests = dict(requests)
+    def choose(self, requests: Mapping[str, Request], fields: Mapping[str, FieldRequest] | None = None) -> Choice:
+        by_field = dict.fromkeys(self._fields, FieldRequest()) | dict(fields or {})
+        if (requests, by_field) != (self._requests, self._by_field):  # what was learnt under others no longer holds
+            self._requests, self._by_field = dict(requests), by_field
             self._forget()
         data = {name: request.weight for name, request in requests.items()}
         given = {name: request.alpha for name, request in requests.items()}
@@ -91,7 +94,9 @@ class Schedule:
                 misfit = sum(data[m] ** 2 * max(self._chi2[m], self._target) * self._readings[m] for m in data_sets)
                 self._alpha[name] = float(np.sqrt(misfit / _START_ROUGHNESS)) / scale
                 self._highest[name] = _HIGHEST_ALPHA * self._alpha[name]
-            if len(parts) < len(data_sets) and name in self.held:
+            if (own := by_field[name].smoothing) is not None:
+                parts = [own]
+            elif len(parts) < len(data_sets) and name in self.held:
                 self._highest[name] = self.held[name]
                 parts.append(self.held[name] * scale)
             elif len(parts) < len(data_sets):
@@ -102,10 +107,10 @@ class Schedule:
                 self._alpha[name] = smoothing[name] / scale  # where the search resumes if α is set free again
         return Choice(
             data=data,
-            restraint=dict(self._restraint),
+            restraint={m: request.restraint or self._restraint[m] for m, request in requests.items()},
             smoothing=smoothing,
             automatic=frozenset(automatic),
-            excess={name: self._excess[name] if name in automatic else 1.0 for name in smoothing},
+            excess={n: by_field[n].excess or (self._excess[n] if n in automatic else 1.0) for n in smoothing},
             alpha={m: given[m] or self._equivalent_alpha(m, smoothing, data) for m in data},
             beta={m: request.beta or 0.0 for m, request in requests.items()},
             marquardt={m: self._marquardt[m] if request.beta is None else 0.0 for m, request in requests.items()},
@@ -134,18 +139,20 @@ class Schedule:
             past_corner = self._alpha[name] > 1.01 * self._l_curves[name].corner
             may_rise = (ratio > _FITTED[0] and past_corner) or self._is_idle(name, before)
             settled.append(factor > 0.8 and (factor < 1.2 or may_rise))
-            settled.append(not rivalled or choice.excess[name] < _RELEASED * leniency)
-        settled += [self._restrain(data_set, outlook, choice) for data_set in outlook]
+            released = self._by_field[name].excess is not None or choice.excess[name] < _RELEASED * leniency
+            settled.append(not rivalled or released)
+        settled += [self._restrain(each, outlook, choice) for each in outlook if not self._requests[each].restraint]
         settled.append(outcome.change < convergence.model_change * leniency)
         fitted = max(self._chi2.values()) <= _CLOSE_ENOUGH * self._target
         # A step that had to be cut short changes little, which is no sign that nothing is left to gain.
         settled.append(fitted or outcome.length > _SHORT_STEP or leniency > 1)
         self._stuck = self._stuck + 1 if outcome.length == 0 else 0
         if self._stuck >= 2:
-            return f"No step lowers the objective any further: {self._summary(choice)}."
+            return Message("no-descent", "No step improves the image any further: {fit}.", fit=self._summary(choice))
         if not all(settled):
             return None
-        return f"{'Converged' if fitted else 'Stalled'}: {self._summary(choice)}."
+        ending = "Converged" if fitted else "Stalled"
+        return Message(ending.lower(), "{ending}: {fit}.", ending=ending, fit=self._summary(choice))
 
     def _forget(self) -> None:
         self._l_curves = {name: LCurve() for name in self._fields}

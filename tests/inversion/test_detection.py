@@ -102,12 +102,14 @@ def test_the_outlines_jacobian_agrees_with_finite_differences(site):
     ("name", "overlap", "falsely", "error", "chi2"),
     [
         ("co2-crosshole", 0.92, 0.03, 0.085, 1.15),
-        ("co2-no-caprock", 0, 0.01, 0.09, 1.15),
+        ("co2-no-caprock", None, 0.0, 0.09, 1.15),
         ("hillslope", 0.88, 0.08, 0.04, 1.2),
     ],
 )
 def test_blind_reference_cases(shared, name, overlap, falsely, error, chi2):
     folder = shared / "cases" / name
     figures = scores(Case.load(folder / "blind.toml").invert("pjpi-auto"), folder / "truth.csv")
-    assert figures["overlap"] >= overlap and figures["falsely_untrusted"] <= falsely
+    assert figures["falsely_untrusted"] <= falsely
+    if overlap is not None:  # or else the law holds everywhere
+        assert figures["overlap"] >= overlap
     assert figures["saturation"] <= error and max(figures["ert"], figures["traveltime"]) <= chi2

@@ -41,7 +41,7 @@ def test_every_scheme_writes_what_the_interface_promises(name, tmp_path):
     assert result.attrs["scheme"] == name and result.attrs["stop_reason"].startswith(
         "Converged" if fitted else "Stalled"
     )
-    assert result.attrs["verdict"] in ("good", "doubtful", "bad")
+    assert result.attrs["verdict"] == {"jpi": "bad", "tt-petro": "bad", "ert-petro": "doubtful"}.get(name, "good")
     assert (result.attrs["warnings"] == "[]") == (result.attrs["verdict"] == "good")
     for method, quantity in (("ert", "resistivity"), ("traveltime", "velocity")):
         assert (quantity in result) == (method in scheme.methods)

@@ -140,4 +140,4 @@ def test_a_series_names_the_step_at_fault():
 
 def test_the_gravest_finding_of_each_topic_is_told_first():
     found = verdict_of([Finding("a", False, "mild"), Finding("b", False, "other"), Finding("a", True, "grave")])
-    assert found == {"verdict": "bad", "warnings": '["grave", "other"]'}
+    assert (found["verdict"], found["warnings"]) == ("bad", '["grave", "other"]')

@@ -27,19 +27,24 @@ def detection_plan(sites: list[Site], scheme: Scheme, models: Models) -> Plan:
     """Of several time steps, the one that breaks the law most gives the outlines for all."""
     by_rule = sites[0].settings.detection.method == "updates"
     if by_rule and len(sites) == 1:
-        yield from by_updates(sites[0], scheme, models[0])
+        last = yield from _among([], 0, by_updates(sites[0], scheme, models[0]))
+        if last.withheld:
+            final = Stage(last.problem, last.point, _FINAL)
+            final.found = last.found
+            yield final
         return
     problems = [Problem(site, scheme, np.zeros(len(site.mesh), dtype=bool)) for site in sites]
     if len(sites) == 1:
         alone = Stage(problems[0], problems[0].start(models[0]), _ALONE)
     else:
         alone = SeriesStage(SeriesProblem(problems, constrained=False), models, _ALONE)
+    alone.role = "search"
     yield alone
     shown = alone.snapshots()
     step, evidence = max(enumerate(map(Evidence.of, shown)), key=lambda each: each[1].distance @ sites[0].mesh.volumes)
     if by_rule:
-        trusted = yield from _among(shown, step, by_updates(sites[step], scheme, None))
-        yield from series_plan(sites, scheme, trusted, [None] * len(sites))
+        last = yield from _among(shown, step, by_updates(sites[step], scheme, None))
+        yield from series_plan(sites, scheme, last.problem.unknowns.trusted(last.point.x), [None] * len(sites))
     else:
         found = yield from _among(shown, step, search(evidence, scheme))
         yield from _with_outlines(sites, scheme, evidence, found)
@@ -48,13 +53,13 @@ def detection_plan(sites: list[Site], scheme: Scheme, models: Models) -> Plan:
 def _among(
     shown: list[Snapshot], step: int, stages: Generator[Stage, None, Outcome]
 ) -> Generator[Stage, None, Outcome]:
-    """The stages of one time step, shown among the others as those were left."""
+    """The stages of the search in one time step, shown among the others as those were left."""
     while True:
         try:
             stage = next(stages)
         except StopIteration as end:
             return end.value  # type: ignore[no-any-return]
-        stage.earlier, stage.later = shown[:step], shown[step + 1 :]
+        stage.role, stage.earlier, stage.later = "search", shown[:step], shown[step + 1 :]
         yield stage
 
 

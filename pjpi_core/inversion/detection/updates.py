@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pjpi_core.arrays import Floats, Mask
+from pjpi_core.arrays import Floats
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Stage
@@ -20,8 +20,8 @@ _LEAST_AREA = 20.0  # sensor spacings squared
 _SETTLED = 0.02  # growth of the untrusted area
 
 
-def by_updates(site: Site, scheme: Scheme, model: dict[str, Floats] | None) -> Generator[Stage, None, Mask]:
-    """Ends with the cells that stay trusted."""
+def by_updates(site: Site, scheme: Scheme, model: dict[str, Floats] | None) -> Generator[Stage, None, Stage]:
+    """Ends with the last stage, whose cells stay trusted."""
     trusted, areas, given = site.drawn_trusted, site.mesh.volumes, site.settings.detection.min_area
     least_area = (_LEAST_AREA * site.domain.layout.spacing**2) ** (site.mesh.dimension / 2) if given is None else given
     first: dict[str, Floats] = {}
@@ -31,13 +31,13 @@ def by_updates(site: Site, scheme: Scheme, model: dict[str, Floats] | None) -> G
         stage.found = first
         yield stage
         if not trusted.any():
-            return trusted
+            return stage
         updates = own_updates(problem, stage.point, stage.tuning)
         stage.found = first = first or updates
         disagree = np.abs(updates["ert_update"] - updates["traveltime_update"]) > site.settings.detection.threshold
         kept = trusted & ~without_small_patches(site.mesh, disagree | ~trusted, least_area)
         if areas[kept != trusted].sum() <= _SETTLED * areas[~trusted].sum():
-            return trusted
+            return stage
         # The compromise so far is full of artefacts, which would hold the next model in a local minimum.
         trusted, model = kept, None
 

@@ -11,16 +11,14 @@ from pjpi_core.appraisal.coverage import coverage, coverage_margin
 from pjpi_core.appraisal.posterior import Posterior
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.report.law_ranges import law_shifts
+from pjpi_core.inversion.report.notes import notes_on
 from pjpi_core.inversion.report.resolved import resolved_areas
 from pjpi_core.inversion.report.uncertainty import appraise, constants_covariance, posterior_of
 from pjpi_core.inversion.stage import Snapshot
-from pjpi_core.inversion.terms import cross_gradient, relation
 from pjpi_core.inversion.terms.misfits import robust_weights
-from pjpi_core.inversion.terms.point_values import QUANTITIES, usable_points
-from pjpi_core.inversion.terms.smoothing import vertical_smoothing
+from pjpi_core.inversion.terms.point_values import QUANTITIES
 from pjpi_core.inversion.water import SPAN, WATER
 from pjpi_core.linalg.jacobian import DataJacobian
-from pjpi_core.methods import METHODS
 from pjpi_core.results.record import Record
 from pjpi_core.results.variables import calibrated_name
 
@@ -28,11 +26,11 @@ _MOST_RAYS = 300
 
 
 def record_of(snapshot: Snapshot, settings: dict[str, Any]) -> Record:
-    problem, point, tuning, site = snapshot.problem, snapshot.point, snapshot.tuning, snapshot.problem.site
+    problem, point, site = snapshot.problem, snapshot.point, snapshot.problem.site
     scheme, trusted = problem.scheme, problem.unknowns.trusted(point.x)
     cells: dict[str, Floats] = {**problem.model(point.x), "trusted": trusted, **snapshot.found}
     readings: dict[str, Floats] = {}
-    numbers = {"step_length": snapshot.length, "vertical_smoothing": vertical_smoothing(site, tuning.vertical)}
+    numbers = {"step_length": snapshot.length}
     margins = {}
     for method in scheme.methods:
         evaluation = point.evaluations["misfit", method]
@@ -43,53 +41,17 @@ def record_of(snapshot: Snapshot, settings: dict[str, Any]) -> Record:
         if method in site.robust:
             readings[f"{method}_robust_weight"] = robust_weights(site, method, evaluation.residual)
         numbers[f"{method}_chi2"] = float(np.mean(evaluation.residual**2))
-        numbers |= {
-            f"{name}_{METHODS[method].weight_suffix}": getattr(tuning, name)[method] for name in ("alpha", "beta")
-        }
     cells |= resolved_areas(snapshot, margins)
-    if scheme.law != "nowhere":
-        first = site.given_law.fields[0]
-        numbers[f"alpha_{first}"] = problem.unknowns.shared(tuning.smoothing).get(first, np.nan)
-    if len(scheme.methods) > 1:
-        numbers["tt_weight"] = tuning.data["traveltime"]
-    if scheme.cross_gradients:
-        numbers["delta"] = float(snapshot.weights.get(cross_gradient.KEY, tuning.delta or 0.0))
-    if scheme.relation:
-        numbers["relation_weight"] = float(snapshot.weights.get(relation.KEY, site.settings.relation.weight or 0.0))
-
     if water := problem.unknowns.water:
         numbers[WATER] = water.at(point.x[problem.unknowns.water_place])
 
-    notes = [f"{method}: {note}" for method, survey in site.surveys.items() for note in survey.notes]
-    for method in (method for method in scheme.methods if method in site.robust):
-        if halved := np.count_nonzero(readings[f"{method}_robust_weight"] < 0.5):
-            share = halved / len(site.surveys[method])
-            notes.append(
-                f"{method}: Robust weighting leaves {halved:,} readings ({share:.1%}) less than half their weight."
-            )
-    if (laws := problem.unknowns.laws) is not None:
-        empty = np.setdiff1d(np.arange(1, len(laws.laws)), laws.zone)
-        notes += [f"rock.zones: zone {number} holds no cell, so its constants are not used." for number in empty]
     for name in QUANTITIES:
-        if unused := np.count_nonzero(~usable_points(site, problem.unknowns, name)):
-            notes.append(f"{unused} of points.{name} are not used: this run has no {name} where they lie.")
         if any(getattr(site.settings.points, name)):
-            residual = point.evaluations[key].residual if (key := ("points", name)) in point.evaluations else np.nan
+            residual = point.evaluations[term].residual if (term := ("points", name)) in point.evaluations else np.nan
             numbers[f"{name}_points_chi2"] = float(np.mean(residual**2))
     constants = problem.unknowns.calibration.constants if problem.unknowns.calibration else ()
     for constant, at in zip(constants, point.x[problem.unknowns.law_place], strict=False):
         numbers[calibrated_name(constant.key, constant.zone)] = constant.value(at)
-        if not constant.bounds[0] <= constant.start <= constant.bounds[1]:
-            notes.append(
-                f"{constant.name} = {constant.start:g} lies outside its range, so it starts at the nearer end."
-            )
-    notes += [
-        f"The {METHODS[method].property} is smoothed further, so that its data are not overfitted for the others' sake."
-        for method, restraint in tuning.restraint.items()
-        if restraint > 1
-    ]
-    if scheme.relation and site.settings.calibration.changed():
-        notes.append(f"The scheme '{scheme.name}' takes the law as it is given, and does not use [calibration].")
     return Record(
         scheme=scheme.name,
         mesh=site.mesh,
@@ -100,7 +62,7 @@ def record_of(snapshot: Snapshot, settings: dict[str, Any]) -> Record:
         cells=cells,
         readings=readings,
         numbers=numbers,
-        notes=(*notes, *site.domain.layout.notes),
+        notes=tuple(notes_on(snapshot, readings)),
         stage=snapshot.title,
         attributes=_calibration(snapshot, None),
     )

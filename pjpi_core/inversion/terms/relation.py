@@ -46,8 +46,8 @@ def relation(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
 
     def weigh(point: Point, tuning: Tuning) -> float:
         """As given, or falling with the smoothing, and never holding the ground tighter than the pairs lie."""
-        if given.weight is not None:
-            return given.weight
+        if tuning.relation is not None:
+            return tuning.relation
         return float(1 / np.hypot(1 / (_STIFFNESS * min(tuning.smoothing[name] for name in _PLANE)), scatter))
 
     return [Part(KEY, term, weigh)]

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.problem import Problem
-from pjpi_core.inversion.terms import Part
+from pjpi_core.inversion.terms import Part, cross_gradient
 from pjpi_core.inversion.terms.calibration import PRIOR, PULL, pull_weights, smoothing_gradient
 from pjpi_core.inversion.timelapse.constraints import TimeConstraints, same_rock
 from pjpi_core.inversion.tuning import Tuning
@@ -97,6 +97,8 @@ class SeriesProblem(Problem):
             for step, member in enumerate(self.members)
             for key, weight in member.own_weights(points[step], tuning).items()
         }
+        if deltas := {key: weight for key, weight in weights.items() if key[:2] == cross_gradient.KEY}:
+            weights |= dict.fromkeys(deltas, min(map(float, deltas.values())))  # one δ, as a user would give it
         if self.unknowns.calibration is not None:
             gradient = smoothing_gradient(point, weights)
             for step, place in enumerate(self._places):

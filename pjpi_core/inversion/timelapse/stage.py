@@ -45,11 +45,14 @@ def series_plan(sites: list[Site], scheme: Scheme, trusted: Mask, models: Models
     mode = sites[0].settings.timelapse.mode
     problem = SeriesProblem([Problem(site, scheme, trusted) for site in sites], constrained=mode == "joint")
     stage = SeriesStage(problem, models, "finding the baseline" if mode == "baseline" else "")
+    stage.role = "baseline" if mode == "baseline" else "image"
     yield stage
     if mode == "baseline":
         baseline = stage.snapshots()[0]
         model = baseline.problem.model_on(sites[0].mesh, baseline.point.x)
         later = [Problem(replace(site, reference=model), scheme, trusted) for site in sites[1:]]
-        stage = SeriesStage(SeriesProblem(later, constrained=False), [model] * len(later), "changes from the baseline")
-        stage.earlier = [baseline]
-        yield stage
+        changes = SeriesStage(
+            SeriesProblem(later, constrained=False), [model] * len(later), "changes from the baseline"
+        )
+        changes.earlier, changes.baseline = [baseline], stage
+        yield changes

@@ -1,4 +1,4 @@
-"""Whether the rock law is to blame for a poor run, and whether its constants or its reach."""
+"""Whether the given weights or the rock law are to blame for a poor run, and whether its constants or its reach."""
 
 import json
 from collections.abc import Iterator
@@ -11,17 +11,21 @@ from pjpi_core.appraisal.residuals import FAR_OFF, UNFITTED
 from pjpi_core.inversion.calibration.fit import Cloud
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.report.uncertainty import appraise
+from pjpi_core.inversion.report.weights import weight_values
 from pjpi_core.inversion.stage import Snapshot, Stage
 from pjpi_core.inversion.verdict.image import chequering
+from pjpi_core.messages import Message, key, scheme, section
 from pjpi_core.methods import METHODS
 from pjpi_core.results.calibration import Estimate, estimates_in, plain
 from pjpi_core.results.record import Record
 from pjpi_core.rock.constants import constant_name, constants_of, solvable_keys
 from pjpi_core.rock.zones import CellLaws
 from pjpi_core.settings import Weights
-from pjpi_core.settings.tables import from_table
+from pjpi_core.settings.inversion import CHOSEN
+from pjpi_core.settings.tables import to_table
 
 _WORSE = 1.25  # χ² over its target, from which the law is suspected
+_SMOOTHING = [name for name in CHOSEN if name not in ("delta", "relation_weight")]
 _CHEQUERED = 0.04
 _MOST_ITERATIONS = 12
 _SUSPECTS = {"porosity": 1.6, "water_resistivity": 8.0}  # the factors by which they are commonly misjudged
@@ -29,23 +33,65 @@ _MOSTLY, _BETTER = 0.5, 0.2  # shares of the cells that follow the law
 _SCATTERED = 2.0  # times the given scatter
 
 
-def law_finding(snapshot: Snapshot, record: Record) -> tuple[Finding | None, set[str]]:
-    """Where there is a sign of trouble, invert again without the law. Also gives the methods that it fails."""
+def law_findings(snapshot: Snapshot, record: Record) -> tuple[list[Finding], set[str]]:
+    """Where there is a sign of trouble, invert again to find its cause. Also gives the methods that this explains."""
+    if not (snapshot.problem.unknowns.law_fields or snapshot.problem.scheme.relation) or _untroubled(snapshot, record):
+        return [], set()
+    found: list[Finding] = []
+    explained: set[str] = set()
+    if any(getattr(snapshot.given, name) is not None for name in _SMOOTHING):
+        given, snapshot = snapshot, _again(snapshot, snapshot.problem, 2 * _MOST_ITERATIONS).snapshots()[0]
+        found, explained = _weight_findings(given, snapshot)
+    if _untroubled(snapshot, record):
+        return found, explained
+    of_law, cleared = _law_findings(snapshot, record)
+    return found + of_law, explained | cleared
+
+
+def _untroubled(snapshot: Snapshot, record: Record) -> bool:
+    chi2, target = snapshot.problem.misfit(snapshot.point), snapshot.problem.site.settings.solver.target_chi2
+    return max(chi2.values()) < _WORSE * target and not _chequered(snapshot, record)
+
+
+def _chequered(snapshot: Snapshot, record: Record) -> bool:
+    return bool(snapshot.problem.unknowns.law_fields) and chequering(snapshot, record) > _CHEQUERED
+
+
+def _weight_findings(given: Snapshot, automatic: Snapshot) -> tuple[list[Finding], set[str]]:
+    target = given.problem.site.settings.solver.target_chi2
+    chi2, reached = (each.problem.misfit(each.point) for each in (given, automatic))
+    if not (blamed := {method for method in chi2 if chi2[method] > UNFITTED * max(reached[method], target)}):
+        return [], set()
+    (used, acting), better = weight_values(given), weight_values(automatic)[0]
+    name = max((name for name in acting if name in _SMOOTHING), key=lambda name: used[name] / better[name])
+    derived = name == "alpha_saturation" and given.given.alpha_saturation is None
+    words = Message(
+        "too-smooth",
+        "The given weights smooth too much to fit the data: χ² is {chi2}, but {reached} with automatic weights. "
+        "{weight} was {used:.4g}{why}. Set it to about {better:.3g}, or leave all weights automatic.",
+        chi2=_listed(chi2),
+        reached=_listed(reached),
+        weight=key(f"weights.{name}"),
+        used=used[name],
+        why=", which follows from the α that are given for the methods" * derived,
+        better=better[name],
+    )
+    cleared = {method for method in blamed if reached[method] < UNFITTED * target}
+    return [Finding("weights", max(chi2[method] for method in blamed) > FAR_OFF * target, words)], cleared
+
+
+def _law_findings(snapshot: Snapshot, record: Record) -> tuple[list[Finding], set[str]]:
     problem, target = snapshot.problem, snapshot.problem.site.settings.solver.target_chi2
-    if not (problem.unknowns.law_fields or problem.scheme.relation):
-        return None, set()
-    chi2 = problem.misfit(snapshot.point)
-    chequered = bool(problem.unknowns.law_fields) and chequering(snapshot, record) > _CHEQUERED
-    if max(chi2.values()) < _WORSE * target and not chequered:
-        return None, set()
-    free = _without_law(snapshot, record)
+    chi2, chequered = problem.misfit(snapshot.point), _chequered(snapshot, record)
+    site, lawless = replace(problem.site, reference=None), replace(problem.scheme, law="nowhere", relation=False)
+    free = _again(snapshot, Problem(site, lawless, np.zeros(len(site.mesh), dtype=bool)), _MOST_ITERATIONS)
     without = free.problem.misfit(free.point)
     # Where the errors are too small, freer unknowns fit more of the noise, which is no fault of the law.
     margins = {method: UNFITTED if without[method] < UNFITTED * target else _WORSE * UNFITTED for method in chi2}
     blamed = {method for method in chi2 if chi2[method] > max(margins[method] * without[method], _WORSE * target)}
     better = _better_constants(snapshot, free)
     if not blamed and not (chequered and better):
-        return None, set()
+        return [], set()
     sign = (
         f"χ² is {_listed(chi2)} with it, and {_listed(without)} without."
         if blamed
@@ -55,49 +101,55 @@ def law_finding(snapshot: Snapshot, record: Record) -> tuple[Finding | None, set
     # Where calibration has run out of room and still fails, the constants have been bent to suit other rock.
     bad = chequered or worst > 2 * UNFITTED or max(chi2.values()) > FAR_OFF * target or bool(_at_ends(record))
     cleared = {method for method in blamed if without[method] < UNFITTED * target}
-    return Finding("law", bad, f"The rock law does not fit: {sign} {_remedy(snapshot, better)}"), cleared
+    words = Message("law", "The rock law does not fit: {sign} {remedy}", sign=sign, remedy=_remedy(snapshot, better))
+    return [Finding("law", bad, words)], cleared
 
 
-def _remedy(snapshot: Snapshot, better: dict[str, float]) -> str:
+def _remedy(snapshot: Snapshot, better: dict[str, float]) -> Message:
     problem, wanted = snapshot.problem, snapshot.problem.site.settings.calibration
-    if problem.scheme.relation:
-        return "Check the relation, lower its weight, or mark more ground as untrusted."
     unmarked = bool(problem.unknowns.trusted(snapshot.point.x).all())
-    regions = "draw untrusted regions for 'pjpi', or let 'pjpi-auto' find them"
+    regions = "draw untrusted regions for {drawn}, or let {found} find them"
     everywhere = f"It is applied to all the ground, and may not hold in all of it: {regions}."
-    suited = " and ".join(f"{key} {value:.2g}" for key, value in better.items())
-    if better and not set(better) <= set(wanted.ranges):
-        given = " and ".join(f"{getattr(problem.law_at(snapshot.point.x), key):.3g}" for key in better)
-        words = f"Its constants are the likely cause: the cells suit {suited} better than {given}."
-        return f"{words} Solve for them within ranges, in [calibration].{f' {everywhere}' * unmarked}"
-    if wanted.ranges and unmarked:
-        return f"{everywhere} If it does hold everywhere, widen the ranges of its constants."
-    if any(not wanted.ranges[key][0] <= value <= wanted.ranges[key][1] for key, value in better.items()):
-        return f"The ranges of its constants are the likely cause: the cells suit {suited}. Widen them."
-    constants = (
-        "Widen the ranges of the constants" if wanted.ranges else "Give ranges to the constants in [calibration]"
-    )
-    scatter = ", let porosity scatter" * (
-        not wanted.porosity_scatter and "porosity" in solvable_keys(problem.site.given_law)
-    )
-    return (
-        "Either its constants are wrong or vary, or it does not hold in all of the trusted ground. "
-        f"{constants}{scatter}, {regions}."
-    )
+    given = ""
+    if problem.scheme.relation:
+        words = "Check the relation, lower its weight, or mark more ground as untrusted."
+    elif better and not set(better) <= set(wanted.ranges):
+        given = " and ".join(f"{getattr(problem.law_at(snapshot.point.x), name):.3g}" for name in better)
+        words = (
+            "Its constants are the likely cause: the cells suit {suited} better than {given}. "
+            "Solve for them within ranges, in {calibration}."
+        ) + f" {everywhere}" * unmarked
+    elif wanted.ranges and unmarked:
+        words = f"{everywhere} If it does hold everywhere, widen the ranges of its constants."
+    elif any(not wanted.ranges[name][0] <= value <= wanted.ranges[name][1] for name, value in better.items()):
+        words = "The ranges of its constants are the likely cause: the cells suit {suited}. Widen them."
+    else:
+        even = not wanted.porosity_scatter and "porosity" in solvable_keys(problem.site.given_law)
+        words = (
+            "Either its constants are wrong or vary, or it does not hold in all of the trusted ground. "
+            + (
+                "Widen the ranges of the constants"
+                if wanted.ranges
+                else "Give ranges to the constants in {calibration}"
+            )
+            + ", let porosity scatter" * even
+            + f", {regions}."
+        )
+    suited = " and ".join(f"{name.replace('_', ' ')} {value:.2g}" for name, value in better.items())
+    names = {"drawn": scheme("pjpi"), "found": scheme("pjpi-auto"), "calibration": section("calibration")}
+    return Message("", words, suited=suited, given=given, **names)
 
 
 def _listed(chi2: dict[str, float]) -> str:
     return " and ".join(f"{value:.3g} for {METHODS[method].title}" for method, value in chi2.items())
 
 
-def _without_law(snapshot: Snapshot, record: Record) -> Stage:
-    """With the user's weights, so that only the law differs."""
+def _again(snapshot: Snapshot, problem: Problem, most: int) -> Stage:
+    """From the start and with automatic smoothing, since a weight that suits one problem need not suit another."""
     snapshot.point.release()
-    site = replace(snapshot.problem.site, reference=None)
-    scheme = replace(snapshot.problem.scheme, law="nowhere", relation=False)
-    problem = Problem(site, scheme, np.zeros(len(site.mesh), dtype=bool))
-    stage, weights = Stage(problem, problem.start()), from_table(Weights, "weights", record.settings["weights"])
-    for _ in range(_MOST_ITERATIONS):
+    stage = Stage(problem, problem.start(problem.site.reference))
+    weights = Weights(**to_table(snapshot.given) | dict.fromkeys(_SMOOTHING))
+    for _ in range(most):
         if stage.advance(weights):
             break
     return stage
@@ -110,9 +162,9 @@ def _better_constants(snapshot: Snapshot, free: Stage) -> dict[str, float]:
         return {}
     law = problem.law_at(snapshot.point.x)
     ranges = {
-        key: (value / factor, min(value * factor, (1 + value) / 2) if key == "porosity" else value * factor)
-        for key, factor in _SUSPECTS.items()
-        if key in solvable_keys(law) and (value := getattr(law, key))
+        name: (value / factor, min(value * factor, (1 + value) / 2) if name == "porosity" else value * factor)
+        for name, factor in _SUSPECTS.items()
+        if name in solvable_keys(law) and (value := getattr(law, name))
     }
     constants = [each for each in constants_of(law, ranges) if not each.zone]
     cells = appraise(free.snapshots()[0]) | free.problem.model(free.point.x)
@@ -145,9 +197,9 @@ def calibration_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding
         needed = np.sqrt(np.mean((departure * record.cells["porosity"])[seen] ** 2))
         given = snapshot.problem.site.settings.calibration.porosity_scatter
         if needed > _SCATTERED * given:
-            yield Finding(
-                "scatter",
-                False,
-                f"Porosity scatters by {needed:.2g}, where {given:g} was expected. It may be making up for wrong "
-                "constants, or for ground where the law fails. Look at the porosity, and try 'pjpi-auto'.",
+            words = (
+                "Porosity scatters by {needed:.2g}, where {given:g} was expected. It may be making up for wrong "
+                "constants, or for ground where the law fails. Look at the porosity, and try {found}."
             )
+            found = scheme("pjpi-auto")
+            yield Finding("scatter", False, Message("scatter", words, needed=needed, given=given, found=found))
