@@ -8,23 +8,29 @@ from glob import glob
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.files import atomic_path
 from pjpi_core.inputs import Inputs, data_of
 from pjpi_core.mesh.file import mesh_named, write_beside
+from pjpi_core.messages import Message, key
 from pjpi_core.methods import METHODS
 from pjpi_core.settings.tables import from_table
+from pjpi_core.settings.times import elapsed
 from pjpi_core.settings.toml import parse, render
 from pjpi_core.survey import Survey, join_lines, read_survey, write_unified
+from pjpi_core.survey.order import UnclearOrder, dates_of, listed, name_order, time_order
 from pjpi_core.survey.preparation.settings import DataSettings
+from pjpi_core.survey.preparation.steps import Removed, steps_in
 from pjpi_core.survey.preparation.topography import with_topography
-from pjpi_core.survey.series import name_order
 from pjpi_core.survey.tables.options import check_names
 from pjpi_core.survey.tables.points import read_numbered_points
 
 Filled = TypeVar("Filled", bound=Inputs)
 
 _LINE_KEYS = ("file", "files", "sensors", "read", "start", "end", "topography", "distance", "topography_distance")
+_LABEL_KEYS = {"name": "names", "stamp": "dates"}  # what a saved series keeps of the files that it came from
 
 
 class _Source(NamedTuple):
@@ -34,6 +40,7 @@ class _Source(NamedTuple):
     sensors: str | None
     options: dict[str, Any]
     notes: list[str]
+    labels: dict[str, Any]
 
 
 def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, known: Iterable[str] = ()) -> Filled:
@@ -56,13 +63,15 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
         if not files:
             raise InputError("names no data. Add [ert] or [traveltime] with the key 'file'.")
         for method, source in files.items():
-            _, sensors, options, notes = source
-            listed, names = list(known) if fetch else None, []
+            _, sensors, options, notes, _ = source
+            offered, names, times = list(known) if fetch else None, [], case.timelapse.times
             if "lines" in source.given:
-                first, *later = _read_lines(source, method, path.parent, fetch, listed)
+                first, *later = _read_lines(source, method, path.parent, fetch, offered, times)
             else:
-                names = _file_names(source.given, method, path.parent, listed)
-                first, *later = _read(names, source, method, path.parent, fetch)
+                names = _file_names(source.given, method, path.parent, offered)
+                first, *later = _as_series(
+                    _read(names, source, method, path.parent, fetch), names, source, method, times
+                )
             getattr(case, method).param.update(
                 survey=replace(first, notes=(*first.notes, *notes)),
                 later=later,
@@ -72,14 +81,43 @@ def load(case: Filled, path: Path, fetch: Callable[[str], bytes] | None = None, 
             )
         case.surveys()
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise error.within(path) from error
     return case
+
+
+def _as_series(surveys: list[Survey], paths: list[str], source: _Source, title: str, times: list[Any]) -> list[Survey]:
+    """In the order of time, under the names that the steps have had. A list of files states its own order."""
+    if len({survey.name for survey in surveys}) < len(set(paths)):  # Their folders tell them apart.
+        surveys = [replace(survey, name=Path(path).as_posix()) for survey, path in zip(surveys, paths, strict=True)]
+    for field, texts in source.labels.items():
+        if not (isinstance(texts, list) and len(texts) == len(paths) and all(isinstance(t, str) for t in texts)):
+            raise InputError(f"{title}.{_LABEL_KEYS[field]} must list one text in quotes for each file.")
+        surveys = [replace(survey, **{field: text}) for survey, text in zip(surveys, texts, strict=True)]
+    if len(surveys) == 1:
+        return surveys
+    notes = []
+    if isinstance(source.given["files"], str):
+        try:
+            order = time_order(surveys, times)
+        except UnclearOrder as error:
+            words = '{error} List the files, the earliest first: {files} = ["...", "..."].'
+            raise InputError(Message("step-order", words, error=error, files=key(f"{title}.files"))) from error
+        surveys = [surveys[place] for place in order]
+        if list(order) != sorted(order):
+            notes.append(f"The time steps are taken in this order: {listed([survey.name for survey in surveys])}.")
+    dates = dates_of(surveys)
+    if dates != sorted(dates):
+        notes.append("The dates of the files do not rise. The time steps are taken as they are listed.")
+    elif dates and not times and np.ptp(gaps := np.diff(elapsed(dates))) > gaps.min():
+        words = "The files' dates are unevenly spaced, but the steps are taken as even. To use them, give {times}."
+        notes.append(Message("uneven-dates", words, times=key("timelapse.times")))
+    return [replace(surveys[0], notes=(*surveys[0].notes, *notes)), *surveys[1:]]
 
 
 def _read(
     names: list[str], source: _Source, title: str, folder: Path, fetch: Callable[[str], bytes] | None
 ) -> list[Survey]:
-    _, sensors, options, _ = source
+    sensors, options = source.sensors, source.options
     try:
         return [
             read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
@@ -94,7 +132,12 @@ def _read(
 
 
 def _read_lines(
-    source: _Source, method: str, folder: Path, fetch: Callable[[str], bytes] | None, known: list[str] | None
+    source: _Source,
+    method: str,
+    folder: Path,
+    fetch: Callable[[str], bytes] | None,
+    known: list[str] | None,
+    times: list[Any],
 ) -> list[Survey]:
     """The joined lines, one survey per time step."""
     tables, title = source.given["lines"], f"{method}.lines"
@@ -108,15 +151,18 @@ def _read_lines(
             if ("start" in table) != ("end" in table):
                 raise InputError("give both 'start' and 'end', or neither.")
             ends.append([table.pop("start"), table.pop("end")] if "start" in table else None)
-            series.append(_read_line(table, source.options, title, folder, fetch, known))
+            series.append(_read_line(table, source.options, title, folder, fetch, known, times))
         except InputError as error:
-            raise InputError(f"[[{title}]] number {number}: {error}") from error
+            raise error.within(f"[[{title}]] number {number}") from error
     if len(counts := {len(steps) for steps in series}) > 1:
         raise InputError(f"[[{title}]] have {min(counts)} to {max(counts)} files. Give each line one per time step.")
     try:
-        return [join_lines(lines, ends) for lines in zip(*series, strict=True)]
+        return [
+            replace(join_lines(lines, ends), name=" + ".join(line.name for line in lines), stamp=lines[0].stamp)
+            for lines in zip(*series, strict=True)
+        ]
     except InputError as error:
-        raise InputError(f"[[{title}]]: {error}") from error
+        raise error.within(f"[[{title}]]") from error
 
 
 def _read_line(
@@ -126,15 +172,17 @@ def _read_line(
     folder: Path,
     fetch: Callable[[str], bytes] | None,
     known: list[str] | None,
+    times: list[Any],
 ) -> list[Survey]:
     """One line's time steps, on its own topography. Its reading options add to the `shared` ones."""
-    for key in table:
-        if key not in (*_LINE_KEYS, "electrodes", "layout"):
-            raise InputError(f"unknown key '{key}'. {suggestion(key, _LINE_KEYS)}")
+    for name in table:
+        if name not in (*_LINE_KEYS, "electrodes", "layout"):
+            raise InputError(f"unknown key '{name}'. {suggestion(name, _LINE_KEYS)}")
     source = _take_sources(table, title, folder, fetch)
     source = source._replace(options=shared | source.options)
     own = from_table(DataSettings, title, table)
-    steps = _read(_file_names(source.given, title, folder, known), source, title, folder, fetch)
+    names = _file_names(source.given, title, folder, known)
+    steps = _as_series(_read(names, source, title, folder, fetch), names, source, title, times)
     if not own.topography and own.distance == "horizontal":
         return steps
     if any(step.dimension == 3 for step in steps):
@@ -179,11 +227,13 @@ def _take_sources(table: dict[str, Any], method: str, folder: Path, fetch: Calla
         points = read_numbered_points(fetch(name), name) if fetch else read_numbered_points(folder / name)
         table["topography"], notes = points.positions.tolist(), [f"Topography table: {note}" for note in points.notes]
         notes += ["Topography table: Column y is read as the elevation."] * (points.named == ("x", "y"))
-    return _Source({key: table.pop(key) for key in ("file", "files", "lines") if key in table}, sensors, options, notes)
+    given: dict[str, Any] = {name: table.pop(name) for name in ("file", "files", "lines") if name in table}
+    labels = {field: table.pop(name) for field, name in _LABEL_KEYS.items() if name in table}
+    return _Source(given, sensors, options, notes, labels)
 
 
 def _file_names(given: dict[str, Any], method: str, folder: Path, known: list[str] | None) -> list[str]:
-    """One name, or one per time step. A pattern gives its files in the order of their names."""
+    """One name, or one per time step."""
     if len(given) > 1:
         raise InputError(f"[{method}] has both 'file' and 'files'. Keep one.")
     if "files" not in given:
@@ -208,13 +258,23 @@ def save(case: Inputs, path: Path) -> None:
         if data.survey is None:
             del tables[method]
             continue
+        steps, from_file = steps_in(data), data.file is not None and Path(data.file).is_absolute() and not data.later
+        if data.remove_rows and not from_file and any(step.rows[-1] != len(step) for step in steps):
+            # The files that are written lack the rows that were dropped in reading.
+            removed = Removed(data).values()
+            tables[method] = {name: value for name, value in (tables[method] | removed).items() if value != []}
         if data.later:
-            names = [f"{path.stem}-{method}-{step}{suffix}" for step in range(len(data.later) + 1)]
-            for name, survey in zip(names, [data.survey, *data.later], strict=True):
+            names = [f"{path.stem}-{method}-{step}{suffix}" for step in range(len(steps))]
+            for name, survey in zip(names, steps, strict=True):
                 _write_survey(survey, path.with_name(name))
-            tables[method] = {"files": names, **tables[method]}
+            labels = {name: [getattr(step, field) for step in steps] for field, name in _LABEL_KEYS.items()}
+            tables[method] = {
+                "files": names,
+                **{name: each for name, each in labels.items() if any(each)},
+                **tables[method],
+            }
             continue
-        if data.file is not None and Path(data.file).is_absolute():
+        if from_file:
             source = Path(data.file)
             if data.sensors_file is not None:
                 tables[method]["sensors"] = _relative(Path(data.sensors_file), path.parent)

@@ -1,5 +1,6 @@
 """What a case file holds: surveys, rock law and settings."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any, Self
 
@@ -7,6 +8,7 @@ import param
 
 from pjpi_core import settings
 from pjpi_core.errors import InputError, suggestion
+from pjpi_core.messages import Message, key, section
 from pjpi_core.methods import METHODS
 from pjpi_core.printing import never_raising
 from pjpi_core.rock import ROCK_LAWS, RockLaw
@@ -16,9 +18,11 @@ from pjpi_core.settings.times import elapsed
 from pjpi_core.study import Kind, Study
 from pjpi_core.summary import case_summary
 from pjpi_core.survey.data import Survey
+from pjpi_core.survey.labels import StepLabel, labels_for
 from pjpi_core.survey.preparation.prepare import prepare_all
 from pjpi_core.survey.preparation.settings import DataSettings
 from pjpi_core.survey.preparation.space import in_one_dimension
+from pjpi_core.survey.preparation.steps import set_steps, step_values, steps_in
 
 SECTIONS: dict[str, type[param.Parameterized]] = {name: method.settings for name, method in METHODS.items()}
 SECTIONS |= settings.SECTIONS
@@ -44,7 +48,7 @@ class Inputs(settings.Settings, Study):
     @never_raising
     def __repr__(self) -> str:
         return case_summary(
-            data_of(self), self.rock, {title: getattr(self, title) for title in SECTIONS}, self.time_steps
+            data_of(self), self.rock, {title: getattr(self, title) for title in SECTIONS}, self.step_labels
         )
 
     __str__ = __repr__
@@ -61,13 +65,16 @@ class Inputs(settings.Settings, Study):
 
     def settings(self) -> dict[str, Any]:
         tables = super().settings()
+        for method, data in data_of(self).items():
+            if not (data.is_moved or data.topography_moves):
+                del tables[method]["topography_moves"]
         if self.rock is not None:
             tables["rock"] = {"model": self.rock.model, **tables["rock"]}
         return tables
 
     def apply(self, tables: dict[str, Any]) -> None:
         law = law_from(tables["rock"]) if "rock" in tables else self.rock
-        super().apply({title: table for title, table in tables.items() if title != "rock"})
+        super().apply({title: _as_meant(title, table) for title, table in tables.items() if title != "rock"})
         if law is not self.rock:
             self.rock = law
 
@@ -80,6 +87,12 @@ class Inputs(settings.Settings, Study):
         return self.given_times if len(self.timelapse.times) == self.time_steps else super().times
 
     @property
+    def step_labels(self) -> list[StepLabel]:
+        series = {method: steps_in(data) for method, data in data_of(self).items()}
+        steps = [{m: own[step] for m, own in series.items() if step < len(own)} for step in range(self.time_steps)]
+        return labels_for(self.timelapse.times, self.flow.time_unit, steps)
+
+    @property
     def given_times(self) -> list[float]:
         """``timelapse.times`` as numbers. Dates count from the first, in days or else in ``flow.time_unit``."""
         return elapsed(self.timelapse.times, self.flow.time_unit)
@@ -88,10 +101,11 @@ class Inputs(settings.Settings, Study):
         twin = self.copy()
         twin.timelapse.times = []
         for method, data in data_of(twin).items():
-            if data.survey is not None and not 0 <= step <= len(data.later):
-                raise InputError(f"[{method}] has no step {step}: it has {len(data.later) + 1}, counted from 0.")
-            if data.later:
-                data.param.update(survey=[data.survey, *data.later][step], later=[], file=None)
+            if steps := steps_in(data):
+                if not 0 <= step < len(steps):
+                    words = "{title} has no step {step}: it has {count}, counted from 0."
+                    raise InputError(Message("no-step", words, title=section(method), step=step, count=len(steps)))
+                data.param.update(step_values(data, step))
         return twin
 
     def surveys(self) -> dict[str, Survey]:
@@ -110,15 +124,36 @@ def data_of(inputs: Inputs) -> dict[str, DataSettings]:
     return {method: getattr(inputs, method) for method in METHODS}
 
 
+def _as_meant(title: str, table: Any) -> Any:
+    """Files from before `topography_moves` moved the table with the line. Later ones state it wherever it matters."""
+    if title not in METHODS or not isinstance(table, dict) or "topography_moves" in table:
+        return table
+    return table | {"topography_moves": from_table(SECTIONS[title], title, table).is_moved}
+
+
+def remove_step(inputs: Inputs, step: int, methods: Collection[str] = METHODS) -> None:
+    """Take a step out of these methods. Its time goes once no method has it; the others keep theirs."""
+    before = inputs.time_steps
+    times = inputs.timelapse.times or (list(range(before)) if 2 < before > step + 1 else [])
+    for method in methods:
+        if step < len(steps := steps_in(data := getattr(inputs, method))):
+            kept = [other for other in range(len(steps)) if other != step]
+            set_steps(data, [steps[other] for other in kept], kept)
+    if inputs.time_steps < before:
+        inputs.timelapse.times = times[:step] + times[step + 1 :]
+
+
 def law_from(table: Any) -> RockLaw | None:
     if table is None:
         return None
     if not isinstance(table, dict) or not isinstance(table.get("model"), str):
-        raise InputError(f"[rock] needs the key 'model'. Choose from: {', '.join(ROCK_LAWS)}.")
+        words = "{title} needs the key 'model'. Choose from: {laws}."
+        raise InputError(Message("no-law", words, title=section("rock"), laws=", ".join(ROCK_LAWS)))
     constants = dict(table)
     model = constants.pop("model")
     if model not in ROCK_LAWS:
-        raise InputError(f"rock.model = {model!r} is unknown. {suggestion(model, ROCK_LAWS)}")
+        words, hint = "{name} = {model!r} is unknown. {hint}", suggestion(model, ROCK_LAWS)
+        raise InputError(Message("unknown-law", words, name=key("rock.model"), model=model, hint=hint))
     law = from_table(ROCK_LAWS[model], "rock", constants)
     law.check()
     return law

@@ -14,6 +14,7 @@ from pjpi_core.errors import InputError, suggestion
 from pjpi_core.messages import Message, section
 from pjpi_core.settings.schemes import Scheme
 from pjpi_core.settings.tables import from_table, keys_of, to_table
+from pjpi_core.survey.labels import StepLabel
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -217,6 +218,11 @@ class Study(param.Parameterized):
     def times(self) -> list[float]:
         """When each step was measured, or else the steps counted from 0."""
         return [float(step) for step in range(self.time_steps)]
+
+    @property
+    def step_labels(self) -> list[StepLabel]:
+        """For each step, its ``time``, its ``date`` if that is known, and its ``files`` by method."""
+        return [StepLabel(time, False, None, {}) for time in self.times]
 
     def at_time(self, step: int) -> Self:
         """A copy with the data of one time step alone.

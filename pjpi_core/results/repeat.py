@@ -1,6 +1,7 @@
 """The inputs of a run, from its result, so that it can be repeated."""
 
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,7 +15,7 @@ from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.layer_tables import write_layered_case
 from pjpi_core.results.layers import is_layered
 from pjpi_core.results.readings import surveys_of
-from pjpi_core.results.series import at_time
+from pjpi_core.results.series import at_time, step_labels
 from pjpi_core.settings import toml
 
 
@@ -22,6 +23,9 @@ def filled_from(result: xr.Dataset, case: casefile.Filled) -> casefile.Filled:
     if is_layered(result):
         raise InputError("the result holds flat layers. Use LayeredCase.from_result.")
     steps = [surveys_of(at_time(result, step)) for step in range(result.sizes.get("time", 1))]
+    for surveys, label in zip(steps, step_labels(result), strict=False):
+        stamp = f"{label.date:%Y-%m-%d %H:%M:%S}" if label.date else ""
+        surveys |= {m: replace(each, name=label.files.get(m, ""), stamp=stamp) for m, each in surveys.items()}
     for method, survey in steps[0].items():
         getattr(case, method).param.update(survey=survey, later=[step[method] for step in steps[1:]])
     case.apply(toml.parse(result.attrs["case"]))

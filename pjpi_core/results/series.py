@@ -2,6 +2,9 @@
 
 import json
 from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -10,11 +13,38 @@ import xarray as xr
 from pjpi_core.errors import InputError
 from pjpi_core.results.readings import NAMES
 from pjpi_core.results.variables import VARIABLES, described
+from pjpi_core.settings import toml
+from pjpi_core.settings.times import are_dates, moment
+from pjpi_core.survey.data import Survey
+from pjpi_core.survey.labels import StepLabel, labels_for
 
 _PER_STEP = {"cell", "ray_point", *(names.reading for names in NAMES.values())}
 
 
-def over_time(steps: list[xr.Dataset], times: list[float] | None = None) -> xr.Dataset:
+def step_labels(result: xr.Dataset) -> list[StepLabel]:
+    """One for each time step, and none for a result without time. The attribute `steps` holds them as JSON."""
+    if "time" not in result.dims:
+        return []
+    times = result["time"].values.astype(float).tolist()
+    # Steps are found by their times, so that a selection of them keeps its labels. Older results have only times.
+    with suppress(KeyError, TypeError, ValueError, AttributeError, RecursionError):
+        entries = {entry["time"]: entry for entry in json.loads(result.attrs["steps"])}
+        return [
+            StepLabel(
+                time,
+                bool(entry["timed"]),
+                moment(datetime.fromisoformat(entry["date"])) if entry["date"] else None,
+                {method: str(name) for method, name in entry["files"].items()},
+            )
+            for time in times
+            for entry in [entries[time]]
+        ]
+    return [StepLabel(time, times != list(range(len(times))), None, {}) for time in times]
+
+
+def over_time(
+    steps: list[xr.Dataset], times: Sequence[Any] | None = None, surveys: Sequence[Mapping[str, Survey]] = ()
+) -> xr.Dataset:
     """Results on one mesh as one. Steps with fewer readings are padded with NaN, or with 0 in whole numbers."""
     last = steps[-1]
     variables: dict[Any, Any] = {}
@@ -39,7 +69,13 @@ def over_time(steps: list[xr.Dataset], times: list[float] | None = None) -> xr.D
             {m: sum((Counter(one[m]) for one in dropped), Counter()) for m in dropped[0]}
         )
         attributes["notes"] = "\n".join(dict.fromkeys(n for step in steps for n in step.attrs["notes"].splitlines()))
-    coordinates = {**last.coords, "time": np.array(times or range(len(steps)), dtype=float)}
+    dated = are_dates(times := times or [])
+    unit = toml.parse(attributes.get("case", "")).get("flow", {}).get("time_unit", "days") if dated else "days"
+    labels = labels_for(times, unit, surveys or [{}] * len(steps))
+    entries = [label._asdict() | {"date": label.date and label.date.isoformat()} for label in labels]
+    attributes["steps"] = json.dumps(entries, ensure_ascii=False)
+    since = {"units": f"{unit} since {labels[0].date}"} if dated else {}  # by which xarray gives the dates back
+    coordinates = {**last.coords, "time": ("time", [label.time for label in labels], since)}
     return described(xr.Dataset(variables, coords=coordinates, attrs=attributes))
 
 

@@ -178,5 +178,7 @@ def described(result: xr.Dataset) -> xr.Dataset:
     for name, variable in result.drop_vars(TOPOLOGY, errors="ignore").variables.items():
         units, meaning = _description(str(name))
         units = "1/m3" if is_volume(result) and str(name).endswith("_coverage") else units
+        if name == "time" and " since " in variable.attrs.get("units", ""):
+            units, meaning = variable.attrs["units"], "Time"
         variable.attrs.update(units=units, long_name=meaning)
     return with_ugrid(result)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import islice, pairwise
+from operator import getitem
 from typing import NamedTuple
 
 _MONTHS = (
@@ -100,13 +101,15 @@ def _readings(texts: Sequence[str], forms: Iterable[str]) -> Iterator[Reading]:
         )
         has_day, has_year = "d" in form.lower(), "y" in form.lower()
         pattern = re.compile(opening + fields + (ending + _CLOCK if has_day and has_year else r"(?!\d)" * bool(ending)))
-        found = [_first_date(pattern, text) for text in plain]
-        if not texts or not all(found):
+        if not texts or not all(found := [dict(_dates_in(pattern, text)) for text in plain]):
             continue
-        dates, rest = map(list, zip(*filter(None, found), strict=True))
-        yield Reading(dates, rest, has_day and has_year)
-        if not has_year and (wrapped := _over_new_year(dates)):
-            yield Reading(wrapped, rest, False)
+        # In "line2_03_05_24" a date may begin at the 2 or at the 03, but it does so in all the texts.
+        places = [[place] * len(found) for place in found[0] if all(place in each for each in found)]
+        for chosen in places or [list(map(min, found))] * all(len(each) == 1 for each in found):
+            dates, rest = map(list, zip(*map(getitem, found, chosen), strict=True))
+            yield Reading(dates, rest, has_day and has_year)
+            if not has_year and (wrapped := _over_new_year(dates)):
+                yield Reading(wrapped, rest, False)
 
 
 def _plain(text: str) -> str:
@@ -115,7 +118,8 @@ def _plain(text: str) -> str:
     return "".join(sign for sign in unicodedata.normalize("NFD", parted.lower()) if not unicodedata.combining(sign))
 
 
-def _first_date(pattern: re.Pattern[str], text: str) -> tuple[datetime, str] | None:
+def _dates_in(pattern: re.Pattern[str], text: str) -> Iterator[tuple[int, tuple[datetime, str]]]:
+    """By the count of numbers before it, each date and the text without it."""
     start = 0
     while found := pattern.search(text, start):
         start, parts = found.start() + 1, {key: value for key, value in found.groupdict().items() if value}
@@ -127,11 +131,11 @@ def _first_date(pattern: re.Pattern[str], text: str) -> tuple[datetime, str] | N
             continue
         hour = int(parts.get("hour", parts.get("whole", 0)))
         hour = hour % 12 + 12 * (parts["half"] == "p") if "half" in parts else hour
-        if hour > 23:
-            return day, text[: found.start()] + text[max(map(found.end, ("year", "month", "day"))) :]
-        clock = day.replace(hour=hour, minute=int(parts.get("minute", 0)), second=int(parts.get("second", 0)))
-        return clock, text[: found.start()] + text[found.end() :]
-    return None
+        end = max(map(found.end, ("year", "month", "day"))) if hour > 23 else found.end()
+        if hour <= 23:
+            day = day.replace(hour=hour, minute=int(parts.get("minute", 0)), second=int(parts.get("second", 0)))
+        before = text[: found.start()]
+        yield len(re.findall(r"\d+", before)), (day, before + text[end:])
 
 
 def _over_new_year(dates: list[datetime]) -> list[datetime]:

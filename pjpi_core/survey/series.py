@@ -1,16 +1,10 @@
 """Repeated surveys, whose files may list different sensors and readings."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from pjpi_core.survey.data import REMOTE, Survey
-
-
-def name_order(name: str) -> list[str | int]:
-    """Sorts step 2 before step 10."""
-    return [int(part) if index % 2 else part.lower() for index, part in enumerate(re.split(r"(\d+)", name))]
 
 
 def on_common_sensors(steps: list[Survey]) -> list[Survey]:

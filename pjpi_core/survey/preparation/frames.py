@@ -6,6 +6,7 @@ import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, key
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import ground_surface
 from pjpi_core.survey.map_line import across, along, on_map
@@ -14,7 +15,8 @@ from pjpi_core.survey.map_line import across, along, on_map
 def moved(survey: Survey, shift: tuple[float, ...], *, reverse: bool = False) -> Survey:
     """Mirrored about its middle if so asked, and then shifted. Its place on the map stays."""
     if len(shift) == 3 and shift[1]:
-        raise InputError(f"{survey.kind}.shift has a y of {shift[1]:g} m, but the case is 2D. Give [x, z].")
+        words = "{shift} has a y of {y:g} m, but the case is 2D. Give [x, z]."
+        raise InputError(Message("shift-in-y", words, shift=key(f"{survey.kind}.shift"), y=shift[1]))
     x, shift = survey.sensors[:, 0], (shift[0], shift[-1])
     scale, offset = np.array([-1.0 if reverse else 1.0, 1.0]), np.add(shift, [reverse * (x.min() + x.max()), 0.0])
     ground = None if survey.ground is None else (survey.ground * scale + offset)[:: int(scale[0])]

@@ -1,22 +1,24 @@
 """Whether two surveys lie on the same ground, and what would bring them there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
+from pjpi_core.messages import Message, key
+from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.preparation.frames import moved, overlap, used
+from pjpi_core.survey.preparation.topography import is_on_map
 from pjpi_core.survey.strings import spacing_of
 
 _HEIGHT_TOLERANCE = 1.0  # sensor spacings
 _TELLING_RELIEF = 0.05  # sensor spacings; surfaces that differ by less agree within the levelling
 _FAR_BETTER = 3.0  # times less scatter, for which another position is believed
 _FEWEST_HEIGHTS = 8
-_APART = "ERT and traveltime surveys seem to be in different frames"
 
 
 @dataclass(frozen=True)
@@ -30,20 +32,48 @@ class Mismatch:
     shift: tuple[float, ...]
     basis: str
     reverse: bool
+    ground_too: bool = False
+    """Whether the picks have a topography of their own, which has to move with them."""
 
     @property
-    def message(self) -> str:
-        """With the keys of a case file."""
-        mend = "Set traveltime.reverse = true (or false, if it is true), and add" if self.reverse else "Add"
-        return (
-            f"the {_APART}: {self.cause}. {mend} {list(self.shift)} to traveltime.shift, which {self.basis}. "
-            "If the positions are right, set traveltime.aligned = true."
+    def message(self) -> Message:
+        words = (
+            "the ERT and traveltime surveys seem to be in different frames: {cause}. "
+            + ("Set {reverse} = true (or false, if it is true), and add" if self.reverse else "Add")
+            + " {by} to {shift}, which {basis}. "
+            + "Move the x of {topography} likewise, or turn on {topography_moves}. " * self.ground_too
+            + "If the positions are right, turn on {aligned}."
         )
+        names = ("reverse", "shift", "topography", "topography_moves", "aligned")
+        keys = {name: key(f"traveltime.{name}") for name in names}
+        return Message("frame-mismatch", words, cause=self.cause, by=list(self.shift), basis=self.basis, **keys)
 
     @property
     def in_words(self) -> str:
-        mend = "Reverse it, and add" if self.reverse else "Add"
-        return f"The {_APART}: {self.cause}. {mend} {list(self.shift)} to the traveltime shift, which {self.basis}."
+        """Beside a button that makes the repair."""
+        line = "the seismic line" + " and its topography" * self.ground_too
+        mend = f"Reverse {line}, and add" if self.reverse else "Add"
+        return (
+            f"The ERT and traveltime surveys seem to be in different frames: {self.cause}. {mend} {list(self.shift)} "
+            f"to the traveltime shift, which {self.basis}."
+        )
+
+    def repair(self, picks: Section) -> dict[str, Any]:
+        """The settings that bring the traveltime survey there."""
+        before = np.insert(picks.shift, 1, 0) if len(picks.shift) < len(self.shift) else np.array(picks.shift)
+        before = before if len(before) == len(self.shift) else before[::2]
+        changes = {"shift": tuple((before + self.shift).round(6).tolist()), "reverse": picks.reverse != self.reverse}
+        if not self.ground_too:
+            return changes
+        table = np.array(picks.topography, dtype=float)
+        if len(self.shift) == 3:
+            table[:, :2] += self.shift[:2]
+        elif is_on_map(picks.topography):
+            return changes | {"topography_moves": True}
+        else:
+            x = picks.survey.sensors[:, 0] + before[0]
+            table[:, 0] = (x.min() + x.max() - table[:, 0] if self.reverse else table[:, 0]) + self.shift[0]
+        return changes | {"topography": table.round(6).tolist()}
 
 
 class _Match(NamedTuple):
@@ -56,7 +86,12 @@ class _Match(NamedTuple):
 
 def case_mismatch(case: Any, surveys: dict[str, Survey]) -> Mismatch | None:
     """That of a case's prepared surveys."""
-    return frame_mismatch(surveys)
+    picks, mismatch = case.traveltime, frame_mismatch(surveys)
+    if mismatch is None or not (mismatch.reverse or any(mismatch.shift[:-1])):
+        return mismatch
+    # Heights that were matched in another place belong to the line. A table that both surveys share is the ground.
+    own_table = bool(picks.topography) and picks.topography != case.ert.topography
+    return replace(mismatch, ground_too=own_table and not picks.topography_moves)
 
 
 def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:

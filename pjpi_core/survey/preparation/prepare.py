@@ -1,12 +1,14 @@
 """From surveys as they were read to the surveys that are inverted."""
 
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, section
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.preparation.frames import moved, noting_other_y, on_line_of, sharing_heights
+from pjpi_core.survey.preparation.frames import noting_other_y, on_line_of, sharing_heights
 from pjpi_core.survey.preparation.quality import filtered, with_errors
 from pjpi_core.survey.preparation.space import in_one_dimension, placed_in_space, sharing_heights_in_space
-from pjpi_core.survey.preparation.topography import with_topography
+from pjpi_core.survey.preparation.steps import step_values
+from pjpi_core.survey.preparation.topography import placed_on_ground
 from pjpi_core.survey.preparation.water import under_water
 
 
@@ -22,7 +24,9 @@ def prepare_all(sections: dict[str, Section]) -> dict[str, Survey]:
     """
     for method, settings in sections.items():
         if (kind := settings.survey.kind) != method:
-            raise InputError(f"[{method}] names a file that holds {kind} data. Are the two files swapped?")
+            words = "{title} names a file that holds {kind} data. Are the two files swapped?"
+            raise InputError(Message("swapped-files", words, title=section(method), kind=kind))
+    sections = {method: _first_step(settings) for method, settings in sections.items()}
     surveys = in_one_dimension({method: settings.survey for method, settings in sections.items()})
     if any(survey.dimension == 3 for survey in surveys.values()):
         placed = sharing_heights_in_space({m: placed_in_space(survey, sections[m]) for m, survey in surveys.items()})
@@ -34,12 +38,17 @@ def prepare_all(sections: dict[str, Section]) -> dict[str, Survey]:
     }
 
 
+def _first_step(settings: Section) -> Section:
+    if not settings.later and not settings.remove_readings_by_step:
+        return settings
+    return type(settings)(**settings.param.values() | step_values(settings, 0))
+
+
 def _in_one_section(sections: dict[str, Section]) -> dict[str, Survey]:
     placed: dict[str, Survey] = {}
     for method, settings in sections.items():
         survey: Survey = settings.survey
         for other, earlier in placed.items():
             survey = on_line_of(noting_other_y(survey, sections[other].survey), earlier)
-        survey = with_topography(survey, settings.topography, settings.distance, settings.topography_distance)
-        placed[method] = moved(survey, settings.shift, reverse=settings.reverse)
+        placed[method] = placed_on_ground(survey, settings)
     return sharing_heights(placed)

@@ -7,9 +7,11 @@ import numpy as np
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, key, section
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
 from pjpi_core.survey.polarity import upright
+from pjpi_core.survey.preparation.steps import among
 from pjpi_core.survey.reciprocals import LEAST_PAIRS, fit_reciprocals, reciprocal_errors
 
 ASSUMED_RELATIVE_ERROR = 0.03
@@ -19,13 +21,21 @@ LEAST_FILE_ERROR = 0.005  # instruments report repeatability, which can be far b
 def filtered(survey: Survey, settings: Section) -> Survey:
     """Without the readings that the settings leave out, each counted under the first reason that applies."""
     rows = len(survey) + sum(survey.dropped.values())
-    for key, count in (("sensors", len(survey.sensors)), ("shots", len(survey.sensors)), ("rows", rows)):
-        count = max(count, int(survey.rows.max())) if key == "rows" else count
-        if (highest := max(getattr(settings, f"remove_{key}", []), default=0)) > count:
-            raise InputError(f"{survey.kind}.remove_{key} names number {highest}, but the survey has only {count}.")
+    sensors = len(survey.sensors)
+    counts = {"sensors": sensors, "shots": sensors, "rows": max(rows, int(survey.rows.max())), "readings": sensors}
+    for what, count in counts.items():
+        name = key(f"{survey.kind}.remove_{what}")
+        listed = getattr(settings, f"remove_{what}", [])
+        if what == "readings" and any(len(row) != survey.indices.shape[1] for row in listed):
+            words = "{name} must give {count} sensors for each reading."
+            raise InputError(Message("removed-reading", words, name=name, count=survey.indices.shape[1]))
+        if (highest := int(np.max(listed, initial=0))) > count:
+            words = "{name} names number {highest}, but the survey has only {count}."
+            raise InputError(Message("removed-number", words, name=name, highest=highest, count=count))
     faults: dict[str, Any] = {
         "sensor removed": np.isin(survey.indices + 1, settings.remove_sensors).any(axis=1),
         "row removed": np.isin(survey.rows, settings.remove_rows),
+        "reading removed": among(survey, settings.remove_readings),
     }
     if isinstance(survey, ErtSurvey):
         survey = upright(survey)
@@ -42,21 +52,24 @@ def filtered(survey: Survey, settings: Section) -> Survey:
         survey, left = survey.without(faulty[left], reason), left & ~faulty
     if len(survey) == 0:
         reasons = ", ".join(f"{reason}: {count}" for reason, count in survey.dropped.items())
-        raise InputError(f"the filters of [{survey.kind}] leave no reading ({reasons}). Widen them.")
+        words = "the filters of {title} leave no reading ({reasons}). Widen them."
+        raise InputError(Message("nothing-left", words, title=section(survey.kind), reasons=reasons))
     return survey
 
 
 def with_errors(survey: Survey, settings: Section) -> Survey:
     """Errors as the settings give them, else the file's, else assumed ones."""
-    is_ert = isinstance(survey, ErtSurvey)
+    is_ert, error_key = isinstance(survey, ErtSurvey), key(f"{survey.kind}.error")
     errors = survey.errors if settings.error is None else np.full(len(survey), float(settings.error))
     if is_ert and settings.reciprocal_errors:
         model = fit_reciprocals(survey)
         if model is None:
-            raise InputError(
-                f"ert.reciprocal_errors needs at least {LEAST_PAIRS} pairs of reciprocal readings, and the survey "
-                "has fewer. Set it to false and give ert.error."
+            words = (
+                "{name} needs at least {least} pairs of reciprocal readings, and the survey has fewer. Turn it off "
+                "and give {error}."
             )
+            name = key("ert.reciprocal_errors")
+            raise InputError(Message("few-reciprocals", words, name=name, least=LEAST_PAIRS, error=error_key))
         errors = model.relative + model.absolute / np.abs(survey.values) + (settings.error or 0.0)
         survey = survey.noting(
             f"{len(model.resistances)} reciprocal pairs give errors of {model.relative:.2%} + {model.absolute:.2g} ohm."
@@ -66,12 +79,14 @@ def with_errors(survey: Survey, settings: Section) -> Survey:
     if errors is None:
         error = ASSUMED_RELATIVE_ERROR * (1.0 if is_ert else float(np.median(survey.values)))
         errors, assumed = np.full(len(survey), error), f"{error:.0%}" if is_ert else f"{error * 1000:.2g} ms"
-        survey = survey.noting(f"The file gives no errors, so {assumed} is assumed. Set {survey.kind}.error.")
+        words = "The file gives no errors, so {assumed} is assumed. Set {error}."
+        survey = survey.noting(Message("errors-assumed", words, assumed=assumed, error=error_key))
     if not is_ert:
         return replace(survey, errors=errors + settings.relative_error * survey.values)
     if settings.error is None and survey.format != "arrays" and (small := np.sum(errors < LEAST_FILE_ERROR)):
         errors = np.maximum(errors, LEAST_FILE_ERROR)
-        survey = survey.noting(f"{small} errors are raised to {LEAST_FILE_ERROR:.1%}. Set ert.error to choose others.")
+        words = "{count} errors are raised to {least:.1%}. Set {error} to choose others."
+        survey = survey.noting(Message("errors-raised", words, count=small, least=LEAST_FILE_ERROR, error=error_key))
     return replace(survey, errors=errors + settings.absolute_error / np.abs(survey.values))
 
 
@@ -84,12 +99,14 @@ def _ert_faults(survey: ErtSurvey, settings: Section) -> dict[str, Mask]:
     }
     if settings.max_file_error is not None:
         if survey.errors is None:
-            raise InputError("ert.max_file_error is set, but the file gives no errors. Remove that key.")
+            words = "{limit} is set, but the file gives no errors. Remove that limit."
+            raise InputError(Message("idle-filter", words, limit=key("ert.max_file_error")))
         faults["error in the file too large"] = survey.errors > settings.max_file_error
     if settings.max_reciprocal_error is not None:
         differences = reciprocal_errors(survey)
         if np.isnan(differences).all():
-            raise InputError("ert.max_reciprocal_error is set, but no reading has a reciprocal. Remove that key.")
+            words = "{limit} is set, but no reading has a reciprocal. Remove that limit."
+            raise InputError(Message("idle-filter", words, limit=key("ert.max_reciprocal_error")))
         faults["reciprocal error too large"] = differences > settings.max_reciprocal_error
     return faults
 

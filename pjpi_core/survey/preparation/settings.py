@@ -20,6 +20,28 @@ class Shift(param.NumericTuple):
             raise ValueError("must be two numbers, [x, z], or in 3D three, [x, y, z]")
 
 
+class Readings(param.List):
+    """Readings by the numbers of their sensors; or, if `by_step`, one list of those for each time step."""
+
+    __slots__ = ["by_step"]
+
+    def __init__(self, default: Any = param.Undefined, *, by_step: bool = False, **params: Any) -> None:
+        self.by_step = by_step
+        super().__init__(default, **params)
+
+    def _validate(self, val: Any) -> None:
+        lists = val if self.by_step and isinstance(val, list) else [val]
+        if not all(isinstance(rows, list) and all(map(_is_reading, rows)) for rows in lists):
+            raise ValueError(
+                f"must be {'one list for each time step, each ' * self.by_step}a list of readings: [A, B, M, N] or "
+                "[shot, geophone], counted from 1, with 0 for a remote electrode"
+            )
+
+
+def _is_reading(row: Any) -> bool:
+    return isinstance(row, list) and len(row) in (2, 4) and all(type(n) is int and 0 <= n < 2**31 for n in row)
+
+
 def _plain(item: Any) -> Any:
     return item.item() if isinstance(item, np.generic) else item
 
@@ -54,9 +76,23 @@ class DataSettings(Section):
         label="Topography x is",
         doc="How the topography table measures x: the same as the sensors, horizontally, or along the ground.",
     )
+    topography_moves = param.Boolean(
+        False,
+        label="Topography moves with the line",
+        doc="Reverse and shift the table too, as it is in the x of the survey's file. Otherwise the ground stays.",
+    )
     robust = param.Boolean(False, label="Robust weighting", doc="Give less weight to readings that stand far out.")
     remove_sensors = Numbers([], label="Removed sensors", doc="Their readings are left out. Counted from 1.")
     remove_rows = Numbers([], label="Removed rows", doc="Data rows of the file that are left out. Counted from 1.")
+    remove_readings = Readings([], label="Removed readings", doc="By their sensors. They are left out of every step.")
+    remove_readings_by_step = Readings(
+        [], by_step=True, label="Readings removed by step", doc="For each time step, those left out of it alone."
+    )
+
+    @property
+    def is_moved(self) -> bool:
+        """Whether it matters if the topography moves with the line."""
+        return bool(self.topography) and bool(self.reverse or any(self.shift[:-1]))
 
     @never_raising
     def __repr__(self) -> str:

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, key
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import borehole_labels, buried, ground_surface
@@ -35,11 +36,12 @@ def _in_space(survey: Survey, cause: str) -> Survey:
     if survey.dimension == 3:
         return survey
     if (positions := map_positions(survey)) is None:
-        raise InputError(
-            f"{cause[0].lower()}{cause[1:]}, but the {survey.kind} survey is a line whose place on the map is not "
-            f"known. Give its file with a start and an end under [[{survey.kind}.lines]], or its sensors as x, y and "
-            "z. If they are that already, set the option dimension to 3."
+        words = (
+            "{cause}, but the {kind} survey is a line whose place on the map is not known. Give its file with a start "
+            "and an end under [[{kind}.lines]], or its sensors as x, y and z. If they are that already, set the "
+            "option dimension to 3."
         )
+        raise InputError(Message("line-beside-volume", words, cause=cause[0].lower() + cause[1:], kind=survey.kind))
     where = f"at y = {positions[0, 1]:.10g} m" if np.ptp(positions[:, 1]) == 0 else "by its map coordinates"
     return lifted(survey, positions).noting(f"{cause}, so this line is placed in 3D, {where}.")
 
@@ -71,16 +73,24 @@ def placed_in_space(survey: Survey, settings: Section) -> Survey:
     """On the topography of the settings, and shifted."""
     method = survey.kind
     if settings.reverse:
-        raise InputError(f"{method}.reverse mirrors a line, and the case is 3D. Remove it, and correct the positions.")
-    for key in ("distance", "topography_distance"):
-        if getattr(settings, key) == "tape":
-            raise InputError(
-                f'{method}.{key} = "tape" is for a line, and the case is 3D, where x and y are horizontal. Remove it. '
-                f"A taped line can be placed under [[{method}.lines]]."
+        words = "{reverse} mirrors a line, and the case is 3D. Remove it, and correct the positions."
+        raise InputError(Message("for-lines-only", words, reverse=key(f"{method}.reverse")))
+    for name in ("distance", "topography_distance"):
+        if getattr(settings, name) == "tape":
+            words = (
+                '{distance} = "tape" is for a line, and the case is 3D, where x and y are horizontal. Remove it. '
+                "A taped line can be placed under [[{method}.lines]]."
             )
-    if settings.topography:
-        survey = _on_topography(survey, np.array(settings.topography, dtype=float))
+            raise InputError(Message("for-lines-only", words, distance=key(f"{method}.{name}"), method=method))
     shift = np.insert(settings.shift, 1, 0) if len(settings.shift) == 2 else np.array(settings.shift)
+    if not settings.topography:
+        return _shifted(survey, shift)
+    over_ground = shift * [1, 1, 0] * (not settings.topography_moves)
+    laid = _on_topography(_shifted(survey, over_ground), np.array(settings.topography, dtype=float))
+    return _shifted(laid, shift - over_ground)
+
+
+def _shifted(survey: Survey, shift: Floats) -> Survey:
     ground = None if survey.ground is None else survey.ground + shift
     moved = replace(survey, sensors=survey.sensors + shift, ground=ground)
     if ground is None and shift[2] and (below := buried(survey.sensors)).any():
@@ -94,15 +104,18 @@ def placed_in_space(survey: Survey, settings: Section) -> Survey:
 def _on_topography(survey: Survey, table: Floats) -> Survey:
     """Buried sensors keep their depth, or in boreholes with elevations, those."""
     if table.shape[1] != 3:
-        raise InputError(f"{survey.kind}.topography has rows of x and z, and the case is 3D. Give rows of x, y and z.")
+        words = "{table} has rows of x and z, and the case is 3D. Give rows of x, y and z."
+        raise InputError(Message("topography-of-line", words, table=key(f"{survey.kind}.topography")))
     sensors, used = survey.sensors, survey.sensors[survey.used_sensors]
     gaps = np.maximum(table.min(axis=0) - used.max(axis=0), used.min(axis=0) - table.max(axis=0))[:2]
     if gaps.max() > 0.1 * np.ptp(used, axis=0).max():
-        raise InputError(
-            f"{survey.kind}.topography lies around x = {table[:, 0].mean():.0f} m, y = {table[:, 1].mean():.0f} m, and "
-            f"the sensors around x = {used[:, 0].mean():.0f} m, y = {used[:, 1].mean():.0f} m. Give the table in the "
-            "coordinates of the survey's file."
+        words = (
+            "{table} lies around {ground}, and the sensors around {sensors}. Give the table in the coordinates of "
+            "the survey's file, plus any shift."
         )
+        ground, middle = ("x = {:.0f} m, y = {:.0f} m".format(*points.mean(axis=0)) for points in (table, used))
+        name = key(f"{survey.kind}.topography")
+        raise InputError(Message("topography-elsewhere", words, table=name, ground=ground, sensors=middle))
     if beyond := count_beyond(table, used):
         survey = survey.noting(
             f"{beyond} sensor{' lies' if beyond == 1 else 's lie'} beyond the topography table, where the ground has "

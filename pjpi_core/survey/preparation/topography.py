@@ -1,46 +1,83 @@
 """Heights from a separate table, and distances that were taped along the ground."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, key
+from pjpi_core.settings.section import Section
 from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.map_line import along, fit_line, on_map
+from pjpi_core.survey.preparation.frames import moved
 
 _LEVELLING = 0.05  # m by which two surveys of one point may differ
 
 
-def with_topography(survey: Survey, table: list[list[float]], distance: str, table_distance: str) -> Survey:
-    """Lay the sensors on the table's surface, with horizontal x. Buried ones keep their depth."""
+def placed_on_ground(survey: Survey, settings: Section) -> Survey:
+    """Reversed, shifted and on its topography. The sensors move over the ground; a shift in z lifts both."""
+    table, shift, reverse = settings.topography, settings.shift, settings.reverse
+    laying = table, settings.distance, settings.topography_distance
+    # Sensors with a place on the map keep it, whatever their x is called.
+    if not settings.is_moved or (survey.line is not None and is_on_map(table)):
+        return moved(with_topography(survey, *laying), shift, reverse=reverse)
+    if settings.topography_moves:
+        words = "The topography is reversed and shifted with the sensors. To move them over it, turn off {moves}."
+        survey = survey.noting(Message("topography-moves", words, moves=key(f"{survey.kind}.topography_moves")))
+        return moved(with_topography(survey, *laying), shift, reverse=reverse)
+    move = partial(moved, shift=(*shift[:-1], 0.0), reverse=reverse)
+    return moved(with_topography(survey, *laying, move), (0.0, shift[-1]))
+
+
+def is_on_map(table: list[list[float]]) -> bool:
+    """Whether it has eastings and northings, and not distances along a line."""
+    return len(table[0]) == 3 and len({row[1] for row in table}) > 1
+
+
+def with_topography(
+    survey: Survey,
+    table: list[list[float]],
+    distance: str,
+    table_distance: str,
+    move: Callable[[Survey], Survey] | None = None,
+) -> Survey:
+    """Lay the sensors on the table's surface, with horizontal x, after any `move`. Buried ones keep their depth."""
     if not table and distance == "horizontal":
         return survey
-    x, z = survey.sensors.T
-    surface, underground = ground_surface(survey.sensors, survey.ground), buried(survey.sensors, survey.ground)
-    below = z - np.interp(x, *surface.T)
     taped = distance == "tape"
-    if taped and (survey.horizontal or _is_levelled(survey.sensors[~underground])):
-        survey = survey.noting(f"x is horizontal distance already, so {survey.kind}.distance is not applied again.")
+    if taped and (survey.horizontal or _is_levelled(survey.sensors[~buried(survey.sensors, survey.ground)])):
+        words = "x is horizontal distance already, so {distance} is not applied again."
+        survey = survey.noting(Message("horizontal-already", words, distance=key(f"{survey.kind}.distance")))
         if not table:
             return survey
         distance = "horizontal"
     if table:
-        surface, survey = _profile(np.array(table, dtype=float), survey)
-        if len(table[0]) == 3 and np.ptp(np.array(table)[:, 1]) > 0:
-            table_distance = "horizontal"
+        profile, survey = _profile(np.array(table, dtype=float), survey)
+        table_distance = "horizontal" if is_on_map(table) else table_distance
         taped = taped if table_distance == "same" else table_distance == "tape"
+        if move:
+            survey = replace(move(survey), line=survey.line) if is_on_map(table) else move(survey)
+    x, z = survey.sensors.T
+    own = ground_surface(survey.sensors, survey.ground)
+    surface, below = profile if table else own, z - np.interp(x, *own.T)
     tape, horizontal = _both_distances(surface, taped, survey.kind)
     known = tape if distance == "tape" else horizontal
     reach = np.clip(x, known[0], known[-1])
     outside = np.count_nonzero(np.abs(x - reach)[survey.used_sensors] > 1e-6)
     if outside == len(survey.used_sensors):
-        raise InputError(
-            f"{survey.kind}.topography runs from x = {known[0]:g} to {known[-1]:g} m, and the sensors from "
-            f"{x.min():g} to {x.max():g} m. Give the table in the x of the survey's file."
+        words = "{table} runs from x = {first:g} to {last:g} m, and the sensors from {low:g} to {high:g} m. " + (
+            "Give the table in the x of the shifted line, or turn on {moves}."
+            if move
+            else "Give the table in the x of the survey's file."
         )
+        names = {"table": key(f"{survey.kind}.topography"), "moves": key(f"{survey.kind}.topography_moves")}
+        ends = {"first": known[0], "last": known[-1], "low": x.min(), "high": x.max()}
+        raise InputError(Message("topography-elsewhere", words, **names, **ends))
     if outside:
         survey = survey.noting(
             f"{outside} sensor{' lies' if outside == 1 else 's lie'} beyond the topography table, where the ground is "
@@ -104,7 +141,13 @@ def _profile(table: Floats, survey: Survey) -> tuple[Floats, Survey]:
                 x, survey = track, survey.noting(words)
     x, slot = np.unique(x, return_inverse=True)
     if len(x) < 2:
-        raise InputError(f"{survey.kind}.topography needs heights at two or more different x.")
+        raise InputError(
+            Message(
+                "topography-short",
+                "{table} needs heights at two or more different x.",
+                table=key(f"{survey.kind}.topography"),
+            )
+        )
     heights = np.bincount(slot, table[:, -1]) / np.bincount(slot)
     if len(x) < len(table):
         survey = survey.noting("Heights that the topography table gives at one x are averaged.")
@@ -115,9 +158,12 @@ def _both_distances(surface: Floats, taped: bool, method: str) -> tuple[Floats, 
     """Along the ground and horizontally. The two agree at 0, or at the end nearest to it."""
     given, (steps, rises) = surface[:, 0], np.diff(surface, axis=0).T
     if taped and (steep := np.abs(rises) >= steps).any():
+        words = (
+            "after x = {x:g} m the ground rises or falls by more than the distance along it, so x cannot be a tape "
+            'distance. Set {distance} = "horizontal", or correct the heights.'
+        )
         raise InputError(
-            f"after x = {given[steep.argmax()]:g} m the ground rises or falls by more than the distance along it, so x "
-            f'cannot be a tape distance. Set {method}.distance = "horizontal", or correct the heights.'
+            Message("too-steep-for-tape", words, x=given[steep.argmax()], distance=key(f"{method}.distance"))
         )
     other = np.concatenate([[0], np.cumsum(np.sqrt(steps**2 - rises**2 if taped else steps**2 + rises**2))])
     anchor = np.clip(0, given[0], given[-1])

@@ -17,8 +17,8 @@ from pjpi_core.errors import InputError
 from pjpi_core.layered.curves import CURVES
 from pjpi_core.methods import METHODS
 from pjpi_core.survey import Survey
+from pjpi_core.survey.order import name_order
 from pjpi_core.survey.preparation.prepare import prepare
-from pjpi_core.survey.series import name_order
 from pjpi_core.survey.tables.errors import NeedsSensors
 from pjpi_core.survey.tables.points import read_numbered_points
 
