@@ -5,10 +5,14 @@ STAMP := .venv/.installed
 # Libraries are compiled when they are first imported. Without their bytecode, every start takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint docs browser check-wheel check-lowest check-platforms
+.PHONY: run quick test lint docs browser check-wheel check-lowest check-platforms
 
 run: $(STAMP)
 	$(BIN)/pjpi serve $(ARGS)
+
+# Without the tests that tests/conftest.py calls slow. Mark those that it lists at the end as slow too.
+quick: $(STAMP)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" --durations=0 --durations-min=5 $(ARGS)
 
 test: browser
 	$(BIN)/pytest -n 2 --dist loadfile --durations=25 $(ARGS)
@@ -18,6 +22,8 @@ lint: $(STAMP)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	@sh .ci/system-packages npm || true
+	$(BIN)/python .ci/check_js.py
 
 # The manual, as a site that opens from build/manual/index.html.
 docs: $(STAMP)

@@ -2,6 +2,20 @@ from pathlib import Path
 
 import pytest
 
+TESTS = Path(__file__).parent
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: needs a long inversion or a browser, so `make quick` leaves it out")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test is slow if it is marked so, needs a browser, or lies in a file of whole runs, named test_*runs.py."""
+    for item in items:
+        if item.path.is_relative_to(TESTS / "browser") or item.path.match("test_*runs.py"):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def own_work_folder(tmp_path_factory):

@@ -12,6 +12,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
 from pjpi_core.mesh.mesh import Mesh, cross
 from pjpi_core.mesh.scatter import MAX_CELLS
+from pjpi_core.messages import Message, key
 
 FORMAT_VERSION = 1
 _LARGEST_COORDINATE = 1e9  # m, beyond any map projection
@@ -79,11 +80,12 @@ def mesh_named(name: Any, folder: Path, fetch: Callable[[str], bytes] | None) ->
     if name is None:
         return None
     if not isinstance(name, str) or "\0" in name:
-        raise InputError("mesh.file must be the mesh's path in quotes.")
+        raise InputError(Message("mesh.file", "{file} must be the mesh's path in quotes.", file=key("mesh.file")))
     try:
         content = fetch(name) if fetch else (folder / name).read_bytes()
     except OSError as error:
-        raise InputError(f"{name}: cannot be read ({error.strerror}). Check mesh.file.") from error
+        words = "{name}: cannot be read ({cause}). Check {file}."
+        raise InputError(Message("mesh.file", words, name=name, cause=error.strerror, file=key("mesh.file"))) from error
     return parse_mesh(content, name)
 
 

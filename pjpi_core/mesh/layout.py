@@ -26,6 +26,8 @@ _FINER_UNDER_WATER = 0.7  # calibrating on uniform ground mends less where water
 PADDING = 8.0  # times the size of the imaged area
 _DEPTH_PER_SPREAD = 1 / 3
 _SNAP = 0.1  # a station this many spacings from another sensor shares its node
+_FARTHEST = 1e8  # m; beyond any map coordinate, even with the number of its zone in front
+_DEEPEST_WATER = 12_000  # m
 MESH_KEYS = {"size": key("mesh.cell_size"), "depth": key("mesh.depth")}
 
 
@@ -119,6 +121,9 @@ def plan_layout(surveys: dict[str, Survey], cell_size: float | None = None, dept
     points, point_of, sizes, underground = merge_sensors(surveys, placed, underground_of, spacings)
     check_lengths(points, spacing, cell_size, depth)
     if (level := getattr(surveys.get("ert"), "water_level", None)) is not None:
+        if (above := level - points[:, 1].max()) > _DEEPEST_WATER:
+            words = "{level} lies {above:.3g} m above the electrodes, deeper than any sea. Give it as a height, in m."
+            raise InputError(Message("mesh.water", words, level=key("ert.water_level"), above=above))
         sizes = np.where(~underground & (points[:, 1] < level), _FINER_UNDER_WATER * sizes, sizes)
     if cell_size is not None:
         sizes = np.full(len(points), cell_size)
@@ -159,8 +164,11 @@ def sensor_spacing(survey: Survey) -> float:
     """The median distance between neighbouring electrodes, or geophones."""
     receivers = survey.used_sensors if survey.kind == "ert" else np.unique(survey.indices[:, 1])
     positions = np.unique(survey.sensors[receivers if len(receivers) > 2 else survey.used_sensors], axis=0)
-    if len(positions) < 2:
-        raise InputError(f"all {survey.kind} sensors lie at one point. Check the file's coordinate columns.")
+    if (farthest := np.abs(positions).max()) > _FARTHEST or len(positions) < 2:
+        fault = f"lie up to {farthest:.3g} m from the origin" if farthest > _FARTHEST else "all lie at one point"
+        words = "the {method} sensors {fault}. Check the file's coordinate columns, {shift} and {topography}."
+        placing = {name: key(f"{survey.kind}.{name}") for name in ("shift", "topography")}
+        raise InputError(Message("mesh.sensors", words, method=survey.kind, fault=fault, **placing))
     return median_gap(positions)
 
 

@@ -85,9 +85,9 @@ class Regions(Section):
     untrusted_above = Surface(
         [], label="Untrusted above", doc="In 3D: x, y and z (m) of points that a surface is laid through."
     )
-    untrusted_below = Surface([], label="Untrusted below", doc="Likewise, for the ground below a surface.")
+    untrusted_below = Surface([], label="Untrusted below", doc="In 3D: x, y and z (m) of points of a surface.")
     untrusted_bodies = Bodies([], label="Untrusted bodies", doc="In 3D: outlines, each with a range across its plane.")
-    trusted_bodies = Bodies([], label="Trusted bodies", doc="Likewise, for trusted areas.")
+    trusted_bodies = Bodies([], label="Trusted bodies", doc="In 3D: if there are any, the law holds only in them.")
 
 
 class LawUncertainty(Section):

@@ -18,6 +18,7 @@ _KINDS = (
     (param.String, "text in quotes"),
     (param.List, "a list"),
     (param.Dict, "a table"),
+    (param.ClassSelector, "a name in quotes, or a number"),
     (param.Tuple, "two numbers"),
     (param.Integer, "a whole number"),
 )
@@ -26,7 +27,7 @@ _BRIEF = reprlib.Repr()
 _BRIEF.maxstring, _BRIEF.maxlevel = _SHOWN, 4
 
 
-def keys_of(section: param.Parameterized) -> list[str]:
+def keys_of(section: param.Parameterized | type[param.Parameterized]) -> list[str]:
     return [key for key in section.param if key not in _NOT_SETTINGS and not section.param[key].constant]
 
 
@@ -98,8 +99,6 @@ def expected(parameter: param.Parameter) -> str:
     """What a setting takes, for messages, the help of flags and the manual."""
     if hasattr(parameter, "expected"):
         return str(parameter.expected)
-    if isinstance(parameter, param.ClassSelector):
-        return "a name in quotes, or a number"
     if isinstance(parameter, param.Selector):
         return f"one of: {', '.join(str(each) for each in parameter.objects if each is not None)}"
     kind = next((words for each, words in _KINDS if isinstance(parameter, each)), "a number")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -50,8 +51,8 @@ def _keep_elsewhere(result: Dataset, stem: str) -> Path | None:
             folder = Path(tempfile.mkdtemp(prefix="pjpi-", dir=place))  # new, and closed to other users
             try:
                 save_result(result, folder / f"{stem}.nc")
-            except InputError:
-                folder.rmdir()
+            except BaseException:  # also a signal
+                shutil.rmtree(folder)
                 raise
             return folder / f"{stem}.nc"
     return None

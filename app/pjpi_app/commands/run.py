@@ -15,11 +15,12 @@ from typing import TYPE_CHECKING
 
 from pjpi_app.commands.console import expendable_output
 from pjpi_app.commands.destination import EXPORTS, check_destination, format_note, grid_content, write_result
+from pjpi_app.commands.flags import add_weight_flags, apply_weight_flags, weights_report
 from pjpi_app.commands.layers import invert_layers
 from pjpi_app.commands.rescue import save_or_rescue
 from pjpi_app.sources import CASE_HELP, load_case
-from pjpi_app.threads import add_threads_argument, cap_threads
-from pjpi_app.wording import METHOD_TITLES, describe_fit, warnings_of
+from pjpi_app.threads import add_threads_argument
+from pjpi_app.wording import METHOD_TITLES, describe_fit
 from pjpi_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,23 +29,14 @@ if TYPE_CHECKING:
     from pjpi_core.case import Case
 
 LONG = 30  # seconds, from which a run is announced with its estimate
-WEIGHT_FLAGS = {
-    "tt-weight": (("tt_weight",), "weight of the traveltimes against the ERT readings"),
-    "alpha": (("alpha_ert", "alpha_tt"), "regularisation weight of both methods"),
-    "beta": (("beta_ert", "beta_tt"), "Levenberg-Marquardt damping of both methods"),
-    "delta": (("delta",), "weight of the cross-gradients"),
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    from pjpi_core.settings.schemes import LAYERED_SCHEMES, SCHEMES
+
     parser.add_argument("case", metavar="CASE", help=CASE_HELP)
-    parser.add_argument(
-        "--scheme",
-        required=True,
-        metavar="S",
-        help="ert, tt, ert-petro, tt-petro, separate, jsi, scci, cpi, jpi, pjpi, psjpi, pjpi-scci, pjpi-auto or flow; "
-        "for flat layers, layers-separate, layers-structural or layers-physical",
-    )
+    schemes = f"{', '.join(SCHEMES)}; for flat layers, {', '.join(LAYERED_SCHEMES)}"
+    parser.add_argument("--scheme", required=True, metavar="S", help=schemes)
     parser.add_argument(
         "--out",
         required=True,
@@ -52,15 +44,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="RESULT.nc",
         help=f"the file to write: .nc holds everything; {', '.join(EXPORTS)} are exports",
     )
-    for flag, (_, meaning) in WEIGHT_FLAGS.items():
-        parser.add_argument(
-            f"--{flag}", type=float, metavar=flag[0].upper(), help=f"{meaning}; overrides the case file"
-        )
+    parser.add_argument(
+        "--start", type=Path, metavar="RESULT.nc", help="an earlier result to start from; it may be the same as --out"
+    )
     add_threads_argument(parser)
+    add_weight_flags(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    cap_threads(arguments.threads)
     # Half a second would go into searching the libraries' objects for garbage, at import and again at exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -89,14 +80,15 @@ def without_dask() -> Iterator[None]:
 
 def invert_and_save(arguments: argparse.Namespace) -> None:
     from pjpi_core.case import Case
+    from pjpi_core.results.verdict import warnings_of
 
     case = load_case(arguments.case)
+    apply_weight_flags(case, arguments)
     if isinstance(case, Case):
         result, report = invert_section(case, arguments)
     else:
-        for flag in WEIGHT_FLAGS:
-            if getattr(arguments, flag.replace("-", "_")) is not None:
-                raise InputError(f"--{flag} is for sections. The curves of flat layers are weighted by their errors.")
+        if arguments.start:
+            raise InputError("--start is for sections and 3D surveys. Flat layers start from their settings.")
         result, report = invert_layers(case, arguments.scheme, arguments.out)
     save_or_rescue(result, arguments.out, write_result)
     print(*(f"Note: {note}" for note in result.attrs.get("notes", "").splitlines()), *report, sep="\n")
@@ -109,41 +101,27 @@ def invert_section(case: Case, arguments: argparse.Namespace) -> tuple[Dataset, 
     from tqdm import tqdm
 
     from pjpi_core import SCHEMES
-    from pjpi_core.results import calibration_of
+    from pjpi_core.results import calibration_of, load_result
     from pjpi_core.results.grid import GRID_SUFFIXES
 
-    for flag in WEIGHT_FLAGS:
-        override_weight(case, flag, getattr(arguments, flag.replace("-", "_")))
+    start = load_result(arguments.start) if arguments.start else None
     case.check(arguments.scheme)
-    if _is_3d(case) and arguments.out.suffix.lower() in GRID_SUFFIXES:
+    if case.kind == "volume" and arguments.out.suffix.lower() in GRID_SUFFIXES:
         raise InputError(f"{arguments.out}: a grid is flat, and this survey is 3D. End --out in .nc, .vtk or .csv.")
     print_readings(case, SCHEMES[arguments.scheme].methods)
-    if (estimate := case.estimate(arguments.scheme)).seconds > LONG or _is_3d(case):
+    if (estimate := case.estimate(arguments.scheme)).seconds > LONG or case.kind == "volume":
         print(estimate)
 
     layout = "{desc} {bar:20} iteration {n} of at most {total} [{elapsed}{postfix}]"
     with tqdm(desc=arguments.scheme, total=case.solver.max_iterations, bar_format=layout) as bar:
-        for step in case.iterate(arguments.scheme):
-            bar.n = step.iteration
+        for step in case.iterate(arguments.scheme, start=start):
+            bar.n, bar.total = step.iteration, max(bar.total, step.iteration)  # The limit counts for each stage.
             stage = "" if step.stop_reason else step.stage
             bar.set_postfix_str("; ".join(filter(None, [f"chi2: {describe_fit(step.chi2)}", stage])))
     result = step.result()
     report = [f"chi2 after {step.iteration} iterations: {describe_fit(step.chi2)}", result.attrs["stop_reason"]]
+    report += weights_report(result, case)
     return result, report + ([str(calibration_of(result))] if "calibration" in result.attrs else [])
-
-
-def _is_3d(case: Case) -> bool:
-    return any(survey.dimension == 3 for survey in case.surveys().values())
-
-
-def override_weight(case: Case, flag: str, value: float | None) -> None:
-    if value is None:
-        return
-    keys, _ = WEIGHT_FLAGS[flag]
-    try:
-        case.apply({"weights": case.settings().get("weights", {}) | dict.fromkeys(keys, value)})
-    except InputError as error:
-        raise InputError(f"--{flag}: {error}") from error
 
 
 def print_readings(case: Case, methods: tuple[str, ...]) -> None:

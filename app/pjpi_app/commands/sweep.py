@@ -4,19 +4,20 @@ import argparse
 import sys
 from pathlib import Path
 
-from pjpi_app.commands.run import WEIGHT_FLAGS
+from pjpi_app.commands.flags import help_of
 from pjpi_app.sources import CASE_HELP, load_case
 from pjpi_core.errors import InputError
 
 SOME_FAILED = 1
+AXES = ("tt-weight", "alpha", "beta", "delta")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE", help=CASE_HELP)
     parser.add_argument("--scheme", required=True, metavar="S", help="as for pjpi run")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="a new folder, or one to resume")
-    for flag, (_, meaning) in WEIGHT_FLAGS.items():
-        parser.add_argument(f"--{flag}", action="append", default=[], metavar="X,Y,..", help=meaning)
+    for flag in AXES:
+        parser.add_argument(f"--{flag}", action="append", default=[], metavar="X,Y,..", help=help_of(flag))
     parser.add_argument("--ensemble", type=int, metavar="N", help="invert N noise realisations per combination")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler; default: a local cluster")
     parser.add_argument("--workers", type=int, metavar="N", help="local processes; default: by cores and memory")
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    names = {flag: flag.replace("-", "_") for flag in WEIGHT_FLAGS}
+    names = {flag: flag.replace("-", "_") for flag in AXES}
     axes = {name: numbers(flag, getattr(arguments, name)) for flag, name in names.items()}
     if not any(axes.values()) and arguments.ensemble is None:
         raise InputError("nothing to sweep. List weights, as in --tt-weight 0.1,2,10, or give --ensemble.")
