@@ -12,7 +12,10 @@ from pjpi_core.results.dimension import axes_in
 from pjpi_core.results.readings import map_line_of
 from pjpi_core.survey.map_line import on_map
 
-VTK_TRIANGLE, VTK_WEDGE = 5, 13
+VTK_TRIANGLE, VTK_HEXAHEDRON = 5, 12
+# VTK has reversed the order of a wedge's corners, so a wedge is inside out either in 9.5 or in 9.7. A hexahedron with
+# one upright edge twice is the same prism, and right in both.
+_PRISM_AS_HEXAHEDRON = [0, 2, 1, 1, 3, 5, 4, 4]
 
 
 def cell_variables(result: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -69,14 +72,16 @@ def vtk_bytes(result: xr.Dataset) -> bytes:
     Time steps are arrays of their own, such as `resistivity_step_00`, and the field `step_times` holds their times.
     """
     mesh = mesh_of(result)
-    (count, corners), flat = mesh.cells.shape, mesh.dimension == 2
+    flat = mesh.dimension == 2
+    cells = mesh.cells if flat else mesh.cells[:, _PRISM_AS_HEXAHEDRON]
+    count, corners = cells.shape
     blocks = [
         (
             f"POINTS {len(mesh.nodes)} double",
             (np.insert(mesh.nodes, 1, 0.0, axis=1) if flat else mesh.nodes).astype(">f8"),
         ),
-        (f"CELLS {count} {(corners + 1) * count}", np.insert(mesh.cells, 0, corners, axis=1).astype(">i4")),
-        (f"CELL_TYPES {count}", np.full(count, VTK_TRIANGLE if flat else VTK_WEDGE, dtype=">i4")),
+        (f"CELLS {count} {(corners + 1) * count}", np.insert(cells, 0, corners, axis=1).astype(">i4")),
+        (f"CELL_TYPES {count}", np.full(count, VTK_TRIANGLE if flat else VTK_HEXAHEDRON, dtype=">i4")),
     ]
     if "time" in result.dims:
         times = result["time"].values

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from zipfile import ZipFile
 
 import xarray as xr
 
 from pjpi_core.errors import InputError
 from pjpi_core.files import atomic_path
+from pjpi_core.own_files import check_replaceable
 from pjpi_core.results.cells import csv_text, vtk_bytes
 from pjpi_core.results.colours import Colours
 from pjpi_core.results.dimension import is_volume
@@ -21,7 +23,7 @@ FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def export_result(result: xr.Dataset, path: str | Path) -> None:
-    """Write a result in the format that the suffix names. An existing file is replaced once the new one is whole.
+    """Write a result in the format that the suffix names. An earlier export is replaced once the new one is whole.
 
     Parameters
     ----------
@@ -35,7 +37,7 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
     Raises
     ------
     InputError
-        If the suffix is none of these.
+        If the suffix is none of these, or the path holds a file that pjpi did not write.
 
     Examples
     --------
@@ -57,6 +59,7 @@ def export_result(result: xr.Dataset, path: str | Path) -> None:
         return
     with atomic_path(path) as scratch:
         (_LAYERED_WRITERS if layered else _WRITERS)[suffix](result, scratch)
+        check_replaceable(path, or_unmarked=True)
 
 
 def export_figure(
@@ -89,7 +92,7 @@ def export_figure(
     Raises
     ------
     InputError
-        If the suffix is none of these, or there is nothing to draw.
+        If the suffix is none of these, there is nothing to draw, or the path holds a file that pjpi did not write.
 
     Examples
     --------
@@ -119,8 +122,10 @@ def export_figure(
         figure = draw_layers(results)
     else:
         raise InputError(f"{path}: sections and flat layers cannot share a figure. Export them apart.")
+    check_replaceable(path, or_unmarked=True)
     with atomic_path(path) as scratch:
-        figure.savefig(scratch, format=suffix[1:], dpi=300, bbox_inches="tight")
+        maker = {"Software" if suffix == ".png" else "Creator": "pjpi"}
+        figure.savefig(scratch, format=suffix[1:], dpi=300, bbox_inches="tight", metadata=maker)
 
 
 def check_layered_suffix(path: str | Path) -> str:
@@ -137,14 +142,20 @@ def _suffix(path: str | Path, known: tuple[str, ...]) -> str:
     return suffix
 
 
+def _write_zip(result: xr.Dataset, path: Path) -> None:
+    write_repeat(result, path)
+    with ZipFile(path, "a") as archive:
+        archive.comment = b"pjpi"
+
+
 _WRITERS: dict[str, Callable[[xr.Dataset, Path], object]] = {
     ".nc": lambda result, path: path.write_bytes(netcdf_bytes(with_ugrid(result))),
     ".vtk": lambda result, path: path.write_bytes(vtk_bytes(result)),
     ".csv": lambda result, path: path.write_text(csv_text(result), encoding="utf-8"),
-    ".zip": write_repeat,
+    ".zip": _write_zip,
 }
 _LAYERED_WRITERS: dict[str, Callable[[xr.Dataset, Path], object]] = {
     ".nc": lambda result, path: path.write_bytes(netcdf_bytes(result)),
     ".csv": lambda result, path: path.write_text(layers_csv(result), encoding="utf-8"),
-    ".zip": write_repeat,
+    ".zip": _write_zip,
 }

@@ -11,6 +11,7 @@ import xarray as xr
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.files import write_whole
+from pjpi_core.own_files import GRID_PADDING, check_replaceable
 from pjpi_core.results.cells import axis_names, cell_variables, column_title, spreadsheet_text
 from pjpi_core.results.checks import check_section
 from pjpi_core.results.dataset import mesh_of
@@ -63,7 +64,8 @@ def export_grid(
     Raises
     ------
     InputError
-        If the suffix, the quantity or the step is not known, or the grid would have over 20 million points.
+        If the suffix, the quantity or the step is not known, the grid would have over 20 million points, or the path
+        holds a file that pjpi did not write.
 
     Examples
     --------
@@ -89,6 +91,7 @@ def export_grid(
         text = _table(result, grid, values)
     else:
         text = (_surfer if suffix == ".grd" else _esri)(grid, values[names[0]])
+    check_replaceable(path, or_unmarked=True)
     write_whole(path, text.encode())
 
 
@@ -126,17 +129,22 @@ def _rows(values: Floats, blank: float) -> list[str]:
     return [" ".join(f"{value:.7g}" for value in row) for row in np.where(np.isfinite(values), values, blank).tolist()]
 
 
+def _marked(header: list[str]) -> list[str]:
+    return [line + " " * blanks for line, blanks in zip(header, (*GRID_PADDING, 0, 0), strict=False)]
+
+
 def _surfer(grid: _Grid, values: Floats) -> str:
     known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     ranges = [f"{part.min():.12g} {part.max():.12g}" for part in (grid.x, grid.z, known)]
-    return "\n".join(["DSAA", f"{len(grid.x)} {len(grid.z)}", *ranges, *_rows(values, _SURFER_BLANK), ""])
+    return "\n".join(["DSAA", *_marked([f"{len(grid.x)} {len(grid.z)}", *ranges]), *_rows(values, _SURFER_BLANK), ""])
 
 
 def _esri(grid: _Grid, values: Floats) -> str:
     corner = grid.x[0] - grid.spacing / 2, grid.z[0] - grid.spacing / 2
     header = {"ncols": len(grid.x), "nrows": len(grid.z), "xllcorner": corner[0], "yllcorner": corner[1]}
     header |= {"cellsize": grid.spacing, "NODATA_value": _ESRI_BLANK}
-    return "\n".join([*(f"{key} {value:.12g}" for key, value in header.items()), *_rows(values[::-1], _ESRI_BLANK), ""])
+    lines = _marked([f"{key} {value:.12g}" for key, value in header.items()])
+    return "\n".join([*lines, *_rows(values[::-1], _ESRI_BLANK), ""])
 
 
 def _table(result: xr.Dataset, grid: _Grid, values: dict[str, Floats]) -> str:
@@ -149,5 +157,6 @@ def _table(result: xr.Dataset, grid: _Grid, values: dict[str, Floats]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(spreadsheet_text, columns))
+    text.write(" " * GRID_PADDING[0])
     writer.writerows(["" if np.isnan(v) else f"{v:.11g}" for v in row] for row in zip(*columns.values(), strict=True))
     return text.getvalue()

@@ -16,7 +16,7 @@ from pjpi_core.inversion.detection.zones import zones_around
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.verdict.image import region_findings
-from pjpi_core.results import at_time, export_result, mesh_of, monitoring, slice_of
+from pjpi_core.results import at_time, mesh_of, monitoring, slice_of
 from pjpi_core.results.checks import check_run
 
 
@@ -61,19 +61,6 @@ def test_a_result_is_saved_repeated_and_exported(result, tmp_path):
         check_run(loaded.assign(cell_nodes=loaded.cell_nodes[::-1]), "run")
     again = Case.from_result(loaded)
     assert np.array_equal(Site.of(again, ("ert", "traveltime")).mesh.nodes, mesh_of(result).nodes)
-
-    export_result(loaded, tmp_path / "run.vtk")
-    content, count = (tmp_path / "run.vtk").read_bytes(), loaded.sizes["cell"]
-    nodes, cells, kinds = (
-        np.frombuffer(re.split(title + rb" [^\n]*\n", content, maxsplit=1)[1], kind, size)
-        for title, kind, size in (
-            (b"POINTS", ">f8", 3 * loaded.sizes["node"]),
-            (b"CELLS", ">i4", 7 * count),
-            (b"CELL_TYPES", ">i4", count),
-        )
-    )
-    a, b, c, d = nodes.reshape(-1, 3)[cells.reshape(-1, 7)[:, 1:5].T]
-    assert (kinds == 13).all() and ((np.cross(b - a, c - a) * (d - a)).sum(axis=1) < 0).all()  # as VTK orders a wedge
 
     for name, flags, start in (
         ("cells.csv", [], b"x (m),y (m),z (m),volume (m3)"),

@@ -11,24 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pjpi_core.errors import InputError
+from pjpi_core.own_files import EXPORTS as EXPORTS
+from pjpi_core.own_files import check_replaceable
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
 NETCDF = ("", ".nc", ".nc4", ".netcdf", ".ncdf", ".cdf", ".h5", ".hdf5", ".hdf")
-# The other formats, each with what tells a file that pjpi wrote from anyone else's.
-EXPORTS = {
-    ".csv": rb"\A((time,)?(x|y|distance) \(m\),([yz] \(m\),area \(m2\)|y \(m\),z \(m\),volume \(m3\))"
-    rb"|layer,\w+ \([^)]+\),\w+_std )",
-    ".vtk": rb"\A# vtk DataFile .*\npjpi (section|volume)",
-    ".png": rb"Software\0(Matplotlib|pjpi)",
-    ".svg": rb"<dc:title>(Matplotlib|pjpi)",
-    ".pdf": rb"/Creator \((Matplotlib|pjpi)",
-    ".grd": rb"\ADSAA\n",
-    ".asc": rb"\Ancols \d+\nnrows \d+\nxllcorner ",
-    ".xyz": rb"\A(x|y|distance) \(m\),[yz] \(m\),",
-    ".zip": rb"(?s)case\.toml.*README\.txt",
-}
 # Formats that pjpi does not write. Any other ending, as in `alpha-0.5`, may be just part of the name.
 FOREIGN = re.compile(
     r"\.(txt|text|tsv|tab|xls[xmb]?|ods|docx?|json|toml|ya?ml|xml|html?|md|pjpi|py|ipynb|np[yz]|mat|pkl|pickle"
@@ -49,8 +38,7 @@ def check_destination(out: Path, case_file: Path | None) -> None:
             raise InputError(f"{out}: is named by the case file as input, so it is not replaced. Change --out.")
         if FOREIGN.fullmatch(out.suffix.lower()):
             raise InputError(f"{out}: pjpi does not write {out.suffix} files. {_CHOICE}")
-        if out.exists() and not _is_replaceable(out):
-            raise InputError(f"{out}: exists and is not a result of pjpi, so it is not replaced. Change --out.")
+        check_replaceable(out)
     except OSError as error:
         raise InputError(f"{out}: cannot be used ({error.strerror or error}). Change --out.") from error
 
@@ -120,19 +108,3 @@ def _file_names(tables: dict[str, Any]) -> Iterator[str]:
             value = table.get(key)
             names = value if isinstance(value, list) else [value]
             yield from (name for name in names if isinstance(name, str) and "\0" not in name)
-
-
-def _is_replaceable(out: Path) -> bool:
-    if not out.is_file():  # such as /dev/null
-        return False
-    if out.suffix == ".nc" or out.stat().st_size == 0:
-        return True
-    if mark := EXPORTS.get(out.suffix.lower()):
-        return re.search(mark, out.read_bytes()) is not None
-    from pjpi_core.results import load_result
-
-    try:
-        load_result(out)
-    except InputError:
-        return False
-    return True

@@ -31,8 +31,8 @@ from pjpi_core.survey.tables.text import Line
 FORMAT = "unified"
 DESCRIPTION = "pyGIMLi's unified format (.dat, .ohm, .sgt)"
 
-EXACT_HEADER = "# pjpi survey, format version 1: sensors count from 1; units are m, ohm and s"
-"""The first line of our own files, which leave nothing to be guessed."""
+EXACT_HEADER = "# pjpi survey, format version {}: sensors count from 1; units are m, ohm and s"
+"""The first line of our own files, which leave nothing to be guessed. In version 2, y is the elevation."""
 HORIZONTAL_REMARK = "# x is horizontal distance"
 MAP_REMARK = "# easting and northing of x = 0 and of x = 1 m:"
 POSITION_REMARK = "# on the map:"
@@ -79,8 +79,12 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     sensors, rows = _block(rows, text, "sensors", name)
     readings, rows = _block(rows, text, "readings", name)
     numbers = Numbers([*sensors.rows, *sample_of(readings.rows)], options.decimal, name)
-    table.exact = text[0].text.replace('"', "").lower().startswith(EXACT_HEADER.lower())
+    first = text[0].text.replace('"', "").lower()
+    version = next((number for number in (1, 2) if first.startswith(EXACT_HEADER.format(number).lower())), None)
+    table.exact = version is not None
     table.coordinates = _coordinates(sensors, numbers, table, name)
+    if version == 2 and set(table.coordinates) == {"x", "y"}:
+        table.coordinates["z"] = table.coordinates.pop("y")
     table.columns = read_columns(readings.rows, _data_names(readings, table, name), numbers, table, name)
     check_ending(text, readings.rows, table.doubts, name)
     if topography := _topography(list(rows), name):
