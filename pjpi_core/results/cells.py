@@ -10,6 +10,7 @@ import xarray as xr
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.dimension import axes_in
 from pjpi_core.results.readings import map_line_of
+from pjpi_core.results.series import step_labels
 from pjpi_core.survey.map_line import on_map
 
 VTK_TRIANGLE, VTK_HEXAHEDRON = 5, 12
@@ -52,17 +53,25 @@ def csv_text(result: xr.Dataset) -> str:
     columns["area (m2)" if mesh.dimension == 2 else "volume (m3)"] = mesh.volumes
     if (line := map_line_of(result)) is not None:
         columns |= dict(zip(("easting (m)", "northing (m)"), on_map(line, mesh.centres[:, 0]).T, strict=True))
-    if "time" in result.dims:
-        columns = {"time": result["time"].values[:, None], **columns}
+    if labels := step_labels(result):
+        dates, files = (
+            [label.when if label.date else "" for label in labels],
+            [label.files.values() for label in labels],
+        )
+        named = {"date": dates, "file": [spreadsheet_text(" ".join(names)) for names in files]}
+        of_steps = {"time": result["time"].values} | {
+            key: np.array(texts) for key, texts in named.items() if any(texts)
+        }
+        columns = {key: values[:, None] for key, values in of_steps.items()} | columns
     for name, values in cell_variables(result).items():
         columns[column_title(name, values)] = values.values
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(spreadsheet_text, columns))
     for row in zip(
-        *(_numbers(np.broadcast_to(column, (steps, len(mesh))).ravel()) for column in columns.values()), strict=True
+        *(_cells(np.broadcast_to(column, (steps, len(mesh))).ravel()) for column in columns.values()), strict=True
     ):
-        writer.writerow("" if np.isnan(value) else value for value in row)
+        writer.writerow("" if isinstance(value, float) and np.isnan(value) else value for value in row)
     return text.getvalue()
 
 
@@ -98,5 +107,5 @@ def vtk_bytes(result: xr.Dataset) -> bytes:
     return header + b"".join(f"{title}\n".encode() + array.tobytes() + b"\n" for title, array in blocks)
 
 
-def _numbers(column: np.ndarray) -> list[float]:
+def _cells(column: np.ndarray) -> list[float | str]:
     return (column.astype(int) if column.dtype == bool else column).tolist()

@@ -16,7 +16,7 @@ from pjpi_core.results.cells import axis_names, cell_variables, column_title, sp
 from pjpi_core.results.checks import check_section
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.readings import map_line_of
-from pjpi_core.results.series import at_time
+from pjpi_core.results.series import at_time, step_labels
 from pjpi_core.survey.map_line import on_map
 
 GRID_SUFFIXES = (".grd", ".asc", ".xyz")
@@ -93,6 +93,14 @@ def export_grid(
         text = (_surfer if suffix == ".grd" else _esri)(grid, values[names[0]])
     check_replaceable(path, or_unmarked=True)
     write_whole(path, text.encode())
+
+
+def step_title(result: xr.Dataset, time_step: int | None) -> str:
+    """For the name of a grid, which differs from step to step; empty without time steps."""
+    if not (labels := step_labels(result)):
+        return ""
+    label = labels[step := range(len(labels))[-1 if time_step is None else time_step]]
+    return f"step {step}" + f" ({label.when})" * bool(label.timed or label.date)
 
 
 def default_quantity(result: xr.Dataset) -> str:

@@ -82,8 +82,8 @@ def test_every_writer_names_the_cause_and_leaves_the_old_file(result, case_file,
 
 
 @needs_limits
-def test_a_run_with_no_room_anywhere_ends_with_a_message(case_file, tmp_path):
-    (tmp_path / "r.nc").write_text("the old result")
+def test_a_run_with_no_room_anywhere_ends_with_a_message(result, case_file, tmp_path):
+    save_result(result, tmp_path / "r.nc")
     before = files_in(tmp_path)
     code = LIMIT.format(3000) + "import pjpi_app.__main__"
     done = python(["-c", code, "run", "case.toml", "--scheme", "tt", "--out", "r.nc"], tmp_path)

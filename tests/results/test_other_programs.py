@@ -1,6 +1,7 @@
 """What pjpi writes is read by the program that it is meant for, and replaces no file of another."""
 
 import io
+import json
 import zipfile
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from pjpi_core import InputError, load_result
 from pjpi_core.own_files import EXPORTS
 from pjpi_core.results import export_grid, export_result
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.grid import step_title
 from pjpi_core.survey import ErtSurvey, TraveltimeSurvey, read_survey, write_unified
 from pjpi_core.survey.formats.write import save_unified
 
@@ -75,6 +77,22 @@ def test_vtk_finds_the_time_steps(tmp_path):
     assert_array_equal(
         [of_cells[f"resistivity_step_{step:02}"] for step in range(result.time.size)], result.resistivity
     )
+
+
+def test_each_step_is_named_in_tables_and_for_grids(tmp_path):
+    result = load_result(RELEASED / "0.1.0/timelapse/result.nc")
+    times = result.time.values.tolist()
+    assert len({step_title(result, step) for step in range(len(times))}) == len(times)
+    steps = [
+        {"time": time, "timed": True, "date": f"2024-03-0{day}", "files": {"ert": f"=line, {day}.dat"}}
+        for day, time in enumerate(times, 1)
+    ]
+    result.attrs["steps"] = json.dumps(steps)
+    assert step_title(result, 1) == "step 1 (2024-03-02)"
+    for _ in range(2):
+        export_result(result, tmp_path / "r.csv")
+    named = pd.read_csv(tmp_path / "r.csv")[["time", "date", "file"]].drop_duplicates().to_numpy().tolist()
+    assert named == [[step["time"], step["date"], "'" + step["files"]["ert"]] for step in steps]
 
 
 @pytest.fixture

@@ -52,13 +52,13 @@ def format_note(out: Path) -> str | None:
 
 def grid_content(result: Dataset, out: Path, quantity: str | None = None, time_step: int | None = None) -> str:
     """What a grid holds, as words to follow its name; nothing for other files."""
-    from pjpi_core.results.grid import GRID_SUFFIXES, default_quantity
+    from pjpi_core.results.grid import GRID_SUFFIXES, default_quantity, step_title
 
     if out.suffix.lower() not in GRID_SUFFIXES:
         return ""
     what = quantity or ("every quantity" if out.suffix.lower() == ".xyz" else default_quantity(result))
-    when = ("the last time step" if time_step is None else f"time step {time_step}") if "time" in result.dims else ""
-    return f", with {what}{when and ' of '}{when}"
+    when = step_title(result, time_step)
+    return f", with {what}{when and ' of time '}{when}"
 
 
 def write_result(result: Dataset, out: Path) -> None:
