@@ -7,6 +7,7 @@ from the click until it has settled. Growth is each tour's total over that of th
 
 import os
 import shutil
+import statistics
 import sys
 import tempfile
 import time
@@ -15,12 +16,16 @@ from typing import Any
 
 from playwright.sync_api import expect, sync_playwright
 
+from pjpi_app import State
+from pjpi_app.project import save_project
+from pjpi_core import examples
 from pjpi_core.examples import EXAMPLES
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from browser.driving import PJPI_SERVE, Visit, running_server
 
 LIMIT = 1.0  # s for any page
+RUN_COUNTS = (3, 30)
 FURTHER_VISITS = 10  # to every step, between the first tour and the second
 STEPS: dict[str, list[str]] = {
     "Start": [],
@@ -95,7 +100,7 @@ def measure(visit: Visit) -> None:
     visit.open_page("Invert", "Sweep")
     visit.enter("TT-weight γ values", "0.3, 0.5, 0.7, 1.5, 2, 3, 5, 10")
     visit.button("Run sweep").click()
-    visit.wait_for("sweep:misfit:points", "model.data.x.length == 9")
+    expect(visit.field("Open").locator("option")).to_have_count(10)
     expect(status).to_have_text("Ready")
     visit.open_step("Compare")
     visit.button("Runs: 5 of 9").click()
@@ -115,6 +120,30 @@ def measure(visit: Visit) -> None:
     report("Nine runs, after opening every example")
 
 
+def reloads(page: Any, folder: Path) -> None:
+    """From the reload until the last run is drawn: the median of seven."""
+    state = State(examples.load("co2"))
+    result, times = state.case.invert("pjpi"), {}
+    for count in RUN_COUNTS:
+        while len(state.runs) < count:
+            state.add_result(result.assign_attrs(notes=f"Run {len(state.runs)}"), f"Run {len(state.runs) + 1}")
+        save_project(state.project(), project := folder / "runs.pjpi")
+        with running_server([sys.executable, *PJPI_SERVE, project], folder) as server:
+            page.goto(server.url)
+            seconds = []
+            for _ in range(7):
+                expect(page.locator(".column-title").last).to_have_text(f"Run {count}")
+                page.wait_for_timeout(3000)
+                start = time.perf_counter()
+                page.reload()
+                page.locator(".column-title", has_text=f"Run {count}").wait_for()
+                seconds.append(time.perf_counter() - start)
+            times[count] = statistics.median(seconds)
+            page.goto("about:blank")
+    few, many = times.values()
+    print(f"A reload with {RUN_COUNTS} runs: {few:.2f} and {many:.2f} s, ratio {many / few:.2f} (target 1.5)")
+
+
 def main() -> None:
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     print(f"{os.cpu_count()} cores")
@@ -122,6 +151,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(300_000)
+        reloads(page, Path(folder))
         start = time.perf_counter()
         with running_server([sys.executable, *PJPI_SERVE], Path(folder)) as server:
             listening, visit = time.perf_counter(), Visit(page, server)

@@ -74,12 +74,14 @@ def test_a_reload_or_an_ended_session_keeps_the_case_regions_and_runs(serve, vis
     expect(app.text("upload-report")).to_contain_text("Added result.nc")
 
     def check_the_work():
+        app.open_step("Invert")
         expect(app.text("column-title").last).to_contain_text("result")
         project = load_project(download(app, "Save project", tmp_path))
         assert [run.title for run in project.runs] == ["First try", "result"]
         assert project.case.regions.untrusted[0][-1] == [-20, -33]
 
     app.page.reload()
+    expect(app.text("case-name")).to_have_text("case.toml")
     check_the_work()
     workers = server.workers()
     app.page.goto("about:blank")
