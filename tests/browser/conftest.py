@@ -9,7 +9,7 @@ import pytest
 from browser.driving import PJPI_SERVE, Visit, running_server
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_MS = 90_000
+PATIENCE_MS = 1000 * float(os.environ.get("PJPI_TEST_PATIENCE", 90))
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,6 @@
 """One browser tab, which shows a session. It learns from the browser which one it had."""
 
 from collections.abc import Callable
-from typing import Any
 from weakref import WeakSet
 
 from pjpi_app.dashboard import OPENING_PAGE, WORKSPACE, Dashboard
@@ -18,14 +17,6 @@ _KEPT = " kept"  # follows the token in the browser once there is something to l
 _TABS: WeakSet["Tab"] = WeakSet()
 
 
-class _Window(Sheet):
-    ended = False
-
-    def _pass_on(self, message: dict[str, Any]) -> None:
-        if not self.ended:
-            super()._pass_on(message)
-
-
 class Tab:
     """`source` is what a new session opens: a case file, a project or `example:NAME`. `login` is its cookie."""
 
@@ -36,7 +27,7 @@ class Tab:
         self.dashboard: Dashboard | None = None
         self.memory, self._room = Memory(on_tokens=self._begin), column(Text("Opening…", css="empty"), css="page")
         root = column(self._room, self.memory, css="page")
-        self.window = _Window(root, sizing_mode="stretch_both", css_classes=["window"])
+        self.window = Sheet(root, sizing_mode="stretch_both", css_classes=["window"])
         _TABS.add(self)
 
     def held(self, token: str) -> Session | None:
@@ -92,4 +83,5 @@ def log_out(login: str) -> None:
     for tab in list(_TABS):
         if login and tab._login == login:
             tab.leave()
-            tab.window.ended, tab._room.children = True, [Text(LOGGED_OUT, css="empty")]
+            tab._room.children = [Text(LOGGED_OUT, css="empty")]
+            tab.window._controls.clear()  # Otherwise it would still answer for those that have left the page.
