@@ -1,5 +1,7 @@
 """The forms, the outline editor and the rock-law plots, without a browser."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 import shapely
@@ -61,8 +63,8 @@ def test_a_bad_value_gives_a_message_and_changes_nothing(state, text):
     assert (state.case.weights.tt_weight, box.value, state.message) == (1, "1", "")
 
 
-def test_automatic_values_intervals_and_outside_changes(state, result, case):
-    state.add_result(result)
+def test_automatic_values_intervals_and_outside_changes(state, case):
+    state.add_result(result := next(islice(case.iterate("pjpi"), 1, None)).result())
     forms = SettingsView(state).forms
     alpha, bounds = forms["weights"].fields["alpha_ert"], forms["bounds"].fields["saturation"]
     alpha.automatic.enter(False)
@@ -77,6 +79,22 @@ def test_automatic_values_intervals_and_outside_changes(state, result, case):
     assert (alpha.boxes[0].value, alpha.automatic.value) == ("7", False)
     state.open_case(case.copy())
     assert (alpha.boxes[0].value, alpha.automatic.value) == ("", True)
+
+
+def test_the_weights_on_show_are_those_of_the_iteration_on_show_and_typed_back_repeat_the_run(state):
+    first = state.add_result(state.case.invert("pjpi")).result
+    page = view("Run", state)
+    box = page.weights.fields["alpha_saturation"].boxes[0]
+    page.replay = 1
+    assert float(box.placeholder.split()[1]) == pytest.approx(float(first.alpha_saturation[1]), rel=0.005)
+    page.replay = None
+    page.weights.take.press()
+    assert float(box.value) == pytest.approx(float(first.alpha_saturation[-1]), rel=0.005)
+    again = state.case.invert("pjpi")
+    assert float(again.ert_chi2[-1]) == pytest.approx(float(first.ert_chi2[-1]), rel=0.05)
+    assert float(abs(again.saturation - first.saturation).mean()) < 0.005
+    page.weights.free.press()
+    assert (state.case.weights.alpha_saturation, state.case.weights.alpha_ert) == (None, None)
 
 
 def test_undo_and_redo_retrace_random_edits(state):

@@ -86,7 +86,8 @@ def test_runs_are_paired_by_time():
     late.case.timelapse.times, state.compared = [7, 21, 30], [early, late]
     state.time_step = state.times().index(21)
     assert state.times() == [0, 7, 21, 30] and (early.time_step, late.time_step) == (2, 1)
-    assert float(early.shown.time) == float(late.shown.time) == 21
+    assert early.shown.saturation.equals(result.saturation.isel(time=2, drop=True))
+    assert late.shown.saturation.equals(result.saturation.isel(time=1, drop=True))
     state.time_step = 3
     assert early.shown is None and early.title in Dashboard(state).strips.lacking.text
     state.param.update(time_step=2, selected=early)

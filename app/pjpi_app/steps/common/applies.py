@@ -13,6 +13,8 @@ from pjpi_core.errors import InputError
 from pjpi_core.inversion.start import bounds_of
 from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
 from pjpi_core.methods import METHODS
+from pjpi_core.results import used_weights
+from pjpi_core.settings.inversion import BASELINE
 from pjpi_core.settings.schemes import SCHEMES, Scheme
 
 Rule = Callable[[Scheme], bool]
@@ -31,6 +33,10 @@ def _has_law(scheme: Scheme) -> bool:
     return scheme.law != "nowhere"
 
 
+def _shares_a_field(scheme: Scheme) -> bool:
+    return _has_law(scheme) and len(scheme.methods) > 1
+
+
 def _detects(scheme: Scheme) -> bool:
     return scheme.law == "detected"
 
@@ -41,6 +47,11 @@ APPLIES: dict[str, Rule] = {
     "weights.beta_ert": lambda scheme: "ert" in scheme.methods and not scheme.flow,
     "weights.alpha_tt": _uses("traveltime"),
     "weights.beta_tt": _uses("traveltime"),
+    "weights.alpha_saturation": _has_law,
+    "weights.extra_smoothing_ert": _shares_a_field,
+    "weights.extra_smoothing_tt": _shares_a_field,
+    "weights.calibration_weight": _has_law,
+    "weights.relation_weight": lambda scheme: scheme.relation,
     "weights.delta": lambda scheme: scheme.cross_gradients,
     "bounds.saturation": _has_law,
     "bounds.porosity": _has_law,
@@ -63,6 +74,15 @@ APPLIES: dict[str, Rule] = {
 def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool:
     if (title, key) == ("detection", "threshold") and case is not None and case.detection.method != "updates":
         return False
+    if (
+        case is not None
+        and getattr(getattr(case, title), key, None) is None
+        and _idle_if_empty(title, key, scheme, case)
+    ):
+        return False
+    if title == "weights" and key.startswith(BASELINE):
+        in_stages = case is not None and case.time_steps > 1 and case.timelapse.mode == "baseline"
+        return in_stages and not SCHEMES[scheme].flow and applies(title, key.removeprefix(BASELINE), scheme, case)
     if (title, key) == ("solver", "backend") and case is not None and case.kind == "volume":
         return bool(case.solver.backend != "fast")  # 3D has no other, so it shows only to be put right.
     if (
@@ -82,12 +102,18 @@ def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool
     return rule is None or rule(SCHEMES[scheme])
 
 
-def weights_used(result: Dataset | None) -> dict[str, Any]:
-    """The numbers of a run's last iteration, by name."""
-    if result is None:
-        return {}
-    last = {str(name): float(data.values[-1]) for name, data in result.items() if data.dims == ("iteration",)}
-    return {name: value for name, value in last.items() if np.isfinite(value)}
+def _idle_if_empty(title: str, key: str, scheme: str, case: Case) -> bool:
+    """Such a setting stays in view while it has a value, so that this can be seen and removed."""
+    if title == "weights" and key in ("alpha_ert", "alpha_tt"):
+        return SCHEMES[scheme].law == "everywhere"
+    if (title, key) == ("weights", "calibration_weight"):
+        zones = case.rock.zones if case.rock else []
+        return not (case.calibration.changed() or _detects(SCHEMES[scheme]) or any("ranges" in zone for zone in zones))
+    return (title, key) == ("relation", "weight")
+
+
+def weights_used(result: Dataset | None, iteration: int = -1) -> dict[str, Any]:
+    return {} if result is None else {key: used.value for key, used in used_weights(result, iteration).items()}
 
 
 def start_used(result: Dataset | None) -> dict[str, Any]:

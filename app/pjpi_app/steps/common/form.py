@@ -120,7 +120,7 @@ class Form(View):
         self._kind: type | None = None
         self._skip, self._switches, self._empty = skip, switches, "" if switches else "not given"
         self._rows = Box(css="halves" if compact else "column")
-        self.body = column(Text(heading, css="heading"), self._rows)
+        self.body: Box = column(Text(heading, css="heading"), self._rows)
         self.follow(self._refresh)
 
     @property

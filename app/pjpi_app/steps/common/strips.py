@@ -2,6 +2,7 @@
 
 from pjpi_app.state import State
 from pjpi_app.widgets import Button, Slider, Text, row
+from pjpi_core.survey.labels import same_step
 
 
 class Strips:
@@ -40,13 +41,13 @@ class Strips:
         self.redo.disabled, self.redo.help = not undone, f"Redo: {undone[-1].label}" if undone else "Nothing to redo"
 
     def _draw_time(self) -> None:
-        state, times = self._state, self._state.times()
-        step = times.index(state.time)
-        self.time.visible = len(times) > 1
-        self.caption.text = f"Time {state.time:.12g} · survey {step + 1} of {len(times)}"
-        self.slider.end, self.slider.value = max(len(times) - 1, 1), step
+        state, count = self._state, len(self._state.steps)
+        step, words = min(state.time_step, count - 1), str(state.step_on_show)
+        self.time.visible = count > 1
+        self.caption.text = f"{words[0].upper()}{words[1:]} · survey {step + 1} of {count}"
+        self.slider.end, self.slider.value = max(count - 1, 1), step
         shown = dict.fromkeys([state.selected, *state.compared])
         lacking = [run.title for run in shown if run and run.time_step is None]
-        if state.case is not None and len(own := state.case.times) > 1 and state.time not in own:
+        if len(own := state._labels_of(state.case)) > 1 and same_step(state.step_on_show, own) is None:
             lacking.append(f"the open case, whose survey {state.case_step + 1} is shown")
         self.lacking.text = f"No survey at this time in: {'; '.join(lacking)}" if lacking else ""

@@ -12,6 +12,7 @@ from pjpi_core.layered.settings import Layers, Values
 from pjpi_core.messages import joined, message_of
 from pjpi_core.rock import RockLaw
 from pjpi_core.settings.tables import from_table, to_table
+from pjpi_core.settings.times import StepTimes, are_dates, time_text
 
 
 def box_count(parameter: param.Parameter) -> int:
@@ -24,6 +25,8 @@ def as_texts(parameter: param.Parameter, value: Any, digits: int = 12) -> list[s
         return [""] * box_count(parameter)
     if isinstance(parameter, param.Tuple):
         return [_text(item, digits) for item in value]
+    if isinstance(value, list) and are_dates(value):
+        return [", ".join(map(time_text, value))]
     return [" ".join(_text(item, digits) for item in value) if isinstance(value, list) else _text(value, digits)]
 
 
@@ -38,6 +41,8 @@ def from_texts(parameter: param.Parameter, texts: Sequence[str]) -> Any:
     if isinstance(parameter, Values):
         numbers = parse_list(texts[0], parameter.label)
         return numbers[0] if len(numbers) == 1 else numbers
+    if isinstance(parameter, StepTimes) and re.search(r"\d{4}-\d\d-\d\d", texts[0]):
+        return [word.strip() for word in re.split("[,;]", texts[0]) if word.strip()]
     if isinstance(parameter, param.List):
         return parse_list(texts[0], parameter.label)
     numbers = [parse_number(text, parameter.label) for text in texts]

@@ -201,7 +201,7 @@ class FlowModelView(BoardView, Sketching):
         if self.preview is not None:
             self._guess.placeholder = f"{self.preview.attrs['conductivity']:g}"
             flow = case.flow
-            show_breakthrough(self.curves, self.preview, flow.concentrations, case.timelapse.times[-1], flow.time_unit)
+            show_breakthrough(self.curves, self.preview, flow.concentrations, case.times[-1], flow.time_unit)
 
     def _draw(self, frame: Extent, outline: list[list[float]]) -> None:
         state, scales = self.state, self.new_scales()

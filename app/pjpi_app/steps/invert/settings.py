@@ -32,7 +32,6 @@ class SettingsView(View):
         super().__init__(state, **params)
         used = {
             "weights": lambda: weights_used(state.result),
-            "relation": lambda: {"weight": weights_used(state.result).get("relation_weight")},
             "start": lambda: start_used(state.result),
             "bounds": lambda: self._of_shown_case(bounds_used),
             "mesh": lambda: self._of_shown_case(mesh_used),

@@ -23,6 +23,7 @@ from pjpi_app.plots.theme import METHOD_COLOURS
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_app.state.runs import PREVIOUS
+from pjpi_app.steps.common.applies import weights_used
 from pjpi_app.steps.common.board_view import LOOK, TRUTH, ZOOM_HELP, BoardView, describe_run
 from pjpi_app.steps.common.exports import figure_buttons, wholes_of
 from pjpi_app.steps.common.run_controls import RunControls
@@ -35,9 +36,9 @@ from pjpi_app.steps.invert.regions import RegionTools
 from pjpi_app.steps.invert.weights import WeightsForm
 from pjpi_app.widgets import Choice, Column, Legend, Menu, Select, Slider, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
-from pjpi_core.messages import message_of
+from pjpi_core.messages import joined, message_of
 from pjpi_core.results import at_iteration
-from pjpi_core.results.verdict import stop_reason_of
+from pjpi_core.results.verdict import notes_of, stop_reason_of
 from pjpi_core.settings.tables import to_table
 
 OF_THE_LAW = ("ice_fraction", "water_fraction", "air_fraction", "rock_fraction", "porosity", "saturation")
@@ -61,7 +62,7 @@ class Workspace(BoardView):
         for tools in (self._in_section, self._in_space):
             self.part(tools)
         self.board.on_gesture = lambda gesture: self.regions.follow_gesture(gesture)
-        self.controls, self.weights = self.part(RunControls(state)), self.part(WeightsForm(state))
+        self.controls, self.weights = self.part(RunControls(state)), self.part(WeightsForm(state, self._weights_used))
         self._convergence = Convergence()
         self._methods = Legend()
         self.slider = Slider("Iteration", self._choose_iteration)
@@ -108,6 +109,11 @@ class Workspace(BoardView):
     def _pictured(self) -> dict[str, Any]:
         return {"runs": self._runs(), "truth": self.show_truth, **self.look}
 
+    def _weights_used(self) -> dict[str, Any]:
+        result = self.state.result
+        last = 0 if result is None else int(result.attrs["iterations"])
+        return weights_used(result, last if self.replay is None else min(self.replay, last))
+
     def _choose_iteration(self, iteration: float) -> None:
         self.replay = None if iteration >= self.slider.end else int(iteration)
 
@@ -126,10 +132,10 @@ class Workspace(BoardView):
         self.slider.end, self.slider.value, self.slider.disabled = max(last, 1), iteration, last == 0
         self.slider.label = f"Iteration {iteration} of {last}"
         self._history.visible = state.selected is not None
-        attrs = {} if latest is None else latest.attrs
+        notes = [] if latest is None else notes_of(latest)
         reason = message_of("") if latest is None else stop_reason_of(latest)
         worth_telling = (state.selected and state.selected.finished) or reason.values.get("stage")
-        self.reason.text, self._notes.text = reason if worth_telling else "", attrs.get("notes", "")
+        self.reason.text, self._notes.text = reason if worth_telling else "", joined("\n", notes)
         self.verdict.show(latest)
 
         others = {run.title: run for run in state.own_runs if run is not state.selected}

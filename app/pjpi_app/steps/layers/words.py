@@ -6,8 +6,9 @@ from xarray import Dataset
 
 from pjpi_app.project.runs import final_chi2
 from pjpi_app.widgets import Table
-from pjpi_app.wording import format_chi2, in_page_words
+from pjpi_app.wording import format_chi2
 from pjpi_core.layered.curves import Curve
+from pjpi_core.messages import joined
 from pjpi_core.results.layer_tables import filled, with_interval
 from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, label
 
@@ -25,7 +26,7 @@ def describe_curve(curve: Curve) -> str:
         *(f"{count:,} dropped: {reason}" for reason, count in curve.dropped.items()),
         *curve.remarks,
     ]
-    return in_page_words("\n".join(lines))
+    return joined("\n", lines)
 
 
 def describe_result(result: Dataset) -> str:

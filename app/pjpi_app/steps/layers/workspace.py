@@ -24,7 +24,9 @@ from pjpi_app.widgets import Axis, Graph, Legend, Select, Series, Table, Text, c
 from pjpi_core.forward.layers import prepare_dispersion
 from pjpi_core.layered.search import start_count
 from pjpi_core.layered.settings import MOST_LAYERS
+from pjpi_core.messages import joined, message_of
 from pjpi_core.results.layers import CURVE_LAYOUTS
+from pjpi_core.results.verdict import notes_of, stop_reason_of
 
 START, RESULT = "Start model", "Result"
 START_COLOUR = RUN_COLOURS[1]
@@ -143,10 +145,10 @@ class LayersWorkspace(View):
         self.summary.text = " ".join(filter(None, [fits and f"{fits[0].upper()}{fits[1:]}.", advice]))
 
     def _show_run(self, result: Any) -> None:
-        attrs = {} if result is None else result.attrs
+        reason = message_of("") if result is None else stop_reason_of(result)
         self.verdict.show(result)
-        self.reason.text = attrs.get("stop_reason", "").removeprefix("Still running: ")
-        self._notes.text = attrs.get("notes", "")
+        self.reason.text = reason.values.get("stage", reason)
+        self._notes.text = "" if result is None else joined("\n", notes_of(result))
         kinds = [kind for kind in CURVE_LAYOUTS if result is not None and f"{kind}_chi2" in result]
         graph = self._convergence
         graph.visible, graph.x, graph.y = bool(kinds), Axis(whole=True), Axis("χ²", log=True)

@@ -15,6 +15,7 @@ from pjpi_app.steps.results.project_card import ProjectCard
 from pjpi_app.widgets import Choice, Entry, Select, Text, Toggle, card, column, row
 from pjpi_app.widgets.transfer import Download
 from pjpi_core.results import at_time, export_grid, export_result, slice_of
+from pjpi_core.results.grid import step_title
 from pjpi_core.rock.four_phase import FRACTIONS
 
 EXPORTS = {
@@ -78,8 +79,8 @@ class KeepView(View):
         result: Any = self._run.value.result if runs else {}
         names = [name for base in ON_GRIDS for name in (base, f"{base}_std", f"{base}_factor") if name in result]
         self.quantity.offer({result[name].attrs["long_name"]: name for name in names}, self.quantity.value)
-        self._offer_planes(at_time(result, self._step(result)) if runs and state.volume else None)
-        step = f", at time step {self._step(result) + 1}" if runs and "time" in result.dims else ""
+        self._offer_planes(at_time(result, self._step()) if runs and state.volume else None)
+        step = f", at time step {self._step() + 1}" if runs and "time" in result.dims else ""
         self._gridded.text = f"Blank beyond the depth of investigation{step}. The table keeps any map coordinates."
         pictured = self._figure_runs()
         for part in self._of_runs:
@@ -105,7 +106,7 @@ class KeepView(View):
         run = self._run.value
         return written(run.title, suffix, partial(export_result, run.result))
 
-    def _step(self, result: Any) -> int:
+    def _step(self) -> int:
         """That of the run to export which is nearest to the time on show."""
         gaps = [abs(time - self.state.time) for time in self.state.times_of(self._run.value)]
         return gaps.index(min(gaps))
@@ -115,6 +116,7 @@ class KeepView(View):
         spacing = parse_number(typed, "Spacing") if typed else None
         section, title = run.result, f"{run.title} {quantity}"
         if (plane := self.plane.value) is not None:
-            section, title = slice_of(section, **plane.keywords), f"{title} {plane.axes}"
-        write = partial(export_grid, section, quantity=quantity, spacing=spacing, time_step=self._step(section))
-        return written(title, suffix, write)
+            section, title = slice_of(section, **plane.keywords), f"{title} {plane.title}"
+        step = self._step()
+        write = partial(export_grid, section, quantity=quantity, spacing=spacing, time_step=step)
+        return written(f"{title[-50:]} {step_title(section, step)}", suffix, write)
