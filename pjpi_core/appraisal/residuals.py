@@ -6,6 +6,7 @@ import numpy as np
 
 from pjpi_core.appraisal.findings import Finding, verdict_of
 from pjpi_core.arrays import Floats
+from pjpi_core.messages import Message, key
 from pjpi_core.methods import METHODS
 from pjpi_core.printing import place_text
 from pjpi_core.survey.data import REMOTE, Survey
@@ -86,7 +87,7 @@ def fit_findings(
         elif share > 0.5 and not robust:
             advice = (
                 f"The worst {_WORST:.0%} of the readings cause {share:.0%} of it, and the errors do not allow for "
-                f"them. Set {method}.robust = true, or remove them."
+                "them. Switch on {robust}, or remove them."
             )
         else:
             cause = "ground beside the line" if dimension == 2 else "structure finer than the cells"
@@ -94,7 +95,8 @@ def fit_findings(
                 f"The errors would have to be {np.sqrt(chi2 / target):.2g} times as large. Check them, and the "
                 f"sensors' positions and heights; {cause} can also cause this."
             )
-        yield Finding(topic, chi2 > FAR_OFF * target, f"The {title} data are not fitted (χ² {chi2:.3g}). {advice}")
+        words = f"The {title} data are not fitted (χ² {chi2:.3g}). {advice}"
+        yield Finding(topic, chi2 > FAR_OFF * target, Message("unfitted", words, robust=key(f"{method}.robust")))
 
 
 def _capital(words: str) -> str:

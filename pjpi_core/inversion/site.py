@@ -23,6 +23,7 @@ from pjpi_core.mesh.regions import mesh_contacts, mesh_lines, trusted_at
 from pjpi_core.mesh.volume import build_volume
 from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
 from pjpi_core.mesh.water import flooded
+from pjpi_core.messages import Message, message_of
 from pjpi_core.methods import make_forward
 from pjpi_core.rock import RockLaw
 from pjpi_core.rock.zones import zone_areas
@@ -107,7 +108,8 @@ def _prepared(inputs: Inputs, step: int) -> dict[str, Survey]:
     try:
         return inputs.at_time(step).surveys()
     except InputError as error:
-        raise InputError(f"in time step {step + 1} of {inputs.time_steps}, {error}") from error
+        words, code = "in time step {step} of {steps}, {fault}", message_of(error).code
+        raise InputError(Message(code, words, step=step + 1, steps=inputs.time_steps, fault=error)) from error
 
 
 def _sites(

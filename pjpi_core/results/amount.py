@@ -12,6 +12,8 @@ from pjpi_core.errors import InputError
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.mesh.regions import area_of
+from pjpi_core.messages import Message
+from pjpi_core.messages import key as setting
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.variables import ENDS, law_variance, shift_name
 from pjpi_core.settings import toml
@@ -114,9 +116,8 @@ def amount(
     if "saturation" not in result:
         raise InputError("This run has no saturation, and so no amount. Use a scheme with a rock law.")
     if "saturation_draws" not in result:
-        raise InputError(
-            "This run is not appraised, so the amount has no interval. Finish it, with solver.appraise on."
-        )
+        words = "This run is not appraised, so the amount has no interval. Finish it, with {appraise} on."
+        raise InputError(Message("not-appraised", words, appraise=setting("solver.appraise")))
     mesh, trusted = mesh_of(result), result.trusted.values
     areas, drawn = _counted(mesh, outline, between)
     areas = areas[trusted]

@@ -9,6 +9,7 @@ import xarray as xr
 
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import law_from
+from pjpi_core.messages import Message, key
 from pjpi_core.rock import RockLaw
 from pjpi_core.rock.constants import constant_name, unit_of, with_values
 from pjpi_core.settings import toml
@@ -63,7 +64,8 @@ class Combination(NamedTuple):
         return " × ".join(name if power == 1 else f"{name}^{power:g}" for name, power in factors)
 
     def __str__(self) -> str:
-        return f"{self.formula} is known within {self.high / self.value - 1:.0%}, better than its parts"
+        first, *others = (name.replace("_", " ") for name in self.powers)
+        return f"The data can hardly tell {first} from {' and '.join(others)}. Measure one of them, and fix it."
 
 
 _FEW_CELLS = 0.25
@@ -141,7 +143,8 @@ def calibration_of(result: xr.Dataset) -> FittedLaw:
     (20, True)
     """
     if "calibration" not in result.attrs:
-        raise InputError("This run solved for no constant. Give calibration.ranges, and use a scheme with a rock law.")
+        words = "This run solved for no constant. Give {ranges}, and use a scheme with a rock law."
+        raise InputError(Message("not-calibrated", words, ranges=key("calibration.ranges")))
     law = law_from(toml.parse(result.attrs["case"])["rock"])
     assert law is not None
     return fitted_law(law, json.loads(result.attrs["calibration"]))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import area_of
+from pjpi_core.messages import Message, key
 from pjpi_core.printing import as_call, never_raising
 from pjpi_core.settings import Bounds, Calibration, Regions
 from pjpi_core.settings.parameters import number
@@ -306,30 +307,32 @@ class RockLaw(param.Parameterized):
         Traceback (most recent call last):
         pjpi_core.errors.InputError: rock.water_velocity (1484) must be below rock.matrix_velocity (4): ...
         """
-        for key, value in self.param.values().items():
+        for name, value in self.param.values().items():
             if isinstance(value, float) and not np.isfinite(value):
-                raise InputError(f"rock.{key}: is {value}. Give a finite number.")
+                words = "{constant}: is {value}. Give a finite number."
+                raise InputError(Message("not-finite", words, constant=key(f"rock.{name}"), value=str(value)))
         if self.zones:
             self._check_zones()
 
     def _check_zones(self) -> None:
         self.with_constants().check()  # so that no zone is blamed for a constant that it inherits
         for count, zone in enumerate(self.zones, start=1):
-            where = f"rock.zones, zone {count}"
+            where = Message("", "{zones}, zone {count}", zones=key("rock.zones"), count=count)
             try:
                 empty = area_of(Regions(trusted=[zone.get("outline")]).trusted).is_empty
             except ValueError:
                 empty = True
             if empty:
-                raise InputError(f"{where}, needs an outline: at least three [x, z] points that enclose an area.")
-            for key in _SAME_EVERYWHERE:
-                if key in zone:
-                    raise InputError(f"{where}, sets '{key}', which cannot differ between zones. Remove it there.")
+                words = "{where}, needs an outline: at least three [x, z] points that enclose an area."
+                raise InputError(Message("zone-outline", words, where=where))
+            for name in (name for name in _SAME_EVERYWHERE if name in zone):
+                words = "{where}, sets '{name}', which cannot differ between zones. Remove it there."
+                raise InputError(Message("zone-constant", words, where=where, name=name))
             try:
                 self.with_constants(**zone_constants(zone)).check()
                 from_table(Calibration, "zone", {"ranges": zone.get("ranges", {})})
             except InputError as error:
-                raise InputError(f"{where}: {error}") from error
+                raise error.within(where) from error
 
     def _water_saturation(self, saturation: ArrayLike) -> Floats:
         saturation = np.asarray(saturation, dtype=float)
@@ -343,10 +346,9 @@ class RockLaw(param.Parameterized):
     def _require_below(self, lower: str, upper: str, reason: str) -> None:
         low, high = getattr(self, lower), getattr(self, upper)
         if not low < high:
-            raise InputError(
-                f"rock.{lower} ({low:g}) must be below rock.{upper} ({high:g}): {reason}. "
-                "Check both values and their units."
-            )
+            words = "{lower} ({low:g}) must be below {upper} ({high:g}): {reason}. Check both values and their units."
+            names = {"lower": key(f"rock.{lower}"), "upper": key(f"rock.{upper}")}
+            raise InputError(Message("constants-order", words, low=low, high=high, reason=reason, **names))
 
 
 def zone_constants(zone: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, key, scheme, section
 from pjpi_core.rock.base import RockLaw, ranges_within
 from pjpi_core.settings import Settings
 
@@ -23,16 +24,19 @@ def curves_of(law: RockLaw | None, settings: Settings) -> list[Floats]:
     """
     if settings.relation.pairs:
         return [fitted_curve(np.array(settings.relation.pairs, dtype=float))]
+    names = {"pairs": key("relation.pairs"), "rock": section("rock")} | {n: scheme(n) for n in ("cpi", "jsi", "pjpi")}
     if law is None:
-        raise InputError(
-            "scheme 'cpi' needs a relation between resistivity and velocity, and the case has none. Give "
-            "relation.pairs as rows of resistivity (ohm m) and velocity (m/s), add [rock], or use the scheme 'jsi'."
+        words = (
+            "scheme {cpi} needs a relation between resistivity and velocity, and the case has none. Give "
+            "{pairs} as rows of resistivity (ohm m) and velocity (m/s), add {rock}, or use the scheme {jsi}."
         )
+        raise InputError(Message("no-relation", words, **names))
     if len(law.fields) > 1:
-        raise InputError(
-            "scheme 'cpi' needs a curve, which a rock law with several unknowns does not give. "
-            "Give relation.pairs, or use the scheme 'pjpi'."
+        words = (
+            "scheme {cpi} needs a curve, which a rock law with several unknowns does not give. "
+            "Give {pairs}, or use the scheme {pjpi}."
         )
+        raise InputError(Message("no-relation", words, **names))
     along = np.linspace(*ranges_within(law, settings.bounds)[law.fields[0]], _NODES)
     laws = [law, *law.zone_laws()]
     return [np.column_stack([own.resistivity(along), own.velocity(along)]) for own in laws]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, key
 from pjpi_core.rock.base import RockLaw
 
 _SAMPLES = 201
@@ -121,20 +122,21 @@ class TabulatedLaw(RockLaw):
 
     def check(self) -> None:
         super().check()
-        for key in ("saturations", "resistivities", "velocities"):
-            values = getattr(self, key)
+        for name in ("saturations", "resistivities", "velocities"):
+            values = getattr(self, name)
             if len(values) != len(self.saturations) or len(values) < 2:
-                raise InputError(f"rock.{key} must hold one number per saturation, and at least two.")
+                raise _refused(name, "must hold one number per saturation, and at least two.")
             if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
-                raise InputError(f"rock.{key} must hold numbers only.")
+                raise _refused(name, "must hold numbers only.")
         if not ((np.diff(self.saturations) > 0).all() and self.saturations[0] >= 0 and self.saturations[-1] <= 1):
-            raise InputError("rock.saturations must rise, and lie between 0 and 1.")
-        for key in ("resistivities", "velocities"):
-            for saturation, value in zip(self.saturations, getattr(self, key), strict=True):
+            raise _refused("saturations", "must rise, and lie between 0 and 1.")
+        for name in ("resistivities", "velocities"):
+            for saturation, value in zip(self.saturations, getattr(self, name), strict=True):
                 if not 0 < value < np.inf:
-                    raise InputError(
-                        f"rock.{key} has {value} at saturation {saturation:g}. It must be positive and finite: "
-                        "correct it, or narrow the range of saturations."
+                    raise _refused(
+                        name,
+                        f"has {value} at saturation {saturation:g}. It must be positive and finite: "
+                        "correct it, or narrow the range of saturations.",
                     )
 
     def _log_curve(self, values: list[float], saturation: ArrayLike, order: int = 0) -> Floats:
@@ -153,3 +155,7 @@ class TabulatedLaw(RockLaw):
         ahead = np.flatnonzero((ends > lower) & (slopes != 0))
         turned = ahead[slopes[ahead] != slopes[ahead[:1]]] if len(ahead) else ahead
         return lower, min(upper, self.saturations[turned[0]]) if len(turned) else upper
+
+
+def _refused(column: str, fault: str) -> InputError:
+    return InputError(Message("law-table", "{column} {fault}", column=key(f"rock.{column}"), fault=fault))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pjpi_core.errors import InputError, suggestion
+from pjpi_core.messages import Message, section
+from pjpi_core.messages import scheme as named
 
 BOTH = ("ert", "traveltime")
 
@@ -111,7 +113,8 @@ ALL_SCHEMES = SCHEMES | LAYERED_SCHEMES
 
 def scheme_named(name: str) -> Scheme:
     if name in LAYERED_SCHEMES:
-        raise InputError(f"{name} needs a case with [dispersion], [refraction] or [sounding].")
+        words = "{scheme} needs a case with {dispersion}, {refraction} or {sounding}."
+        raise InputError(Message("no-curves", words, scheme=named(name), **{each: section(each) for each in _CURVES}))
     if name not in SCHEMES:
         raise InputError(f"unknown scheme '{name}'. {suggestion(name, SCHEMES)}")
     return SCHEMES[name]

@@ -75,7 +75,8 @@ def test_of_two_constants_that_only_act_together_the_product_is_named():
     assert product.powers["water_resistivity"] == 1
     assert product.powers["cementation_exponent"] == pytest.approx(-1.5 * np.log(0.35), abs=0.15)
     assert product.high / product.low < 1.1 and not any(each.fixed for each in fitted.constants)
-    assert "water_resistivity × cementation_exponent^1." in str(fitted) and "left open by the data" in str(fitted)
+    assert product.formula.startswith("water_resistivity × cementation_exponent^1.")
+    assert "hardly tell cementation exponent from water resistivity" in str(fitted) and "left open" in str(fitted)
 
 
 def test_borehole_values_fix_what_one_method_cannot():
@@ -189,10 +190,12 @@ def test_ranges_that_no_rock_could_have_are_refused(rock, calibration, words):
         case.check("pjpi")
 
 
-def test_a_start_outside_its_range_and_a_scheme_that_ignores_ranges_are_noted():
-    case = guessed(small_case(), ranges={"porosity": [0.3, 0.4]})
-    case.solver.max_iterations = 0
-    assert "porosity = 0.28 lies outside its range" in case.invert("pjpi").attrs["notes"]
+def test_a_value_outside_its_range_is_refused_and_a_default_or_unused_ranges_are_noted():
+    case = guessed(small_case(), ranges={"porosity": [0.4, 0.45]})
+    with pytest.raises(InputError, match=r"rock.porosity = 0.28 lies outside calibration.ranges.porosity, 0.4 to 0.45"):
+        case.check("pjpi")
+    case.solver.max_iterations, case.rock.porosity = 0, (default := type(case.rock).param.porosity.default)
+    assert f"porosity = {default} lies outside its range" in case.invert("pjpi").attrs["notes"]
     assert "does not use [calibration]" in case.invert("cpi").attrs["notes"]
 
 

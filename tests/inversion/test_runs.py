@@ -172,8 +172,8 @@ def test_a_result_repeats_its_run():
 @pytest.mark.parametrize(
     ("change", "scheme", "message"),
     [
-        (lambda case: setattr(case, "rock", None), "pjpi", r"needs a rock law.*\[rock\].*separate, jsi"),
-        (lambda case: setattr(case.ert, "survey", None), "jsi", r"needs ert data.*tt, tt-petro"),
+        (lambda case: setattr(case, "rock", None), "pjpi", r"needs a rock law.*\[rock\].*'separate', 'jsi'"),
+        (lambda case: setattr(case.ert, "survey", None), "jsi", r"needs ert data.*'tt', 'tt-petro'\.$"),
         (lambda case: None, "pjpy", "Did you mean 'pjpi'"),
         (
             lambda case: case.apply({"regions": {"untrusted": [[[-99, -99], [99, -99], [99, 9], [-99, 9]]]}}),

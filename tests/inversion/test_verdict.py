@@ -60,7 +60,7 @@ def test_errors_that_are_too_large_and_an_alpha_that_is_too_high():
 def test_outliers_lead_to_robust_weighting_which_mends_them():
     case = changed(small_case(), "ert", values=lambda values: values * np.where(np.arange(len(values)) % 70, 1, 1.6))
     verdict, words = judged(case, "ert")
-    assert verdict != "good" and "ert.robust = true" in words
+    assert verdict != "good" and "Switch on ert.robust" in words
     case.ert.robust = True
     assert judged(case, "ert") == ("good", "")
     halved = re.search(r"Robust weighting leaves (\d+) readings", case.invert("ert").attrs["notes"])
@@ -107,7 +107,7 @@ def test_a_range_that_misses_the_truth_is_named():
     case.rock.water_resistivity, case.calibration.ranges = 30.0, {"water_resistivity": [22, 60]}
     verdict, words = judged(case, "pjpi")
     assert verdict != "good" and "water_resistivity ended at 22" in words
-    case.calibration.ranges = {"water_resistivity": [60, 90], "porosity": [0.3, 0.4]}
+    case.rock.water_resistivity, case.calibration.ranges = 60.0, {"water_resistivity": [60, 90], "porosity": [0.3, 0.4]}
     verdict, words = judged(case, "pjpi")
     assert verdict == "bad" and "ranges of its constants are the likely cause" in words and "Solve for" not in words
 

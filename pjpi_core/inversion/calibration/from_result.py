@@ -10,6 +10,7 @@ from pjpi_core.inputs import Inputs
 from pjpi_core.inversion.calibration.checks import check_calibration
 from pjpi_core.inversion.calibration.fit import Cloud
 from pjpi_core.mesh.regions import trusted_at
+from pjpi_core.messages import Message, key, scheme
 from pjpi_core.results import at_time, mesh_of
 from pjpi_core.results.calibration import FittedLaw, fitted_law
 from pjpi_core.rock.base import ranges_within
@@ -27,9 +28,11 @@ def fit_to_result(case: Inputs, result: xr.Dataset) -> FittedLaw:
     if not (constants := constants_of(law, case.calibration.ranges)):
         raise InputError("every constant of the law is taken as known. Give a range to those that should be fitted.")
     if not all(name in result for name in PROPERTIES) or "saturation" in result:
-        raise InputError("a law is fitted to a run of both methods without a law. Run the scheme 'separate' first.")
+        words = "a law is fitted to a run of both methods without a law. Run the scheme {separate} first."
+        raise InputError(Message("not-separate", words, separate=scheme("separate")))
     if "velocity_std" not in result:
-        raise InputError("this run is not appraised. Finish it, with solver.appraise on.")
+        words = "this run is not appraised. Finish it, with {appraise} on."
+        raise InputError(Message("not-appraised", words, appraise=key("solver.appraise")))
     centres = mesh_of(result).centres
     cells = {str(name): variable.values for name, variable in result.items()}
     allowed, bounds = trusted_at(case.regions, centres), ranges_within(law, case.bounds)

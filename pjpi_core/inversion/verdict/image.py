@@ -10,6 +10,7 @@ from pjpi_core.inversion.stage import Snapshot
 from pjpi_core.inversion.terms.point_values import QUANTITIES
 from pjpi_core.mesh.contours import averaged
 from pjpi_core.mesh.regions import held_by_each
+from pjpi_core.messages import Message, key
 from pjpi_core.methods import METHODS
 from pjpi_core.results.record import Record
 
@@ -27,13 +28,13 @@ def image_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
             cause = "check the law's constants" if name in snapshot.problem.unknowns.law_fields else "check the data"
             if snapshot.problem.unknowns.law_fields and name not in snapshot.problem.unknowns.law_fields:
                 cause += " and the untrusted regions, since the data alone must fix a small one"
-            wider = f"Widen bounds.{name}, or " if name in site.settings.bounds.param else "Please "
-            yield Finding(
-                f"{name} bounds",
-                share > _MANY,
-                f"{share:.0%} of the resolved cells lie at the bound of {name}, {bound:.3g}, where the data ask for "
-                f"more than it allows. {wider}{cause}.",
+            wider = "Widen {bounds}, or" if name in site.settings.bounds.param else "Please"
+            words = (
+                "{share:.0%} of the resolved cells lie at the bound of {name}, {bound:.3g}, where the data ask for "
+                f"more than it allows. {wider} {cause}."
             )
+            told = Message("at-bound", words, share=share, name=name, bound=bound, bounds=key(f"bounds.{name}"))
+            yield Finding(f"{name} bounds", share > _MANY, told)
     for method, survey in site.surveys.items():
         name, unit = METHODS[method].property, METHODS[method].unit
         values = record.cells[name][np.asarray(record.cells[f"{name}_resolved"], dtype=bool)]
@@ -42,18 +43,19 @@ def image_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
             low, high = min(low, site.start[name].min()), max(high, site.start[name].max())
         if len(values) and (share := np.mean((values < low / _BEYOND[name]) | (values > high * _BEYOND[name]))) > _FEW:
             wet = method == "ert" and getattr(survey, "water_resistivity", None) is not None
-            yield Finding(
-                f"{name} range",
-                bool(share > _SOME),
+            words = (
                 f"Resolved cells have a {name} of {values.min():.3g} to {values.max():.3g} {unit}, far beyond the "
                 f"apparent values of {low:.3g} to {high:.3g}. Bad readings, too small errors or wrong positions cause "
                 f"this{', and so does a law with too exact constants' * bool(snapshot.problem.unknowns.law_fields)}. "
-                f"Look at the residuals, {'leave ert.water_resistivity to be solved for, ' * wet}or raise α.",
+                f"Look at the residuals, {'leave {water} to be solved for, ' * wet}or raise α."
             )
+            told = Message("beyond-data", words, water=key("ert.water_resistivity"))
+            yield Finding(f"{name} range", bool(share > _SOME), told)
     for name in QUANTITIES:
         if (chi2 := record.numbers.get(f"{name}_points_chi2", 0)) > _POINTS_UNMET:
-            words = f"The image does not meet points.{name} (χ² {chi2:.3g}). Check their positions, errors and the law."
-            yield Finding(f"{name} points", False, words)
+            words = "The image does not meet {points} (χ² {chi2:.3g}). Check their positions, errors and the law."
+            told = Message("points-unmet", words, points=key(f"points.{name}"), chi2=chi2)
+            yield Finding(f"{name} points", False, told)
 
 
 def region_findings(snapshot: Snapshot) -> Iterator[Finding]:
@@ -61,13 +63,15 @@ def region_findings(snapshot: Snapshot) -> Iterator[Finding]:
     site = snapshot.problem.site
     if site.mesh.dimension == 2 or snapshot.problem.scheme.law not in ("drawn", "detected"):
         return
-    for key, number, held in held_by_each(site.settings.regions, site.mesh.centres):
+    for name, number, held in held_by_each(site.settings.regions, site.mesh.centres):
         if not held.any():
             low, high = site.domain.layout.imaged_corners[:, 2]
-            name = f"regions.{key}" if key.endswith(("above", "below")) else f"Number {number + 1} of regions.{key}"
-            hint = f" Its outlines are in x and z; one in plan belongs in {key}_bodies." * ("_" not in key)
-            words = f"{name} holds no cell. z is a height, and runs from {low:.6g} to {high:.6g} m here.{hint}"
-            yield Finding(f"regions {key}", False, words)
+            words = "{region}" if name.endswith(("above", "below")) else "Number {number} of {region}"
+            words += " holds no cell. z is a height, and runs from {low:.6g} to {high:.6g} m here."
+            words += " Its outlines are in x and z; one in plan belongs in {bodies}." * ("_" not in name)
+            names = {"region": key(f"regions.{name}"), "bodies": key(f"regions.{name}_bodies")}
+            told = Message("empty-region", words, number=number + 1, low=low, high=high, **names)
+            yield Finding(f"regions {name}", False, told)
 
 
 def shares_at_bounds(snapshot: Snapshot, record: Record) -> Iterator[tuple[str, float, float]]:
