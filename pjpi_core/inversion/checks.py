@@ -23,7 +23,7 @@ from pjpi_core.settings import Bounds, LawUncertainty, PointValues, Regions
 from pjpi_core.settings.ground import IN_3D_ONLY
 from pjpi_core.settings.schemes import SCHEMES, Scheme
 from pjpi_core.settings.tables import to_table
-from pjpi_core.survey.preparation.mismatch import frame_mismatch
+from pjpi_core.survey.preparation.mismatch import case_mismatch
 
 
 def check_case(case: Inputs, scheme: Scheme) -> None:
@@ -53,7 +53,7 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
             _check_law(case.rock, case.bounds)
         curves_of(case.rock, case)
     _check_start(case)
-    if len(scheme.methods) > 1 and not case.traveltime.aligned and (mismatch := frame_mismatch(surveys)):
+    if len(scheme.methods) > 1 and not case.traveltime.aligned and (mismatch := case_mismatch(case, surveys)):
         raise InputError(mismatch.message)
     _check_steps(case, scheme)
     _check_dimension(case, scheme, surveys[scheme.methods[0]].dimension)

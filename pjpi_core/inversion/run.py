@@ -38,7 +38,8 @@ def result_of(history: Sequence[Frame]) -> xr.Dataset:
     from pjpi_core.results.series import over_time
 
     steps = [build_result(records) for records in zip(*history, strict=True)]
-    return steps[0] if len(steps) == 1 else over_time(steps, history[-1][0].settings["timelapse"].get("times"))
+    times, surveys = history[-1][0].settings["timelapse"].get("times"), [record.surveys for record in history[-1]]
+    return steps[0] if len(steps) == 1 else over_time(steps, times, surveys)
 
 
 class Run:

@@ -2,8 +2,9 @@
 
 import param
 
-from pjpi_core.settings.parameters import Times, number, positive
+from pjpi_core.settings.parameters import number, positive
 from pjpi_core.settings.section import Section
+from pjpi_core.settings.times import StepTimes
 
 _ALPHA = "The regularisation weight: higher is smoother. Automatic: lowered until χ² is about 1."
 _BETA = "Levenberg-Marquardt damping: higher takes shorter steps. Automatic: raised only after a step that overshot."
@@ -149,7 +150,11 @@ class TimeLapse(Section):
     )
     weight = positive(1.0, "Time weight", "Higher allows less change from one step to the next.")
     active = param.Boolean(True, label="Active constraints", doc="Loosen the tie in time where change is found.")
-    times = Times([], label="Times", doc="When each step was measured, in any unit. Longer gaps allow more change.")
+    times = StepTimes(
+        [],
+        label="Times",
+        doc="When each step was measured: dates, or numbers. Longer gaps allow more change.",
+    )
 
 
 class SolverSettings(Section):

@@ -97,7 +97,7 @@ def fingerprint(case: Case, scheme: str) -> str:
     if case.time_steps == 1:
         del settings["timelapse"]
     # Through text and back, so that 2 and 2.0 are the same setting.
-    described = json.loads(json.dumps([scheme, settings, type(case.rock).__name__]), parse_int=float)
+    described = json.loads(json.dumps([scheme, settings, type(case.rock).__name__], default=str), parse_int=float)
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     steps = [case.at_time(step).surveys() for step in range(case.time_steps)]
     surveys = [survey for step in steps for method, survey in step.items() if method in scheme_named(scheme).methods]

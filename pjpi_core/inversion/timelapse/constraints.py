@@ -10,6 +10,7 @@ from pjpi_core.inversion.terms.calibration import RIGID
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import Unknowns
 from pjpi_core.mesh.contours import averaged
+from pjpi_core.settings.times import elapsed
 from pjpi_core.solver.choice import Convergence
 from pjpi_core.solver.gauss_newton import Point
 from pjpi_core.solver.terms import Linear
@@ -25,7 +26,7 @@ _ACTIVE = Convergence(model_change=0.15)  # the constraints follow the model, so
 class TimeConstraints:
     def __init__(self, site: Site, unknowns: Unknowns, steps: int) -> None:
         self._site, self._unknowns, self._steps = site, unknowns, steps
-        intervals = np.diff(site.settings.timelapse.times or np.arange(steps))
+        intervals = np.diff(elapsed(site.settings.timelapse.times) or np.arange(steps))
         self._by_interval = np.sqrt(np.median(intervals) / intervals)  # change adds up like a random walk
 
     def parts(self) -> list[Part]:
