@@ -24,6 +24,11 @@ def limits(view, key):
     return view.board.scales[key]["low"], view.board.scales[key]["high"]
 
 
+def curves_in(graph):
+    """The y of each series that the legend names."""
+    return [series.y for series in graph.series if series.label]
+
+
 def sent(body):
     """The tree that a browser would get, which fails if it cannot be sent."""
     return json.loads(Sheet(body).content)["tree"]

@@ -12,6 +12,9 @@ from pjpi_core.errors import InputError, suggestion
 TAIL_PERCENT = 1.0
 """This share of cells at each end may lie beyond automatic limits, so that a few outliers cannot flatten them."""
 UNTRUSTED_GREY = "#b9bec2"
+INK, MUTED, RULE = "#1d2b33", "#5a6a73", "#d9e0e4"
+METHOD_COLOURS = {"ert": "#c4501b", "traveltime": "#1668a8"}
+RUN_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#777777")
 _PALE_END = {"YlGnBu": 0.25}  # Left out of these maps, because white means unresolved.
 
 

@@ -52,7 +52,7 @@ def test_each_topic_paints_its_variables(state, result):
     np.testing.assert_allclose(painted(view)[1], result.saturation_shift_porosity_high, rtol=1e-6)
     low, high = mean_shifts(result)["porosity"]
     assert low > 0 > high  # By Archie's law, less pore space needs more of it filled with water.
-    assert view.bars.bars.data["low"] == [low]
+    assert list(view.bars.named("Low end").x) == [0, low, low, 0]
     view.topic = DETECTION
     assert not painted(view) and "did not test" in view.notice.text
     verdict = np.arange(result.sizes["cell"]) % 3 - 1

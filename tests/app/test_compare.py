@@ -110,7 +110,7 @@ def test_settings_are_restored_only_to_their_own_case(state):
 def test_results_show_without_a_worker_with_any_cell_variable(results):
     view = compare(*results, truth=true_section(SITE), titles=["<b>one</b>", "two"])
     view.param.update(rows=["ert_coverage", "cross_gradient", "trusted"], side="Depth profile")
-    assert sent(view.body) and view.layout.get_root().select_one({"name": "profile:curves"})
+    assert sent(view.body) and view.profile.body.visible
     assert values(tiles(view, 2)["cross_gradient"]) == pytest.approx(
         results[1].cross_gradient.values, rel=1e-6, abs=1e-30
     )

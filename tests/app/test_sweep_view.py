@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from boards import curves_in
 from small_site import small_case
 
 from pjpi_app import Dashboard, State, view
 from pjpi_app.steps.invert import sweep_plan as plan
-from pjpi_app.steps.invert.trade_off import ticks
 from pjpi_app.worker.slots import Slots
 from pjpi_core.errors import InputError
 from pjpi_core.results import load_result, save_result
@@ -17,12 +17,6 @@ def case():
     case = small_case()
     case.solver.param.update(max_iterations=2, appraise=False)
     return case
-
-
-def test_any_range_gets_a_readable_number_of_ticks():
-    for low, decades in 10 ** np.random.default_rng(0).uniform((-3, -1.6), (3, 0.8), (300, 2)):
-        values = ticks(low, high := low * 10**decades)
-        assert 2 <= len(values) <= 10 and low <= min(values) and max(values) <= high
 
 
 def test_lists_follow_the_scheme_and_give_the_command():
@@ -58,7 +52,7 @@ def test_a_sweep_waits_for_a_slot_and_leaves_an_opened_run_on_screen(case):
         sweep.start()
         state.poll()
         assert (state.status, len(state.pending)) == ("waiting", 1)
-        sweep.plots[0].points.selected.indices = [0]
+        sweep.plots[0].receive({"picked": [earlier.title]})
         slots.release("another session")
         state.wait(120)
     finally:
@@ -66,7 +60,7 @@ def test_a_sweep_waits_for_a_slot_and_leaves_an_opened_run_on_screen(case):
     assert (dashboard.step, state.selected) == ("Run", earlier)
     assert [float(run.result["tt_weight"][-1]) for run in state.runs] == [1, 4, 0.5]
     dashboard.step = "Sweep"
-    assert sweep.plots[0].points.data["label"] == ["γ 0.5", "γ 1", "γ 4"]
+    assert sweep.plots[0].series[-1].notes == ["γ 0.5", "γ 1", "γ 4"]
 
 
 def test_saved_results_are_joined_only_where_all_else_is_equal(case, tmp_path):
@@ -80,7 +74,6 @@ def test_saved_results_are_joined_only_where_all_else_is_equal(case, tmp_path):
     line = [saved(case, alpha) for alpha in (30, 3, 10)]
     apart = [saved(case, None), saved(case, 3, tt_weight=2), saved(case, 3, vertical_smoothing=0.5)]
     sweep = view("Sweep", saved(small_case(seed=1), 3), *line, *apart)
-    lines = sweep.plots[1].lines.data
-    assert [len(xs) for xs in lines["xs"]] == [3, 1, 1, 1]
-    for column, name in (("xs", "traveltime_chi2"), ("ys", "ert_chi2")):
-        np.testing.assert_allclose(lines[column][0], [line[n][name].values[-1] for n in (1, 2, 0)], rtol=1e-5)
+    assert list(map(len, curves_in(sweep.plots[1]))) == [3, 1, 1, 1]
+    for drawn, name in zip(sweep.plots[1].series[0], ("traveltime_chi2", "ert_chi2"), strict=False):
+        np.testing.assert_allclose(drawn, [line[n][name].values[-1] for n in (1, 2, 0)], rtol=1e-5)

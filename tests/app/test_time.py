@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from boards import gesture, limits, tiles, values
+from boards import curves_in, gesture, limits, tiles, values
 from wetting_site import TIMES, wetting_case, wetting_result, wetting_truth
 
 from pjpi_app import Dashboard, State, compare
@@ -78,14 +78,14 @@ def test_the_time_step_plots_every_run_of_the_case(state):
     view = TimeView(state)
     curves = view.curves
     gesture(view, "corner", points=[[5, -16]])
-    true, first, second = curves.plot.curves.data["values"]
+    true, first, second = curves_in(curves.plot)
     assert true == pytest.approx([0.42, 0.6, 0.78], abs=0.05) and np.array_equal(first, second)
     curves.topic = "Front"
     gesture(view, "stroke", points=[[5, -10], [5, -23]])
     curves.level.enter("0.6")
-    assert curves.plot.curves.data["values"][0] == pytest.approx([3, 6, 9], abs=0.3)
+    assert curves_in(curves.plot)[0] == pytest.approx([3, 6, 9], abs=0.3)
     curves.topic = "Amount"
-    assert (np.diff(curves.plot.curves.data["values"]) > 0).all() and len(curves.plot.curves.data["values"]) == 2
+    assert (np.diff(curves_in(curves.plot)) > 0).all() and len(curves_in(curves.plot)) == 2
     curves.choose([[0, 5], [1, 5], [1, 6]])
     assert "no trusted ground" in curves.note.text
 

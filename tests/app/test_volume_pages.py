@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from boards import gesture, sent, tiles, values
+from boards import curves_in, gesture, sent, tiles, values
 from four_holes import caprock, four_holes_case, four_holes_result, four_holes_series
 from small_site import small_case
 from volumes import COLLARS, dipoles, grid
@@ -202,13 +202,13 @@ def test_amounts_curves_and_files(tmp_path):
     assert state.message == "" and "z is a height" in certainty.amount.details.text
 
     time = view("Time", state)
-    (drawn,) = time.curves.plot.curves.data["values"]
+    (drawn,) = curves_in(time.curves.plot)
     assert np.allclose(drawn, monitoring.history(series, "saturation", [4.1, 5.1, -9.1]).values)
     time.param.update(quantity="velocity")
     time.curves.topic, path = "Front", [[5, -1], [5, -12]]
     gesture(time, "stroke", plane="yz", points=path)
     front = monitoring.front(slice_of(series, x=4.1), "velocity", path, float(time.curves.level.value))
-    assert np.isfinite(front).any() and np.allclose(time.curves.plot.curves.data["values"], front, equal_nan=True)
+    assert np.isfinite(front).any() and np.allclose(curves_in(time.curves.plot), front, equal_nan=True)
 
     keep = view("Keep", state)
     keep.plane.receive("y = 5.1 m")

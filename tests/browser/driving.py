@@ -180,16 +180,6 @@ class Visit:
         drawn = next(s for s in _node(content["tree"], kind="graph", name=graph)["series"] if s["name"] == name)
         return [np.frombuffer(b64decode(values[drawn[axis]]), "<f8") for axis in "xy"]
 
-    def screen_position(self, figure, x, z):
-        """Where the point (x, z) of a Bokeh figure is in the window, for the mouse."""
-        return self.model(
-            figure,
-            f"""(view => {{
-                const box = view.canvas_view.el.getBoundingClientRect()
-                return [box.left + view.frame.x_scale.compute({x}), box.top + view.frame.y_scale.compute({z})]
-            }})(Bokeh.index.find_one(model))""",
-        )
-
 
 def _node(tree, **wanted):
     found = (_node(child, **wanted) for child in tree.get("children", []) if child)

@@ -73,14 +73,14 @@ def test_two_runs_side_by_side(visit, serve, tmp_path):
     expect(app.tip_at(velocity, *centres[cell])).to_contain_text(f"{float(second.velocity[cell]):.4g} m/s")
 
     app.field("Depth profile").check()
-    app.wait_for("profile:curves", "model.data.values[2]?.some(value => value > 100)")
+    expect(app.text("keys")).to_contain_text(HTML_NAME)
     page.mouse.click(*app.position(velocity, *centres[cell]))
     expect(app.field("At x (m)")).not_to_have_value("5")
     x = float(app.field("At x (m)").input_value())
     assert x == pytest.approx(centres[cell, 0], abs=0.1)
 
     def profile_is_that_of_the_result():
-        z, values = (np.array(app.model("profile:curves", f"[...model.data.{c}[2]]"), float) for c in ("z", "values"))
+        values, z = app.series("profile", HTML_NAME)
         return np.isclose(values, velocity_at(second, np.full_like(z, x), z), equal_nan=True).mean() > 0.99
 
     app.eventually(profile_is_that_of_the_result)

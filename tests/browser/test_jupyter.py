@@ -10,10 +10,11 @@ from browser.driving import running_server, unfaded
 from browser.test_keep import download
 from playwright.sync_api import expect
 from small_site import small_case
+from wetting_site import wetting_result
 
 from pjpi_app.project import load_project
-from pjpi_core import load_result, save_result
-from pjpi_core.results import Colours
+from pjpi_core import SCHEMES, Case, load_result, save_result
+from pjpi_core.results import Colours, mesh_of, monitoring
 
 CELLS = (
     """import pjpi_app, pjpi_core
@@ -127,11 +128,45 @@ def test_the_dashboard_survives_a_second_showing_a_cell_run_again_and_a_reload(l
     expect(sheets.get_by_role("button", name="Pan", exact=True)).to_be_visible()
     page.locator(".jp-CodeCell .cm-content").nth(1).fill("dashboard")
     run_cell(lab, 1)
-    expect(sheets.first).to_contain_text("goes on in the cell that showed it last")
+    expect(sheets).to_have_count(2)
     lab.button = lambda label: sheets.last.get_by_role("button", name=label, exact=True)
     lab.run("P-JPI")
     expect(sheets.last.locator('[data-graph="convergence"]')).to_be_visible()
-    sheets.last.get_by_role("tab", name="Compare").click()
-    lab.button("Misfit").click()
-    place, figure = (sheets.last.locator(part).first.bounding_box() for part in (".figure", ".figure canvas"))
-    assert figure["height"] <= place["height"] + 1 and figure["width"] <= place["width"] + 1
+    expect(sheets.first.locator(".stop-reason")).to_have_text(sheets.last.locator(".stop-reason").inner_text())
+
+
+def test_history_and_depth_profile_follow_their_place(lab, tmp_path):
+    result, page = wetting_result(), lab.page
+    save_result(result, tmp_path / "series.nc")
+    code = 'import pjpi_app, pjpi_core; pjpi_app.view("{}", pjpi_core.load_result("series.nc"))'
+
+    def painted(graph):
+        page.evaluate("new Promise(painted => requestAnimationFrame(painted))")
+        return lab.pixels(lab.graph(graph))[1].tobytes()
+
+    page.locator(".jp-CodeCell .cm-content").first.fill(code.format("Time"))
+    run_cell(lab, 0)
+    expect(lab.tile("model")).to_be_visible()
+    pictures, title = set(), SCHEMES[result.scheme].title + ", " + Case.from_result(result).timelapse.mode
+    for place in ([5, -16], [4, -12], [6, -20]):
+        lab.field("x, z (m), one point a line").fill("{}, {}".format(*place))
+        lab.button("Apply").click()
+        expect(lab.text("keys")).to_contain_text(title)
+        wanted = monitoring.history(result, "saturation", place).values
+        lab.eventually(lambda wanted=wanted: np.allclose(lab.series("time", title)[1], wanted))
+        pictures.add(painted("time"))
+
+    page.locator(".jp-CodeCell .cm-content").first.fill(code.format("Compare"))
+    run_cell(lab, 0)
+    lab.field("Depth profile").check()
+    for x in (2, 5, 8):
+        lab.enter("At x (m)", str(x))
+
+        def follows(x=x):
+            values, z = lab.series("profile", title)
+            cells = mesh_of(result).locate(np.column_stack([np.full_like(z, x), z]))[np.isfinite(values)]
+            return np.allclose(values[np.isfinite(values)], result.saturation.values[0, cells])
+
+        lab.eventually(follows)
+        pictures.add(painted("profile"))
+    assert len(pictures) == 6

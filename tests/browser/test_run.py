@@ -135,11 +135,10 @@ def test_changing_pages_in_haste_during_runs_breaks_nothing(serve, visit, tmp_pa
     app.open_page("Invert", "Sweep")
     app.enter("TT-weight γ values", "0.5, 1, 2, 4, 8")
     app.button("Run sweep").click()
-    app.wait_for("sweep:misfit:points", "model.data.x.length")
+    expect(app.field("Open")).to_be_visible()
     for _ in range(60):
         app.page.get_by_role("tab").nth(int(random.integers(6))).click()
         app.page.wait_for_timeout(int(random.choice([0, 30, 200])))
     app.open_page("Invert", "Sweep")
-    app.wait_for("sweep:misfit:points", "model.data.x.length == 5")
-    expect(app.page.locator(".figure .bk-Figure")).to_have_count(2)
-    expect(app.page.locator(".bk-Figure")).to_have_count(2)  # Those of other pages have left the browser.
+    expect(app.field("Open").locator("option")).to_have_count(6)
+    expect(app.page.locator(".graph")).to_have_count(2)  # Those of other pages have left the browser.

@@ -25,5 +25,5 @@ def test_the_slider_and_a_click_show_change_over_time(serve, visit, tmp_path):
     expect(app.text("tile-title").nth(1)).to_contain_text("Time 21")
     assert app.share_painted_as(app.pixels(app.tile("change")), result, change, colours) > 0.95
     app.page.mouse.click(*app.position(app.tile("model"), 5, -16))
-    app.wait_for("time:curves", "model.data.values.length === 2")
-    assert np.all(np.diff(app.model("time:curves", "Array.from(model.data.values[1])")) > 0)
+    expect(app.text("keys").locator("span")).to_have_count(2)
+    assert np.all(np.diff(app.series("time", state.selected.title)[1]) > 0)

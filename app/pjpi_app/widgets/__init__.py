@@ -1,7 +1,7 @@
 """The page's controls: plain Python objects that one Panel component draws as plain HTML.
 
 Bokeh lays out and restyles every mounted component whenever one of them changes, so a page of separate widgets and
-figures takes seconds to switch. Here only the curves of side pages are Bokeh figures.
+figures takes seconds to switch.
 """
 
 from pjpi_app.widgets.blob import Blob
@@ -12,7 +12,6 @@ from pjpi_app.widgets.controls import (
     Choice,
     Control,
     Entry,
-    Figure,
     Image,
     Legend,
     Menu,
@@ -28,8 +27,9 @@ from pjpi_app.widgets.controls import (
     column,
     row,
 )
-from pjpi_app.widgets.graph import Axis, Graph, Handle, Series
+from pjpi_app.widgets.graph import Graph, Handle
 from pjpi_app.widgets.sheet import Sheet
+from pjpi_core.results.scene.plot import Axis, Series
 
 __all__ = [
     "Axis",
@@ -41,7 +41,6 @@ __all__ = [
     "Column",
     "Control",
     "Entry",
-    "Figure",
     "Graph",
     "Handle",
     "Image",

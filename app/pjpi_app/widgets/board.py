@@ -45,7 +45,7 @@ class Board(Control):
         holds one of those for each plane, under `planes`.
     marker : the x, in m, of a vertical line over all sections.
     on_gesture : gets a dict of `action` and, as that needs, `points`, `handle`, `rows` and `pixel`, its size in m.
-        On a slice it has the `plane` too.
+        `view` is the left, right, bottom and top that were on screen; points may lie beyond. A slice adds its `plane`.
     on_slice_click : gets a plain click on a slice first.
     """
 

@@ -8,8 +8,6 @@ from itertools import count
 from typing import Any, ClassVar
 from weakref import WeakSet
 
-import panel as pn
-
 _KEYS = count(1)
 
 
@@ -121,21 +119,6 @@ class Progress(Control):
     """A bar that shows that work goes on."""
 
     kind = "progress"
-
-
-@dataclass(eq=False)
-class Figure(Control):
-    """A Bokeh figure that fills this control's room."""
-
-    kind = "figure"
-    figure: Any = None
-
-    @cached_property
-    def pane(self) -> Any:
-        return pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0)
-
-    def describe(self) -> dict[str, Any]:
-        return {"css": self.css, "figure": self.figure.id}
 
 
 @dataclass(eq=False)

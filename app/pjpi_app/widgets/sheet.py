@@ -17,13 +17,13 @@ import param
 
 from pjpi_app.notebook_scripts import load_scripts
 from pjpi_app.widgets.blob import Blob
-from pjpi_app.widgets.controls import Control, Figure
+from pjpi_app.widgets.controls import Control
 from pjpi_app.wording import in_page_words
 from pjpi_core.messages import Message
 
 HERE = Path(__file__).parent
 MODULES = (
-    *("dom", "controls", "transfer", "layout", "axes", "cells", "sketch"),
+    *("dom", "controls", "transfer", "layout", "axes", "series", "cells", "sketch"),
     *("section", "rotating", "chart", "board", "graph", "sheet"),
 )
 
@@ -40,10 +40,8 @@ class Sheet(pn.custom.JSComponent):
     content = param.String(doc="The tree, as JSON.")
     shapes = param.String(doc="Its lasting arrays by key, as JSON.")
     values = param.String(doc="Its other arrays.")
-    figures = pn.custom.Children()
 
     _esm = _script()
-    _render_policy = "manual"
 
     def __init__(self, root: Control, **params: Any) -> None:
         super().__init__(margin=0, **params)
@@ -67,8 +65,7 @@ class Sheet(pn.custom.JSComponent):
     def _in_turn(self, work: Callable[[], None]) -> bool:
         """On a server, queue `work` for the document's lock, and return True.
 
-        Panel would send its changes by a way of its own, on which they can overtake or lag behind those of Bokeh's
-        figures. While the document is held, it leaves them to Bokeh.
+        The document is held meanwhile, so that a tree and its arrays leave together.
         """
         documents = (model.document for model, _ in self._models.values())
         document = next((document for document in documents if document and document.session_context), None)
@@ -122,9 +119,7 @@ class Sheet(pn.custom.JSComponent):
                 self._blob_keys[name] = keys
                 changes[name] = json.dumps({key: blobs[key].text for key in keys})
         changes["content"] = f'{{"greeting": {self._greetings}, "blobs": {json.dumps(list(blobs))}, "tree": {tree}}}'
-        figures = [control.pane for control in controls.values() if isinstance(control, Figure)]
-        self.param.update(changes | ({} if figures == self.figures else {"figures": figures}))
-        pn.io.push_notebook(self)  # A notebook sends changes of Bokeh figures only when it is told to.
+        self.param.update(changes)
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
         if "key" in message:
@@ -158,8 +153,4 @@ class Sheet(pn.custom.JSComponent):
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         load_scripts()
-        if self._models:  # A Bokeh figure can be in one output only, so the newest takes over.
-            self._send_msg({"moved": True})
-            for ref in self._models.keys() & pn.state._views.keys():
-                self._cleanup(pn.state._views[ref][1])
         return super()._repr_mimebundle_(include, exclude)

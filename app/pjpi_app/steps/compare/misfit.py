@@ -13,9 +13,9 @@ from pjpi_app.plots.scales import RESIDUAL
 from pjpi_app.plots.theme import RUN_COLOURS
 from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import BoardView, describe_run
-from pjpi_app.steps.compare.histogram import Histogram
+from pjpi_app.steps.compare.histogram import histogram
 from pjpi_app.steps.compare.run_list import RunList
-from pjpi_app.widgets import Column, Figure, Slider, Text, column, row
+from pjpi_app.widgets import Column, Graph, Slider, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.results.misfit import Trust, find_split
 from pjpi_core.survey.charts import Holes
@@ -38,13 +38,9 @@ class MisfitView(BoardView):
         self._follow = self.button("Reset split", self._follow_boundary, css="start")
         self._splitting = column(*self.sliders, self._source, self._follow)
         self._apart, self._about = self.toggle("reciprocals_apart"), Text(css="caption misfit-about")
-        self._histograms = {
-            method: Histogram(f"{METHOD_TITLES[method]}; grey is noise alone", f"spread:{method}")
-            for method in reversed(METHOD_TITLES)
-        }
-        self._spreads = {method: Figure(histogram.figure, css="low") for method, histogram in self._histograms.items()}
+        self.spreads = {method: Graph(name=f"spread:{method}", css="low") for method in reversed(METHOD_TITLES)}
         title = Text("Residuals: (observed − predicted) / error", css="strong grow")
-        side = (self._splitting, self._apart, self.toggle("enlarged"), *self._spreads.values(), self._about)
+        side = (self._splitting, self._apart, self.toggle("enlarged"), *self.spreads.values(), self._about)
         menus = (self.panels.body, self.colours.body)
         self.body = row(
             column(row(self.part(RunList(state)).body, title, *menus), self.board, self.notice, css="main"),
@@ -80,10 +76,11 @@ class MisfitView(BoardView):
         if not runs:
             self.say("No residuals yet. Press Run to invert.")
         limits = scales.fitted(RESIDUAL.key)
-        for method, histogram in self._histograms.items():
-            residuals = [r[f"{method}_residual"].values if f"{method}_residual" in r else None for r in results]
-            histogram.show(residuals, max(abs(limits.low or 0), abs(limits.high or 0)))
-            self._spreads[method].visible = any(values is not None for values in residuals)
+        for method, graph in self.spreads.items():
+            name, limit = f"{method}_residual", max(abs(limits.low or 0), abs(limits.high or 0))
+            having = [(c.title, c.colour, r[name].values) for c, r in zip(columns, results, strict=True) if name in r]
+            graph.show(histogram(METHOD_TITLES[method], having, limit))
+            graph.visible = bool(having)
 
         own = [self._charts.of(result, **apart) for result in results]
         charts = [chart for charts in own for chart in charts]

@@ -11,8 +11,8 @@ from pjpi_app.state import State
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.invert import sweep_plan as plan
 from pjpi_app.steps.invert.sweep_curves import Point, most_varied, point_of, readings_of, trace
-from pjpi_app.steps.invert.trade_off import TradeOff
-from pjpi_app.widgets import Entry, Figure, Legend, Select, Text, card, column, row
+from pjpi_app.steps.invert.trade_off import PLANES, trade_off_plot
+from pjpi_app.widgets import Entry, Graph, Legend, Select, Text, card, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.sweeps.grid import combinations
 
@@ -38,17 +38,14 @@ class SweepView(View):
         self.run = self.button("Run sweep", self.start, css="primary")
         self.count, self.command = Text(css="sweep-count"), Text(css="code")
         self._hint, self._about, self._key = Text(css="caption"), Text(css="caption grow"), Legend()
-        self.plots = [
-            TradeOff("roughness", "misfit", "Misfit against roughness", state.reveal),
-            TradeOff("traveltime_chi2", "ert_chi2", "ERT against traveltime misfit", state.reveal),
-        ]
-        self._figures = [Figure(plot.figure, css="grow") for plot in self.plots]
+        self.plots = [Graph(name=f"sweep:{y}", on_pick=self._open_newest, css="grow") for _, y in PLANES]
+        self.opener = Select("Open", lambda title: self._open_newest([title]), css="inline")
         options = {"The most varied weight": "auto"} | {title: name for name, title in plan.TITLES.items()}
         joined = Select("Join along", self.sets("along"), options=options, value=self.along, css="inline")
         self.body = column(
             card(row(*self.boxes.values(), self.run, css="bottom"), self.count, self.command, self._hint),
-            row(joined, self._about),
-            row(*self._figures, css="grow"),
+            row(joined, self.opener, self._about),
+            row(*self.plots, css="grow"),
             self._key,
             css="main",
         )
@@ -57,6 +54,10 @@ class SweepView(View):
 
     def start(self) -> None:
         plan.queue(self.state, self._lists())
+
+    def _open_newest(self, titles: list[str]) -> None:
+        if picked := [run for run in self.state.runs if run.title in titles]:
+            self.state.reveal(picked[-1])
 
     def _lists(self) -> plan.Lists:
         return plan.parse_lists({name: box.value for name, box in self.boxes.items()}, self.state.scheme)
@@ -96,13 +97,15 @@ class SweepView(View):
         along = most_varied(points) if self.along == "auto" else self.along
         curves = trace(points, along)
         both = not points or any({"ert_chi2", "traveltime_chi2"} <= set(point.figures) for point in points)
-        self._figures[1].visible = both
-        for plot in self.plots:
-            plot.show(curves, along, state.selected)
+        self.plots[1].visible = both
+        for graph, plane in zip(self.plots, PLANES, strict=True):
+            graph.show(trade_off_plot(plane, curves, along, state.selected))
+        self.opener.offer({"A run…": ""} | {p.run.title: p.run.title for p in points} if points else {}, "")
         self._key.entries = [(colour, curve.title) for curve, colour in zip(curves, cycle(RUN_COLOURS))]
         others = len(finished) - len(points)
         self._about.text = (
-            f"Click a point to open its run. A line joins runs that differ only in {plan.TITLES[along]}. "
+            "Click a point to open its run. Where points overlap, zoom with the wheel or choose under Open. "
+            f"A line joins runs that differ only in {plan.TITLES[along]}. "
             "Dashes mark χ² = 1, a fit to within the errors."
             + (f" Runs on other readings than the selected run's, not shown: {others}." if others else "")
             if points

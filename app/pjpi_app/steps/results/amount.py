@@ -10,9 +10,9 @@ from pjpi_app.steps.common.outlines import Handle, on_planes, sketch, tidied
 from pjpi_app.steps.common.values import format_rows, parse_rows
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.results.counted import heights_box
-from pjpi_app.steps.results.shift_bars import ShiftBars
+from pjpi_app.steps.results.shift_bars import show_shifts
 from pjpi_app.steps.results.summary import describe_amount
-from pjpi_app.widgets import Board, Text, TextArea, column, row
+from pjpi_app.widgets import Board, Graph, Text, TextArea, column, row
 from pjpi_core import amount
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline, area_of
@@ -32,7 +32,7 @@ class AmountPanel(View):
         super().__init__(state, **params)
         self._board, board.on_gesture = board, self.action(self._follow_gesture)
         self.headline, self.details = Text(css="title amount"), Text(css="amount-details")
-        self.bars = ShiftBars("certainty:amount-shifts", "Change of the amount (m³/m)")
+        self.bars = Graph(name="amount-shifts")
         self.corners = TextArea("Corners x, z (m)")
         self.heights = heights_box(self)
         self._advice = Text(css="caption")
@@ -40,7 +40,7 @@ class AmountPanel(View):
         self.body = column(
             self.headline,
             self.details,
-            self.bars.body,
+            self.bars,
             self._advice,
             self.heights,
             self.corners,
@@ -79,7 +79,6 @@ class AmountPanel(View):
         if volume and self.state.slices.shown not in (THREE, "xy"):
             self._advice.text = "Choose Three or Plan to draw the area. Or type one corner a line."
         self.corners.label, self.heights.visible = f"Corners x, {'y' if volume else 'z'} (m)", volume
-        self.bars.figure.xaxis.axis_label = f"Change of the amount ({UNITS[2 + volume][0]})"
 
     def _count(self) -> None:
         self.headline.text, self.details.text, shifts = "", "", {}
@@ -93,4 +92,4 @@ class AmountPanel(View):
                 shifts = found.shifts
         except InputError as error:
             self.details.text = str(error)
-        self.bars.show(shifts)
+        show_shifts(self.bars, shifts, f"Change of the amount ({UNITS[2 + self.state.volume][0]})")

@@ -13,9 +13,9 @@ from pjpi_app.steps.common.run_picker import RunPicker
 from pjpi_app.steps.results import maps
 from pjpi_app.steps.results.amount import AmountPanel
 from pjpi_app.steps.results.law_ranges import RangesEditor
-from pjpi_app.steps.results.shift_bars import ShiftBars
+from pjpi_app.steps.results.shift_bars import show_shifts
 from pjpi_app.steps.results.summary import mean_shifts
-from pjpi_app.widgets import Column, Select, Text, column, row
+from pjpi_app.widgets import Column, Graph, Select, Text, column, row
 from pjpi_core import SCHEMES
 from pjpi_core.results.cell_values import cell_values
 
@@ -31,9 +31,9 @@ class CertaintyView(BoardView):
         super().__init__(state, **params)
         self.caption = Text(css="caption certainty-caption")
         self.ranges = RangesEditor(state)
-        self.bars = ShiftBars("certainty:shifts", "Mean shift of resolved cells")
+        self.bars = Graph(name="shifts")
         self.amount = AmountPanel(state, self.board, shown=False)
-        self._sides = {LAW_RANGES: column(self.ranges.body, self.bars.body, css="side"), AMOUNT: self.amount.body}
+        self._sides = {LAW_RANGES: column(self.ranges.body, self.bars, css="side"), AMOUNT: self.amount.body}
         self._topics, self._subjects = self.choice("topic"), Select("", self.sets("subject"), css="inline")
         tools = row(self._topics, self.part(RunPicker(state)).body, self._subjects, row(self.colours.body, css="push"))
         tools.css += " wrap"
@@ -68,7 +68,7 @@ class CertaintyView(BoardView):
         has_law, detects = "saturation" in result, SCHEMES[result.attrs["scheme"]].law == "detected"
         usable = {SPREAD: True, DETECTION: detects, LAW_RANGES: has_law, AMOUNT: has_law}
         self._topics.options = {topic: topic for topic in TOPICS if usable[topic] or topic == self.topic}
-        self.bars.show(mean_shifts(result) if self.topic == LAW_RANGES else {})
+        show_shifts(self.bars, mean_shifts(result) if self.topic == LAW_RANGES else {}, "Mean shift of resolved cells")
         titles, caption = self._maps(result)
         self.caption.text = caption if titles else ""
         if self.topic != AMOUNT:

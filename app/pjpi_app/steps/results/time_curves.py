@@ -1,12 +1,13 @@
 """A point's history, the amount in an area, or a front along a line, for every time-lapse run of a case."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import param
 from xarray import Dataset
 
-from pjpi_app.plots.fields import variable_for
+from pjpi_app.plots.fields import shared_mesh, variable_for
 from pjpi_app.plots.scales import STANDARD
 from pjpi_app.plots.space import Plane, space_of
 from pjpi_app.project.runs import times_of
@@ -15,12 +16,14 @@ from pjpi_app.steps.common.outlines import Handle, on_planes, sketch, tidied
 from pjpi_app.steps.common.values import format_rows, parse_number, parse_rows
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.results.counted import heights_box
-from pjpi_app.steps.results.over_time import Curve, OverTime
-from pjpi_app.widgets import Board, Entry, Text, TextArea, column, row
+from pjpi_app.steps.results.over_time import Curve
+from pjpi_app.widgets import Axis, Board, Entry, Graph, Series, Text, TextArea, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline, area_of
 from pjpi_core.results import monitoring, slice_of
 from pjpi_core.results.amount import UNITS
+from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.colours import INK, RUN_COLOURS
 
 TOPICS = HISTORY, AMOUNT, FRONT = "History", "Amount", "Front"
 ADVICE = {
@@ -35,6 +38,7 @@ ADVICE_IN_3D = {
     AMOUNT: ADVICE[AMOUNT].replace("a section", "the plan"),
     FRONT: ADVICE[FRONT].replace("a section", "a slice") + " The line moves with its slice.",
 }
+UNRESOLVED = "×: the data do not resolve this cell in {}. Its value there comes from the smoothing."
 
 
 class TimeCurves(View):
@@ -51,14 +55,14 @@ class TimeCurves(View):
     def __init__(self, state: State, board: Board, **params: Any) -> None:
         super().__init__(state, **params)
         self._board, board.on_gesture = board, self.action(self._follow_gesture)
-        self.plot = OverTime("time")
+        self.plot = Graph(name="time", legend=True, css="over-time")
         self.note = Text(css="caption time-note")
         self.typed = TextArea("x, z (m), one point a line", lines=3)
         self.level = Entry("Level of the front", self.action(self._choose_level))
         self.heights = heights_box(self)
         buttons = row(self.button("Apply", self.apply_typed), self.button("Clear", lambda: self.choose([])), css="even")
         self._typing = column(self.typed, buttons)
-        parts = (self.plot.body, self.note, self.level, self.heights, self._typing)
+        parts = (self.plot, self.note, self.level, self.heights, self._typing)
         self.body = column(self.choice("topic"), *parts, css="side")
         state.param.watch(lambda event: self._forget(), "case")
         self.param.watch(lambda event: self.param.update(draft=[]), "topic")
@@ -136,23 +140,27 @@ class TimeCurves(View):
         if self.topic != AMOUNT:
             models = {"True model": chosen.true_model} | models
         level = self._show_level(chosen.result)
-        curves, notes = [], [(ADVICE_IN_3D if volume else ADVICE)[self.topic]]
+        series: list[Series] = []
+        colours, unresolved, notes = cycle(RUN_COLOURS), [], [(ADVICE_IN_3D if volume else ADVICE)[self.topic]]
         for title, model in models.items():
             try:
                 if len(times_of(model)) > 1 and (
                     self._place or self.topic == AMOUNT or (volume and self.topic == HISTORY)
                 ):
-                    curves.append(self._curve(title, model, level))
+                    curve, true = self._curve(model, level), "scheme" not in model.attrs
+                    series += curve.series(model["time"].values, title, INK if true else next(colours), true=true)
+                    unresolved += [title] * bool(np.any(curve.unresolved))
             except InputError as error:
                 notes.append(f"{title}: {error}")
-        self.note.text = "\n".join(notes)
+        self.note.text = "\n".join([UNRESOLVED.format(", ".join(unresolved))] * bool(unresolved) + notes)
         labels = {
             HISTORY: self._label,
             AMOUNT: f"Amount ({UNITS[2 + volume][0]})",
             FRONT: "Distance along the line (m)",
         }
         times = times_of(chosen.result)
-        self.plot.show(curves, labels[self.topic], times[min(self.state.time_step, len(times) - 1)])
+        now = times[min(self.state.time_step, len(times) - 1)]
+        self.plot.x, self.plot.y, self.plot.series = Axis("Time", rule=now), Axis(labels[self.topic]), series
 
     def _show_level(self, result: Dataset) -> float:
         level = self.levels.get(self.quantity)
@@ -164,16 +172,16 @@ class TimeCurves(View):
         self.level.value, self.level.label = f"{level:.12g}", f"Level: {self._label}"
         return level
 
-    def _curve(self, title: str, model: Dataset, level: float) -> Curve:
-        times, true = np.array(times_of(model)), "scheme" not in model.attrs
+    def _curve(self, model: Dataset, level: float) -> Curve:
         if self.topic == AMOUNT:
             found = monitoring.amounts(model, self._place or None, self.between)
             volume, low, high = np.array([(step.volume, step.low, step.high) for step in found]).T
-            return Curve(title, times, volume, (low, high))
+            return Curve(volume, (low, high))
         variable = variable_for(model, self.quantity) or self.quantity
         if self.topic == FRONT:
             section = slice_of(model, **self._plane.keywords) if self.state.volume else model
-            return Curve(title, times, monitoring.front(section, variable, self._place, level), true=true)
+            return Curve(monitoring.front(section, variable, self._place, level))
         point = self._plane.space.crossing(self.state.slices).tolist() if self.state.volume else self._place[0]
         values, std = monitoring.history(model, variable, point)
-        return Curve(title, times, values, (values - std, values + std), true)
+        blank = np.isnan(cell_values(model, variable)[0][:, shared_mesh(model).locate(np.array([point]))[0]])
+        return Curve(values, (values - std, values + std), blank & np.isfinite(values))

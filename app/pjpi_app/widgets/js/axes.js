@@ -75,6 +75,17 @@ export function roundValues(from, to, most) {
 
 export const tickText = (value) => rounded(value, 12).replace("-", "−")
 
+// Labels along an axis, as pairs of a pixel and words, kept between two pixels. Those that would collide are left out.
+export function apart(context, labels, from, to) {
+  const kept = []
+  context.font = LABEL_FONT
+  for (const [at, words] of labels.toReversed()) {
+    const half = context.measureText(words).width / 2, middle = Math.min(Math.max(at, from + half), to - half)
+    if (kept.every(([other, , reach]) => Math.abs(other - middle) > reach + half + 4)) kept.push([middle, words, half])
+  }
+  return kept
+}
+
 // `x` and `y` are the axes' titles, "" for ticks alone, or undefined for no axis. A `unit` follows the last x.
 export function drawAxes(context, area, {x, y, unit = ""}) {
   const [left, right, bottom, top] = area.view
@@ -82,14 +93,9 @@ export function drawAxes(context, area, {x, y, unit = ""}) {
   if (x !== undefined) {
     const longest = Math.max(...[left, right].map((end) => context.measureText(end.toFixed(0)).width))
     const ticks = roundValues(left, right, area.width / Math.max(longest + 18, 1.7 * longest, 36))
-    for (const tick of ticks) {
-      const [u] = area.pixel([tick, 0]), text = tickText(tick) + (tick === ticks.at(-1) ? unit : "")
-      const half = context.measureText(text).width / 2
-      context.fillRect(Math.round(u), area.height, 1, 3)
-      // A label that is pushed in from the left edge would run into the next one.
-      if (half - u > 14 && ticks.length > 2) continue
-      context.fillText(text, Math.min(Math.max(u, half), area.width - half), area.height + 5)
-    }
+    const labels = ticks.map((tick) => [area.pixel([tick, 0])[0], tickText(tick) + (tick === ticks.at(-1) ? unit : "")])
+    for (const [u] of labels) context.fillRect(Math.round(u), area.height, 1, 3)
+    for (const [u, words] of apart(context, labels, 0, area.width)) context.fillText(words, u, area.height + 5)
     context.fillText(x, area.width / 2, area.height + 18, area.width + 30)
   }
   if (y === undefined) return

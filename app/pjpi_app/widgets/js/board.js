@@ -65,7 +65,7 @@ export function boardControl({page, send, signal, key}) {
       zones.charts.scrollHeight > zones.charts.clientHeight + 8,
     repaint() { request ??= requestAnimationFrame(paint) },
     report: (gesture, {view, width, plane = null}) =>
-      send({...gesture, plane, pixel: Math.abs(view[1] - view[0]) / width}),
+      send({...gesture, plane, view, pixel: Math.abs(view[1] - view[0]) / width}),
     colourOf: (name) => colouring(board.node.scales[name], page.blob(board.node.scales[name].palette)),
     cellTable({nodes, cells}, {view, width, height}) {
       const size = [width, height].map((pixels) => Math.round(pixels * (window.devicePixelRatio || 1)))

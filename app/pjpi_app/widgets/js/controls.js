@@ -126,11 +126,6 @@ export const CONTROLS = {
 
   progress: () => ({element: make("progress"), update() {}}),
 
-  figure({page}) {
-    const element = make("div")
-    return {element, update(node) { element.dataset.figure = node.figure; page.placeFigure(element) }}
-  },
-
   button({send}) {
     const element = make("button")
     let latest, armed = false
@@ -138,7 +133,8 @@ export const CONTROLS = {
       describeButton(element, armed ? {...latest, label: latest.confirm} : latest)
       element.toggleAttribute("data-armed", armed)
     }
-    element.onclick = () => {
+    element.onclick = ({detail}) => {
+      if (detail > 1 && element.classList.contains("primary")) return  // A double click starts work once.
       armed = Boolean(latest.confirm) && !armed
       if (!armed) send(null)
       show()

@@ -1,11 +1,11 @@
 // Curves and points on linear or logarithmic axes. The plotting area works in logarithms where an axis does.
-import {MUTED, RULE, clipped, followDrag, makeCanvas, pannedView, plottingArea, pointerIn, roundValues} from "./axes.js"
-import {LABEL_FONT, MOST_TICKS, rounded, showTip, tickText, wheelFactor, zoomedView} from "./axes.js"
-import {make, whenChanged} from "./dom.js"
+import {INK, MUTED, RULE, clipped, followDrag, makeCanvas, pannedView, plottingArea, pointerIn, roundValues} from "./axes.js"
+import {LABEL_FONT, MOST_TICKS, apart, rounded, showTip, tickText, wheelFactor, zoomedView} from "./axes.js"
+import {make, setText, whenChanged} from "./dom.js"
+import {DASHES, drawSeries} from "./series.js"
 
-const DASHES = {line: [], dashed: [6, 4], dotted: [2, 3]}
 const GRAPH_MARGIN = {top: 6, right: 10, ticks: 18, label: 15}
-const HANDLE_REACH = 8  // pixels
+const HANDLE_REACH = 8, POINT_REACH = 12, SAME_POINT = 1.5  // pixels
 
 const scaled = (axis, value) => axis.log ? Math.log10(value) : value
 const unscaled = (axis, value) => axis.log ? 10 ** value : value
@@ -24,6 +24,7 @@ function extentOf(axis, columns) {
 
 function ticksOf(axis, ends, most) {
   const [low, high] = [Math.min(...ends), Math.max(...ends)]
+  if (axis.names.length) return [...axis.names.keys()].filter((tick) => tick >= low && tick <= high)
   if (!axis.log) return roundValues(low, high, most).filter((tick) => !axis.whole || Number.isInteger(tick))
   if (high - low < 0.7) return roundValues(10 ** low, 10 ** high, most)
   const perDecade = most / (high - low), factors = perDecade >= 3 ? [1, 2, 5] : perDecade >= 2 ? [1, 3] : [1]
@@ -34,34 +35,17 @@ function ticksOf(axis, ends, most) {
   return ticks.filter((tick) => Math.log10(tick) >= low && Math.log10(tick) <= high)
 }
 
-function drawSeries(context, {mark, colour, size, opacity}, pixels) {
-  Object.assign(context, {strokeStyle: colour, fillStyle: colour, globalAlpha: opacity, lineJoin: "round"})
-  context.beginPath()
-  if (mark in DASHES) {
-    let joined = false
-    for (const [u, v] of pixels) {
-      if (Number.isFinite(u + v)) context[joined ? "lineTo" : "moveTo"](u, v)
-      joined = Number.isFinite(u + v)
-    }
-    context.lineWidth = size
-    context.setLineDash(DASHES[mark])
-    context.stroke()
-    context.setLineDash([])
-  } else {
-    const r = size / 2, taken = new Set()
-    context.lineWidth = 1
-    for (const [u, v] of pixels) {
-      const spot = 65536 * Math.round(u) + Math.round(v)  // Thousands of cells may share one.
-      if (!Number.isFinite(spot) || taken.has(spot)) continue
-      taken.add(spot)
-      context.beginPath()
-      if (mark === "dot") context.arc(u, v, r, 0, 2 * Math.PI)
-      const corners = {cross: [[-r, -r], [r, r], [0, 0], [r, -r], [-r, r]], diamond: [[-r, 0], [0, r], [r, 0], [0, -r]]}
-      for (const [du, dv] of corners[mark] ?? []) context.lineTo(u + du, v + dv)
-      context[mark === "cross" ? "stroke" : "fill"]()
-    }
+// Each stands beside its point, unless another is in its way.
+function drawNotes(context, {width}, notes) {
+  const taken = []
+  Object.assign(context, {font: LABEL_FONT, fillStyle: INK, textAlign: "left", textBaseline: "top"})
+  for (const [words, [u, v]] of notes) {
+    const length = context.measureText(words).width, left = u + 8 + length > width ? u - 8 - length : u + 8
+    const top = v < 18 ? v + 6 : v - 17
+    if (taken.some(([a, b, long]) => Math.abs(top - b) < 12 && left < a + long && a < left + length)) continue
+    taken.push([left, top, length])
+    context.fillText(words, left, top)
   }
-  context.globalAlpha = 1
 }
 
 function drawGrip(context, colour, [[u, v], [a, b]]) {
@@ -80,14 +64,15 @@ function legendEntry(series) {
   const ratio = window.devicePixelRatio || 1, swatch = Object.assign(make("canvas"), {width: 22 * ratio, height: 12 * ratio})
   const context = swatch.getContext("2d")
   context.scale(ratio, ratio)
-  drawSeries(context, {...series, opacity: Math.max(series.opacity, 0.7)}, series.mark in DASHES ? [[0, 6], [22, 6]] : [[11, 6]])
+  const sample = series.mark === "area" ? [[5, 1], [17, 1], [17, 11], [5, 11]] : series.mark in DASHES ? [[0, 6], [22, 6]] : [[11, 6]]
+  drawSeries(context, {...series, opacity: Math.max(series.opacity, 0.7)}, sample)
   return make("span", "", swatch, series.label)
 }
 
-export function graphControl({page, signal, ask}) {
+export function graphControl({page, signal, ask, send}) {
   const {frame, begin} = makeCanvas(), room = make("div", "graph-room", frame), keys = make("div", "keys")
   const tip = Object.assign(make("div", "tip"), {hidden: true}), reset = make("button", "", "Reset zoom")
-  const element = make("div", "", room, keys, reset, tip)
+  const title = make("div", "tile-title"), element = make("div", "", title, room, keys, reset, tip)
   let node, lines = [], area, zoom = null, held = null, request = null
 
   function paint() {
@@ -96,7 +81,8 @@ export function graphControl({page, signal, ask}) {
     const view = held ?? zoom ?? ["x", "y"].flatMap((name) => extentOf(node[name], lines.map((line) => line[name])))
     const bottom = GRAPH_MARGIN.ticks + (node.x.label ? GRAPH_MARGIN.label : 0)
     const height = room.clientHeight - bottom - GRAPH_MARGIN.top, yTicks = ticksOf(node.y, view.slice(2), height / 30)
-    const left = 8 + 7 * Math.max(2, ...yTicks.map((tick) => tickText(tick).length)) + (node.y.label ? GRAPH_MARGIN.label : 0)
+    const yText = (tick) => node.y.names[tick] ?? tickText(tick), letter = node.y.names.length ? 5.6 : 7
+    const left = 8 + Math.ceil(letter * Math.max(2, ...yTicks.map((tick) => yText(tick).length))) + (node.y.label ? GRAPH_MARGIN.label : 0)
     const width = room.clientWidth - left - GRAPH_MARGIN.right
     if (width < 20 || height < 20) return
     area = plottingArea(width, height, view)
@@ -107,22 +93,25 @@ export function graphControl({page, signal, ask}) {
       Object.assign(context, {font: LABEL_FONT, fillStyle: MUTED, textAlign, textBaseline}).fillText(words, u, v)
     context.fillStyle = "white"
     context.fillRect(0, 0, width, height)
-    for (const tick of ticksOf(node.x, view.slice(0, 2), width / 50)) {
-      const [u] = area.pixel([scaled(node.x, tick), 0])
-      Object.assign(context, {fillStyle: RULE}).fillRect(Math.round(u), 0, 1, height + 3)
-      write(tickText(tick), Math.min(u, width + GRAPH_MARGIN.right - 3.5 * tickText(tick).length), height + 5, "center", "top")
-    }
+    const xTicks = ticksOf(node.x, view.slice(0, 2), width / 50).map((tick) => [area.pixel([scaled(node.x, tick), 0])[0], tickText(tick)])
+    for (const [u] of xTicks) Object.assign(context, {fillStyle: RULE}).fillRect(Math.round(u), 0, 1, height + 3)
+    for (const [u, words] of apart(context, xTicks, -left, width + GRAPH_MARGIN.right)) write(words, u, height + 5, "center", "top")
     for (const tick of yTicks) {
       const [, v] = area.pixel([0, scaled(node.y, tick)])
       Object.assign(context, {fillStyle: RULE}).fillRect(-3, Math.round(v), width + 3, 1)
-      write(tickText(tick), -5, v, "right", "middle")
+      write(yText(tick), -5, v, "right", "middle")
     }
     write(node.x.label, width / 2, height + GRAPH_MARGIN.ticks + 1, "center", "top")
     context.rotate(-Math.PI / 2)
     write(node.y.label, -height / 2, 1 - left, "center", "top")
     context.rotate(Math.PI / 2)
     clipped(context, area, () => {
+      const [u, v] = area.pixel([scaled(node.x, node.x.rule ?? NaN), scaled(node.y, node.y.rule ?? NaN)])
+      for (const rule of [[[u, 0], [u, height]], [[0, v], [width, v]]]) {
+        drawSeries(context, {mark: "dashed", colour: MUTED, size: 1, opacity: 1}, rule)
+      }
       for (const line of lines) drawSeries(context, line, pixelsOf(line))
+      drawNotes(context, area, lines.flatMap((line) => line.notes.map((words, n) => [words, area.pixel([line.x[n], line.y[n]])])))
       for (const handle of node.handles) drawGrip(context, handle.colour, endsOf(handle))
     })
   }
@@ -159,17 +148,26 @@ export function graphControl({page, signal, ask}) {
   const repaint = () => { request ??= requestAnimationFrame(paint) }
   const zoomTo = (view) => { zoom = view; repaint() }
 
-  function describe([u, v]) {
-    let found = [], least = 12
-    for (const line of lines) {
-      pixelsOf(line).forEach(([a, b], n) => {
-        const distance = Math.hypot(a - u, b - v)
-        if (!(distance <= least)) return
-        const values = ["x", "y"].map((name) => `${node[name].label} ${rounded(unscaled(node[name], line[name][n]))}`.trim())
-        ;[least, found] = [distance, [line.label, ...values].filter(Boolean)]
-      })
-    }
-    return found
+  // The points of these lines that lie nearest, with those that cannot be told from them.
+  function pointsAt([u, v], among) {
+    const near = among.flatMap((line) => pixelsOf(line).map(([a, b], n) => ({line, n, distance: Math.hypot(a - u, b - v)})))
+      .filter(({distance}) => distance <= POINT_REACH).sort((a, b) => a.distance - b.distance)
+    return near.filter(({distance}) => distance <= near[0].distance + SAME_POINT)
+  }
+  const namedAt = (pointer) => pointsAt(pointer, lines.filter(({tips}) => tips.length))
+  const nameOf = ({line, n}) => line.tips[n].split("\n")[0]
+
+  function describe(pointer) {
+    const named = namedAt(pointer), [first] = named.length ? named : pointsAt(pointer, lines)
+    if (!first) return []
+    const {line, n} = first, valueOf = (axis, at) => axis.names[Math.round(at)] ?? rounded(unscaled(axis, at))
+    const values = ["x", "y"].map((name) => `${node[name].label} ${valueOf(node[name], line[name][n])}`.trim())
+    return [...(named.length > 1 ? named.map(nameOf) : [line.tips[n] ?? line.label]), ...values].filter(Boolean)
+  }
+
+  function pick(pointer) {
+    const picked = namedAt(pointer).map(nameOf)
+    if (node.picks && picked.length) send({picked})
   }
 
   frame.addEventListener("wheel", (event) => {
@@ -181,12 +179,13 @@ export function graphControl({page, signal, ask}) {
     const from = pointerIn(frame, down), start = area, handle = handleAt(from)
     if (down.button !== 0) return
     if (handle) dragHandle(handle, down)
-    else followDrag(frame, down, {move: (at) => zoomTo(pannedView(start, from, at))})
+    else followDrag(frame, down, {move: (at) => zoomTo(pannedView(start, from, at)), end: (dragged) => dragged || pick(from)})
   })
   frame.addEventListener("pointermove", (event) => {
     const pointer = pointerIn(frame, event)
     showTip(tip, event, event.buttons ? [] : describe(pointer))
-    if (!event.buttons) frame.style.cursor = {x: "ew-resize", y: "ns-resize"}[handleAt(pointer)?.along] ?? ""
+    const overPoint = node.picks && namedAt(pointer).length ? "pointer" : ""
+    if (!event.buttons) frame.style.cursor = {x: "ew-resize", y: "ns-resize"}[handleAt(pointer)?.along] ?? overPoint
   })
   frame.addEventListener("pointerleave", () => { tip.hidden = true })
   reset.onclick = () => zoomTo(null)
@@ -196,7 +195,10 @@ export function graphControl({page, signal, ask}) {
   signal.addEventListener("abort", () => { observer.disconnect(); cancelAnimationFrame(request) })
 
   return {element, update: whenChanged((latest) => {
+    const axesOf = ({x, y}) => String([x.label, x.log, y.label, y.log])
+    if (node && axesOf(node) !== axesOf(latest)) zoom = null  // It was in other units.
     node = latest
+    setText(title, node.title)
     const column = (series, name) => Array.from(page.blob(series[name]), (value) => scaled(node[name], value))
     lines = node.series.map((series) => ({...series, x: column(series, "x"), y: column(series, "y")}))
     keys.replaceChildren(...lines.filter(({label}) => label && node.legend).map(legendEntry))

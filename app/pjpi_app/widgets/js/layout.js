@@ -1,6 +1,6 @@
 // How large a board's tiles are, and how many stand beside each other. All sizes are in pixels.
 
-export const GUTTER = 40, COLUMN_GAP = 14, TILE_GAP = 6, TITLE = 17, X_AXIS = 18, UNDER_TILE = 3
+export const GUTTER = 40, COLUMN_GAP = 14, TILE_GAP = 10, TITLE = 17, X_AXIS = 18, UNDER_TILE = 3
 export const CHART_AXES = {left: 42, bottom: 32}
 const NARROWEST_COLUMN = 140
 const SMALLEST_SLICE = 95

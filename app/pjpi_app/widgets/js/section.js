@@ -111,7 +111,7 @@ export function sectionTile(board) {
         const nearest = distances.indexOf(Math.min(...distances))
         if (distances[nearest] < 6) lines.unshift(`${kind === "stations" ? "Station" : "Electrode"} ${numbers[nearest]}`)
       }
-      if (!lookUp) return lines
+      if (!lookUp || u < 0 || u >= area.width) return lines
       const {table, width, height} = lookUp, scale = board.node.scales[tile.scale]
       const pixel = Math.floor(v / area.height * height) * width + Math.floor(u / area.width * width)
       const value = blob(tile.values)[table[pixel]]

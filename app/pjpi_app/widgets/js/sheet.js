@@ -7,48 +7,13 @@ import {TRANSFERS, bytesOf} from "./transfer.js"
 
 const BUILDERS = {...CONTROLS, ...TRANSFERS, board: boardControl, graph: graphControl}
 const ARRAYS = {f8: Float64Array, f4: Float32Array, i4: Int32Array, u1: Uint8Array}
-const MOVED = "This view goes on in the cell that showed it last. Run this cell to bring it back here."
-const LOST = "The connection to the server is lost. Your case and finished runs are kept: reload the page once it is back."
-
-function mendFigureHandling(view) {
-  // Panel measures every figure whenever one is drawn or resized, and fails on those that are still to be drawn.
-  const computeLayout = view.compute_layout.bind(view)
-  view.compute_layout = () => { if (view.child_views.every((figure) => figure.layout)) computeLayout() }
-
-  // Bokeh ties each figure to the viewport for good, so every one that was ever shown would stay in memory, and be
-  // painted again at each resize. Figures follow the size of their own box without that.
-  const buildFigures = view.build_child_views.bind(view)
-  view.build_child_views = async () => {
-    visualViewport.addEventListener = () => {}
-    try {
-      return await buildFigures()
-    } finally {
-      delete visualViewport.addEventListener
-      // A figure that comes back must not be the old model, whose ranges still hold its removed views.
-      view.model.document?._recompute_all_models?.()
-    }
-  }
-}
+const LOST = "The connection to the server is lost. Your work is kept, and runs go on while the server does: reload the page."
 
 export function render({model, view}) {
-  const root = make("div", "sheet"), waiting = make("div", "waiting-figures"), answers = new Map()
+  const root = make("div", "sheet"), answers = new Map()
   let mounted = new Map(), before = new Map(), arrays = new Map(), due = false, retry = null
 
-  const page = {
-    inline: !model.css_classes.includes("window"),
-    memory: new Map(),
-    blob: (key) => arrays.get(key),
-    placeFigure(slot) {
-      const figure = model.get_child("figures")[model.figures.findIndex(({id}) => id === slot.dataset.figure)]
-      if (figure && figure.parentNode !== slot) slot.replaceChildren(figure)
-    },
-  }
-
-  // Bokeh draws only the figures that have a parent, and a figure may come before its place does.
-  function placeFigures() {
-    root.querySelectorAll("[data-figure]").forEach(page.placeFigure)
-    waiting.append(...model.get_child("figures").filter((figure) => figure && !figure.isConnected))
-  }
+  const page = {inline: !model.css_classes.includes("window"), memory: new Map(), blob: (key) => arrays.get(key)}
 
   function decodeArrays(keys) {
     const texts = keys.every((key) => arrays.has(key)) ? {} : {...JSON.parse(model.shapes), ...JSON.parse(model.values)}
@@ -68,10 +33,9 @@ export function render({model, view}) {
     }
     before = mounted
     mounted = new Map()
-    setChildren(root, [show(tree), waiting])
+    setChildren(root, [show(tree)])
     for (const [key, control] of before) if (!mounted.has(key)) control.ending.abort()
     before.clear()
-    placeFigures()
   }
 
   function show(node) {
@@ -96,10 +60,7 @@ export function render({model, view}) {
   for (const name of ["content", "shapes", "values"]) {
     model.on(name, () => { if (!due) queueMicrotask(sync); due = true })
   }
-  model.on("figures", placeFigures)
-  mendFigureHandling(view)
-  model.on("msg:custom", ({key, answer, moved}) => {
-    if (moved) root.replaceChildren(make("div", "text empty", MOVED))
+  model.on("msg:custom", ({key, answer}) => {
     answers.get(key)?.(answer)
     answers.delete(key)
   })
