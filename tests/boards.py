@@ -21,7 +21,7 @@ def values(tile):
 
 
 def limits(view, key):
-    return view.board.scales[key]["low"], view.board.scales[key]["high"]
+    return view.board.scales[key].low, view.board.scales[key].high
 
 
 def curves_in(graph):

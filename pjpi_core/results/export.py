@@ -11,7 +11,6 @@ from pjpi_core.files import atomic_path
 from pjpi_core.own_files import check_replaceable
 from pjpi_core.results.cells import csv_text, vtk_bytes
 from pjpi_core.results.colours import Colours
-from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.grid import GRID_SUFFIXES, export_grid
 from pjpi_core.results.layer_tables import layers_csv
 from pjpi_core.results.layers import is_layered
@@ -104,28 +103,15 @@ def export_figure(
     >>> Path("figure.pdf").read_bytes()[:4]
     b'%PDF'
     """
-    from pjpi_core.results.figure import draw_figure
-    from pjpi_core.results.figure_section import Look
-    from pjpi_core.results.layer_figure import draw_layers
-    from pjpi_core.results.volume_figure import draw_volumes
+    from pjpi_core.results.figure import draw_figure, save_figure
 
     suffix = _suffix(path, FIGURE_SUFFIXES)
     if not results:
         raise InputError(f"{path}: there is nothing to draw. Give at least one result.")
-    if all(map(is_volume, results.values())):
-        figure = draw_volumes(results, colours, Look(blank_unresolved, contours))
-    elif any(map(is_volume, results.values())):
-        raise InputError(f"{path}: 3D results share a figure only with each other. Take a slice with slice_of.")
-    elif not any(map(is_layered, results.values())):
-        figure = draw_figure(results, colours=colours, blank_unresolved=blank_unresolved, contours=contours, rays=rays)
-    elif all(map(is_layered, results.values())):
-        figure = draw_layers(results)
-    else:
-        raise InputError(f"{path}: sections and flat layers cannot share a figure. Export them apart.")
+    figure = draw_figure(results, colours=colours, blank_unresolved=blank_unresolved, contours=contours, rays=rays)
     check_replaceable(path, or_unmarked=True)
     with atomic_path(path) as scratch:
-        maker = {"Software" if suffix == ".png" else "Creator": "pjpi"}
-        figure.savefig(scratch, format=suffix[1:], dpi=300, bbox_inches="tight", metadata=maker)
+        save_figure(figure, scratch, suffix)
 
 
 def check_layered_suffix(path: str | Path) -> str:

@@ -1,134 +1,180 @@
-"""Tomograms for print: true aspect, one colour scale per quantity."""
+"""Which panels a figure for print has, and where they stand."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from pathlib import Path
 from textwrap import fill
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError, suggestion
-from pjpi_core.results.cell_values import cell_values
-from pjpi_core.results.colours import FLOW_COLOURS, STANDARD_COLOURS, Colours
-from pjpi_core.results.extent import MAP_COORDINATES, Extent, frame_of, sensors_of
-from pjpi_core.results.figure_section import Look, draw_section
+from pjpi_core.results.colours import INK, RUN_COLOURS, Colours
+from pjpi_core.results.dimension import is_volume
+from pjpi_core.results.figure_parts import FONT_SIZE, draw_bar, draw_plot, draw_section
+from pjpi_core.results.layers import CURVE_LAYOUTS, depth_to_show, is_layered, kinds_in
 from pjpi_core.results.monitoring import steps_of
+from pjpi_core.results.scene.fields import FLOW_ROWS, READ_SATURATIONS, STANDARD_ROWS
+from pjpi_core.results.scene.layers import Drawn, curve_plot, profile_plot
+from pjpi_core.results.scene.scales import STANDARD, SYMBOLS, ColourBar, Scales, scale_for, title_of
+from pjpi_core.results.scene.section import Look, Section, section_of
+from pjpi_core.results.scene.space import Slices, Space, frame_around
 
-FONT_SIZE = 8
-LABELS = {
-    "hydraulic_conductivity": "Hydraulic conductivity $K$ (m/s)",
-    "concentration": "Concentration (kg/m³)",
-    "saturation": "Saturation $S$",
-    "resistivity": "Resistivity ρ (Ω m)",
-    "velocity": "Velocity $v$ (m/s)",
-}
-READ_FROM = {"resistivity": "ρ", "velocity": "v"}
-PANELS = {
-    **{f"{phase}_fraction": f"{phase.capitalize()} fraction" for phase in ("ice", "water")},
-    "porosity": "Porosity φ",
-    **LABELS,
-    **{f"saturation_from_{name}": f"$S$ from {symbol}" for name, symbol in READ_FROM.items()},
-}
+Models = Mapping[str, xr.Dataset]
+Line = tuple[ColourBar, list[Section]]
+"""Panels that share a colour bar."""
+
+_QUANTITIES = ("ice_fraction", "water_fraction", "porosity", *FLOW_ROWS, *STANDARD_ROWS, *READ_SATURATIONS)
+_ROW_OF_SLICES = 7.5  # inches
 
 
 def draw_figure(
-    results: Mapping[str, xr.Dataset],
+    results: Models,
     *,
     colours: Mapping[str, Colours] | None = None,
-    blank_unresolved: bool = True,
-    contours: bool = False,
-    rays: bool = False,
+    on_screen: Scales | None = None,
+    quantities: Sequence[str] = (),
+    slices: Slices | None = None,
+    **look: bool,
 ) -> Figure:
-    """Results or true models side by side, under their names. Unresolved ground fades, and untrusted ground is grey."""
-    colours = with_standard(colours or {})
-    steps = [step for name, result in results.items() for step in time_steps(name, result)]
-    results = dict(steps) if len(steps) == 1 else dict(column for step in steps for column in _columns(*step))
-    runs = [result for result in results.values() if "scheme" in result.attrs]
-    names = [name for name in PANELS if any(shows(each, name, alone=len(steps) == 1) for each in results.values())]
-    if runs and all("alpha_porosity" in run for run in runs):  # a true model beside them has full pores too
-        names = [name for name in names if name != "saturation"]
+    """Results or true models under their names: sections side by side, slices in rows, layers over one another.
+
+    `quantities` are variables per cell; by default, what was solved for. The scales `on_screen` take
+    the place of `colours`, and keep their limits. `look` is as for `Look`.
+    """
+    if len({(is_layered(model), is_volume(model)) for model in results.values()}) > 1:
+        raise InputError(
+            "Sections, 3D results and flat layers cannot share a figure. Export them apart, or take a slice of the "
+            "3D result with slice_of."
+        )
+    if any(map(is_layered, results.values())):
+        return _of_layers(results)
+    models = dict(step for each in results.items() for step in _time_steps(*each))
+    alone, frame = len(models) == 1, frame_around(list(models.values()))
+    if not alone and (not quantities or "saturation" in quantities):
+        models = dict(column for each in models.items() for column in _by_property(*each))
+    names = [name for name in quantities or _solved_for(models, alone=alone) if any(name in m for m in models.values())]
     if not names:
         raise InputError("There is nothing to draw: no result holds saturation, resistivity or velocity.")
-    frame = _common_frame(list(results.values()))
+    scales, lines = on_screen or Scales(colours or {}), list[Line]()
+    keys, fitted = {name: scale_for(name).key for name in names}, [scale.key for scale in scales]
+    _check_colours(colours or {}, [*STANDARD, *keys.values()])
+    for name in (name for name in names if keys[name] not in fitted):
+        scales.cover_variable(name, models.values())
+    for name, key in keys.items():
+        bar, having = scales.bar(key), {title: model for title, model in models.items() if name in model}
+        if len(labels := {title_of(model, name) for model in having.values()}) == 1:
+            bar = bar._replace(label=labels.pop())
+        if isinstance(frame, Space):
+            for title, model in having.items():
+                planes = frame.planes(slices or Slices())
+                lines.append((bar, [section_of(model, name, Look(**look), _and(title, p.title), p) for p in planes]))
+        else:
+            titled = ((_and(title, model.attrs.get("slice", "")), model) for title, model in models.items())
+            lines.append((bar, [section_of(model, name, Look(**look), title, frame) for title, model in titled]))
+    return _of_slices(lines) if isinstance(frame, Space) else _of_sections(lines)
+
+
+def save_figure(figure: Figure, path: Path, suffix: str) -> None:
+    maker = {"Software" if suffix == ".png" else "Creator": "pjpi"}
+    figure.savefig(path, format=suffix[1:], dpi=300, bbox_inches="tight", metadata=maker)
+
+
+def _of_sections(lines: Sequence[Line]) -> Figure:
+    """Tall sections stand beside each other, and flat ones lie above each other."""
+    count, frame = len(lines[0][1]), lines[0][1][0].frame
     aspect = frame.height / frame.width
-    # Tall sections stand beside each other, and flat ones lie above each other.
-    runs_across = (aspect > 0.6) == (len(results) > 1)
-    rows, columns = (len(names), len(results)) if runs_across else (len(results), len(names))
+    across = (aspect > 0.6) == (count > 1)
+    rows, columns = (len(lines), count) if across else (count, len(lines))
     width = min(6.0 if columns == 1 else 3.6, 3.2 / aspect)
-    size = (columns * (width + 0.25) + 1.3, rows * (width * aspect + 0.4) + (0.5 if runs_across else 1.1))
+    size = (columns * (width + 0.25) + 1.3, rows * (width * aspect + 0.4) + (0.5 if across else 1.1))
     figure = Figure(figsize=size, layout="compressed")
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
-    for name, line in zip(names, grid if runs_across else grid.T, strict=True):
-        having = [result for result in results.values() if name in result]
-        chosen = colours.get(name.partition("_from_")[0], STANDARD_COLOURS["saturation"])
-        scale = scale_of(chosen, [cell_values(each, name, blank_unresolved=blank_unresolved)[0] for each in having])
-        for axes, (title, result) in zip(line, results.items(), strict=True):
-            if name in result:
-                draw_section(axes, result, name, scale, Look(blank_unresolved, contours, rays))
-            else:
-                axes.text(0.5, 0.5, "–", transform=axes.transAxes, ha="center", fontsize=FONT_SIZE, color="0.4")
-            if name == names[0] or not runs_across:
-                heading = ", ".join(filter(None, [title, result.attrs.get("slice")]))
-                axes.set_title(fill(heading, max(12, int(14 * width))), fontsize=FONT_SIZE + 1, parse_math=False)
-            label_axes(axes, result, frame)
+    for number, ((bar, sections), panels) in enumerate(zip(lines, grid if across else grid.T, strict=True)):
+        for axes, section in zip(panels, sections, strict=True):
+            draw_section(axes, section, bar)
+            if number == 0 or not across:
+                axes.set_title(fill(section.title, max(12, int(14 * width))), fontsize=FONT_SIZE + 1, parse_math=False)
             axes.label_outer()
-        colour_bar(figure, list(line), PANELS[name], scale, beside=runs_across)
+        draw_bar(panels, bar, beside=across)
     return figure
 
 
-def label_axes(axes: Axes, section: xr.Dataset, frame: Extent) -> None:
-    across, up = (f"${name}$" if len(name) == 1 else name.title() for name in section.attrs.get("axes", "x z").split())
-    axes.set(xlim=(frame.left, frame.right), ylim=(frame.bottom, frame.top), aspect="equal")
-    axes.set_xlabel(f"{across} (m)", fontsize=FONT_SIZE)
-    axes.set_ylabel(f"{up} (m)", fontsize=FONT_SIZE)
-    axes.tick_params(labelsize=FONT_SIZE)
-    if max(map(abs, frame)) >= MAP_COORDINATES:  # Map coordinates are written out, and so there is room for few.
-        axes.ticklabel_format(style="plain", useOffset=False)
-        axes.locator_params(axis="x", nbins=2)
+def _of_slices(lines: Sequence[Line]) -> Figure:
+    """All at one scale."""
+    widths, heights = np.array([(section.frame.width, section.frame.height) for section in lines[0][1]]).T
+    inches = min(_ROW_OF_SLICES / widths.sum(), 3.5 / heights.max())
+    size = (inches * widths.sum() + 0.6 * len(widths) + 1, len(lines) * (inches * heights.max() + 0.7))
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.subplots(len(lines), len(widths), squeeze=False, width_ratios=widths)
+    for (bar, sections), panels in zip(lines, grid, strict=True):
+        for axes, section, width in zip(panels, sections, widths, strict=True):
+            draw_section(axes, section, bar)
+            heading = fill(section.title, max(12, int(14 * inches * width)))
+            axes.set_title(heading, fontsize=FONT_SIZE + 1, parse_math=False)
+        draw_bar(panels, bar, beside=True)
+    return figure
 
 
-def shows(result: xr.Dataset, name: str, *, alone: bool) -> bool:
-    """What was solved for; and of one run without a saturation, what the law reads from each property."""
-    if name.startswith("saturation_from_"):
-        return alone and name in result and "saturation" not in result
-    if name == "porosity":
-        return "alpha_porosity" in result
-    return name in result and not (name == "saturation" and ("alpha_porosity" in result or "ice_fraction" in result))
+def _of_layers(models: Models) -> Figure:
+    """Each curve with its fits, over the profiles of its property. One run alone shows the models that fit as well.
+
+    A model may state its colour, in the attribute `colour`.
+    """
+    runs, palette = [model for model in models.values() if kinds_in(model)], cycle(RUN_COLOURS)
+    drawn = [
+        Drawn(title or "Best", model, model.attrs.get("colour", next(palette)), len(runs) == 1)
+        if kinds_in(model)
+        else Drawn(title, model, INK)
+        for title, model in models.items()
+    ]
+    kinds = [kind for kind in CURVE_LAYOUTS if not runs or any(kind in kinds_in(run) for run in runs)]
+    figure, bottom = Figure(figsize=(4 * len(kinds), 7.5), layout="constrained"), depth_to_show(list(models.values()))
+    entries: dict[str, Artist] = {}
+    for kind, (above, below) in zip(kinds, figure.subplots(2, len(kinds), squeeze=False).T, strict=True):
+        draw_plot(above, curve_plot(kind, runs, drawn)._replace(title=CURVE_LAYOUTS[kind].title))
+        draw_plot(below, profile_plot(kind, drawn, bottom))
+        entries |= {words: line for line, words in zip(*below.get_legend_handles_labels(), strict=True)}
+        if above.get_legend_handles_labels()[0]:
+            above.legend(fontsize="small", handlelength=1)
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(kinds) + 1, frameon=False)
+    return figure
 
 
-def with_standard(colours: Mapping[str, Colours]) -> dict[str, Colours]:
+def _solved_for(models: Models, *, alone: bool) -> list[str]:
+    """Of one run without a saturation, also what the law reads from each property."""
+
+    def shows(model: xr.Dataset, name: str) -> bool:
+        if name in READ_SATURATIONS:
+            return alone and "saturation" not in model
+        if name == "saturation":
+            return "alpha_porosity" not in model and "ice_fraction" not in model
+        return name != "porosity" or "alpha_porosity" in model
+
+    runs = [model for model in models.values() if "scheme" in model.attrs] or list(models.values())
+    return [name for name in _QUANTITIES if any(name in run and shows(run, name) for run in runs)]
+
+
+def _check_colours(colours: Mapping[str, Colours], known: list[str]) -> None:
     for name, chosen in colours.items():
-        if name not in LABELS:
-            raise InputError(f"colours: a figure has no quantity '{name}'. {suggestion(str(name), LABELS)}")
+        if name not in known:
+            raise InputError(f"colours: a figure has no quantity '{name}'. {suggestion(str(name), known)}")
         if not isinstance(chosen, Colours):
             raise InputError(f"colours: give {name} as Colours, such as Colours('viridis', low=0, high=1).")
-    return {**STANDARD_COLOURS, **FLOW_COLOURS, **colours}
 
 
-def _common_frame(models: list[xr.Dataset]) -> Extent:
-    """A true model's mesh reaches far past the sensors, so beside results it takes their frame."""
-    surveyed = [model for model in models if len(sensors_of(model))] or models
-    return Extent.around(np.vstack([frame_of(model).corners for model in surveyed]), margin=0)
-
-
-def time_steps(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
+def _time_steps(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
     if "time" not in result.dims:
         return [(title, result)]
     times = result["time"].values
-    return [
-        (f"{title}{', ' if title else ''}time {time:.12g}", step)
-        for time, step in zip(times, steps_of(result), strict=True)
-    ]
+    return [(_and(title, f"time {time:.12g}"), step) for time, step in zip(times, steps_of(result), strict=True)]
 
 
-def _columns(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
+def _by_property(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
     """A run that did not invert for saturation has one saturation from each property, and so a column for each."""
-    read = [name for name in READ_FROM if f"saturation_from_{name}" in result]
+    read = [name for name in STANDARD_ROWS if f"saturation_from_{name}" in result]
     if "saturation" in result or not read:
         return [(title, result)]
     columns = []
@@ -138,23 +184,9 @@ def _columns(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
         column = result.drop_vars([other for other in read if other != name]).assign(
             {new: result[old] for new, old in same.items() if old in result}
         )
-        columns.append((f"{title}{', ' if title else ''}S from {READ_FROM[name]}", column))
+        columns.append((_and(title, f"S from {SYMBOLS[name]}"), column))
     return columns
 
 
-def scale_of(colours: Colours, columns: list[Floats]) -> ScalarMappable:
-    norm = LogNorm if colours.log else Normalize
-    return ScalarMappable(norm(*colours.limits(columns)), ListedColormap(colours.palette()))
-
-
-def colour_bar(figure: Figure, panels: list[Axes], label: str, scale: ScalarMappable, *, beside: bool) -> None:
-    bar = figure.colorbar(scale, ax=panels, location="right" if beside else "bottom", pad=0.02, extend="both")
-    bar.set_label(label, fontsize=FONT_SIZE)
-    bar.ax.tick_params(labelsize=FONT_SIZE)
-    axis = bar.ax.yaxis if beside else bar.ax.xaxis
-    if isinstance(scale.norm, LogNorm):
-        low, high = scale.get_clim()
-        by_decade = LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,))
-        axis.set_major_locator(MaxNLocator(5) if high < 4 * low else by_decade)
-        axis.set_minor_formatter(NullFormatter())
-    axis.set_major_formatter(FuncFormatter(lambda value, position: f"{value:g}"))
+def _and(*words: str) -> str:
+    return ", ".join(filter(None, words))

@@ -39,6 +39,11 @@ def fit_of(residuals: Floats) -> Fit:
     return Fit(float(np.mean(np.square(residuals, dtype=float))) if len(residuals) else np.nan, len(residuals))
 
 
+def is_reference(result: xr.Dataset) -> bool:
+    """Whether it is the first survey of a flow run, which the others are taken against and which has no misfit."""
+    return result.attrs.get("scheme") == "flow" and not result["ert_residual"].values.any()
+
+
 def trusts_of(results: Sequence[xr.Dataset]) -> list[Trust]:
     """The trust boundaries that the results have, best first: their trusted cells, then their drawn regions."""
     cells, drawn = [], []

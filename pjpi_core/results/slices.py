@@ -120,12 +120,7 @@ def seen_box(model: xr.Dataset) -> Floats:
 
 
 def first_slices(model: xr.Dataset) -> dict[str, float]:
-    """Keywords of `slice_of` for a plan and two upright slices that meet where the data see most.
-
-    A model that is about to be drawn may state others, in its attribute `slices`.
-    """
-    if isinstance(stated := model.attrs.get("slices"), dict):
-        return stated
+    """Keywords of `slice_of` for a plan and two upright slices that meet where the data see most."""
     (x, y, z), sensors = seen_box(model).mean(axis=0), sensors_in(model)
     plan = {"depth": _FIRST_DEPTH * distinct_gap(sensors)} if _mostly_on_surface(model) else {"z": z}
     return {key: round(float(value), 1) for key, value in (plan | {"y": y, "x": x}).items()}

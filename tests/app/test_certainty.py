@@ -7,7 +7,6 @@ import pytest
 from boards import gesture, tiles, values
 from small_site import small_case
 
-from pjpi_app.plots.scales import Scales, scale_for
 from pjpi_app.project import load_project, save_project
 from pjpi_app.state import State
 from pjpi_app.steps.compare.restore import restore_settings
@@ -18,6 +17,7 @@ from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.results import at_iteration, export_result
 from pjpi_core.results.dataset import mesh_of
+from pjpi_core.results.scene.scales import Scales, scale_for
 
 POINT = [5.0, -16.0, 0.85, 0.02]
 
@@ -47,7 +47,7 @@ def test_each_topic_paints_its_variables(state, result):
     view = CertaintyView(state)
     view.subject = "velocity"
     np.testing.assert_allclose(painted(view)[1], result.velocity_std, rtol=1e-6)
-    assert view.board.columns[0].overlay["points"].array.tolist() == [[5, -16]]
+    assert view.board.columns[0].overlay["points"].tolist() == [[5, -16]]
     view.topic = LAW_RANGES
     np.testing.assert_allclose(painted(view)[1], result.saturation_shift_porosity_high, rtol=1e-6)
     low, high = mean_shifts(result)["porosity"]
@@ -133,6 +133,6 @@ def test_the_settings_survive_restoring_projects_and_exports(state, result, tmp_
 def test_the_three_states_keep_their_colours_and_names():
     scales = Scales({})
     scales.cover(scale_for("law_state"), np.ones(5))
-    scale = scales.for_board()["law_state"]
-    assert (scale["low"], scale["high"], len(scale["palette"].array)) == (-1.5, 1.5, 3)
-    assert dict(scale["ticks"]) == {-1: "fails", 0: "cannot tell", 1: "holds"}
+    bar = scales.bar("law_state")
+    assert (bar.low, bar.high, len(bar.palette)) == (-1.5, 1.5, 3)
+    assert bar.ticks == {-1: "fails", 0: "cannot tell", 1: "holds"}

@@ -49,7 +49,7 @@ def test_an_export_has_the_colours_of_the_screen(dashboard, monkeypatch, page, s
         bars = colour_bars(button, monkeypatch)
         for key, (ends, palette) in zip(("saturation", "resistivity", "velocity"), bars, strict=True):
             assert ends == pytest.approx(limits(view, key))
-            np.testing.assert_array_equal(palette, view.board.scales[key]["palette"].array)
+            np.testing.assert_array_equal(palette, np.round(255 * view.board.scales[key].palette))
 
 
 def test_bad_limits_are_refused_and_good_ones_are_saved(dashboard, tmp_path):

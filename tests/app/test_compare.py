@@ -4,7 +4,6 @@ from boards import sent, tiles, values
 from small_site import SITE, small_case
 
 from pjpi_app import compare
-from pjpi_app.plots.fields import difference, profile
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_app.steps.compare import paper
@@ -14,7 +13,10 @@ from pjpi_app.steps.compare.view import CompareView
 from pjpi_core.errors import InputError
 from pjpi_core.examples.simulate import true_section
 from pjpi_core.mesh import Mesh
+from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.dataset import section
+from pjpi_core.results.scene.curves import profile
+from pjpi_core.results.scene.differences import differences
 
 SQUARE = Mesh(np.array([[0.0, 0], [8, 0], [8, -8], [0, -8]]), np.array([[0, 1, 2], [0, 2, 3]]))
 
@@ -34,31 +36,36 @@ def state(monkeypatch):
     return state
 
 
+def difference(model, reference, row):
+    return cell_values(differences(model, reference, [row]), f"{row}_difference")
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_difference_reads_the_reference_on_its_own_mesh(seed):
     coarse, random = SQUARE.refined(), np.random.default_rng(seed)
     old, new = random.uniform(1, 9, len(coarse)), random.uniform(1, 9, 4 * len(coarse))
-    reference, model = section(coarse, {"velocity": old}), section(coarse.refined(), {"velocity": new})
-    assert difference(model, reference, "velocity", log=False)[0] == pytest.approx(new - old.repeat(4))
-    assert 10 ** difference(model, reference, "velocity", log=True)[0] == pytest.approx(new / old.repeat(4))
-    assert difference(model, reference, "resistivity", log=True) is None
+    reference = section(coarse, {"velocity": old, "resistivity": old})
+    model = section(coarse.refined(), {"velocity": new, "resistivity": new, "saturation": new})
+    assert difference(model, reference, "velocity")[0] == pytest.approx(new - old.repeat(4))
+    assert 10 ** difference(model, reference, "resistivity")[0] == pytest.approx(new / old.repeat(4))
+    assert "saturation_difference" not in differences(model, reference, ["saturation"])
 
 
 def test_a_difference_is_grey_without_a_law_and_blank_where_unresolved_or_outside():
     model = section(SQUARE, {"saturation": np.array([0.5, 0.5])})
     reference = section(SQUARE, {"saturation": np.full(2, np.nan), "saturation_resolved": np.array([True, False])})
-    values, grey = difference(model, reference, "saturation", log=False)
+    values, grey = difference(model, reference, "saturation")
     assert np.isnan(values).all() and grey.tolist() == [True, False]
     elsewhere = section(Mesh(SQUARE.nodes + 50, SQUARE.cells), {"saturation": np.array([0.1, np.nan])})
-    values, grey = difference(model, elsewhere, "saturation", log=False)
+    values, grey = difference(model, elsewhere, "saturation")
     assert np.isnan(values).all() and not grey.any()
 
 
 def test_a_profile_crosses_the_diagonal_at_its_depth():
     model = section(SQUARE, {"velocity": np.array([1.0, 2.0])})
-    z, values = profile(model, "velocity", 3.0)
+    values, z = profile(model, "velocity", 3.0, between=(-8, 0))
     assert values.tolist() == np.where(z > -3, 1, 2).tolist()
-    assert np.isnan(profile(model, "velocity", 9.0)[1]).all()
+    assert np.isnan(profile(model, "velocity", 9.0, between=(-8, 0))[0]).all()
 
 
 def test_runs_are_judged_on_the_ground_that_all_resolve():
@@ -102,8 +109,9 @@ def test_settings_are_restored_only_to_their_own_case(state):
     state.case.weights.tt_weight, state.case.regions.untrusted, state.case.rock = 5, [], None
     restore_settings(state, run)
     assert state.case.settings() == run.case.settings() and state.scheme == "jsi"
-    run.case_name = "Another line"
-    with pytest.raises(InputError, match="Another line"):
+    state.runs = [run]
+    state.open_case(small_case(), "Another line")
+    with pytest.raises(InputError, match="belongs to Your case"):
         restore_settings(state, run)
 
 
@@ -114,7 +122,7 @@ def test_results_show_without_a_worker_with_any_cell_variable(results):
     assert values(tiles(view, 2)["cross_gradient"]) == pytest.approx(
         results[1].cross_gradient.values, rel=1e-6, abs=1e-30
     )
-    rows = table_of(view.state.runs)
+    rows = table_of({run: run.title for run in view.state.runs})
     assert "from ρ" in rows[1]["Error in S"] and view.table.table.rows[0][0] == "<b>one</b>"
     with pytest.raises(InputError, match="one for each"):
         compare(*results, titles=["one"])

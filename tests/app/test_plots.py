@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from pjpi_app.plots.scales import STANDARD, Scales, ticks_between
 from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.scene.scales import STANDARD, Scales, ticks_between
 
 
 def test_unresolved_cells_are_blank_and_untrusted_ones_grey():

@@ -11,15 +11,14 @@ from volumes import COLLARS, dipoles, grid
 
 from pjpi_app import Dashboard, State, compare, view
 from pjpi_app.plots.panels import panel_charts, panels_of
-from pjpi_app.plots.space import space_of
 from pjpi_app.project import load_project, save_project
-from pjpi_app.state.slices import Slices
 from pjpi_app.steps import PAGES
 from pjpi_app.steps.common.exports import figure_of
 from pjpi_app.steps.start.view import StartView
 from pjpi_core import InputError, amount, load_result
 from pjpi_core.mesh.regions import trusted_at
 from pjpi_core.results import mesh_of, monitoring, slice_of
+from pjpi_core.results.scene.space import Slices, space_of
 from pjpi_core.survey import write_unified
 
 SQUARE = [[2, 2], [8, 2], [8, 8], [2, 8]]
@@ -86,7 +85,7 @@ def test_slices_show_the_cells_that_they_pass_through_and_are_shared(state):
     assert b"Fence" in figure_of(state, state.runs, ".svg", truth=False)[1]
     state.slices = Slices("rotating", body=1)
     scale, body = workspace.board.scales["velocity"], tiles(workspace)["velocity:rotating"]
-    assert values(body).min() > (scale["low"] + scale["high"]) / 2
+    assert values(body).min() > (scale.low + scale.high) / 2
 
 
 def test_the_picture_stays_put_when_a_run_begins(state):
@@ -142,10 +141,10 @@ def test_regions_that_miss_the_ground_are_named_as_they_are_typed():
 def test_rays_are_projected_onto_slices_and_follow_the_fence(state):
     workspace, result = view("Run", state), state.result
     workspace.param.update(sliced="velocity", rays=True)
-    rays = tiles(workspace)["velocity:yz"]["rays"].array
+    rays = np.column_stack([tiles(workspace)["velocity:yz"]["rays"][0][axis].array for axis in "xy"])
     assert np.array_equal(rays, np.column_stack([result.ray_y, result.ray_z]), equal_nan=True)
     state.slices = Slices("fence")
-    distance = tiles(workspace)["velocity:fence"]["rays"].array[:, 0]
+    distance = tiles(workspace)["velocity:fence"]["rays"][0]["x"].array
     posts = space_of(result).plane(state.slices, "fence").posts
     assert (np.histogram(distance[np.isfinite(distance)], posts)[0] > 36).all()
     assert np.nanmax(np.abs(np.diff(distance))) < np.diff(posts).max()

@@ -130,6 +130,7 @@ def test_the_dashboard_survives_a_second_showing_a_cell_run_again_and_a_reload(l
     run_cell(lab, 1)
     expect(sheets).to_have_count(2)
     lab.button = lambda label: sheets.last.get_by_role("button", name=label, exact=True)
+    lab.text = lambda css_class: sheets.last.locator(f".{css_class}")
     lab.run("P-JPI")
     expect(sheets.last.locator('[data-graph="convergence"]')).to_be_visible()
     expect(sheets.first.locator(".stop-reason")).to_have_text(sheets.last.locator(".stop-reason").inner_text())

@@ -7,7 +7,6 @@ import pytest
 from volumes import dipoles, grid, small_storage, volume_of
 
 from pjpi_app.cli import main
-from pjpi_app.plots.space import space_of
 from pjpi_core import SCHEMES, Case, InputError, amount, load_result, save_result
 from pjpi_core.examples import storage
 from pjpi_core.forward.ert import ErtForward
@@ -18,6 +17,7 @@ from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.verdict.image import region_findings
 from pjpi_core.results import at_time, mesh_of, monitoring, slice_of
 from pjpi_core.results.checks import check_run
+from pjpi_core.results.scene.space import space_of
 
 
 @pytest.fixture(scope="module")

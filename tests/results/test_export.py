@@ -59,7 +59,7 @@ def test_a_figure_leaves_unresolved_cells_blank_and_untrusted_ones_grey(result):
 
 def test_a_run_without_saturation_is_drawn_with_the_one_read_from_each_property(result):
     alone = draw_figure({"JSI": result.drop_vars("saturation")})
-    assert {axes.get_ylabel() for axes in alone.axes} >= {"$S$ from ρ", "$S$ from v"}
+    assert {axes.get_ylabel() for axes in alone.axes} >= {"Water saturation from ρ", "Water saturation from v"}
     both = draw_figure({"JSI": result.drop_vars("saturation"), "P-JPI": result})
     assert {axes.get_title() for axes in both.axes} - {""} == {"JSI, S from ρ", "JSI, S from v", "P-JPI"}
 

@@ -13,7 +13,6 @@ from pjpi_core.case import Case
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.results import at_iteration, at_time
 from pjpi_core.results.checks import check_run, check_section
-from pjpi_core.results.colours import Colours
 from pjpi_core.results.readings import surveys_of
 from pjpi_core.settings.schemes import SCHEMES
 from pjpi_core.survey.data import Survey
@@ -100,12 +99,6 @@ def chosen_panel(holes: Any, surveys: dict[str, Survey]) -> Panel | None:
     if (title := "Holes {:g} and {:g}".format(*sorted(finite_numbers(holes, (2,), advice)))) not in pairs:
         raise InputError(advice)
     return pairs[title]
-
-
-def chosen_colours(colours: Any, standard: Colours) -> Colours:
-    if colours is not None and not isinstance(colours, Colours):
-        raise InputError("Give colours as pjpi_core.results.Colours, such as Colours('viridis', low=0, high=1).")
-    return colours or standard
 
 
 def finite_numbers(given: Any, shape: tuple[int, ...], advice: str) -> Floats:

@@ -9,7 +9,6 @@ import xarray as xr
 
 from pjpi_app.hv.arguments import (
     checked_run,
-    chosen_colours,
     chosen_methods,
     chosen_panel,
     finite_numbers,
@@ -18,19 +17,20 @@ from pjpi_app.hv.arguments import (
     surveys_in,
 )
 from pjpi_app.hv.marks import marks
-from pjpi_app.hv.style import INK, colour_scale, styled
+from pjpi_app.hv.style import bar_of, colour_scale, styled
 from pjpi_app.plots.panels import panel_charts
 from pjpi_app.wording import format_chi2
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
-from pjpi_core.results.colours import RESIDUAL_COLOURS, STANDARD_COLOURS, Colours
+from pjpi_core.results.colours import INK, Colours
 from pjpi_core.results.misfit import Fit, dividers, find_split, quadrant_fits, region_fits, trusts_of
 from pjpi_core.results.readings import surveys_of
+from pjpi_core.results.scene.scales import RESIDUAL, STANDARD
 from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.data import Survey
 
-_APPARENT = {"ert": ("resistivity", "Ω m"), "traveltime": ("velocity", "m/s")}
+_APPARENT = {"ert": "resistivity", "traveltime": "velocity"}
 
 
 def residuals(
@@ -85,13 +85,8 @@ def residuals(
     if split is not None:
         split = finite_numbers(split, (2,), "Give split as two heights z in m: in the left and right hole.").tolist()
     values = {each: shown[f"{each}_residual"].values for each in chosen_methods(method, surveys)}
-    quantity, paint = colour_scale(
-        hv.Dimension("residual", label="Residual", unit="σ"),
-        chosen_colours(colours, RESIDUAL_COLOURS),
-        values.values(),
-        shared=False,
-        centred=not (colours and colours.log),
-    )
+    bar = bar_of(RESIDUAL, colours, values.values())
+    quantity, paint = colour_scale(hv.Dimension("residual", label="Residual", unit="σ"), bar, shared=False)
     plots, panel = [], chosen_panel(holes, surveys)
     name += f", {panel.title.lower()}" if panel else ""
     for each, own in values.items():
@@ -146,16 +141,12 @@ def observed(
     surveys, plots = surveys_in(source, time_step), []
     panel = chosen_panel(holes, surveys)
     for each in chosen_methods(method, surveys):
-        name, unit = _APPARENT[each]
+        name = _APPARENT[each]
         with np.errstate(divide="ignore", invalid="ignore"):
             values = getattr(surveys[each], f"apparent_{name}")
         values = np.where(np.isfinite(values), values, np.nan)
-        quantity, paint = colour_scale(
-            hv.Dimension(f"apparent_{name}", label=f"Apparent {name}", unit=unit),
-            chosen_colours(colours, STANDARD_COLOURS[name]),
-            [values],
-            shared=colours is None,
-        )
+        quantity = hv.Dimension(f"apparent_{name}", label=f"Apparent {name}", unit=STANDARD[name].units)
+        quantity, paint = colour_scale(quantity, bar_of(STANDARD[name], colours, [values]), shared=colours is None)
         for chart in panel_charts(surveys[each], panel):
             title = f"{panel.title}: {chart.title}" if panel else chart.title
             plots.append(hv.Overlay(marks(chart, values, quantity, title=title, **paint)))

@@ -19,20 +19,20 @@ from pjpi_app.hv.arguments import (
     snapshot,
     surveys_in,
 )
-from pjpi_app.hv.style import CURVE_FRAME, INK, dimension, keyed, styled
+from pjpi_app.hv.style import CURVE_FRAME, dimension, keyed, styled
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
-from pjpi_core.results import mesh_of, slice_of
-from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.colours import INK
 from pjpi_core.results.dimension import is_volume
-from pjpi_core.results.extent import frame_of, mesh_extent
+from pjpi_core.results.readings import positions_in
+from pjpi_core.results.scene import curves
+from pjpi_core.results.scene.scales import scale_for
+from pjpi_core.results.scene.space import frame_around, heights_of
 from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import borehole_labels
-
-_PROFILE_POINTS = 500
 
 
 def convergence(
@@ -69,20 +69,13 @@ def convergence(
     shown = result if time_step is None else snapshot(result, time_step)
     name = label_of(result.drop_dims("time", errors="ignore") if time_step is None else result, label, time_step)
     axes = hv.Dimension("iteration", label="Iteration"), hv.Dimension("chi2", label="χ²")
+    lines = {series.name: series[:2] for series in curves.convergence_plot(shown).series if series.name}
+    look: dict[str, Any] = {"logy": True, "tools": ["hover"], "hooks": [_whole_iterations]}
     return hv.Overlay(
         [
-            keyed(
-                hv.Curve(
-                    (shown["iteration"].values, shown[f"{each}_chi2"].values),
-                    *axes,
-                    label=f"{name}, {METHOD_TITLES[each]}",
-                ),
-                logy=True,
-                line_dash="solid" if each == "ert" else "dashed",
-                tools=["hover"],
-                hooks=[_whole_iterations],
-            )
-            for each in chosen_methods(method, [each for each in METHOD_TITLES if f"{each}_chi2" in result])
+            keyed(curve, line_dash="solid" if each == "ert" else "dashed", **look)
+            for each in chosen_methods(method, lines)
+            for curve in [hv.Curve(lines[each], *axes, label=f"{name}, {METHOD_TITLES[each]}")]
         ]
     )
 
@@ -131,29 +124,24 @@ def profile(
     ('True model, x = 55 m', 3800.0)
     """
     shown = snapshot(checked_model(model), time_step, iteration, variable)
-    x, (across, up) = (
-        float(finite_numbers(x, (), "Give x as one number, in m.")),
-        shown.attrs.get("axes", "x z").split(),
-    )
-    place = f"{across} = {x:g} m"
+    across, up = shown.attrs.get("axes", "x z").split()
+    at = {across: float(finite_numbers(x, (), "Give x as one number, in m."))}
     if is_volume(shown):
-        y = float(finite_numbers(y, (), "A profile through a 3D model needs y too, as one number in m."))
-        shown, place = slice_of(shown, y=y), f"{place}, y = {y:g} m"
+        at["y"] = float(finite_numbers(y, (), "A profile through a 3D model needs y too, as one number in m."))
     elif y is not None:
         raise InputError("y is for a whole 3D model. Leave it out.")
     if up != "z":
         raise InputError("A plan has no depth. Give the whole 3D model with x and y, or an upright slice.")
-    frame, whole = frame_of(shown), mesh_extent(shown)
-    z = np.linspace(frame.top, frame.bottom, _PROFILE_POINTS)
-    cells = mesh_of(shown).locate(np.column_stack([np.full_like(z, x), z]))
-    if (cells < 0).all():
-        raise InputError(f"{place} is outside the model, which reaches from {whole.left:g} to {whole.right:g} m.")
-    values = np.append(cell_values(shown, variable, blank_unresolved=blank_unresolved)[0], np.nan)[cells]
+    for (axis, value), nodes in zip(at.items(), positions_in(shown, "node").T, strict=False):
+        if not (low := nodes.min()) <= value <= (high := nodes.max()):
+            raise InputError(f"{axis} = {value:g} m is outside the model, which reaches from {low:g} to {high:g} m.")
+    place, between = ", ".join(f"{axis} = {value:g} m" for axis, value in at.items()), heights_of(frame_around([shown]))
+    log = curves.profile(shown, variable, *at.values(), between=between, blank_unresolved=blank_unresolved)
     name = label_of(model, label, time_step, iteration) + (f", {place}" if label is None else "")
     # Not a section's "z": a layout would join the two axes, and a longer profile would spoil the section's aspect.
-    height = hv.Dimension("z", label="Height z", unit="m", range=(frame.bottom, frame.top))
-    curve = hv.Curve((values, z), dimension(variable, shown), height, label=name)
-    return keyed(curve, logx=variable == "resistivity", frame_width=260, frame_height=400, padding=(0.05, 0))
+    height = hv.Dimension("z", label="Height z", unit="m", range=between)
+    curve = hv.Curve(log, dimension(variable, shown), height, label=name)
+    return keyed(curve, logx=scale_for(variable).colours.log, frame_width=260, frame_height=400, padding=(0.05, 0))
 
 
 def traveltimes(

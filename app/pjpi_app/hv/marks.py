@@ -5,10 +5,11 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from pjpi_app.hv.style import INK, styled
+from pjpi_app.hv.style import styled
 from pjpi_app.plots.panels import Projection
 from pjpi_app.plots.readings import median_step
 from pjpi_core.arrays import Floats
+from pjpi_core.results.colours import INK
 from pjpi_core.results.extent import Extent
 from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.geometry import ground_surface

@@ -5,10 +5,11 @@ import numpy as np
 import xarray as xr
 
 from pjpi_app.hv.arguments import checked_model, checked_run, label_of, snapshot
-from pjpi_app.hv.style import INK, dimension, keyed
+from pjpi_app.hv.style import dimension, keyed
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.colours import INK
 from pjpi_core.rock import RockLaw
 
 _PROPERTIES = ("resistivity", "velocity")

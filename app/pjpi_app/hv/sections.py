@@ -1,7 +1,6 @@
 """Sections, as images: polygons take many seconds to draw without a graphics card."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -10,25 +9,20 @@ import xarray as xr
 from bokeh.models import BasicTickFormatter
 from matplotlib.colors import to_rgb
 
-from pjpi_app.hv.arguments import checked_model, chosen_colours, finite_numbers, label_of, snapshot
-from pjpi_app.hv.style import INK, colour_scale, dimension, section_axes, styled
-from pjpi_app.plots.region_slices import region_lines
-from pjpi_app.plots.space import space_of
-from pjpi_app.state.slices import Slices
-from pjpi_core.arrays import Floats, Ints
+from pjpi_app.hv.arguments import checked_model, finite_numbers, label_of, snapshot
+from pjpi_app.hv.style import bar_of, colour_scale, dimension, elements, styled
+from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
-from pjpi_core.results import mesh_of, slice_of
-from pjpi_core.results.cell_values import cell_values
-from pjpi_core.results.colours import FLOW_COLOURS, STANDARD_COLOURS, UNTRUSTED_GREY, Colours
+from pjpi_core.results.colours import UNTRUSTED_GREY, Colours
 from pjpi_core.results.dimension import is_volume
-from pjpi_core.results.extent import MAP_COORDINATES, Extent, frame_of, sensors_of
-from pjpi_core.settings import Regions, toml
-from pjpi_core.settings.tables import from_table
+from pjpi_core.results.extent import MAP_COORDINATES, Extent, frame_of
+from pjpi_core.results.scene.scales import ColourBar, scale_for, scaled_values
+from pjpi_core.results.scene.section import CONTOURS, Look, Section, Tomogram, section_of
+from pjpi_core.results.scene.space import Slices, space_of
 
 _LARGEST_FRAME = (640, 400)  # Pixels; the image has as many.
 _LEAST_HEIGHT_FOR_BAR = 150
 _ROW_OF_SLICES = (720, 320)  # Likewise, for three slices together.
-_SIGNED = ("_update", "_shift_", "cross_gradient", "law_state")
 
 
 def section(
@@ -41,6 +35,8 @@ def section(
     blank_unresolved: bool = True,
     frame: Sequence[float] | xr.Dataset | None = None,
     label: str | None = None,
+    contours: bool = False,
+    rays: bool = False,
 ) -> hv.Overlay | hv.Layout:
     """A tomogram at true aspect, with its sensors and drawn regions. It is grey where the rock law gives no value.
 
@@ -55,18 +51,22 @@ def section(
     colours : Colours, optional
         By default the standard ones, whose limits are shared by sections of one quantity in a layout.
     blank_unresolved : bool, default True
-        Whether cells that the data do not resolve are left blank.
+        Whether the picture fades to white at the depth of investigation.
     frame : sequence of float or xarray.Dataset, optional
         (left, right, bottom, top) in m, or a result whose frame to take. By default, what the survey sees.
         A whole 3D model takes only a 3D result, and is then cut where that one is.
     label : str, optional
         The title. By default, the scheme.
+    contours : bool, default False
+        Whether to draw smooth contours in place of the cells.
+    rays : bool, default False
+        Whether to draw the rays of an appraised run over its velocity.
 
     Returns
     -------
     holoviews.Overlay or holoviews.Layout
-        On the axes `x` and `z` in m, or those of the slice. Its first layer is the image of the values. A whole 3D
-        model gives a layout of three: a plan, an x-z and a y-z slice.
+        On the axes `x` and `z` in m, or those of the slice. Its first layer is the image of the resolved values. A
+        whole 3D model gives a layout of three: a plan, an x-z and a y-z slice.
 
     Examples
     --------
@@ -78,142 +78,86 @@ def section(
     3800.0
     """
     shown = snapshot(checked_model(model), time_step, iteration, variable)
-    title, values = (
-        label_of(model, label, time_step, iteration),
-        cell_values(shown, variable, blank_unresolved=blank_unresolved)[0],
-    )
-    quantity = dimension(variable, shown)
+    title, quantity = label_of(model, label, time_step, iteration), dimension(variable, shown)
     if variable.startswith("saturation_from_"):  # Under this label it shares its limits with other saturations.
         quantity = quantity.clone(label="Saturation")
         title += f", from {variable.removeprefix('saturation_from_')}" if label is None else ""
-    standard, centred = standard_colours(variable, values)
-    chosen = chosen_colours(colours, standard)
-    quantity, paint = colour_scale(quantity, chosen, [values], shared=colours is None, centred=centred and not colours)
-    draw = partial(_tomogram, variable=variable, quantity=quantity, blank_unresolved=blank_unresolved)
-    if not is_volume(shown):
-        box = _frame(shown if frame is None else frame)
-        scale = min(_LARGEST_FRAME[0] / box.width, _LARGEST_FRAME[1] / box.height)
-        return draw(shown, box, scale, title, paint)
-
-    if frame is not None and not (isinstance(frame, xr.Dataset) and is_volume(checked_model(frame))):
-        raise InputError("The frame of a 3D model is a 3D result. For a closer look, draw a slice_of it with a frame.")
-    planes = space_of(shown if frame is None else frame).planes(Slices())
-    widths, heights = np.array([(plane.frame.width, plane.frame.height) for plane in planes]).T
-    scale = min(_ROW_OF_SLICES[0] / widths.sum(), _ROW_OF_SLICES[1] / heights.max())
-    plots, regions = [], from_table(Regions, "regions", _regions(shown))
-    for plane in planes:
-        own = paint | {"colorbar": plane is planes[-1]}
-        cut, borders = slice_of(shown, **plane.keywords), region_lines(regions, plane).values()
-        plot = draw(cut, plane.frame, scale, f"{title}, {plane.title}" if plane is planes[0] else plane.title, own)
-        lines = [line for each in borders for line in each]
-        plots.append(plot * _path(lines, "Regions", "dashed", cut, plane.frame) if lines else plot)
-    return hv.Layout(plots)
+    scale = scale_for(variable, shown[variable])
+    bar = bar_of(scale, colours, [scaled_values(shown, variable)])
+    quantity, paint = colour_scale(quantity, bar, shared=colours is None)
+    look, boxes, room = Look(blank_unresolved, contours, rays), _where(shown, frame), _LARGEST_FRAME
+    sections = [section_of(shown, variable, look, title, box) for box in boxes]
+    if is_volume(shown):
+        titles, room = [f"{title}, {boxes[0].title}", *(plane.title for plane in boxes[1:])], _ROW_OF_SLICES
+        sections = [each._replace(title=words) for each, words in zip(sections, titles, strict=True)]
+    pixels = min(room[0] / sum(s.frame.width for s in sections), room[1] / max(s.frame.height for s in sections))
+    plots = [_rendered(s, bar, quantity, pixels, paint | {"colorbar": s is sections[-1]}) for s in sections]
+    return hv.Layout(plots) if is_volume(shown) else plots[0]
 
 
-def _tomogram(
-    shown: xr.Dataset,
-    box: Extent,
-    scale: float,
-    title: str,
-    paint: dict[str, Any],
-    *,
-    variable: str,
-    quantity: Any,
-    blank_unresolved: bool,
-) -> hv.Overlay:
-    """`scale` is in pixels per metre."""
-    values, grey = cell_values(shown, variable, blank_unresolved=blank_unresolved)
-    width, height = (max(round(scale * side), 2) for side in (box.width, box.height))
-    cells = _cells_at_pixels(shown, box, width, height)
-    place = {"kdims": section_axes(box, shown), "bounds": (box.left, box.bottom, box.right, box.top)}
-    # HoloViews works out the other side from the ranges, so the aspect also holds for axes that a layout has joined.
-    size: dict[str, Any] = {"frame_width": width} if width > height else {"frame_height": height}
-    if height < _LEAST_HEIGHT_FOR_BAR:
-        paint = paint | {"colorbar_position": "bottom", "colorbar_opts": {"height": 12}}
-        size["toolbar"] = "above"
-    image = hv.Image(np.append(values, np.nan).astype(np.float32)[cells], vdims=[quantity], **place)
-    if on_map := np.abs(box).max() >= MAP_COORDINATES:
-        size |= {f"{axis}formatter": BasicTickFormatter(use_scientific=False) for axis in "xy"}
-    size["xticks"] = 2 if on_map else 4
-    layers = [styled(image, title=title, data_aspect=1, tools=["hover"], **size, **paint)]
-    if grey.any():  # As RGB, so that a user's options for images leave it alone.
-        rgba = np.append(grey, False)[cells, None] * np.round(255 * np.array([*to_rgb(UNTRUSTED_GREY), 1]))
-        layers.append(styled(hv.RGB(rgba.astype(np.uint8), **place)))
-    return hv.Overlay([*layers, *_outlines(shown, box), *_sensors(shown, variable, box)])
-
-
-def standard_colours(variable: str, values: Floats) -> tuple[Colours, bool]:
-    """The colours of any variable, and whether their limits are centred on 0."""
-    if standard := (STANDARD_COLOURS | FLOW_COLOURS).get(variable.partition("_from_")[0]):
-        return standard, False
-    if variable == "trusted" or variable.endswith("_resolved"):
-        return Colours("cividis", 0, 1), False
-    if variable in ("porosity", "ice_share") or variable.endswith("_fraction"):
-        return STANDARD_COLOURS["saturation"], False
-    if variable.endswith(("_coverage", "_resolution", "_std")):  # Rounding can leave these just below 0.
-        return Colours("cividis", log=variable.endswith("_coverage") or variable == "resistivity_std"), False
-    if any(part in variable for part in _SIGNED) or (values < 0).any():
-        return Colours("RdYlBu_r"), True  # Pale yellow at 0, since white means unresolved.
-    return Colours("cividis"), False
-
-
-def _frame(given: Any) -> Extent:
-    if isinstance(given, xr.Dataset):
-        if is_volume(given):
+def _where(model: xr.Dataset, given: Any) -> list[Any]:
+    """The planes that cut a 3D model, or the one frame of a section."""
+    if is_volume(model):
+        if given is not None and not (isinstance(given, xr.Dataset) and is_volume(checked_model(given))):
+            raise InputError("The frame of a 3D model is a 3D result. For a closer look, give a slice_of it a frame.")
+        return space_of(model if given is None else given).planes(Slices())
+    if given is None or isinstance(given, xr.Dataset):
+        if given is not None and is_volume(given):
             raise InputError("A section or slice cannot take the frame of a whole 3D model. Give a slice_of that.")
-        return frame_of(checked_model(given))
+        return [frame_of(model if given is None else checked_model(given))]
     advice = "Give frame as (left, right, bottom, top) in m, with left below right and bottom below top; or a result."
     box = Extent(*finite_numbers(given, (4,), advice).tolist())
     if box.width <= 0 or box.height <= 0:
         raise InputError(advice)
-    return box
+    return [box]
 
 
-def _cells_at_pixels(model: xr.Dataset, box: Extent, width: int, height: int) -> Ints:
-    """The top row comes first; -1 is outside the mesh."""
+def _rendered(section: Section, bar: ColourBar, quantity: Any, per_metre: float, paint: dict[str, Any]) -> hv.Overlay:
+    box, tomogram = section.frame, section.tomogram
+    width, height = (max(round(per_metre * side), 2) for side in (box.width, box.height))
     x = box.left + (np.arange(width) + 0.5) * box.width / width
     z = box.top - (np.arange(height) + 0.5) * box.height / height
-    cells = mesh_of(model).locate(np.stack(np.meshgrid(x, z), axis=-1).reshape(-1, 2))
-    if (cells < 0).all():
+    points = np.stack(np.meshgrid(x, z), axis=-1)
+    if tomogram is None or ((cells := tomogram.mesh.locate(points.reshape(-1, 2)).reshape(height, width)) < 0).all():
         raise InputError("The frame lies outside the model. Give it as (left, right, bottom, top) in m, with z up.")
-    return cells.reshape(height, width)
+    values, opacity = _at_pixels(tomogram, bar, points, cells)
+
+    axes = [hv.Dimension(n, unit="m", range=ends) for n, ends in zip(section.axes, (box[:2], box[2:]), strict=True)]
+    place = {"kdims": axes, "bounds": (box.left, box.bottom, box.right, box.top)}
+    # HoloViews works out the other side from the ranges, so the aspect also holds for axes that a layout has joined.
+    size: dict[str, Any] = {"frame_width": width} if width > height else {"frame_height": height}
+    if height < _LEAST_HEIGHT_FOR_BAR:
+        paint = paint | {
+            "colorbar_position": "bottom",
+            "colorbar_opts": paint["colorbar_opts"] | {"width": "auto", "height": 12},
+        }
+        size["toolbar"] = "above"
+    if on_map := np.abs(box).max() >= MAP_COORDINATES:
+        size |= {f"{axis}formatter": BasicTickFormatter(use_scientific=False) for axis in "xy"}
+    size["xticks"] = 2 if on_map else 4
+
+    def image(where: Mask, group: str) -> Any:
+        return hv.Image(np.where(where, values, np.nan).astype(np.float32), vdims=[quantity], group=group, **place)
+
+    known, grey = np.isfinite(values), np.isposinf(values)
+    resolved = known & tomogram.resolved[cells]
+    layers = [styled(image(resolved, "Image"), title=section.title, data_aspect=1, tools=["hover"], **size, **paint)]
+    if (known & ~resolved).any():  # Apart, so that the first layer holds only what the data resolve.
+        layers.append(styled(image(known & ~resolved, "Fading"), **paint | {"colorbar": False}))
+    if (veil := np.where(grey, 1, known * (1 - opacity))).any():  # As RGB, which options for images leave alone.
+        tint = 1 - (grey * opacity)[..., None] * (1 - np.array(to_rgb(UNTRUSTED_GREY)))
+        layers.append(styled(hv.RGB(np.round(255 * np.dstack([tint, veil])).astype(np.uint8), **place)))
+    return hv.Overlay([*layers, *(layer for series in section.marks for layer in elements(series, axes))])
 
 
-def _regions(model: xr.Dataset) -> dict[str, Any]:
-    return dict(toml.parse(model.attrs.get("case", "")).get("regions", {}))
-
-
-def _outlines(model: xr.Dataset, box: Extent) -> list[Any]:
-    regions = _regions(model)
-    areas = [[*points, points[0]] for key in ("untrusted", "trusted") for points in regions.get(key, []) if points]
-    kinds = (
-        (areas, "Regions", "dashed"),
-        ([line for line in regions.get("interfaces", []) if line], "Interfaces", "solid"),
-    )
-    return [_path(lines, group, dash, model, box) for lines, group, dash in kinds if lines]
-
-
-def _path(lines: list[Any], group: str, dash: str, model: xr.Dataset, box: Extent) -> Any:
-    path = hv.Path([np.array(line, dtype=float) for line in lines], section_axes(box, model), group=group)
-    return styled(path, color=INK, line_dash=dash, apply_ranges=False)
-
-
-def _sensors(model: xr.Dataset, variable: str, box: Extent) -> list[Any]:
-    """Of the methods that the variable comes from."""
-    marks = (
-        ("electrode", "circle", ("velocity", "traveltime")),
-        ("station", "inverted_triangle", ("resistivity", "ert")),
-    )
-    return [
-        styled(
-            hv.Points(points, section_axes(box, model), group=f"{kind.capitalize()}s"),
-            marker=marker,
-            size=4,
-            fill_color="white",
-            line_color=INK,
-            line_width=0.6,
-            apply_ranges=False,
-        )
-        for kind, marker, others in marks
-        if len(points := sensors_of(model, (kind,))) and not set(others) & set(variable.split("_"))
-    ]
+def _at_pixels(tomogram: Tomogram, bar: ColourBar, points: Floats, cells: Ints) -> tuple[Floats, Floats]:
+    """The value and the opacity at each point, given its cell; that is -1 outside the mesh."""
+    mesh, values = tomogram.mesh, np.where(cells < 0, np.nan, tomogram.values[cells])
+    planes = np.linalg.pinv(np.dstack([mesh.nodes[mesh.cells] - points[0, 0], np.ones(mesh.cells.shape)]))
+    weights = np.einsum("...i,...ij", np.dstack([points - points[0, 0], np.ones(cells.shape)]), planes[cells])
+    if tomogram.corners is not None:
+        band = CONTOURS * (weights * bar.fraction_of(tomogram.corners)[cells]).sum(axis=-1)
+        smooth = np.isfinite(values) & np.isfinite(band)
+        values[smooth] = bar.bands(CONTOURS)[band[smooth].clip(0, CONTOURS - 1).astype(int)]
+    opacity = np.ones(len(mesh.nodes)) if tomogram.opacity is None else tomogram.opacity
+    return values, (weights * opacity[mesh.cells[cells]]).sum(axis=-1).clip(0, 1).round(3)

@@ -1,22 +1,26 @@
 """The axes, colours and options that all plots share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
 import holoviews as hv
+import numpy as np
 import xarray as xr
 from bokeh import models
-from matplotlib.ticker import LogLocator
+from matplotlib.colors import to_hex
 
 from pjpi_core.arrays import Floats
-from pjpi_core.results.colours import Colours
-from pjpi_core.results.extent import Extent
+from pjpi_core.errors import InputError
+from pjpi_core.results.colours import INK, Colours
+from pjpi_core.results.scene.plot import Series
+from pjpi_core.results.scene.scales import RESIDUAL, UNITS, ColourBar, Scale, Scales, ticks_between
 from pjpi_core.results.variables import VARIABLES
 
-INK = "#1d2b33"
 CURVE_FRAME = {"frame_width": 380, "frame_height": 280, "show_grid": True}
-_UNITS = {"1": None, "1/m2": "1/m²", "ohm m": "Ω m"}
+_DASHES = {"line": "solid", "dashed": "dashed", "dotted": "dotted"}
+_MARKERS = {"dot": "circle", "cross": "x", "diamond": "diamond", "triangle": "inverted_triangle"}
 
 
 def styled(element: Any, **options: Any) -> Any:
@@ -38,27 +42,45 @@ def dimension(variable: str, model: xr.Dataset | None = None) -> Any:
     units, label = VARIABLES.get(variable, (attributes.get("units", "1"), variable))
     if "_shift_" in variable:
         label = attributes.get("long_name", variable)
-    return hv.Dimension(variable, label=label, unit=_UNITS.get(units, units))
+    return hv.Dimension(variable, label=label, unit=UNITS.get(units, units) or None)
 
 
-def section_axes(frame: Extent, model: xr.Dataset) -> list[Any]:
-    """x and z, or those that a slice names."""
-    across, up = model.attrs.get("axes", "x z").split()
-    return [
-        hv.Dimension(across, unit="m", range=(frame.left, frame.right)),
-        hv.Dimension(up, unit="m", range=(frame.bottom, frame.top)),
-    ]
+def bar_of(scale: Scale, colours: Any, columns: Iterable[Floats]) -> ColourBar:
+    """In the user's `colours`, unless they are None."""
+    if colours is not None and not isinstance(colours, Colours):
+        raise InputError("Give colours as pjpi_core.results.Colours, such as Colours('viridis', low=0, high=1).")
+    if colours:
+        scale = replace(scale, colours=colours, centred=scale is RESIDUAL and not colours.log, categories={})
+    scales = Scales({})
+    return scales.bar(scales.cover(scale, *columns).key)
 
 
-def colour_scale(
-    quantity: Any, colours: Colours, columns: Iterable[Floats], *, shared: bool, centred: bool = False
-) -> tuple[Any, dict[str, Any]]:
+def colour_scale(quantity: Any, bar: ColourBar, *, shared: bool) -> tuple[Any, dict[str, Any]]:
     """The dimension to colour by, and its options. `shared` limits widen to suit the same quantity in a layout."""
-    limits = colours.limits(columns, centred=centred)
-    palette = ["#{:02x}{:02x}{:02x}".format(*colour) for colour in (255 * colours.palette()).round().astype(int)]
-    options = {"cmap": palette, "logz": colours.log, "colorbar": True, "colorbar_opts": {"width": 12}}
+    limits, look = (bar.low, bar.high), dict[str, Any](width=12)
+    if bar.names:
+        look |= {"ticker": models.FixedTicker(ticks=list(bar.names)), "major_label_overrides": bar.names}
+    options = {"cmap": list(map(to_hex, bar.palette)), "logz": bar.log, "colorbar": True, "colorbar_opts": look}
     options["clabel"] = quantity.pprint_label
     return (quantity.clone(range=limits), options) if shared else (quantity, options | {"clim": limits})
+
+
+def elements(series: Series, axes: list[Any]) -> Iterator[Any]:
+    """The layers that draw a series over an image. Their group is its name, such as "Electrodes"."""
+    points, group = np.column_stack([series.x, series.y]), series.name.capitalize()
+    look: dict[str, Any] = {"alpha": series.opacity, "apply_ranges": False}
+    if series.notes:
+        labels = hv.Labels((*points.T, series.notes), axes, "text")
+        yield styled(labels, text_color=INK, text_font_size="9pt", text_align="left", text_baseline="top")
+    elif series.mark in _DASHES:
+        lines = [line[~np.isnan(line[:, 0])] for line in np.split(points, np.flatnonzero(np.isnan(points[:, 0])))]
+        if series.rim:
+            yield styled(hv.Path(lines, axes, group="Rims"), color=series.rim, line_width=series.size + 1.6, **look)
+        look |= {"color": series.colour, "line_width": series.size, "line_dash": _DASHES[series.mark]}
+        yield styled(hv.Path(lines, axes, group=group), **look)
+    else:
+        look |= {"fill_color": series.colour, "line_color": series.rim or series.colour, "line_width": 0.6}
+        yield styled(hv.Points(points, axes, group=group), marker=_MARKERS[series.mark], size=series.size, **look)
 
 
 def _finish(plot: Any, element: Any) -> None:
@@ -76,9 +98,8 @@ def _finish(plot: Any, element: Any) -> None:
         bar.title_text_font_style = "normal"
         if isinstance(bar.color_mapper, models.LogColorMapper):
             bar.formatter = _plain_numbers()
-            low, high = bar.color_mapper.low, bar.color_mapper.high
-            if 0 < 5 * low < high < 1000 * low:  # Bokeh's own ticks are odd numbers here.
-                bar.ticker = models.FixedTicker(ticks=list(LogLocator(subs=(1, 2, 5)).tick_values(low, high)))
+            # Bokeh's own ticks are odd numbers here.
+            bar.ticker = models.FixedTicker(ticks=ticks_between(bar.color_mapper.low, bar.color_mapper.high, log=True))
 
 
 def _plain_numbers() -> Any:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from pjpi_app.plots.panels import Projection
-from pjpi_app.plots.scales import Scale
 from pjpi_app.widgets import Blob, Tile
 from pjpi_core.arrays import Floats, Ints
+from pjpi_core.results.scene.scales import Scale
 from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import ground_surface

@@ -7,7 +7,6 @@ from xarray import Dataset
 
 from pjpi_app.plots.panels import Panel, panel_charts, panels_of
 from pjpi_app.plots.readings import reading_tile
-from pjpi_app.plots.scales import RESIDUAL
 from pjpi_app.widgets import Tile
 from pjpi_app.wording import format_chi2
 from pjpi_core.arrays import digest
@@ -16,12 +15,14 @@ from pjpi_core.results.misfit import (
     Trust,
     dividers,
     find_split,
+    is_reference,
     quadrant_fits,
     region_fits,
     trusts_of,
     worst_at_each_spot,
 )
 from pjpi_core.results.readings import surveys_of
+from pjpi_core.results.scene.scales import RESIDUAL
 from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.data import Survey
 
@@ -49,7 +50,7 @@ class ResidualCharts:
 
     def of(self, result: Dataset | None, *, reciprocals_apart: bool = False) -> list[Chart]:
         charts = []
-        for survey in reversed([] if result is None else list(surveys_of(result).values())):
+        for survey in reversed([] if result is None or is_reference(result) else list(surveys_of(result).values())):
             key, apart = (_layout(survey), reciprocals_apart, self.panel), {"reciprocals_apart": reciprocals_apart}
             self._known[key] = self._known.pop(key, []) or panel_charts(survey, self.panel, **apart)
             charts += self._known[key]

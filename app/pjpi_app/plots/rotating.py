@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pjpi_app.plots.fields import shared_mesh
-from pjpi_app.plots.scales import Scales
-from pjpi_app.plots.slicing import SENSORS
-from pjpi_app.plots.space import PLANES, Space, cut_through
-from pjpi_app.state.slices import ROTATING, Slices
 from pjpi_app.widgets import Blob, Column, Tile
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.mesh.prisms import FACES, Prisms
+from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.scene.fields import shared_mesh
+from pjpi_core.results.scene.marks import SENSORS
+from pjpi_core.results.scene.scales import Scales
+from pjpi_core.results.scene.space import PLANES, ROTATING, Slices, Space, cut_through
 
 Surface = tuple[Floats, Ints]
 """(triangle, corner, axis) positions in m, and the cell that each triangle belongs to."""
@@ -22,7 +22,7 @@ def rotating(columns: Sequence[Column], space: Space, slices: Slices, scales: Sc
     middle, turned = space.box.mean(axis=0), []
     for column in columns:
         overlay = column.overlay or {}
-        sensors = np.vstack([np.empty((0, 3)), *(overlay[kind].array for kind in SENSORS if kind in overlay)])
+        sensors = np.vstack([np.empty((0, 3)), *(overlay[kind] for kind in SENSORS if kind in overlay)])
         shared = {
             "plane": ROTATING,
             "frame": (0, 1.2, 0, 1),
@@ -37,14 +37,12 @@ def rotating(columns: Sequence[Column], space: Space, slices: Slices, scales: Sc
 def _tile(tile: Tile, space: Space, slices: Slices, scales: Scales) -> Tile:
     if "model" not in tile:
         return tile
-    mesh, values, title = shared_mesh(tile["model"]), tile["whole"](), tile["title"]
+    values, grey = cell_values(tile["model"], tile["variable"], blank_unresolved=tile["look"].blank_unresolved)
+    mesh, values, title = shared_mesh(tile["model"]), np.where(grey, np.inf, values), tile["title"]
     assert isinstance(mesh, Prisms)
     if slices.body:
-        colours = scales.fitted(tile["scale"])
-        assert colours.low is not None and colours.high is not None
-        level = (np.geomspace if colours.log else np.linspace)(colours.low, colours.high, 101)[
-            round(100 * slices.level)
-        ]
+        bar = scales.bar(tile["scale"])
+        level = (np.geomspace if bar.log else np.linspace)(bar.low, bar.high, 101)[round(100 * slices.level)]
         seen = ((mesh.centres >= space.box[0]) & (mesh.centres <= space.box[1])).all(axis=1)
         corners, cells = _skin(mesh, seen & np.isfinite(values) & (slices.body * (values - level) > 0))
         title += f" {'above' if slices.body > 0 else 'below'} {float(f'{level:.3g}'):g}"

@@ -8,8 +8,8 @@ from pjpi_app.project.runs import Run, numbered
 from pjpi_app.state.cases import OpenCase
 from pjpi_app.state.document import Document
 from pjpi_app.state.lineup import Lineup
-from pjpi_app.state.slices import Slices
 from pjpi_core.errors import InputError
+from pjpi_core.results.scene.space import Slices
 from pjpi_core.settings.schemes import ALL_SCHEMES
 
 PREVIOUS = "previous"

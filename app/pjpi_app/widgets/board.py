@@ -4,7 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from pjpi_app.widgets.blob import Blob
 from pjpi_app.widgets.controls import Control, is_number
+from pjpi_app.widgets.graph import sent_series
+from pjpi_core.results.scene.marks import Overlay, series_of
+from pjpi_core.results.scene.scales import ColourBar
 
 Tile = dict[str, Any]
 """As `plots.sections` and `plots.readings` make them. Its `scale` is a key of the board's `scales`.
@@ -27,7 +33,7 @@ class Column(NamedTuple):
     caption: str = ""
     sections: Sequence[Tile | None] = ()
     charts: Sequence[Tile | None] = ()
-    overlay: dict[str, Any] | None = None
+    overlay: Overlay | None = None
     sketched: bool = True
     colour: str = ""
 
@@ -51,7 +57,7 @@ class Board(Control):
 
     kind = "board"
     columns: Sequence[Column] = ()
-    scales: dict[str, Any] = field(default_factory=dict)
+    scales: dict[str, ColourBar] = field(default_factory=dict)
     frame: Sequence[float] = (0, 1, 0, 1)
     chart_share: float | None = None
     true_scale: bool = True
@@ -62,7 +68,18 @@ class Board(Control):
     on_slice_click: Callable[[dict[str, Any]], Any] = lambda gesture: None
 
     def describe(self) -> dict[str, Any]:
-        return super().describe() | {"columns": [column._asdict() for column in self.columns]}
+        sent: dict[int, Any] = {}  # Many tiles share an overlay.
+
+        def with_marks(item: dict[str, Any]) -> dict[str, Any]:
+            if (overlay := item.get("overlay")) and id(overlay) not in sent:
+                sent[id(overlay)] = sent_series(list(series_of(overlay)), lasting=True)
+            return item | {"overlay": sent.get(id(overlay))}
+
+        columns = [
+            with_marks(column._asdict()) | {"sections": [tile and with_marks(tile) for tile in column.sections]}
+            for column in self.columns
+        ]
+        return super().describe() | {"columns": columns, "scales": {k: _sent_bar(b) for k, b in self.scales.items()}}
 
     def receive(self, value: Any) -> None:
         if not all(is_number(number) for point in value.get("points", ()) for number in point):
@@ -70,3 +87,8 @@ class Board(Control):
         if value["action"] == "click" and value.get("plane"):
             self.on_slice_click(value)
         self.on_gesture(value)
+
+
+def _sent_bar(bar: ColourBar) -> dict[str, Any]:
+    palette, ticks = Blob(np.round(255 * bar.palette), "u1", lasting=True), list(bar.ticks.items())
+    return bar._asdict() | {"palette": palette, "ticks": ticks, "names": {int(n): bar.names[n] for n in bar.names}}

@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from pjpi_app.plots.scales import Scale, Scales
 from pjpi_app.state import State
 from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Box, Entry, Menu, Select, Text, Toggle
 from pjpi_core.results.colours import Colours
+from pjpi_core.results.scene.scales import Scale, Scales
 
 COLOUR_MAPS = (
     "viridis", "plasma", "inferno", "magma", "cividis", "YlGnBu", "turbo", "Spectral", "RdYlBu", "RdBu", "coolwarm",

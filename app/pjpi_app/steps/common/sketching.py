@@ -4,9 +4,11 @@ from typing import Any, ClassVar
 
 import param
 
+from pjpi_app.state import State
 from pjpi_app.state.document import Draft
 from pjpi_app.steps.common.outlines import Handle, tidied
 from pjpi_app.steps.common.view import View
+from pjpi_app.widgets import Board
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
 
@@ -29,17 +31,26 @@ class Sketching(View):
     _gesture: dict[str, Any] | None = None
 
     @property
+    def _begun(self) -> Any:
+        """The Draft, or None. That of the case is kept by the state."""
+        return self.state.draft
+
+    @_begun.setter
+    def _begun(self, draft: Draft | None) -> None:
+        self.state.draft = draft
+
+    @property
     def draft(self) -> Outline:
         """The corners clicked so far, in m."""
-        draft = self.state.draft
+        draft = self._begun
         return draft.corners if draft and draft.section == self.section else []
 
     def finish(self) -> None:
         if self.draft:
-            self._add(self.state.draft.kind, self._meant(self.state.draft.kind, self.draft))
+            self._add(self._begun.kind, self._meant(self._begun.kind, self.draft))
 
     def discard(self) -> None:
-        self.state.draft = None
+        self._begun = None
 
     def _takes_corners(self) -> bool:
         """Otherwise one click is all that the tool needs."""
@@ -58,19 +69,19 @@ class Sketching(View):
 
     def _add(self, kind: str, points: Outline) -> None:
         with self.state.editing():
-            self.chosen, self.state.draft = self._new(kind, points), None
+            self.chosen, self._begun = self._new(kind, points), None
 
     def _follow_gesture(self, gesture: dict[str, Any]) -> None:
         self._gesture, points, pixel = gesture, gesture.get("points", []), gesture["pixel"]
         handle = Handle(*gesture["handle"]) if gesture.get("handle") else None
         match gesture["action"]:
             case "corner" | "stroke" as action if self.tool not in ("pan", "edit"):
-                if self.state.draft and not self.draft:
-                    raise unfinished(self.state.draft)
+                if self._begun and not self.draft:
+                    raise unfinished(self._begun)
                 placed = tidied(points, pixel, simplify=action == "stroke")
                 # A click that slipped into a stroke must not end the outline.
                 if self.draft or (action == "corner" and self._takes_corners()):
-                    self.state.draft = Draft(self.section, self.tool, [*self.draft, *placed], self.plane)
+                    self._begun = Draft(self.section, self.tool, [*self.draft, *placed], self.plane)
                 else:
                     self._add(self.tool, self._meant(self.tool, placed))
             case "finish":
@@ -80,3 +91,20 @@ class Sketching(View):
             case "reshape" if handle:
                 self._reshape(handle, points, pixel)
                 self.chosen = handle
+
+
+class Probing(Sketching):
+    """Draws where a result is looked at. That is no part of the case, so it is in no history and holds up no run."""
+
+    section = "results"
+    _begun = param.Parameter()
+
+    def __init__(self, state: State, board: Board, **params: Any) -> None:
+        super().__init__(state, **params)
+        self._board, board.on_gesture = board, self.action(self._follow_gesture)
+
+    def choose(self, points: Outline) -> None:
+        raise NotImplementedError
+
+    def _add(self, kind: str, points: Outline) -> None:
+        self.choose(points)

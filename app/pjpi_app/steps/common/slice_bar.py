@@ -7,14 +7,13 @@ from functools import partial
 from typing import Any
 
 from pjpi_app.plots.panels import Panel
-from pjpi_app.plots.space import Space
 from pjpi_app.state import State
-from pjpi_app.state.slices import FENCE, ROTATING, THREE
 from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Choice, Entry, Select, Slider, Toggle, row
 from pjpi_core.errors import InputError
 from pjpi_core.results.extent import MAP_COORDINATES
+from pjpi_core.results.scene.space import FENCE, ROTATING, THREE, Space
 from pjpi_core.survey.surface import heights
 
 SHOWN = {"Three": THREE, "Plan": "xy", "x–z": "xz", "y–z": "yz", "Fence": FENCE, "Rotate": ROTATING}

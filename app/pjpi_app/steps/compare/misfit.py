@@ -1,7 +1,6 @@
 """Which readings each run fails to explain: the cross-plots at full size, with a split that can be moved."""
 
 from functools import partial
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -9,15 +8,15 @@ import param
 
 from pjpi_app.plots.captions import describe_charts
 from pjpi_app.plots.residuals import ResidualCharts, shared_trusts
-from pjpi_app.plots.scales import RESIDUAL
-from pjpi_app.plots.theme import RUN_COLOURS
 from pjpi_app.state import State
-from pjpi_app.steps.common.board_view import BoardView, describe_run
+from pjpi_app.steps.common.board_view import BoardView
+from pjpi_app.steps.common.run_words import REFERENCE, absence_of, colours_of, describe_run, names_of
 from pjpi_app.steps.compare.histogram import histogram
 from pjpi_app.steps.compare.run_list import RunList
 from pjpi_app.widgets import Column, Graph, Slider, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
-from pjpi_core.results.misfit import Trust, find_split
+from pjpi_core.results.misfit import Trust, find_split, is_reference
+from pjpi_core.results.scene.scales import RESIDUAL
 from pjpi_core.survey.charts import Holes
 
 SIDES = ("left", "right")
@@ -47,9 +46,8 @@ class MisfitView(BoardView):
             column(*side, css="side"),
             css="page",
         )
-        state.param.watch(lambda event: self._follow_boundary(), ["case", "panel"])
-        own = ("split", "reciprocals_apart", "enlarged")
-        self.follow(self._refresh, "result", "runs", "selected", "compared", "colours", "panel", own=own)
+        self.is_new(case=state.document, panel=state.panel)
+        self.follow(self._refresh)
 
     def _move_split(self, side: int, z: float) -> None:
         self.split = tuple(z if n == side else old for n, old in enumerate(self.split))
@@ -59,22 +57,25 @@ class MisfitView(BoardView):
 
     def _refresh(self) -> None:
         state, scales, apart = self.state, self.new_scales(), {"reciprocals_apart": self.reciprocals_apart}
-        compared = [run for run in state.compared if run in state.runs]
-        runs = [run for run in compared or [state.selected] if run and run.result is not None]
-        results = [run.shown for run in runs]
+        if self.is_new(case=state.document, panel=state.panel):
+            self._follow_boundary()
+        wanted = [run for run in state.compared or [state.selected] if run and run.has_result]
+        runs = [run for run in wanted if run.shown is not None and not is_reference(run.shown)]
+        results, names, colours = [run.shown for run in runs], names_of(state, runs), colours_of(state, runs)
         scales.cover(
             RESIDUAL, *(r[f"{m}_residual"].values for r in results for m in METHOD_TITLES if f"{m}_residual" in r)
         )
         self._charts.panel = self.panels.choose(self._charts.panels(results))
-        tiles = self._charts.tiles(results, self.split, **apart)
         columns = [
-            Column(run.title, describe_run(run, run.shown), charts=charts, colour=colour)
-            for run, charts, colour in zip(runs, tiles, cycle(RUN_COLOURS))
+            Column(names[run], describe_run(run, run.shown), charts=charts, colour=colours[run])
+            for run, charts in zip(runs, self._charts.tiles(results, self.split, **apart), strict=True)
         ]
         self.board.enlarged = self.enlarged
         self.draw(columns, scales)
-        if not runs:
+        if not wanted:
             self.say("No residuals yet. Press Run to invert.")
+        elif not runs:
+            self.say(f"{absence_of(wanted[0])}." if wanted[0].shown is None else REFERENCE)
         limits = scales.fitted(RESIDUAL.key)
         for method, graph in self.spreads.items():
             name, limit = f"{method}_residual", max(abs(limits.low or 0), abs(limits.high or 0))

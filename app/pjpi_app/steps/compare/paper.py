@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pjpi_app.plots.fields import READ_SATURATIONS, STANDARD_ROWS
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_core import SCHEMES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, message_of
+from pjpi_core.results.scene.fields import READ_SATURATIONS, STANDARD_ROWS
 from pjpi_core.settings.ground import IN_3D_ONLY
 
 DETECTOR = "updates"  # The paper's rule.
@@ -68,15 +69,16 @@ def queue(state: State, entries: Iterable[Entry], *, reuse: bool = False) -> tup
     """
     if state.case is None:
         raise InputError("No case is open yet. Open one, or wait for the example.")
-    known = [run for run in reversed(state.runs + state.pending) if reuse and run.case_name == state.case_name]
+    known = [run for run in reversed(state.own_runs + state.pending) if reuse and state.owns(run)]
     runs, refused = [], {}
     for entry in entries:
         try:
             run = next(filter(entry.describes, known), None)
             runs.append(run or state.start(entry.scheme, case=entry.case_from(state.case), title=entry.title))
         except InputError as error:
-            refused[SCHEMES[entry.scheme].title] = str(error)
-    note = f"Left out: {'; '.join(refused)}. Cause: {next(iter(refused.values()))}" if refused else ""
+            refused[SCHEMES[entry.scheme].title] = message_of(error)
+    left_out = {"schemes": "; ".join(refused), "cause": next(iter(refused.values()), "")}
+    note = Message("left-out", "Left out: {schemes}. Cause: {cause}", **left_out) if refused else ""
     if not runs:
         raise InputError(note)
     return runs, note

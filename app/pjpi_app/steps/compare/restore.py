@@ -12,8 +12,13 @@ def restore_settings(state: State, run: Run) -> None:
     """Give the open case the scheme, rock law, regions and weights that `run` ended with."""
     if state.active:
         raise InputError("Restoring settings would change the run under way. Stop it, or let it finish.")
-    if state.case is None or run.case_name not in ("", state.case_name):
-        raise InputError(f"'{run.title}' belongs to {run.case_name or 'another case'}. Open that case first.")
+    if state.case is None or not state.owns(run):
+        raise InputError(f"'{run.title}' belongs to {state.document_of(run).name}. Open that case first.")
+    with state.editing(f"Restore the settings of {run.title}"):
+        _restore(state, run)
+
+
+def _restore(state: State, run: Run) -> None:
     saved = run.case.copy()
     state.scheme = run.scheme
     if state.layered:

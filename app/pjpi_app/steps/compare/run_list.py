@@ -20,8 +20,9 @@ class RunList(View):
         super().__init__(state, **params)
         self.rows: dict[Run, Any] = {}  # Kept, so that a name being typed survives the iterations of a run.
         self._note = Text(ABOUT, css="caption run-list-note")
+        self._others = Text("Runs of other cases", css="heading")
         self.body = Menu(css="wide")
-        self.follow(self._refresh, "runs", "pending", "compared", "active")
+        self.follow(self._refresh)
 
     def _row(self, run: Run) -> Any:
         return row(
@@ -35,27 +36,30 @@ class RunList(View):
 
     def _refresh(self) -> None:
         state = self.state
-        self.rows = {run: self.rows.get(run) or self._row(run) for run in state.runs + state.pending}
+        own, others = state.own_runs + state.pending, state.other_runs()
+        self.rows = {run: self.rows.get(run) or self._row(run) for run in own + others}
+        if self.is_new(case=state.document):
+            self._note.text = ABOUT
         for run, controls in self.rows.items():
             tick, name, status, restore, delete = controls.children
-            tick.label, name.label = f"Show {run.title}", f"Name of {run.title}"
-            restore.name, delete.name = f"Restore {run.title}", f"Delete {run.title}"
+            case_name = "" if run in own else state.document_of(run).name
+            title = " · ".join(filter(None, [run.title, case_name]))
+            tick.label, name.label = f"Show {title}", f"Name of {title}"
+            restore.name, delete.name, restore.visible = f"Restore {title}", f"Delete {title}", run in own
             tick.value, name.value = run in state.compared, run.title
-            name.help = " · ".join(filter(None, [ALL_SCHEMES[run.scheme].title, run.case_name]))
-            status.text = "queued" if run in state.pending else "running" if run is state.active else ""
-            if not status.text and run.case_name != state.case_name:
-                status.text = run.case_name if len(run.case_name) < 26 else f"…{run.case_name[-24:]}"
-        self.body.label, self.body.visible = f"Runs: {len(state.compared)} of {len(self.rows)}", bool(self.rows)
-        self.body.children = [*self.rows.values(), self._note]
+            name.help = f"{ALL_SCHEMES[run.scheme].title} · {state.document_of(run).name}"
+            short = case_name if len(case_name) < 26 else f"…{case_name[-24:]}"
+            status.text = "queued" if run in state.pending else "running" if run is state.active else short
+        self.body.label = f"Runs: {len(state.compared)} of {len({*own, *state.compared})}"
+        self.body.visible, self._others.visible = bool(self.rows), bool(others)
+        rows = list(self.rows.values())
+        self.body.children = [*rows[: len(own)], self._others, *rows[len(own) :], self._note]
 
     def _show(self, run: Run, on: bool) -> None:
         self.state.compared = [other for other in self.state.compared if other is not run] + [run] * on
 
     def _rename(self, run: Run, title: str) -> None:
-        try:
-            self.state.rename(run, title[:200])
-        finally:
-            self._refresh()
+        self.state.rename(run, title[:200])
 
     def _restore(self, run: Run) -> None:
         restore_settings(self.state, run)
@@ -63,4 +67,3 @@ class RunList(View):
 
     def _delete(self, run: Run) -> None:
         self.state.delete(run)
-        self._show(run, False)

@@ -1,15 +1,16 @@
 """Data misfit and model error of several runs, as in the paper's table 2."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pjpi_app.plots.fields import READ_SATURATIONS, resample, shared_mesh
 from pjpi_app.project.runs import Run, final_chi2, times_of
+from pjpi_app.steps.common.run_words import describe_weights
 from pjpi_app.widgets import Table, Text, column
 from pjpi_app.wording import METHOD_TITLES, format_chi2
-from pjpi_core import SCHEMES
 from pjpi_core.results.dimension import is_volume
+from pjpi_core.results.misfit import is_reference
+from pjpi_core.results.scene.fields import READ_SATURATIONS, resample, shared_mesh
 
 ERROR_TITLES = {"saturation": "Error in S", "resistivity": "Error in ρ (%)", "velocity": "Error in v (%)"}
 ERROR_NOTE = (
@@ -21,7 +22,7 @@ ERROR_NOTE = (
 def model_errors(runs: Sequence[Run]) -> dict[Run, dict[str, float]]:
     """Each run's error by variable: see `ERROR_NOTE`. Runs with the same truth are judged on the same ground."""
     errors: dict[Run, dict[str, float]] = {run: {} for run in runs}
-    meshes = {run: shared_mesh(run.true_model) for run in runs if run.true_model is not None}
+    meshes = {run: shared_mesh(run.true_model) for run in runs if run.shown_truth is not None}
     for mesh in set(meshes.values()):
         for quantity in ERROR_TITLES:
             found = {
@@ -45,23 +46,19 @@ def _estimates(run: Run, quantity: str) -> list[str]:
     return [name for name in READ_SATURATIONS if quantity == "saturation" and name in run.result]
 
 
-def _time(run: Run) -> str:
-    times = times_of(run.result)
-    return f"{times[min(run.time_step, len(times) - 1)]:.12g}" if times else ""
-
-
-def table_of(runs: Sequence[Run]) -> list[dict[str, str]]:
-    """One row for each run that has a result, as text by heading."""
-    runs = [run for run in runs if run.result is not None]
+def table_of(names: Mapping[Run, str]) -> list[dict[str, str]]:
+    """One row for each run that has a result at the time on show, as text by heading."""
+    runs = [run for run in names if run.shown is not None]
     errors = model_errors(runs)
     rows = []
     for run in runs:
-        result, scheme, chi2, error = run.shown, SCHEMES[run.scheme], final_chi2(run.shown), errors[run]
-        coupled = scheme.coupled
+        result, times, error = run.shown, times_of(run.result), errors[run]
+        chi2 = {} if is_reference(result) else final_chi2(result)
+        time = f"{times[run.time_step]:.12g}" if times else ""
         row = {
-            "Run": run.title,
-            **({"Time": _time(run)} if any(times_of(other.result) for other in runs) else {}),
-            "TT-weight γ": f"{float(result['tt_weight'][-1]):g}" if coupled and "tt_weight" in result else "",
+            "Run": names[run],
+            **({"Time": time} if any(times_of(other.result) for other in runs) else {}),
+            "Weights": describe_weights(result),
             "Verdict": str(result.attrs.get("verdict", "")),
             "Iterations": str(result.attrs["iterations"]),
             **{f"{title} χ²": format_chi2(chi2[m]) if m in chi2 else "" for m, title in METHOD_TITLES.items()},
@@ -79,11 +76,11 @@ class RunTable:
         self.table, self._note = Table(css="run-table"), Text(css="caption")
         self.body = column(self.table, self._note, css="drawer")
 
-    def show(self, runs: Sequence[Run]) -> None:
-        rows = table_of(runs)
+    def show(self, names: Mapping[Run, str]) -> None:
+        rows = table_of(names)
         self.body.visible = bool(rows)
         self.table.headings = list(rows[0]) if rows else []
         self.table.rows = [[text or "–" for text in row.values()] for row in rows]
         self._note.text = ERROR_NOTE if ERROR_TITLES["saturation"] in self.table.headings else ""
-        if any(run.result is not None and is_volume(run.result) for run in runs):
+        if any(run.has_result and is_volume(run.result) for run in names):
             self._note.text = self._note.text.replace("by area", "by volume")

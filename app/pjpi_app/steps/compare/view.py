@@ -6,25 +6,13 @@ from typing import Any
 import param
 from xarray import Dataset
 
-from pjpi_app.plots.fields import STANDARD_ROWS, difference, variable_for, variables_of
 from pjpi_app.plots.residuals import ResidualCharts
-from pjpi_app.plots.scales import RESIDUAL, Scale, Scales, difference_scale
-from pjpi_app.plots.sections import (
-    KEY,
-    blank_tile,
-    cover_rows,
-    frame_around,
-    model_tiles,
-    result_overlay,
-    row_scale,
-    title_of,
-    values_tile,
-)
-from pjpi_app.plots.space import Space
+from pjpi_app.plots.sections import KEY, blank_tile, cover_rows, model_tiles, variable_tile
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
-from pjpi_app.steps.common.board_view import LOOK, TRUTH, ZOOM_HELP, BoardView, describe_run
-from pjpi_app.steps.common.exports import figure_buttons, wholes_of
+from pjpi_app.steps.common.board_view import LOOK, ZOOM_HELP, BoardView
+from pjpi_app.steps.common.exports import figure_buttons, figure_file, wholes_of
+from pjpi_app.steps.common.run_words import TRUTH, absence_of, colours_of, describe_run, names_of
 from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.compare import paper
 from pjpi_app.steps.compare.profile import DepthProfile
@@ -32,6 +20,15 @@ from pjpi_app.steps.compare.run_list import RunList
 from pjpi_app.steps.compare.table import RunTable
 from pjpi_app.widgets import Column, Menu, Select, Text, Tile, Toggle, column, row
 from pjpi_core.errors import InputError
+from pjpi_core.messages import joined
+from pjpi_core.results.colours import INK
+from pjpi_core.results.extent import Extent
+from pjpi_core.results.scene.differences import differences
+from pjpi_core.results.scene.fields import STANDARD_ROWS, variable_for, variables_of
+from pjpi_core.results.scene.layers import Drawn
+from pjpi_core.results.scene.marks import Overlay, result_overlay
+from pjpi_core.results.scene.scales import RESIDUAL, Scale, Scales
+from pjpi_core.results.scene.space import Space, frame_around, heights_of
 
 EMPTY = "Nothing to compare yet. Each run that you make gets a column here."
 ABOUT = f"{KEY}\nNumbers in the cross-plots: χ² of that part\n{ZOOM_HELP}".replace("   ", "\n")
@@ -48,15 +45,13 @@ class CompareView(BoardView):
     side = param.Selector(objects=["Runs", "Depth profile"], doc="Whether a depth profile stands beside the runs.")
     profile_x = param.Number(None, doc="Where the depth profile is taken, in m.")
     profile_row = param.String("saturation", doc="The variable of the depth profile.")
-    iterated = param.Event(doc="Fires at each iteration of the active run.")
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._lineup, self._charts = state.lineup(), ResidualCharts()
-        self._lineup.param.watch(lambda event: self.param.trigger("iterated"), "iterated")
         self.board.on_gesture = self._follow_click
         self.profile = DepthProfile(
-            self.sets("profile_row"), self.action(lambda text: self.sets("profile_x")(parse_number(text, "x")))
+            self.sets("profile_row"), self.action(lambda text: self.sets("profile_x")(parse_number(text, "At x")))
         )
         self.table = RunTable()
         self.run_list = self.part(RunList(state))
@@ -65,14 +60,8 @@ class CompareView(BoardView):
             self._toolbar(), self.note, self.slice_bar.body, self.board, self.notice, self.table.body, css="main"
         )
         self.body = row(main, self.profile.body, css="page")
-        shared = ("iterated", "rows", "show_truth", *LOOK)
-        own = ("mode", "reference", "enlarged", "cross_plots")
-        self.follow(self._draw, "compared", "runs", "colours", "panel", own=(*shared, *own))
-        self.follow(self._draw_profile, "compared", "runs", "slices", own=(*shared, "side", "profile_x", "profile_row"))
-        self.follow(
-            lambda: self.table.show(state.runs if self.tabulated else []), "runs", own=("iterated", "tabulated")
-        )
-        self.follow(self._offer_paper, "case", "edited")
+        self.is_new(case=state.document)
+        self.follow(self._draw)
 
     def queue_paper(self) -> None:
         """Queue every run of the paper's comparison that the case allows."""
@@ -84,10 +73,10 @@ class CompareView(BoardView):
             raise InputError(f"There is no shortcut to figure {number}. Choose from {list(paper.FIGURES)}.")
         figure = paper.FIGURES[number]
         runs, note = paper.queue(self.state, figure.entries, reuse=True)
-        with self.at_once():
+        with self.state.editing():
             self._lineup.hold(runs)
             self.param.update(rows=list(figure.rows), show_truth=figure.truth, mode="Models")
-        self.note.text = f"Figure {number}: {figure.caption}. {note}"
+        self.note.text = joined(" ", [f"Figure {number}: {figure.caption}.", note])
 
     def _toolbar(self) -> Any:
         self._reference = Select("Minus", self.sets("reference"), css="inline")
@@ -106,7 +95,11 @@ class CompareView(BoardView):
         everything = self.button("Queue the paper's comparison (nine runs)", self.queue_paper, **listed)
         about = Text("A figure queues the runs that it still lacks.", css="caption")
         self._paper = Menu("Paper", [everything, *shortcuts, about], css="wide")
-        self._export = Menu("Figure", figure_buttons(self, self._pictured), css="slim")
+        self._export, self._subtracted = Menu("Figure", css="slim"), dict[str, Any]()
+        self._figures = {
+            "Models": figure_buttons(self, self._pictured),
+            "Differences": figure_buttons(self, lambda: self._subtracted, figure_file),
+        }
         self._shown = row(self.choice("mode"), self._reference, *self._standard.values(), self._more)
         self.panels.body.css += " bare"
         self._options = row(
@@ -121,9 +114,6 @@ class CompareView(BoardView):
 
         return Toggle(title, choose)
 
-    def _offer_paper(self) -> None:
-        self._paper.visible = not self.state.obstacle("jpi")
-
     def _offer_rows(self, models: list[Dataset]) -> None:
         titles = {name: title for name, title in variables_of(models).items() if name not in STANDARD_ROWS}
         self._others = {name: self._others.get(name) or self._row_toggle(name, title) for name, title in titles.items()}
@@ -132,85 +122,97 @@ class CompareView(BoardView):
             toggle.value, toggle.visible = name in self.rows, any(variable_for(model, name) for model in models)
 
     def _pictured(self) -> dict[str, Any]:
-        return {"runs": self.state.compared, "truth": self.show_truth, **self.look}
+        rows = () if tuple(self.rows) == STANDARD_ROWS else self.rows
+        return {"runs": self.state.compared, "truth": self.show_truth, "quantities": rows, **self.look}
 
     def _follow_click(self, gesture: dict[str, Any]) -> None:
         if gesture["action"] == "click" and self.side == "Depth profile" and not self.state.volume:
             self.profile_x = round(gesture["points"][0][0], 2)
 
     def _draw(self) -> None:
-        runs, truth = list(self.state.compared), self._lineup.truth
-        ready = [run for run in runs if run.result is not None]
-        models = [run.shown for run in ready]
-        self._shown.visible = self._options.visible = bool(ready)
-        self._offer_rows(models)
-        self._charts.panel = self.panels.choose(self._charts.panels(models if self.cross_plots else []))
+        state, truth = self.state, self._lineup.truth
+        if self.is_new(case=state.document):
+            self.profile_x, self.note.text = None, ""
+        names = names_of(state, state.compared)
+        models = {run: run.shown for run in names if run.shown is not None}
+        self._paper.visible = not state.obstacle("jpi")
+        self._shown.visible = self._options.visible = bool(models)
+        self._offer_rows(list(models.values()))
+        self._charts.panel = self.panels.choose(self._charts.panels(list(models.values()) if self.cross_plots else []))
         self._truth.visible, self._reference.visible = truth is not None, self.mode == "Differences"
-        self._export.visible = self.mode == "Models"
-        self.board.enlarged = self.enlarged
-        if not ready:
-            hint = "Tick the runs to compare under Runs." if self.state.runs else EMPTY
-            self.say("Waiting for the first result." if runs else hint)
-            return
-        scales, rows = self.new_scales(), [r for r in self.rows if any(variable_for(model, r) for model in models)]
-        if self.mode == "Differences":
-            options = ({} if truth is None else {TRUTH: None}) | {run.title: run for run in ready}
-            chosen = self._reference.offer(options, self.reference)
-            runs = [run for run in runs if run is not chosen]
-            reference = truth if chosen is None else chosen.shown
-            sections = [self._differences(run, reference, rows, scales) for run in runs]
-            less = f" − {TRUTH if chosen is None else chosen.title}"
-        else:
-            covered = cover_rows(scales, rows, wholes_of(ready))
-            sections = [model_tiles(run.shown, covered, **self.look) for run in runs]
-            less = ""
-        charts = self._charts.tiles([run.shown if self.cross_plots else None for run in runs])
-        if self.cross_plots:
-            scales.cover(RESIDUAL)
-        columns = [
-            Column(run.title + less, describe_run(run, run.shown), tiles, residuals, self._overlay(run, models[-1]))
-            for run, tiles, residuals in zip(runs, sections, charts, strict=True)
-        ]
-        if truth is not None and self.show_truth and not less:
-            tiles = model_tiles(truth, covered, blank_unresolved=False)
-            columns.insert(0, Column(TRUTH, "", tiles, overlay=result_overlay(models[-1])))
-        self.draw(columns, scales, frame_around(models))
-        if not columns:
-            self.say("A difference needs a second run. Tick one under Runs.")
-
-    @staticmethod
-    def _overlay(run: Run, stand_in: Dataset) -> dict[str, Any]:
-        return result_overlay(stand_in if run.shown is None else run.shown)
-
-    def _differences(self, run: Run, reference: Any, rows: list[str], scales: Scales) -> list[Tile]:
-        tiles, model = [], run.shown
-        for name in rows:
-            plain: Scale = row_scale(name, [reference] if model is None else [model, reference])
-            scale, options = (
-                difference_scale(plain),
-                {"log": plain.colours.log, "blank_unresolved": self.blank_unresolved},
-            )
-            field = None if model is None else difference(model, reference, name, **options)
-            if field is None:
-                tiles.append(blank_tile(name, scale.label, "Waiting" if model is None else "Not in both models"))
-                continue
-            read = name == "saturation" and title_of(model, variable_for(model, name) or name, plain)
-            tiles.append(values_tile(name, f"Δ {read}" if read else scale.label, model, scale, *field))
-            scales.cover(scale, field[0])
-        return tiles
-
-    def _draw_profile(self) -> None:
-        models = {run.title: run.shown for run in self.state.compared if run.result is not None}
+        self._export.children, self.board.enlarged = self._figures[self.mode], self.enlarged
+        self.table.show(names_of(state, [*dict.fromkeys(state.own_runs + state.compared)]) if self.tabulated else {})
         self._profiled.value = self.side == "Depth profile"
         self.profile.body.visible, self.board.marker = self._profiled.value and bool(models), None
+        if not models:
+            hint = "Tick the runs to compare under Runs." if state.runs else EMPTY
+            self.say(f"{absence_of(state.compared[0])}." if names else hint)
+            return
+        frame, scales = frame_around(list(models.values())), self.new_scales()
+        rows = [row for row in self.rows if any(variable_for(model, row) for model in models.values())]
+        columns = (self._of_models if self.mode == "Models" else self._of_differences)(names, rows, scales)
+        self.draw(columns, scales, frame)
+        if not columns:
+            self.say("A difference needs a second run. Tick one under Runs.")
         if self.profile.body.visible:
-            frame, truth = frame_around(list(models.values())), self._lineup.truth if self.show_truth else None
-            if isinstance(frame, Space):
-                place, frame = (
-                    frame.crossing(self.state.slices)[:2].tolist(),
-                    frame.plane(self.state.slices, "xz").frame,
-                )
-            else:
-                place = [round((frame.left + frame.right) / 2, 2) if self.profile_x is None else self.profile_x]
-                self.board.marker = place[0]
-            self.profile.show(models, truth, self.rows, self.profile_row, place, frame, self.blank_unresolved)
+            self._draw_profile({run: names[run] for run in models}, frame)
+
+    def _columns(self, titles: dict[Run, str], sections: list[list[Tile]], scales: Scales) -> list[Column]:
+        charts = self._charts.tiles([run.shown if self.cross_plots else None for run in titles])
+        if self.cross_plots:
+            scales.cover(RESIDUAL)
+        return [
+            Column(title, describe_run(run, run.shown), tiles, residuals, self._overlay(run))
+            for (run, title), tiles, residuals in zip(titles.items(), sections, charts, strict=True)
+        ]
+
+    @staticmethod
+    def _overlay(run: Run) -> Overlay | None:
+        return result_overlay(run.result) if run.has_result else None
+
+    def _of_models(self, names: dict[Run, str], rows: list[str], scales: Scales) -> list[Column]:
+        covered = cover_rows(scales, rows, wholes_of(list(names)))
+        sections = [model_tiles(run.shown, covered, absence_of(run), **self.look) for run in names]
+        columns = self._columns(names, sections, scales)
+        if (truth := self._lineup.truth) is not None and self.show_truth:
+            overlay = next(column.overlay for column in reversed(columns) if column.overlay)
+            columns.insert(0, Column(TRUTH, "", model_tiles(truth, covered, blank_unresolved=False), overlay=overlay))
+        return columns
+
+    def _of_differences(self, names: dict[Run, str], rows: list[str], scales: Scales) -> list[Column]:
+        truth = self._lineup.truth
+        options = ({} if truth is None else {TRUTH: None}) | {names[run]: run for run in names if run.has_result}
+        chosen = self._reference.offer(options, self.reference)
+        reference, less = (truth, TRUTH) if chosen is None else (chosen.shown, names[chosen])
+        titles = {run: f"{name} − {less}" for run, name in names.items() if run is not chosen}
+        found = {
+            run: differences(run.shown, reference, rows, blank_unresolved=self.blank_unresolved)
+            for run in titles
+            if run.shown is not None and reference is not None
+        }
+        covered = cover_rows(scales, [f"{row}_difference" for row in rows], list(found.values()))
+        look = {"contours": self.contours}  # What is blank is part of a difference.
+        when = f", time {self.state.time:.12g}" * (len(self.state.times()) > 1)
+        models = {titles[run] + when: model for run, model in found.items()}
+        self._subtracted = {"title": "differences", "models": models, "on_screen": scales, "quantities": [*covered]}
+        self._subtracted |= look
+
+        def tile(run: Run, row: str, variable: str, scale: Scale) -> Tile:
+            if variable in found.get(run, ()):
+                return variable_tile(row, found[run], variable, scale, **look)
+            why = "Not in both models" if run in found else absence_of(run if run.shown is None else chosen)
+            return blank_tile(row, scale.label, why)
+
+        sections = [[tile(run, r, *each) for r, each in zip(rows, covered.items(), strict=True)] for run in titles]
+        return self._columns(titles, sections, scales)
+
+    def _draw_profile(self, names: dict[Run, str], frame: Extent | Space) -> None:
+        if isinstance(frame, Space):
+            place = frame.crossing(self.state.slices)[:2].tolist()
+        else:
+            place = [round((frame.left + frame.right) / 2, 2) if self.profile_x is None else self.profile_x]
+            self.board.marker = place[0]
+        colours, truth = colours_of(self.state, list(names)), self._lineup.truth if self.show_truth else None
+        drawn = [] if truth is None else [Drawn(TRUTH, truth, INK)]
+        drawn += [Drawn(name, run.shown, colours[run]) for run, name in names.items()]
+        self.profile.show(drawn, self.rows, self.profile_row, place, heights_of(frame), self.blank_unresolved)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pjpi_app.plots.theme import INK, METHOD_COLOURS
 from pjpi_app.widgets import Axis, Graph, Series
+from pjpi_core.results.colours import INK, METHOD_COLOURS
 from pjpi_core.survey.reciprocals import ErrorModel
 
 

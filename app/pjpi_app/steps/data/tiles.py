@@ -6,14 +6,15 @@ import numpy as np
 
 from pjpi_app.plots.panels import Panel
 from pjpi_app.plots.readings import identity, reading_tile
-from pjpi_app.plots.scales import Scale, Scales
-from pjpi_app.plots.sections import MARKS, blank_tile, case_overlay, outlines_overlay
+from pjpi_app.plots.sections import MARKS, blank_tile, case_overlay
 from pjpi_app.plots.slicing import GROUND
 from pjpi_app.widgets import Blob, Column, Tile
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.case import Case
 from pjpi_core.results.colours import STANDARD_COLOURS, Colours
 from pjpi_core.results.extent import Extent
+from pjpi_core.results.scene.marks import outlines_overlay
+from pjpi_core.results.scene.scales import Scale, Scales
 from pjpi_core.survey.charts import charts_of, two_boreholes
 from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
 from pjpi_core.survey.geometry import buried, ground_surface

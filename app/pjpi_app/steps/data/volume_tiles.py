@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 
 from pjpi_app.plots.panels import Panel, panel_charts, panels_of, site_holes
-from pjpi_app.plots.scales import Scale, Scales
 from pjpi_app.plots.sections import case_overlay
-from pjpi_app.plots.slicing import GROUND, hole_numbers
+from pjpi_app.plots.slicing import GROUND
 from pjpi_app.steps.data.tiles import DataTiles, apparent_values, picks_tile
-from pjpi_app.widgets import Blob, Column, Tile
+from pjpi_app.widgets import Column, Tile
 from pjpi_core.arrays import Mask
 from pjpi_core.case import Case
 from pjpi_core.results.colours import Colours
 from pjpi_core.results.extent import Extent
+from pjpi_core.results.scene.marks import hole_numbers
+from pjpi_core.results.scene.scales import Scale, Scales
 from pjpi_core.survey.data import Survey
 
 VIEWS = {"xy": "Sensors in plan", "xz": "From the side"}
@@ -53,14 +54,13 @@ class VolumeTiles(DataTiles):
         whole, tiles = case_overlay(case, self.surveys) | {"used": self._used(kept)}, []
         for axes, frame in self._frames.items():
             overlay: dict[str, Any] = {
-                key: Blob(item.array.reshape(-1, 3)[:, _columns(axes)], "f8") if isinstance(item, Blob) else item
-                for key, item in whole.items()
+                key: item[:, _columns(axes)] if isinstance(item, np.ndarray) else item for key, item in whole.items()
             }
             if axes == "xy":
                 left, right, bottom, top = frame
                 overlay["fills"] = [(GROUND, [[left, bottom], [left, top], [right, top], [right, bottom]])]
                 overlay["labels"] = hole_numbers(self._holes)
-                overlay["highlight"] = self._panel.path if self._panel else []
+                overlay["highlight"] = [self._panel.path] if self._panel else []
             place = {"plane": axes, "frame": frame, "axes": list(axes)}
             tiles.append({"name": f"sensors:{axes}", "title": VIEWS[axes], "overlay": overlay, **place})
         return Column(sections=tiles)

@@ -8,8 +8,8 @@ from itertools import cycle
 import numpy as np
 from xarray import Dataset
 
-from pjpi_app.plots.theme import INK, MUTED, RUN_COLOURS
 from pjpi_app.widgets import Axis, Graph, Series
+from pjpi_core.results.colours import INK, MUTED, RUN_COLOURS
 
 MASSES = {"mass_entered": "entered", "mass_stored": "in the model", "mass_left": "left"}
 

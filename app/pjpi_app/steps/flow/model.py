@@ -9,13 +9,13 @@ import param
 import shapely
 from xarray import Dataset
 
-from pjpi_app.plots.scales import scale_for
 from pjpi_app.plots.sections import blank_tile, case_overlay, variable_tile
 from pjpi_app.state import State
-from pjpi_app.steps.common.board_view import BoardView, describe_run
+from pjpi_app.steps.common.board_view import BoardView
 from pjpi_app.steps.common.form import Form
 from pjpi_app.steps.common.outlines import Handle, sketch, tidied
 from pjpi_app.steps.common.run_controls import describe_status, run_once
+from pjpi_app.steps.common.run_words import describe_run
 from pjpi_app.steps.common.sketching import Sketching
 from pjpi_app.steps.common.values import assign, parse_number, parse_rows
 from pjpi_app.steps.data.quality import kept_surveys
@@ -31,6 +31,7 @@ from pjpi_core.inversion.flow.problem import MEASURED
 from pjpi_core.inversion.flow.setup import deep_enough, layout_of
 from pjpi_core.messages import message_of
 from pjpi_core.results.extent import Extent
+from pjpi_core.results.scene.scales import scale_for
 from pjpi_core.settings import Flow, Tracer
 
 TOOLS = {"Pan": "pan", **{title: kind for kind, title in KINDS.items()}, "Edit": "edit"}

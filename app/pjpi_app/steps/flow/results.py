@@ -2,21 +2,23 @@
 
 from typing import Any
 
-import numpy as np
 import param
 from xarray import Dataset
 
-from pjpi_app.plots.scales import STANDARD, Scales, scale_for
-from pjpi_app.plots.sections import frame_around, result_overlay, variable_tile
+from pjpi_app.plots.sections import variable_tile
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
-from pjpi_app.steps.common.board_view import BoardView, describe_run
+from pjpi_app.steps.common.board_view import BoardView
 from pjpi_app.steps.common.exports import File, written
+from pjpi_app.steps.common.run_words import REFERENCE, absence_of, describe_run, show_caution
 from pjpi_app.steps.flow.curves import curves_csv, show_breakthrough, show_masses
 from pjpi_app.widgets import Column, Graph, Select, Text, Tile, column, row
 from pjpi_app.widgets.transfer import Download
 from pjpi_core.results import at_time
-from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.misfit import is_reference
+from pjpi_core.results.scene.marks import result_overlay
+from pjpi_core.results.scene.scales import STANDARD, Scales
+from pjpi_core.results.scene.space import frame_around
 
 K = "hydraulic_conductivity"
 TOPICS = CONDUCTIVITY, PLUME, IMAGES = ("Conductivity", "Plume and forecast", "Against time-lapse")
@@ -42,6 +44,7 @@ class FlowResultsView(BoardView):
         self.when = Select("At", self.sets("ahead"), css="inline")
         self.image = self.button("Run the time-lapse images", self._queue_images, css="primary")
         self.caption, self.balance = Text(css="caption"), Text(css="caption mass-balance")
+        self.caution = Text()
         self.breakthrough, self.masses = (Graph(name=name, legend=True) for name in ("breakthrough", "masses"))
         self.download = Download("Curves as CSV", self.action(self._curves), css="start")
         hide = self.toggle("blank_unresolved")
@@ -51,8 +54,9 @@ class FlowResultsView(BoardView):
         about = Text("Dotted: 95 % interval. Right of the dashed line: forecast.", css="caption")
         curves = (Text("Breakthrough", css="heading"), self.breakthrough, about, Text("Mass balance", css="heading"))
         self._side = column(*curves, self.masses, self.balance, self.download, css="side")
-        self.body = row(column(tools, self.board, self.notice, self.caption, css="main"), self._side, css="page")
-        self.follow(self._refresh, "result", "runs", "pending", "colours", own=("topic", "ahead", "blank_unresolved"))
+        main = column(tools, self.caution, self.board, self.notice, self.caption, css="main")
+        self.body = row(main, self._side, css="page")
+        self.follow(self._refresh)
 
     def _curves(self) -> File:
         run = self._run.value
@@ -66,15 +70,16 @@ class FlowResultsView(BoardView):
 
     def _images(self, run: Run) -> Run | None:
         """The latest ordinary run of the same surveys."""
-        ordinary = (other for other in reversed(self.state.runs + self.state.pending) if other.scheme == "ert")
+        ordinary = (other for other in reversed(self.state.own_runs + self.state.pending) if other.scheme == "ert")
         return next((other for other in ordinary if _readings(other) == _readings(run)), None)
 
     def _refresh(self) -> None:
         state = self.state
-        runs = {run.title: run for run in reversed(state.runs) if run.scheme == "flow" and run.result is not None}
+        runs = {run.title: run for run in reversed(state.own_runs) if run.scheme == "flow" and run.has_result}
         run = self._run.offer(runs, state.selected if state.selected in runs.values() else self._run.value)
         self._side.visible, self.when.visible, self.image.visible = run is not None, False, False
         self.caption.text = CAPTIONS[self.topic] if run else ""
+        show_caution(self.caution, run)
         if run is None:
             self.say(NO_RUN)
             return
@@ -85,6 +90,11 @@ class FlowResultsView(BoardView):
         whole = entered or 1
         shares = f"{stored / whole:.1%} is in the model and {left / whole:.1%} has left"
         self.balance.text = f"In the end, of {entered:.4g} kg per m, {shares}."
+        if run.shown is None:
+            self.say(f"{absence_of(run)}.")
+            return
+        if self.topic != CONDUCTIVITY and is_reference(run.shown) and (self.topic == IMAGES or self.ahead is None):
+            self.caption.text = REFERENCE
         tiles = {CONDUCTIVITY: self._conductivity, PLUME: self._plume, IMAGES: self._against}[self.topic](run, scales)
         drawn = Column(run.title, describe_run(run, run.shown), tiles, overlay=result_overlay(run.shown))
         self.draw([drawn], scales, frame_around([run.shown]))
@@ -92,7 +102,7 @@ class FlowResultsView(BoardView):
     def _tiles(self, model: Dataset, names: tuple[str, ...], scales: Scales, whole: Dataset) -> list[Tile]:
         tiles = []
         for name in (name for name in names if name in model):
-            scale = scales.cover(scale_for(name, model[name]), *np.atleast_2d(cell_values(whole, name)[0]))
+            scale = scales.cover_variable(name, [whole])
             tiles.append(variable_tile(name, model, name, scale, blank_unresolved=self.blank_unresolved))
         return tiles
 
@@ -112,7 +122,7 @@ class FlowResultsView(BoardView):
     def _against(self, run: Run, scales: Scales) -> list[Tile]:
         (modelled,), images = self._tiles(run.shown, ("concentration",), scales, run.result), self._images(run)
         self.image.visible = images is None
-        if images is None or images.result is None:
+        if images is None or images.shown is None:
             return [modelled]
         found, tracer = run.result.get("calibrated_formation_factor"), run.case.tracer
         gain = 1 / images.shown["resistivity"] - 1 / at_time(images.result, 0)["resistivity"]

@@ -6,10 +6,7 @@ from typing import Any
 
 import param
 
-from pjpi_app.plots.region_slices import SURFACES, own_outlines, region_lines, untrusted_rings
-from pjpi_app.plots.space import Plane, Space
 from pjpi_app.state import State
-from pjpi_app.state.slices import FENCE, ROTATING
 from pjpi_app.steps.common.outlines import Handle, sketch
 from pjpi_app.steps.common.values import parse_number, parse_rows
 from pjpi_app.steps.invert.body_editor import BodyEditor
@@ -19,6 +16,8 @@ from pjpi_app.steps.invert.typed_values import RowsBox
 from pjpi_app.widgets import Board, Entry, Menu, Select, Text, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
+from pjpi_core.results.scene.region_slices import SURFACES, own_outlines, region_lines, untrusted_rings
+from pjpi_core.results.scene.space import FENCE, ROTATING, Plane, Space
 from pjpi_core.settings import Regions
 
 HOW_TO_DRAW = "Drag on a slice, or click corners and press Finish."

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pjpi_app.plots.region_slices import BODIES, SURFACES
 from pjpi_app.steps.common.outlines import KINDS, Handle, OutlineEditor, require_shape
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
+from pjpi_core.results.scene.region_slices import BODIES, SURFACES
 
 
 class BodyEditor(OutlineEditor):

@@ -5,7 +5,6 @@ from typing import Any
 
 import param
 
-from pjpi_app.plots.theme import RUN_COLOURS
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_app.steps.common.view import View
@@ -14,6 +13,8 @@ from pjpi_app.steps.invert.sweep_curves import Point, most_varied, point_of, rea
 from pjpi_app.steps.invert.trade_off import PLANES, trade_off_plot
 from pjpi_app.widgets import Entry, Graph, Legend, Select, Text, card, column, row
 from pjpi_core.errors import InputError
+from pjpi_core.messages import joined, message_of
+from pjpi_core.results.colours import RUN_COLOURS
 from pjpi_core.sweeps.grid import combinations
 
 HELP = {
@@ -49,14 +50,14 @@ class SweepView(View):
             self._key,
             css="main",
         )
-        self.follow(self._plan, "case", "scheme", "edited", "pending", "active")
-        self.follow(self._draw, "runs", "selected", own=("along",))
+        self.follow(self._plan)
+        self.follow(self._draw)
 
     def start(self) -> None:
         plan.queue(self.state, self._lists())
 
     def _open_newest(self, titles: list[str]) -> None:
-        if picked := [run for run in self.state.runs if run.title in titles]:
+        if picked := [run for run in self.state.own_runs if run.title in titles]:
             self.state.reveal(picked[-1])
 
     def _lists(self) -> plan.Lists:
@@ -72,11 +73,11 @@ class SweepView(View):
             words = f"{count} run{'s' * (count != 1)}." if count else "List the values to try."
             words += " A weight with an empty box stays as it is set in the workspace."
         except InputError as error:
-            lists, count, words = {}, 0, str(error)
+            lists, count, words = {}, 0, message_of(error)
         if count > plan.MAX_QUEUED:
             words = f"{count} runs are more than the {plan.MAX_QUEUED} that can be queued here. Use this command."
         if state.active:
-            words += f" Under way: {state.active.title}; {len(state.pending)} more queued."
+            words = joined(" ", [words, f"Under way: {state.active.title}; {len(state.pending)} more queued."])
         self.count.text = words
         self.run.disabled = not 0 < count <= plan.MAX_QUEUED or bool(state.obstacle())
         self.command.text = plan.command_line(lists, state.scheme) if count else ""
@@ -88,7 +89,7 @@ class SweepView(View):
 
     def _draw(self) -> None:
         state = self.state
-        finished = [run for run in state.runs if run.finished and run.result is not None]
+        finished = [run for run in state.own_runs if run.finished and run.has_result]
         self._points = {run: self._points.get(run) or point_of(run) for run in finished}
         points = list(self._points.values())
         if finished:

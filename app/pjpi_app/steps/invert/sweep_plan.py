@@ -37,7 +37,7 @@ def command_line(lists: Lists, scheme: str) -> str:
 
 
 def queue(state: State, lists: Lists) -> None:
-    """Run the open case with the chosen scheme once per combination."""
+    """Run the open case with the chosen scheme once per combination that is not under way or queued yet."""
     grid = combinations(**lists)
     if len(grid) + len(state.pending) > MAX_QUEUED:
         raise InputError(f"The queue holds at most {MAX_QUEUED} runs. List fewer values, or use `pjpi sweep`.")
@@ -45,4 +45,5 @@ def queue(state: State, lists: Lists) -> None:
         raise InputError(obstacle)
     for combination in grid:
         title = f"{SCHEMES[state.scheme].title}, {label(combination)}"
-        state.start(case=with_weights(state.case, combination), title=title)
+        if not state.queued_like(state.scheme, case := with_weights(state.case, combination)):
+            state.start(case=case, title=title)

@@ -9,8 +9,6 @@ import numpy as np
 import shapely
 from xarray import Dataset
 
-from pjpi_app.plots.fields import shared_mesh
-from pjpi_app.plots.space import Space, space_of
 from pjpi_app.steps.common.outlines import TITLES, Handle
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
@@ -24,6 +22,8 @@ from pjpi_core.mesh.volume_layout import plan_volume
 from pjpi_core.results import mesh_of
 from pjpi_core.results.dataset import section
 from pjpi_core.results.readings import NAMES, position_variables
+from pjpi_core.results.scene.fields import shared_mesh
+from pjpi_core.results.scene.space import Space, space_of
 from pjpi_core.settings import Regions
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.surface import heights

@@ -6,28 +6,18 @@ from typing import Any
 import param
 from xarray import Dataset
 
-from pjpi_app.plots.fields import FLOW_ROWS, STANDARD_ROWS, variable_for
 from pjpi_app.plots.residuals import ResidualCharts
-from pjpi_app.plots.scales import RESIDUAL, Scales
-from pjpi_app.plots.sections import (
-    KEY,
-    blank_tile,
-    case_overlay,
-    cover_rows,
-    frame_around,
-    model_tiles,
-    result_overlay,
-)
+from pjpi_app.plots.sections import KEY, blank_tile, case_overlay, cover_rows, model_tiles
 from pjpi_app.plots.slicing import GROUND
-from pjpi_app.plots.theme import METHOD_COLOURS
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_app.state.runs import PREVIOUS
 from pjpi_app.steps.common.applies import weights_used
-from pjpi_app.steps.common.board_view import LOOK, TRUTH, ZOOM_HELP, BoardView, describe_run
+from pjpi_app.steps.common.board_view import LOOK, ZOOM_HELP, BoardView
 from pjpi_app.steps.common.exports import figure_buttons, wholes_of
 from pjpi_app.steps.common.run_controls import RunControls
 from pjpi_app.steps.common.run_picker import RunPicker
+from pjpi_app.steps.common.run_words import TRUTH, describe_run
 from pjpi_app.steps.common.verdict import VerdictNote
 from pjpi_app.steps.data.quality import kept_surveys
 from pjpi_app.steps.invert.bodies import BodyTools
@@ -38,6 +28,11 @@ from pjpi_app.widgets import Choice, Column, Legend, Menu, Select, Slider, Text,
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.messages import joined, message_of
 from pjpi_core.results import at_iteration
+from pjpi_core.results.colours import METHOD_COLOURS
+from pjpi_core.results.scene.fields import FLOW_ROWS, STANDARD_ROWS, variable_for
+from pjpi_core.results.scene.marks import result_overlay
+from pjpi_core.results.scene.scales import RESIDUAL, Scales
+from pjpi_core.results.scene.space import frame_around
 from pjpi_core.results.verdict import notes_of, stop_reason_of
 from pjpi_core.settings.tables import to_table
 

@@ -1,51 +1,20 @@
 """Curves with their fits, over the depth profiles that give them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
-import numpy as np
 from xarray import Dataset
 
-from pjpi_app.plots.theme import INK, MUTED
-from pjpi_app.widgets import Axis, Graph, Handle, Series, column, row
-from pjpi_core.results.layers import (
-    CURVE_LAYOUTS,
-    QUANTITIES,
-    as_lines,
-    depth_to_show,
-    kinds_in,
-    label,
-    stairs,
-)
+from pjpi_app.widgets import Graph, Handle, column, row
+from pjpi_core.results.colours import INK
+from pjpi_core.results.layers import CURVE_LAYOUTS, depth_to_show, kinds_in, stairs
+from pjpi_core.results.scene.layers import Drawn, curve_plot, profile_plot
 
 TRUE_COLOUR = INK
 
 
-class Drawn(NamedTuple):
-    """A result, a start model or the truth. Those of its `equivalents` that it has are drawn faintly."""
-
-    title: str
-    model: Dataset
-    colour: str
-    equivalents: bool = False
-
-
-def curve_graph(graph: Graph, kind: str, measured: Sequence[Dataset], models: Sequence[Drawn] = ()) -> None:
-    """Readings with their error bars, and the responses of the models."""
-    layout, series = CURVE_LAYOUTS[kind], []
-    for curves in (each for each in measured if kind in kinds_in(each)):
-        x, y, error = (curves[f"{kind}_{key}"].values for key in (layout.x.name, layout.y.name, "error"))
-        ends = (y * np.exp(-error / y), y * np.exp(error / y)) if layout.y.log else (y - error, y + error)
-        bars = np.column_stack([*ends, np.nan * y]).ravel()
-        series += [
-            Series(x.repeat(3), bars, MUTED, size=1, opacity=0.5),
-            Series(x, y, MUTED, "dot", 5, name="measured"),
-        ]
-    for title, model, colour, _ in models:
-        if f"{kind}_predicted" in model:
-            series.append(Series(*as_lines(model, kind, model[f"{kind}_predicted"].values), colour, size=2, name=title))
-    graph.x, graph.y = (Axis(label(axis.title, axis.unit), axis.log) for axis in (layout.x, layout.y))
-    graph.series = series
+def curve_graph(graph: Graph, kind: str, measured: Sequence[Dataset]) -> None:
+    graph.show(curve_plot(kind, measured))
 
 
 class LayerPlots:
@@ -74,43 +43,13 @@ class LayerPlots:
         least_depth: float = 0,
     ) -> None:
         """The axes of the profiles also take in the `peers`."""
-        everything = [*(each.model for each in models), *peers]
-        bottom = max(depth_to_show(everything), least_depth)
-        for kind, layout in CURVE_LAYOUTS.items():
+        bottom = max(depth_to_show([*(each.model for each in models), *peers]), least_depth)
+        for kind, graph in self.profiles.items():
             self._columns[kind].visible = any(kind in kinds_in(each) for each in measured)
-            if not self._columns[kind].visible:
-                continue
-            curve_graph(self.curves[kind], kind, measured, models)
-            graph, name = self.profiles[kind], layout.property
-            graph.x = Axis(label(*QUANTITIES[name]), layout.y.log, _limits(everything, name, log=layout.y.log))
-            graph.y = Axis("Depth (m)", limits=(bottom, 0))
-            graph.series = [series for each in models for series in _profile(each, name, bottom)]
-            graph.handles = list(_handles(draggable, name, bottom)) if draggable else []
-
-
-def distinct_curves(results: Mapping[str, Dataset]) -> list[Dataset]:
-    """Runs of one case share their readings, which are drawn once."""
-    return list({result.attrs.get("curves", "") + _fingerprint(result): result for result in results.values()}.values())
-
-
-def _fingerprint(result: Dataset) -> str:
-    return str([float(result[f"{kind}_error"].sum()) for kind in kinds_in(result)])
-
-
-def _limits(models: Sequence[Dataset], name: str, *, log: bool) -> tuple[float, float] | None:
-    """With room to drag into."""
-    values = np.concatenate([np.empty(0), *(stairs(model, name, 0)[0] for model in models)])
-    if not len(values):
-        return None
-    return (values.min() / 4, 4 * values.max()) if log else (0, 1.3 * values.max())
-
-
-def _profile(drawn: Drawn, name: str, bottom: float) -> Iterator[Series]:
-    deep = 10 * bottom  # beyond any view that is held during a drag
-    if drawn.equivalents:
-        yield Series(*stairs(drawn.model, name, deep, "_equivalent"), drawn.colour, size=1, opacity=0.25)
-    look: dict[str, Any] = {"size": 2.2} if kinds_in(drawn.model) else {"mark": "dashed", "size": 1.2}
-    yield Series(*stairs(drawn.model, name, deep), drawn.colour, label=drawn.title, name=drawn.title, **look)
+            if self._columns[kind].visible:
+                self.curves[kind].show(curve_plot(kind, measured, models))
+                graph.show(profile_plot(kind, models, bottom, peers))
+                graph.handles = list(_handles(draggable, graph.name, bottom)) if draggable else []
 
 
 def _handles(drawn: Drawn, name: str, bottom: float) -> Iterator[Handle]:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from pjpi_app.plots.theme import RUN_COLOURS
 from pjpi_app.state import State
 from pjpi_app.steps.common.form import Form
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.layers.editing import StartModel
 from pjpi_app.widgets import Axis, Graph, Series, Table, Text, Toggle, column, row
 from pjpi_core.layered.settings import CONSTANTS, Layers
+from pjpi_core.results.colours import RUN_COLOURS
 from pjpi_core.rock.granular import Granular
 
 ABOUT = (

@@ -8,7 +8,6 @@ import numpy as np
 import panel as pn
 import param
 
-from pjpi_app.plots.theme import MUTED, RUN_COLOURS
 from pjpi_app.project.runs import final_chi2
 from pjpi_app.state import State
 from pjpi_app.steps.common.form import Form
@@ -17,7 +16,7 @@ from pjpi_app.steps.common.run_picker import RunPicker
 from pjpi_app.steps.common.verdict import VerdictNote
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.layers.editing import SOLVED, StartModel, used_curves
-from pjpi_app.steps.layers.plots import TRUE_COLOUR, Drawn, LayerPlots
+from pjpi_app.steps.layers.plots import TRUE_COLOUR, LayerPlots
 from pjpi_app.steps.layers.start_table import StartTable
 from pjpi_app.steps.layers.words import INTERVALS, describe_result, tabulate
 from pjpi_app.widgets import Axis, Graph, Legend, Select, Series, Table, Text, column, row
@@ -25,7 +24,9 @@ from pjpi_core.forward.layers import prepare_dispersion
 from pjpi_core.layered.search import start_count
 from pjpi_core.layered.settings import MOST_LAYERS
 from pjpi_core.messages import joined, message_of
+from pjpi_core.results.colours import MUTED, RUN_COLOURS
 from pjpi_core.results.layers import CURVE_LAYOUTS
+from pjpi_core.results.scene.layers import Drawn
 from pjpi_core.results.verdict import notes_of, stop_reason_of
 
 START, RESULT = "Start model", "Result"

@@ -5,11 +5,11 @@ from typing import Any
 import param
 from xarray import Dataset
 
-from pjpi_app.plots.scales import scale_for
-from pjpi_app.plots.sections import frame_around, result_overlay, variable_tile
+from pjpi_app.plots.sections import variable_tile
 from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import BoardView
 from pjpi_app.steps.common.run_picker import RunPicker
+from pjpi_app.steps.common.run_words import absence_of, show_caution
 from pjpi_app.steps.results import maps
 from pjpi_app.steps.results.amount import AmountPanel
 from pjpi_app.steps.results.law_ranges import RangesEditor
@@ -17,7 +17,8 @@ from pjpi_app.steps.results.shift_bars import show_shifts
 from pjpi_app.steps.results.summary import mean_shifts
 from pjpi_app.widgets import Column, Graph, Select, Text, column, row
 from pjpi_core import SCHEMES
-from pjpi_core.results.cell_values import cell_values
+from pjpi_core.results.scene.marks import result_overlay
+from pjpi_core.results.scene.space import frame_around
 
 TOPICS = SPREAD, DETECTION, LAW_RANGES, AMOUNT = ("Spread", "Where the law holds", "Law uncertainty", "Amount")
 NO_RUN = "Press Run. When the run has ended, this page shows how sure its image is."
@@ -29,18 +30,17 @@ class CertaintyView(BoardView):
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
-        self.caption = Text(css="caption certainty-caption")
-        self.ranges = RangesEditor(state)
+        self.caption, self.caution = Text(css="caption certainty-caption"), Text()
+        self.ranges = self.part(RangesEditor(state, shown=False))
         self.bars = Graph(name="shifts")
-        self.amount = AmountPanel(state, self.board, shown=False)
+        self.amount = self.part(AmountPanel(state, self.board, shown=False))
         self._sides = {LAW_RANGES: column(self.ranges.body, self.bars, css="side"), AMOUNT: self.amount.body}
         self._topics, self._subjects = self.choice("topic"), Select("", self.sets("subject"), css="inline")
         tools = row(self._topics, self.part(RunPicker(state)).body, self._subjects, row(self.colours.body, css="push"))
         tools.css += " wrap"
-        main = column(tools, self.slice_bar.body, self.board, self.notice, self.caption, css="main")
+        main = column(tools, self.caution, self.slice_bar.body, self.board, self.notice, self.caption, css="main")
         self.body = row(main, *self._sides.values(), css="page")
-        self._share_shown()
-        self.follow(self._refresh, "result", "colours", own=("topic", "subject"))
+        self.follow(self._refresh)
 
     def _offer(self, label: str, subjects: list[str]) -> Any:
         """List what there are maps of, and return the one to show."""
@@ -56,14 +56,16 @@ class CertaintyView(BoardView):
         return maps.detection_maps(result) if self.topic == DETECTION else maps.amount_maps(result)
 
     def _refresh(self) -> None:
-        result = self.state.result
+        run, result = self.state.selected, self.state.result
+        self.ranges.shown, self.amount.shown = self.topic == LAW_RANGES, self.topic == AMOUNT
+        show_caution(self.caution, run)
         for topic, side in self._sides.items():
             side.visible = topic == self.topic and result is not None
         self._topics.visible = result is not None
         if result is None:
             self._offer("", [])
             self.caption.text = ""
-            self.say(NO_RUN)
+            self.say(f"{absence_of(run)}." if run else NO_RUN)
             return
         has_law, detects = "saturation" in result, SCHEMES[result.attrs["scheme"]].law == "detected"
         usable = {SPREAD: True, DETECTION: detects, LAW_RANGES: has_law, AMOUNT: has_law}
@@ -78,12 +80,6 @@ class CertaintyView(BoardView):
             return
         scales, tiles = self.new_scales(), []
         for variable, title in titles.items():
-            scale = scales.cover(scale_for(variable, result[variable]), cell_values(result, variable)[0])
+            scale = scales.cover_variable(variable, [result])
             tiles.append(variable_tile(variable, result, variable, scale) | ({"title": title} if title else {}))
         self.draw([Column(sections=tiles, overlay=result_overlay(result))], scales, frame_around([result]))
-
-    @param.depends("shown", "topic", watch=True)
-    def _share_shown(self) -> None:
-        self.ranges.shown = self.shown and self.topic == LAW_RANGES
-        self.amount.shown = self.shown and self.topic == AMOUNT
-        self.amount.param.trigger("draft")  # Puts its outline back on the board.

@@ -5,6 +5,7 @@ from typing import Any
 from pjpi_app.steps.common.values import format_rows, parse_rows
 from pjpi_app.widgets import Entry
 from pjpi_core.errors import InputError
+from pjpi_core.messages import joined, message_of
 
 
 def heights_box(view: Any) -> Entry:
@@ -22,7 +23,7 @@ def heights_box(view: Any) -> Entry:
         try:
             view.between = _heights(text)
         except InputError as error:
-            view.state.message = complaint = f"{error} The heights were not changed."
+            view.state.message = complaint = joined(" ", [message_of(error), "The heights were not changed."])
         show()
 
     about = "The lowest and the highest, as -30, -20."

@@ -3,11 +3,8 @@
 from functools import partial
 from typing import Any
 
-from pjpi_app.plots.fields import FLOW_ROWS
-from pjpi_app.plots.space import PLANES, space_of
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
-from pjpi_app.state.slices import FENCE
 from pjpi_app.steps.common.exports import File, figure_buttons, written
 from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.common.view import View
@@ -16,6 +13,8 @@ from pjpi_app.widgets import Choice, Entry, Select, Text, Toggle, card, column, 
 from pjpi_app.widgets.transfer import Download
 from pjpi_core.results import at_time, export_grid, export_result, slice_of
 from pjpi_core.results.grid import step_title
+from pjpi_core.results.scene.fields import FLOW_ROWS
+from pjpi_core.results.scene.space import FENCE, PLANES, space_of
 from pjpi_core.rock.four_phase import FRACTIONS
 
 EXPORTS = {

@@ -28,7 +28,7 @@ class RangesEditor(View):
         rows = row(*self.ends, css="even"), row(*self._buttons[:2], css="even")
         self.body = column(self.constant, *rows, self._listed, self._buttons[2], self._about)
         self._filled: Any = None
-        self.follow(self._refresh, "case", "edited", "scheme", "selected")
+        self.follow(self._refresh)
 
     def set_range(self) -> None:
         texts = [box.value.strip() for box in self.ends]

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from pjpi_app.plots.theme import INK, MUTED
 from pjpi_app.steps.rock.curves import Columns
 from pjpi_app.widgets import Axis, Graph, Series
+from pjpi_core.results.colours import INK, MUTED
 from pjpi_core.rock.curve import fitted_curve
 
 AXES = {

@@ -122,7 +122,7 @@ function drawAlong(context, text, u, v, ...longest) {
 
 // From 0 at the scale's lowest value to 1 at its highest.
 export function fractionOf({low, high, log}, value) {
-  return log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low)
+  return log ? Math.log(Math.max(value, 0) / low) / Math.log(high / low) : (value - low) / (high - low)
 }
 
 export function valueAt({low, high, log}, fraction) {

@@ -3,7 +3,6 @@
 import {fractionOf, valueAt} from "./axes.js"
 
 export const UNTRUSTED_GREY = [185, 190, 194]
-const CONTOURS = 20
 
 export function cellTable(nodes, cells, [left, right, bottom, top], width, height) {
   const table = new Int32Array(width * height).fill(-1), u = [0, 0, 0], v = [0, 0, 0]
@@ -60,17 +59,17 @@ function packed(colours) {
 }
 
 // A value of NaN is blank, and one of Infinity is grey. With values at the `corners`, contours replace the cells.
-export function paintCells(lookUp, {values, corners, opacity}, scale, colourOf) {
+export function paintCells(lookUp, {values, corners, opacity, contours = 0}, scale, colourOf) {
   const {table, width, height} = lookUp
   const ofCell = packed(Array.from(values, (value) => value === Infinity ? UNTRUSTED_GREY : colourOf(value)))
   const image = new ImageData(width, height), pixels = new Uint32Array(image.data.buffer)
-  const bands = corners?.map((value) => CONTOURS * fractionOf(scale, value))
-  const ofBand = packed(Array.from({length: CONTOURS}, (_, band) => colourOf(valueAt(scale, (band + 0.5) / CONTOURS))))
+  const bands = corners?.map((value) => contours * fractionOf(scale, value))
+  const ofBand = packed(Array.from({length: contours}, (_, band) => colourOf(valueAt(scale, (band + 0.5) / contours))))
   for (let pixel = 0; pixel < table.length; pixel++) {
     const cell = table[pixel]
     if (cell < 0 || !ofCell[cell]) continue
     const band = bands ? between(lookUp, pixel, cell, bands[3 * cell], bands[3 * cell + 1], bands[3 * cell + 2]) : NaN
-    pixels[pixel] = Number.isNaN(band) ? ofCell[cell] : ofBand[Math.max(0, Math.min(CONTOURS - 1, Math.floor(band)))]
+    pixels[pixel] = Number.isNaN(band) ? ofCell[cell] : ofBand[Math.max(0, Math.min(contours - 1, Math.floor(band)))]
     if (opacity) image.data[4 * pixel + 3] = opacityAt(lookUp, opacity, pixel)
   }
   return image

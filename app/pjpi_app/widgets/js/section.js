@@ -1,39 +1,11 @@
 // One tomogram: cells, sensors and outlines.
-import {INK, MUTED, clipped, drawAxes, makeCanvas, pairsOf, rounded, strokePath, tracePath} from "./axes.js"
+import {INK, MUTED, clipped, drawAxes, makeCanvas, rounded, strokePath} from "./axes.js"
 import {opacityAt, paintCells} from "./cells.js"
 import {GUTTER, X_AXIS} from "./layout.js"
+import {DASHES, drawSeries} from "./series.js"
 import {beginSketch, drawSketch, sketchOn} from "./sketch.js"
 
-const MARKS = {
-  stations: {corners: [[-1, -0.7], [1, -0.7], [0, 1]], fill: "white", size: 1},
-  electrodes: {fill: INK, size: 0.42},
-  points: {corners: [[0, -1], [0.7, 0], [0, 1], [-0.7, 0]], fill: "white", size: 2},
-}
-const UNUSED_SENSOR = "#9aa0a6"
-
-function drawMarks(context, area, places, {corners, fill, size}, used) {
-  const radius = size * (Math.max(area.width, area.height) < 300 ? 2.4 : 3.4)
-  places.forEach((place, n) => {
-    const [u, v] = area.pixel(place), unused = used && !used[n]
-    context.beginPath()
-    if (corners) corners.forEach(([du, dv]) => context.lineTo(u + du * radius, v + dv * radius))
-    else context.arc(u, v, radius, 0, 2 * Math.PI)
-    context.closePath()
-    Object.assign(context, {fillStyle: unused ? UNUSED_SENSOR : fill, strokeStyle: unused ? UNUSED_SENSOR : INK})
-    context.lineWidth = 0.6
-    context.fill()
-    context.stroke()
-  })
-}
-
-function drawRays(context, area, points) {
-  context.beginPath()
-  pairsOf(points).forEach((place, n) => {
-    if (!Number.isNaN(place[0])) context[Number.isNaN(points[2 * n - 2]) ? "moveTo" : "lineTo"](...area.pixel(place))
-  })
-  Object.assign(context, {strokeStyle: "rgba(255, 110, 30, 0.55)", lineWidth: 0.4})
-  context.stroke()
-}
+const SMALL_TILE = 300, SMALL_MARKS = 0.7
 
 // Beside a pixel, within the plotting area, and with a white rim.
 function drawLabel(context, area, text, [u, v]) {
@@ -44,28 +16,23 @@ function drawLabel(context, area, text, [u, v]) {
   context.fillText(text, left, top)
 }
 
-function drawOverlay(context, area, overlay, blob) {
-  for (const [colour, points] of overlay.fills ?? []) {
-    context.beginPath()
-    tracePath(context, area, points, true)
-    context.fillStyle = colour
-    context.fill()
-  }
-  for (const points of overlay.areas ?? []) strokePath(context, area, points, {closed: true, dash: [4, 3]})
-  strokePath(context, area, overlay.highlight ?? [], {colour: "#e69f00", width: 5})
-  for (const points of overlay.borders ?? []) strokePath(context, area, points, {dash: [4, 3]})
-  for (const points of overlay.interfaces ?? []) strokePath(context, area, points)
-  for (const [kind, mark] of Object.entries(MARKS)) {
-    drawMarks(context, area, pairsOf(blob(overlay[kind])), mark, overlay.used?.[kind])
-  }
-  for (const [x, y, text] of overlay.labels ?? []) {
-    if (x >= area.view[0] && x <= area.view[1] && y >= area.view[2]) drawLabel(context, area, text, area.pixel([x, y]))
-  }
-}
-
 export function sectionTile(board) {
   const {frame, begin} = makeCanvas(), {blob} = board.page
   let tile, column, area, lookUp, image, imageKey
+  const marks = () => [...tile.rays ?? [], ...tile.overlay ?? column.overlay ?? []].filter(({name}) => !tile.omits?.includes(name))
+  const placesOf = ({x, y}) => Array.from(blob(x), (at, n) => area.pixel([at, blob(y)[n]]))
+
+  function drawMarks(context) {
+    const shrink = Math.max(area.width, area.height) < SMALL_TILE ? SMALL_MARKS : 1
+    for (const series of marks()) {
+      const places = placesOf(series)
+      drawSeries(context, series.mark in DASHES ? series : {...series, size: shrink * series.size}, places)
+      series.notes.forEach((words, n) => {
+        const [u, v] = places[n]
+        if (u >= 0 && u <= area.width && v <= area.height) drawLabel(context, area, words, [u, v])
+      })
+    }
+  }
 
   return {
     frame,
@@ -73,13 +40,13 @@ export function sectionTile(board) {
     area: () => area,
 
     draw(newTile, newColumn, newArea, {leftmost, lowest}) {
-      [tile, column, area] = [newTile, {...newColumn, overlay: newTile.overlay ?? newColumn.overlay}, newArea]
+      [tile, column, area] = [newTile, newColumn, newArea]
       const context = begin(area.width, area.height, {left: leftmost ? GUTTER : 0, bottom: X_AXIS})
       lookUp = tile.values && board.cellTable(tile, area)
       if (lookUp) {
         const scale = board.node.scales[tile.scale]
         const key = JSON.stringify([lookUp.key, tile.values, tile.corners, tile.opacity, scale])
-        const arrays = {values: blob(tile.values), corners: blob(tile.corners), opacity: blob(tile.opacity)}
+        const arrays = {values: blob(tile.values), corners: blob(tile.corners), opacity: blob(tile.opacity), contours: tile.contours}
         if (key !== imageKey) image = paintCells(lookUp, arrays, scale, board.colourOf(tile.scale))
         imageKey = key
         const origin = context.getTransform()
@@ -87,11 +54,7 @@ export function sectionTile(board) {
       }
       clipped(context, area, () => {
         const {marker} = board.node, sketch = sketchOn(board.node, area)
-        if (tile.rays) drawRays(context, area, blob(tile.rays))
-        if (column.overlay) drawOverlay(context, area, column.overlay, blob)
-        context.globalAlpha = 0.55
-        for (const line of tile.lines ?? []) strokePath(context, area, line, {width: 0.8})
-        context.globalAlpha = 1
+        drawMarks(context)
         if (sketch && column.sketched) drawSketch(context, area, sketch)
         if (board.strokePlane === area.plane) strokePath(context, area, board.stroke, {width: 2, dash: [5, 4]})
         if (marker !== null) strokePath(context, area, [[marker, area.view[2]], [marker, area.view[3]]], {dash: [2, 3]})
@@ -106,10 +69,9 @@ export function sectionTile(board) {
     describe([u, v]) {
       const names = tile.axes ?? ["x", "z"]
       const lines = [area.place([u, v]).map((at, n) => `${names[n]} ${at.toFixed(1)} m`).join(", ")]
-      for (const [kind, numbers] of Object.entries(column.overlay?.numbers ?? {})) {
-        const distances = pairsOf(blob(column.overlay[kind])).map(area.pixel).map(([a, b]) => Math.hypot(a - u, b - v))
-        const nearest = distances.indexOf(Math.min(...distances))
-        if (distances[nearest] < 6) lines.unshift(`${kind === "stations" ? "Station" : "Electrode"} ${numbers[nearest]}`)
+      for (const series of marks().filter(({tips}) => tips.length)) {
+        const distances = placesOf(series).map(([a, b]) => Math.hypot(a - u, b - v)), least = Math.min(...distances)
+        if (least < 6) lines.unshift(series.tips[distances.indexOf(least)])
       }
       if (!lookUp || u < 0 || u >= area.width) return lines
       const {table, width, height} = lookUp, scale = board.node.scales[tile.scale]

@@ -1,5 +1,6 @@
 """The ground that a 3D picture shows, and the planes that cut it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -7,22 +8,45 @@ from typing import Any, NamedTuple
 import numpy as np
 from xarray import Dataset
 
-from pjpi_app.plots.fields import shared_mesh
-from pjpi_app.state.slices import FENCE, Slices
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.cuts import Cut, level_cut, place_along, upright_cut
 from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.results.dataset import section
-from pjpi_core.results.extent import Extent
+from pjpi_core.results.dimension import is_volume
+from pjpi_core.results.extent import Extent, frame_of, sensors_of
 from pjpi_core.results.readings import position_variables, positions_in
+from pjpi_core.results.scene.fields import shared_mesh
 from pjpi_core.results.slices import borehole_fence, first_slices, holes_among, seen_box, sensors_in
 from pjpi_core.survey.geometry import ground_surface
 from pjpi_core.survey.strings import spacing_of
 from pjpi_core.survey.surface import heights
 
+THREE, FENCE, ROTATING = "three", "fence", "rotating"
 PLANES = ("xy", "xz", "yz")
 _NEAR = 0.75  # sensor spacings from an upright slice
+
+
+@dataclass(frozen=True)
+class Slices:
+    """Where 3D models are cut. Positions are in m. None stands for the place where the data see most.
+
+    Attributes
+    ----------
+    shown : THREE, FENCE, ROTATING, or one of "xy", "xz" and "yz".
+    by_depth : whether the plan follows the surface at `depth`, and does not lie level at `z`.
+    body : 1 or -1 to rotate the cells above or below `level`, and 0 to rotate the slices.
+    level : as a share of the colour scale.
+    """
+
+    shown: str = THREE
+    x: float | None = None
+    y: float | None = None
+    z: float | None = None
+    depth: float | None = None
+    by_depth: bool | None = None
+    body: int = 0
+    level: float = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,9 +178,20 @@ def cut_through(mesh: Mesh, plane: Plane) -> Cut:
     return upright_cut(mesh, plane.lift([[along.min(), 0], [along.max(), 0]])[:, :2], along.min())
 
 
-def space_around(models: list[Dataset]) -> Space:
-    """That of the last model, with room for the others."""
-    return _joined(tuple(dict.fromkeys(map(space_of, reversed(models)))))
+def frame_around(models: Sequence[Dataset]) -> Extent | Space:
+    """The ground that the surveys see; in 3D, the space of the last with room for the others.
+
+    A true model's mesh reaches far past the sensors, so it counts only on its own.
+    """
+    surveyed = [model for model in models if len(sensors_of(model))] or models
+    if is_volume(surveyed[0]):
+        return _joined(tuple(dict.fromkeys(map(space_of, reversed(surveyed)))))
+    return Extent.around(np.vstack([frame_of(model).corners for model in surveyed]), margin=0)
+
+
+def heights_of(frame: Extent | Space) -> tuple[float, float]:
+    """Its lowest and its highest z."""
+    return (frame.box[0, 2], frame.box[1, 2]) if isinstance(frame, Space) else (frame.bottom, frame.top)
 
 
 def space_of(model: Dataset) -> Space:

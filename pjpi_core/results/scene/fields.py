@@ -15,7 +15,6 @@ from pjpi_core.results.readings import positions_in
 STANDARD_ROWS = ("saturation", "resistivity", "velocity")
 FLOW_ROWS = ("hydraulic_conductivity", "concentration")
 READ_SATURATIONS = ("saturation_from_resistivity", "saturation_from_velocity")
-PROFILE_POINTS = 500
 
 
 def variables_of(models: Iterable[Dataset]) -> dict[str, str]:
@@ -61,34 +60,3 @@ def resample(model: Dataset, variable: str, mesh: Mesh, *, blank_unresolved: boo
     values, grey = cell_values(model, variable, blank_unresolved=blank_unresolved)
     cells = cells_under(mesh, shared_mesh(model))
     return np.where(cells >= 0, values[cells], np.nan), grey[cells] & (cells >= 0)
-
-
-def difference(
-    model: Dataset, reference: Dataset, row: str, *, log: bool, blank_unresolved: bool = True
-) -> tuple[Floats, Mask] | None:
-    """Model minus reference on the model's mesh, or log10 of their ratio; None if either lacks the row.
-
-    A cell is blank where either is blank, and otherwise grey where either is grey.
-    """
-    own_name, other_name = variable_for(model, row), variable_for(reference, row)
-    if own_name is None or other_name is None:
-        return None
-    own, own_grey = cell_values(model, own_name, blank_unresolved=blank_unresolved)
-    other, other_grey = resample(reference, other_name, shared_mesh(model), blank_unresolved=blank_unresolved)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        values = np.log10(own / other) if log else own - other
-    shown = (own_grey | ~np.isnan(own)) & (other_grey | ~np.isnan(other))
-    return np.where(np.isfinite(values), values, np.nan), shown & (own_grey | other_grey)
-
-
-def profile(model: Dataset, variable: str, *place: float, blank_unresolved: bool = True) -> tuple[Floats, Floats]:
-    """Heights z (m), from the top down, and the values below x, or in 3D x and y (m); NaN where there is none."""
-    z, cells = _vertical(shared_mesh(model), place)
-    values, _ = cell_values(model, variable, blank_unresolved=blank_unresolved)
-    return z, np.where(cells >= 0, values[cells], np.nan)
-
-
-@lru_cache(maxsize=16)
-def _vertical(mesh: Mesh, place: tuple[float, ...]) -> tuple[Floats, Ints]:
-    z = np.linspace(mesh.nodes[:, -1].max(), mesh.nodes[:, -1].min(), PROFILE_POINTS)
-    return z, mesh.locate(np.column_stack([np.tile(place, (len(z), 1)), z]))

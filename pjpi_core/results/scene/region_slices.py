@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from contourpy import contour_generator
 
-from pjpi_app.plots.space import Plane
 from pjpi_core.arrays import Floats
 from pjpi_core.mesh.regions import Outline, held_by_each, trusted_at
+from pjpi_core.results.scene.space import Plane
 from pjpi_core.settings import Regions
 from pjpi_core.settings.tables import from_table, to_table
 from pjpi_core.survey.surface import heights

@@ -1,18 +1,19 @@
-"""Colour scales, which any number of tiles share."""
+"""Colour scales, which any number of pictures share."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import to_rgb
 from matplotlib.ticker import LogLocator, MaxNLocator
-from xarray import DataArray
+from xarray import DataArray, Dataset
 
-from pjpi_app.widgets import Blob
 from pjpi_core.arrays import Floats
+from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.colours import FLOW_COLOURS, RESIDUAL_COLOURS, STANDARD_COLOURS, Colours
+from pjpi_core.results.scene.fields import variable_for
 
 DIVERGING = Colours("RdYlBu_r")  # Pale yellow at zero, since white means unresolved.
 SEQUENTIAL = Colours("cividis")
@@ -77,6 +78,34 @@ STANDARD = {
     )
 }
 RESIDUAL = Scale("residual", "Residual", "σ", RESIDUAL_COLOURS, centred=True)
+TIME_CONSTRAINT = Scale("time_constraint", "Time constraint", "share", Colours("cividis", 0, 1))
+
+
+class ColourBar(NamedTuple):
+    """A scale as it is drawn. `palette` is red, green and blue from 0 to 1; `names` are those of categories."""
+
+    label: str
+    units: str
+    low: float
+    high: float
+    log: bool
+    palette: Floats
+    ticks: dict[float, str]
+    names: dict[float, str]
+
+    def fraction_of(self, values: Floats) -> Floats:
+        """0 at the low end and 1 at the high one."""
+        if not self.log:
+            return (values - self.low) / (self.high - self.low)
+        return np.asarray(np.log(np.maximum(values / self.low, 1e-300)) / np.log(self.high / self.low))
+
+    def colours_of(self, values: Floats) -> Floats:
+        count = len(self.palette)
+        return np.asarray(self.palette[(count * self.fraction_of(values)).clip(0, count - 1).astype(int)])
+
+    def bands(self, count: int) -> Floats:
+        """The value in the middle of each of `count` equal bands."""
+        return np.asarray((np.geomspace if self.log else np.linspace)(self.low, self.high, 2 * count + 1)[1::2])
 
 
 class Scales:
@@ -90,6 +119,12 @@ class Scales:
         self._covered.setdefault(scale.key, (scale, []))[1].extend(columns)
         return scale
 
+    def cover_variable(self, row: str, models: Iterable[Dataset]) -> Scale:
+        """All time steps of all models share its scale, so that they compare by eye."""
+        having = [(model, name) for model in models if (name := variable_for(model, row))]
+        steps = (step for model, name in having for step in np.atleast_2d(scaled_values(model, name)))
+        return self.cover(scale_for(row, next((model[name] for model, name in having), None)), *steps)
+
     def __iter__(self) -> Any:
         return (scale for scale, _ in self._covered.values())
 
@@ -100,35 +135,31 @@ class Scales:
         low, high = colours.limits(columns, centred=scale.centred)
         return replace(colours, low=low, high=high)
 
-    def for_board(self) -> dict[str, dict[str, Any]]:
-        described = {}
-        for scale in self:
-            if scale.categories:
-                names = {value: name for value, (name, _) in scale.categories.items()}
-                palette = _palette(to_rgb(colour) for _, colour in scale.categories.values())
-                ends = {"low": min(names) - 0.5, "high": max(names) + 0.5, "log": False}
-                look = {"palette": palette, "ticks": list(names.items()), "names": names, **ends}
-            else:
-                colours = self.fitted(scale.key)
-                assert colours.low is not None and colours.high is not None
-                ticks = [(tick, _tick_text(tick)) for tick in ticks_between(colours.low, colours.high, log=colours.log)]
-                ends = {"low": colours.low, "high": colours.high, "log": colours.log}
-                look = {"palette": _named_palette(colours.colour_map), "ticks": ticks, **ends}
-            described[scale.key] = {"label": scale.label, "units": scale.units, **look}
-        return described
+    def bar(self, key: str) -> ColourBar:
+        scale = self._covered[key][0]
+        if names := {float(value): name for value, (name, _) in scale.categories.items()}:
+            palette = np.array([to_rgb(colour) for _, colour in scale.categories.values()])
+            return ColourBar(scale.label, scale.units, min(names) - 0.5, max(names) + 0.5, False, palette, names, names)
+        colours = self.fitted(key)
+        low, high, log = colours.low, colours.high, colours.log
+        assert low is not None and high is not None
+        ticks = {tick: _tick_text(tick) for tick in ticks_between(low, high, log=log)}
+        return ColourBar(scale.label, scale.units, low, high, log, _palette(colours.colour_map), ticks, {})
+
+
+def scaled_values(model: Dataset, variable: str) -> Floats:
+    """Those that colour limits are fitted to: the resolved ones, if there are any."""
+    values = cell_values(model, variable)[0]
+    return values if np.isfinite(values).any() else cell_values(model, variable, blank_unresolved=False)[0]
 
 
 def _tick_text(tick: float) -> str:
     return np.format_float_scientific(tick, trim="-", exp_digits=1) if 0 < abs(tick) < 0.01 else f"{tick:g}"
 
 
-def _palette(colours: Iterable[Any]) -> Blob:
-    return Blob(np.round(255 * np.array(list(colours))), "u1", lasting=True)
-
-
 @lru_cache(maxsize=32)
-def _named_palette(colour_map: str) -> Blob:
-    return _palette(Colours(colour_map).palette())
+def _palette(colour_map: str) -> Floats:
+    return Colours(colour_map).palette()
 
 
 def ticks_between(low: float, high: float, *, log: bool) -> list[float]:
@@ -157,10 +188,15 @@ def family_of(variable: str) -> str:
 
 def scale_for(variable: str, sample: DataArray | None = None) -> Scale:
     """The scale of any per-cell variable. `sample` gives the name and units of an unusual one."""
-    family = family_of(variable)
-    if family in STANDARD:
+    if variable.endswith("_difference"):
+        plain = scale_for(variable.removesuffix("_difference"), sample)
+        units = "log₁₀ ratio" if plain.colours.log else plain.units
+        return Scale(f"{plain.key} difference", f"Δ {plain.title}", units, DIVERGING, centred=True)
+    if (family := family_of(variable)) in STANDARD:
         return STANDARD[family]
-    if variable == "porosity" or variable.endswith("_fraction"):
+    if variable == TIME_CONSTRAINT.key:
+        return TIME_CONSTRAINT
+    if variable in ("porosity", "ice_share") or variable.endswith("_fraction"):
         return Scale(family, variable.replace("_", " ").capitalize(), "of the volume", STANDARD_COLOURS["saturation"])
     if family in ("update", "shift"):
         return Scale(family, f"{family.capitalize()} ΔS", "", DIVERGING, centred=True)
@@ -174,13 +210,23 @@ def scale_for(variable: str, sample: DataArray | None = None) -> Scale:
     attrs = {} if sample is None else sample.attrs
     title, units = SHORT_TITLES.get(variable, attrs.get("long_name", variable)), attrs.get("units", "")
     signed = variable == "cross_gradient" or (sample is not None and bool((sample.values < 0).any()))
-    signed = signed and not variable.endswith(("_resolution", "head"))  # Neither departs from a zero.
+    signed = signed and not variable.endswith(("_resolution", "_coverage", "_std", "head"))  # None departs from 0.
     log = variable.endswith("_coverage") or variable == "resistivity_std"
     colours = DIVERGING if signed else replace(SEQUENTIAL, log=log)
     return Scale(family, title, UNITS.get(units, units), colours, centred=signed)
 
 
-def difference_scale(scale: Scale) -> Scale:
-    """For differences of a quantity; those of a logarithmic one are log10 of the ratio."""
-    units = "log₁₀ ratio" if scale.colours.log else scale.units
-    return Scale(f"{scale.key} difference", f"Δ {scale.title}", units, DIVERGING, centred=True)
+def title_of(model: Dataset, variable: str) -> str:
+    """It says more than the label of the scale, which others share."""
+    label, family = scale_for(variable, model[variable]).label, family_of(variable)
+    if variable.endswith("_difference"):
+        source = model[variable].attrs.get("of", "")
+        return f"Δ {title_of(model, source)}" if family_of(source) == "saturation" else label
+    if family in ("update", "saturation_std", "shift"):
+        return SHORT_TITLES.get(variable, model[variable].attrs.get("long_name", label))
+    if family != "saturation":
+        return label
+    fluid = model.attrs.get("fluid", "").replace("CO2", "CO₂")
+    source = f"from {SYMBOLS[read]}" if (read := variable.partition("_from_")[2]) else "S"
+    title = f"{fluid} saturation {source}".strip()
+    return title[0].upper() + title[1:]

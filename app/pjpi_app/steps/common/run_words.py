@@ -1,0 +1,91 @@
+"""How runs are named, coloured and headed, on every page and in figures alike."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+from xarray import Dataset
+
+from pjpi_app.project.runs import Run, final_chi2
+from pjpi_app.state import State
+from pjpi_app.widgets import Text
+from pjpi_app.wording import describe_fit
+from pjpi_core.messages import joined
+from pjpi_core.results import used_weights
+from pjpi_core.results.colours import RUN_COLOURS
+from pjpi_core.results.misfit import is_reference
+from pjpi_core.results.verdict import warnings_of
+from pjpi_core.settings import Weights
+
+SYMBOLS = {
+    "tt_weight": "γ",
+    "alpha_ert": "αρ",
+    "alpha_tt": "αv",
+    "alpha_saturation": "αS",
+    "beta_ert": "βρ",
+    "beta_tt": "βv",
+    "delta": "δ",
+    "vertical_smoothing": "vertical",
+    "regularisation": "",
+}
+"""Other weights go by their labels."""
+_NEUTRAL = {"extra_smoothing_ert": 1, "extra_smoothing_tt": 1, "calibration_weight": 1, "regularisation": "smooth"}
+TRUTH = "True model"
+REFERENCE = "The first survey is the reference: it has no plume and no misfit. Move the time slider."
+CAUTIONS = {"bad": "This run is bad: do not use these numbers.", "doubtful": "This run is doubtful."}
+
+
+def names_of(state: State, runs: Sequence[Run]) -> dict[Run, str]:
+    """Their titles, and their cases too unless all belong to the open one."""
+    mixed = not all(map(state.owns, runs))
+    return {run: f"{run.title} · {state.document_of(run).name}" if mixed else run.title for run in runs}
+
+
+def colours_of(state: State, runs: Sequence[Run]) -> dict[Run, str]:
+    """A run keeps its colour while others come and go, unless two of these would share one."""
+    kept = dict(zip([*state.own_runs, *state.pending, *state.other_runs()], cycle(RUN_COLOURS)))
+    colours = [kept.get(run, "") for run in runs]
+    return dict(zip(runs, colours if len(set(colours) - {""}) == len(runs) else cycle(RUN_COLOURS), strict=False))
+
+
+def absence_of(run: Run) -> str:
+    """Why a run shows nothing."""
+    return "No survey at this time" if run.has_result else "Waiting"
+
+
+def describe_run(run: Run, shown: Dataset | None, iteration: int | None = None) -> str:
+    """The verdict and misfit of `shown`, and below them its weights. `iteration` is the one being replayed."""
+    if shown is None:
+        return absence_of(run)
+    state = str(shown.attrs.get("verdict", "")).capitalize() if iteration is None else f"Iteration {iteration}"
+    fit = "Reference survey" if is_reference(shown) else f"χ² {describe_fit(final_chi2(shown))}"
+    first = " · ".join(filter(None, [state, fit.replace("Traveltime", "TT")]))
+    return f"{first}\n{describe_weights(shown, iteration)}".strip()
+
+
+def describe_weights(result: Dataset, iteration: int | None = None) -> str:
+    """Those that it used, such as "γ 2 · automatic: αρ 1320 · αv 81.6". Those that change nothing are left out."""
+    given, automatic = list[str](), list[str]()
+    for key, used in used_weights(result, -1 if iteration is None else iteration).items():
+        if used.value != _NEUTRAL.get(plain := key.removeprefix("baseline_")):
+            name = "baseline " * (plain != key) + SYMBOLS.get(plain, Weights.param[plain].label)
+            digits = 3 if used.automatic else 6
+            value = used.value if isinstance(used.value, str) else f"{float(f'{used.value:.{digits}g}'):g}"
+            words = f"{name}\N{NO-BREAK SPACE}{value}".strip()
+            (automatic if used.automatic else given).append(words)
+    return " · ".join(given + [f"automatic: {' · '.join(automatic)}"] * bool(automatic))
+
+
+def judged(title: str, model: Dataset) -> str:
+    """With the verdict, unless that is good."""
+    return f"{title} ({verdict})" if (verdict := model.attrs.get("verdict")) in CAUTIONS else title
+
+
+def show_caution(text: Text, run: Run | None) -> None:
+    """Over numbers that come from a run: why they cannot be taken as they are. Nothing for a good run."""
+    text.text, text.css = "", "caution notice"
+    if run is not None and run.has_result:
+        if (verdict := run.result.attrs.get("verdict")) in CAUTIONS:
+            text.text = joined(" ", [CAUTIONS[verdict], *warnings_of(run.result)])
+            text.css = f"caution {'banner' if verdict == 'bad' else 'notice'}"
+        elif not run.finished:
+            text.text = "This run has not ended, and its numbers will change."
