@@ -21,6 +21,7 @@ from pjpi_core.results.scene.layers import Drawn, curve_plot, profile_plot
 from pjpi_core.results.scene.scales import STANDARD, SYMBOLS, ColourBar, Scales, scale_for, title_of
 from pjpi_core.results.scene.section import Look, Section, section_of
 from pjpi_core.results.scene.space import Slices, Space, frame_around
+from pjpi_core.results.series import step_labels
 
 Models = Mapping[str, xr.Dataset]
 Line = tuple[ColourBar, list[Section]]
@@ -168,8 +169,7 @@ def _check_colours(colours: Mapping[str, Colours], known: list[str]) -> None:
 def _time_steps(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
     if "time" not in result.dims:
         return [(title, result)]
-    times = result["time"].values
-    return [(_and(title, f"time {time:.12g}"), step) for time, step in zip(times, steps_of(result), strict=True)]
+    return [(_and(title, label.when), step) for label, step in zip(step_labels(result), steps_of(result), strict=True)]
 
 
 def _by_property(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:

@@ -113,7 +113,7 @@ def _draw_fade(axes: Axes, mesh: Mesh, opacity: Floats) -> None:
     """White bands over the cells, which stay smooth however large those are."""
     whole = Triangulation(mesh.nodes[:, 0], mesh.nodes[:, 1], mesh.cells)
     # Bands that lie on each other leave no seams. Each lets through what brings the one above it down a step.
-    for step in range(_FADE_STEPS):
+    for step in reversed(range(_FADE_STEPS)):  # The densest last, or the rounding of the others would grey it.
         if opacity.min() < (level := (step + 0.5) / _FADE_STEPS):
             axes.tricontourf(whole, opacity, levels=[-1, level], colors=[(1, 1, 1, 1 / (step + 1))])
     # The cells' edges reach a hair past the rim of the mesh, and so past the bands.

@@ -122,7 +122,7 @@ def test_results_show_without_a_worker_with_any_cell_variable(results):
     assert values(tiles(view, 2)["cross_gradient"]) == pytest.approx(
         results[1].cross_gradient.values, rel=1e-6, abs=1e-30
     )
-    rows = table_of({run: run.title for run in view.state.runs})
+    rows = table_of(view.state, view.state.runs)
     assert "from ρ" in rows[1]["Error in S"] and view.table.table.rows[0][0] == "<b>one</b>"
     with pytest.raises(InputError, match="one for each"):
         compare(*results, titles=["one"])

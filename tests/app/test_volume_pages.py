@@ -191,7 +191,9 @@ def test_amounts_curves_and_files(tmp_path):
     gesture(certainty, "stroke", plane="xy", points=SQUARE)
     certainty.amount.heights.enter("-8, -12")
     counted = amount(state.result, SQUARE, [-12, -8])
-    assert float(certainty.amount.headline.text.removesuffix(" m³ of CO₂")) == pytest.approx(counted.volume, rel=0.05)
+    assert float(certainty.amount.headline.text.removesuffix(" m³ of CO₂ (doubtful run)")) == pytest.approx(
+        counted.volume, rel=0.05
+    )
     assert "Counted: 144.0 m³" in certainty.amount.details.text
     for refused in ("deep", "-8, -8"):
         certainty.amount.heights.enter(refused)

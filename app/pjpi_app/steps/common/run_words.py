@@ -13,6 +13,7 @@ from pjpi_core.messages import joined
 from pjpi_core.results import used_weights
 from pjpi_core.results.colours import RUN_COLOURS
 from pjpi_core.results.misfit import is_reference
+from pjpi_core.results.series import step_labels
 from pjpi_core.results.verdict import warnings_of
 from pjpi_core.settings import Weights
 
@@ -45,6 +46,19 @@ def colours_of(state: State, runs: Sequence[Run]) -> dict[Run, str]:
     kept = dict(zip([*state.own_runs, *state.pending, *state.other_runs()], cycle(RUN_COLOURS)))
     colours = [kept.get(run, "") for run in runs]
     return dict(zip(runs, colours if len(set(colours) - {""}) == len(runs) else cycle(RUN_COLOURS), strict=False))
+
+
+def steps_named(state: State, run: Run) -> list[str]:
+    """Each time step by its date or time, and by its files where they are known. None for a single survey."""
+    return [
+        str(label._replace(time=at)) for label, at in zip(step_labels(run.result), state.times_of(run), strict=False)
+    ]
+
+
+def step_shown(state: State, run: Run) -> str:
+    """The date or time of the step on show; empty for a single survey."""
+    labels = step_labels(run.result)
+    return labels[run.time_step]._replace(time=state.time).when if labels and run.time_step is not None else ""
 
 
 def absence_of(run: Run) -> str:

@@ -1,11 +1,12 @@
 """Data misfit and model error of several runs, as in the paper's table 2."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from pjpi_app.project.runs import Run, final_chi2, times_of
-from pjpi_app.steps.common.run_words import describe_weights
+from pjpi_app.project.runs import Run, final_chi2
+from pjpi_app.state import State
+from pjpi_app.steps.common.run_words import describe_weights, names_of, step_shown
 from pjpi_app.widgets import Table, Text, column
 from pjpi_app.wording import METHOD_TITLES, format_chi2
 from pjpi_core.results.dimension import is_volume
@@ -46,18 +47,17 @@ def _estimates(run: Run, quantity: str) -> list[str]:
     return [name for name in READ_SATURATIONS if quantity == "saturation" and name in run.result]
 
 
-def table_of(names: Mapping[Run, str]) -> list[dict[str, str]]:
+def table_of(state: State, runs: Sequence[Run]) -> list[dict[str, str]]:
     """One row for each run that has a result at the time on show, as text by heading."""
-    runs = [run for run in names if run.shown is not None]
-    errors = model_errors(runs)
+    runs = [run for run in runs if run.shown is not None]
+    names, errors, times = names_of(state, runs), model_errors(runs), {run: step_shown(state, run) for run in runs}
     rows = []
     for run in runs:
-        result, times, error = run.shown, times_of(run.result), errors[run]
+        result, error = run.shown, errors[run]
         chi2 = {} if is_reference(result) else final_chi2(result)
-        time = f"{times[run.time_step]:.12g}" if times else ""
         row = {
             "Run": names[run],
-            **({"Time": time} if any(times_of(other.result) for other in runs) else {}),
+            **({"Time": times[run].removeprefix("time ")} if any(times.values()) else {}),
             "Weights": describe_weights(result),
             "Verdict": str(result.attrs.get("verdict", "")),
             "Iterations": str(result.attrs["iterations"]),
@@ -76,11 +76,11 @@ class RunTable:
         self.table, self._note = Table(css="run-table"), Text(css="caption")
         self.body = column(self.table, self._note, css="drawer")
 
-    def show(self, names: Mapping[Run, str]) -> None:
-        rows = table_of(names)
+    def show(self, state: State, runs: Sequence[Run]) -> None:
+        rows = table_of(state, runs)
         self.body.visible = bool(rows)
         self.table.headings = list(rows[0]) if rows else []
         self.table.rows = [[text or "–" for text in row.values()] for row in rows]
         self._note.text = ERROR_NOTE if ERROR_TITLES["saturation"] in self.table.headings else ""
-        if any(run.has_result and is_volume(run.result) for run in names):
+        if any(run.has_result and is_volume(run.result) for run in runs):
             self._note.text = self._note.text.replace("by area", "by volume")

@@ -12,7 +12,7 @@ from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import LOOK, ZOOM_HELP, BoardView
 from pjpi_app.steps.common.exports import figure_buttons, figure_file, wholes_of
-from pjpi_app.steps.common.run_words import TRUTH, absence_of, colours_of, describe_run, names_of
+from pjpi_app.steps.common.run_words import TRUTH, absence_of, colours_of, describe_run, names_of, step_shown
 from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.compare import paper
 from pjpi_app.steps.compare.profile import DepthProfile
@@ -141,7 +141,7 @@ class CompareView(BoardView):
         self._charts.panel = self.panels.choose(self._charts.panels(list(models.values()) if self.cross_plots else []))
         self._truth.visible, self._reference.visible = truth is not None, self.mode == "Differences"
         self._export.children, self.board.enlarged = self._figures[self.mode], self.enlarged
-        self.table.show(names_of(state, [*dict.fromkeys(state.own_runs + state.compared)]) if self.tabulated else {})
+        self.table.show(state, [*dict.fromkeys(state.own_runs + state.compared)] if self.tabulated else [])
         self._profiled.value = self.side == "Depth profile"
         self.profile.body.visible, self.board.marker = self._profiled.value and bool(models), None
         if not models:
@@ -192,8 +192,7 @@ class CompareView(BoardView):
         }
         covered = cover_rows(scales, [f"{row}_difference" for row in rows], list(found.values()))
         look = {"contours": self.contours}  # What is blank is part of a difference.
-        when = f", time {self.state.time:.12g}" * (len(self.state.times()) > 1)
-        models = {titles[run] + when: model for run, model in found.items()}
+        models = {", ".join(filter(None, [titles[run], step_shown(self.state, run)])): found[run] for run in found}
         self._subtracted = {"title": "differences", "models": models, "on_screen": scales, "quantities": [*covered]}
         self._subtracted |= look
 

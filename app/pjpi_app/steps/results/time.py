@@ -10,7 +10,7 @@ from pjpi_app.project.runs import Run, times_of
 from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import BoardView
 from pjpi_app.steps.common.run_picker import RunPicker
-from pjpi_app.steps.common.run_words import absence_of, show_caution
+from pjpi_app.steps.common.run_words import absence_of, show_caution, steps_named
 from pjpi_app.steps.results.time_curves import TimeCurves
 from pjpi_app.widgets import Column, Select, Text, column, row
 from pjpi_core.errors import InputError
@@ -88,7 +88,8 @@ class TimeView(BoardView):
         quantity = self._quantity.offer(
             {name.replace("_", " ").capitalize(): name for name in variables}, self.quantity
         )
-        baseline = times.index(self._baseline.offer({f"Time {time:.12g}": time for time in times}, self.baseline))
+        steps = [words[0].upper() + words[1:] for words in steps_named(self.state, run)]
+        baseline = times.index(self._baseline.offer(dict(zip(steps, times, strict=True)), self.baseline))
         self.curves.quantity, variable = quantity, variables[quantity]
         if shown is None:
             self.say(f"{absence_of(run)}.")
@@ -97,7 +98,7 @@ class TimeView(BoardView):
         name, values = f"{variable}_difference", cell_values(series, variable)[0]
         changes = np.where(np.isnan(values + values[baseline]), np.nan, monitoring.change(series, variable, baseline))
         changed = differences(shown, at_time(series, baseline), [variable])
-        since = f"Time {times[run.time_step]:.12g} − time {times[baseline]:.12g}"
+        since = f"{steps[run.time_step]} − {steps[baseline]}"
         tiles = [
             variable_tile("model", shown, variable, scales.cover_variable(variable, [series])),
             variable_tile("change", changed, name, scales.cover(scale_for(name), *changes)) | {"title": since},

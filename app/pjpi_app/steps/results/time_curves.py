@@ -10,7 +10,7 @@ from pjpi_app.project.runs import times_of
 from pjpi_app.state import State
 from pjpi_app.steps.common.memo import of_result
 from pjpi_app.steps.common.outlines import Handle, on_planes, require_shape, sketch
-from pjpi_app.steps.common.run_words import TRUTH, colours_of, judged
+from pjpi_app.steps.common.run_words import TRUTH, colours_of, judged, steps_named
 from pjpi_app.steps.common.sketching import Probing
 from pjpi_app.steps.common.values import format_rows, parse_number, parse_rows
 from pjpi_app.steps.results.counted import heights_box
@@ -151,8 +151,9 @@ class TimeCurves(Probing):
             except InputError as error:
                 notes.append(joined(": ", [title, message_of(error)]))
                 continue
-            true, own = "scheme" not in model.attrs, times if len(times) == len(curve.values) else times_of(model)
-            series += curve.series(np.array(own), title, colour, true=true)
+            if len(times) == len(curve.values):  # A true model may have been given with other steps.
+                steps = dict(zip(times, steps_named(self.state, run), strict=True))
+                series += curve.series(steps, title, colour, true="scheme" not in model.attrs)
             unresolved += [title] * bool(np.any(curve.unresolved))
         self.note.text = joined("\n", [UNRESOLVED.format(", ".join(unresolved))] * bool(unresolved) + notes)
         labels = {
