@@ -15,6 +15,7 @@ from pjpi_core.survey.numbering import UNKNOWN, electrode_indices, station_indic
 from pjpi_core.survey.remotes import find_remote, known_places, to_infinity
 from pjpi_core.survey.tables.headers import TIMES
 from pjpi_core.survey.tables.limits import check_count
+from pjpi_core.survey.tables.options import naming_options, refusal
 from pjpi_core.survey.tables.overrides import with_overrides
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 
@@ -112,7 +113,11 @@ def _ert_survey(table: RawTable, positions: Floats, options: ReadOptions) -> tup
     survey = _complete_errors(survey, table.notes)
     errors = survey.errors
     if errors is not None and "err" not in table.certain_units and _look_like_percent(errors):
-        table.notes.append(f"The errors (median {np.median(errors):.3g}) are read as percent (option error_unit).")
+        table.note(
+            "errors-in-percent",
+            "The errors (median {median:.3g}) are read as percent (option {error_unit}).",
+            median=np.median(errors),
+        )
         survey = replace(survey, errors=errors / 100)
     return survey, layout
 
@@ -178,7 +183,11 @@ def _traveltime_survey(table: RawTable, positions: Floats, options: ReadOptions)
         # A pick's error is never in a larger unit than the pick.
         unit = 1e-3 if np.median(errors) * 1e-3 < np.median(times) else TIMES.get(options.time_unit or "ms", 1e-3)
         word = "milliseconds" if unit == 1e-3 else options.time_unit
-        table.notes.append(f"The errors are read as {word}; in s, they would exceed the times (option error_unit).")
+        table.note(
+            "errors-in-ms",
+            "The errors are read as {word}; in s, they would exceed the times (option {error_unit}).",
+            word=word,
+        )
         errors = errors * unit
     return replace(survey, values=times, errors=errors), layout
 
@@ -191,11 +200,20 @@ def _time_unit(survey: TraveltimeSurvey, notes: list[str], name: str) -> float:
     between_holes = buried(survey.sensors, survey.ground)[survey.indices].mean() > 0.5
     if 1e3 * velocity < (_FASTEST_RADAR if between_holes else _SLOWEST_GROUND):
         other = f"{velocity:.2g} m/ns in ns, as radar does" if 1e3 * velocity > _SLOWEST_GROUND else "more in µs"
-        raise InputError(
-            f"{name}: the times have no unit. They give {1e3 * velocity:.3g} m/s in ms, and {other}. "
-            "Set the option time_unit to 'ms', 'us' or 'ns'."
+        raise refusal(
+            name,
+            "no-time-unit",
+            "the times have no unit. They give {velocity:.3g} m/s in ms, and {other}. Set the option "
+            "{time_unit} to 'ms', 'us' or 'ns'.",
+            velocity=1e3 * velocity,
+            other=other,
         )
-    notes.append("The times are read as milliseconds; in seconds, no ground would be so slow (option time_unit).")
+    notes.append(
+        naming_options(
+            "times-in-ms",
+            "The times are read as milliseconds; in seconds, no ground would be so slow (option {time_unit}).",
+        )
+    )
     return 1e-3
 
 

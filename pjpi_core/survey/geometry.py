@@ -129,6 +129,16 @@ def geometric_factors(sensors: Floats, indices: Ints, ground: Floats | None = No
         return 4 * np.pi / np.where(only_rounding, 0.0, voltage)
 
 
+def surface_voltage(places: Floats, counted: Mask | None = None) -> Floats:
+    """1 / k of (reading, A B M N, axis) positions on flat ground, where NaN is at infinity.
+
+    `counted` is (reading, A B, M N): only those of the four terms.
+    """
+    inverse = 1 / np.linalg.norm(places[:, :2, None] - places[:, None, 2:], axis=-1)
+    terms = np.where(~np.isnan(inverse) & (True if counted is None else counted), inverse, 0.0)
+    return np.asarray((terms * [[1, -1], [-1, 1]]).sum(axis=(1, 2)) / (2 * np.pi))
+
+
 def surface_through(sensors: Floats, below: Mask) -> Floats:
     """The ground surface, given which sensors are buried."""
     line = np.array([[*sensors[:, :-1].min(axis=0), 0.0]]) if below.all() else highest_at_each_place(sensors[~below])

@@ -10,12 +10,14 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
+from pjpi_core.messages import joined, message_of
 from pjpi_core.survey.data import REMOTE, ErtSurvey, Survey
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.lifting import lifted, map_positions, on_line
 from pjpi_core.survey.polarity import upright
 from pjpi_core.survey.shapes import distinct_gap
 from pjpi_core.survey.surface import heights, highest_at_each_place
+from pjpi_core.survey.tables.options import naming_options
 
 _SAME_PEG = 0.05  # sensor spacings
 _LEVELLING = 0.5  # sensor spacings by which the heights of one peg may differ
@@ -77,8 +79,12 @@ def _placed(line: Survey, ends: ArrayLike | None, number: int) -> Survey:
     if ends is None:
         if (positions := map_positions(line)) is None:
             raise InputError(
-                f"line {number} has no place on the map. Give its start and end. If the y in its file is a map "
-                "coordinate, set the option vertical to 'z' instead."
+                naming_options(
+                    "line-without-place",
+                    "line {number} has no place on the map. Give its start and end. If the y in its file is a map "
+                    "coordinate, set the option {vertical} to 'z' instead.",
+                    number=number,
+                )
             )
         if line.dimension == 2 and not np.array_equal(positions[:, 2], line.sensors[:, 1]):
             line = line.noting("Column y is taken as a map coordinate after all.")
@@ -218,6 +224,6 @@ def _notes_by_line(lines: list[Survey]) -> list[str]:
     numbers: dict[str, list[str]] = {}
     for number, line in enumerate(lines, 1):
         for note in line.notes:
-            if not note.startswith("The sensors are projected") and not note.startswith("Column y is read as"):
+            if message_of(note).code not in ("projected", "y-as-elevation"):
                 numbers.setdefault(note, []).append(str(number))
-    return [f"Line{'s' * (len(own) > 1)} {', '.join(own)}: {note}" for note, own in numbers.items()]
+    return [joined(": ", [f"Line{'s' * (len(own) > 1)} {', '.join(own)}", note]) for note, own in numbers.items()]

@@ -26,9 +26,10 @@ from pjpi_core.survey.shapes import (
     runs_flat,
     stand_apart,
 )
+from pjpi_core.survey.tables.options import naming_options, refusal
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 
-WATER_HINT = "If they lie under water, set ert.water_level."
+WATER_HINT = naming_options("maybe-water", "If they lie under water, set {water_level}.")
 _HIGHEST_GROUND = 1e4  # m; a larger y is a northing
 _WIDEST_TANK = 3.0  # m
 _STRAIGHT = 0.03  # the width over the length of a line that was laid out straight
@@ -84,7 +85,9 @@ def _burial_notes(
         yield WATER_HINT
     top, bottom = sensors[:, -1].max(), sensors[:, -1].min()
     if in_holes and options.vertical is None and 0 <= bottom < top - bottom:
-        yield "Their z is read as elevation. If it is a depth, set the option vertical to 'depth'."
+        yield naming_options(
+            "z-as-elevation", "Their z is read as elevation. If it is a depth, set the option {vertical} to 'depth'."
+        )
 
 
 def _on_the_map(positions: Floats, sensors: Floats, table: RawTable, options: ReadOptions) -> Floats | None:
@@ -105,20 +108,26 @@ def _placed(positions: Floats, indices: Ints, table: RawTable, options: ReadOpti
     if dimension == 3:
         return positions, None
     if y.any() and not z.any() and options.vertical is None and _y_is_height(plan, indices, table, options):
-        table.notes.append("Column y is read as the elevation.")
+        table.note("y-as-elevation", "Column y is read as the elevation.")
         return plan, None
     if np.ptp(y) == 0 and abs(y[0]) < _HIGHEST_GROUND:
         return np.column_stack([x, z]), None
     if dimension is None and not fits_section(positions):
         if (is_closed(plan) and not buried(positions).any()) or _is_column(positions, table, options):
             raise _closed_body(options.name, on_map=True)
-        table.notes.append("The sensors do not lie in one vertical plane, so the survey is 3D (option dimension).")
+        table.note(
+            "taken-as-3d", "The sensors do not lie in one vertical plane, so the survey is 3D (option {dimension})."
+        )
         return positions, None
     line = fit_line(plan)
     distance, aside = along(line, plan), across(line, plan)
-    table.notes.append(
-        f"The sensors are projected onto a line from ({line[0, 0]:.2f}, {line[0, 1]:.2f}), which is x = 0. "
-        f"They lie up to {np.abs(aside).max().round(3):.2g} m to its side."
+    table.note(
+        "projected",
+        "The sensors are projected onto a line from ({east:.2f}, {north:.2f}), which is x = 0. They lie up to "
+        "{aside:.2g} m to its side.",
+        east=line[0, 0],
+        north=line[0, 1],
+        aside=np.abs(aside).max().round(3),
     )
     return np.column_stack([distance.round(6), z]), line
 
@@ -146,9 +155,12 @@ def _y_is_height(points: Floats, indices: Ints, table: RawTable, options: ReadOp
     distinct = np.unique(points, axis=0)
     if _is_oblique_line(distinct, table):
         angle = np.degrees(np.arctan(np.ptp(y) / np.ptp(x)))
-        raise InputError(
-            f"{options.name}: the sensors lie on a straight line at {angle:.0f}° to x, which may be a slope, or a "
-            "level line seen from above. Set the option vertical to 'y' for a slope, or to 'z' for a level line."
+        raise refusal(
+            options.name,
+            "slope-or-level",
+            "the sensors lie on a straight line at {angle:.0f}° to x, which may be a slope, or a level "
+            "line seen from above. Set the option {vertical} to 'y' for a slope, or to 'z' for a level line.",
+            angle=angle,
         )
     # Without a z of zeros or a format with a map, nothing says that the view is from above.
     on_map = table.y_on_map or "z" in table.coordinates or table.format == "pygimli"
@@ -185,9 +197,12 @@ def _below_ground(sensors: Floats, table: RawTable, options: ReadOptions) -> Mas
     by_position, in_section = buried(sensors), sensors.shape[1] == 2
     if options.layout == "surface":
         if (plumb := plumb_below(sensors)).any():
-            raise InputError(
-                f"{options.name}: sensors lie straight above one another at {place_text(sensors[plumb.argmax()])}, "
-                "so they cannot all be on the surface. Correct their positions, or remove the option layout."
+            raise refusal(
+                options.name,
+                "not-on-surface",
+                "sensors lie straight above one another at {place}, so they cannot all be on the surface. "
+                "Correct their positions, or remove the option {layout}.",
+                place=place_text(sensors[plumb.argmax()]),
             )
         return np.zeros(len(sensors), dtype=bool)
     if options.layout == "boreholes":
@@ -207,9 +222,12 @@ def _below_ground(sensors: Floats, table: RawTable, options: ReadOptions) -> Mas
         table.notes.append("No sensor is flagged as buried, yet some lie below others, so the flags are not used.")
     doubtful = by_position.any() and sensors[:, -1].max() >= 0
     if doubtful and (like_a_line if in_section else could_be_slope(sensors, by_position)):
-        raise InputError(
-            f"{options.name}: the sensors around {place_text(sensors[by_position].mean(axis=0).round(1))} may be on a "
-            "steep slope, or in inclined boreholes. Set the option layout to 'surface' or to 'boreholes'."
+        raise refusal(
+            options.name,
+            "slope-or-boreholes",
+            "the sensors around {place} may be on a steep slope, or in inclined boreholes. Set the option "
+            "{layout} to 'surface' or to 'boreholes'.",
+            place=place_text(sensors[by_position].mean(axis=0).round(1)),
         )
     return by_position
 
@@ -230,17 +248,21 @@ def _all_buried(sensors: Floats, table: RawTable) -> Mask:
 
 
 def _closed_body(name: str, *, on_map: bool = False) -> InputError:
-    other = " If they are a ring on the ground, set the option dimension to 3." * on_map
-    return InputError(
-        f"{name}: the sensors form a ring around a closed body, such as a core, a tank or a tree. Only ground that "
-        "goes on below and beside the sensors is inverted. If they are in such ground, set the option layout to "
-        f"'boreholes'.{other}"
+    return refusal(
+        name,
+        "closed-body",
+        "the sensors form a ring around a closed body, such as a core, a tank or a tree. Only ground that goes on "
+        "below and beside the sensors is inverted. If they are in such ground, set the option {layout} to 'boreholes'."
+        + " If they are a ring on the ground, set the option {dimension} to 3."
+        * on_map,
     )
 
 
 def _plan_view(name: str) -> InputError:
-    return InputError(
-        f"{name}: the sensors spread in y as well as x, and have no z. If that is the plan view of a 3D survey, set "
-        "the option dimension to 3. If they are in boreholes, set the option vertical to 'y' for elevations, or to "
-        "'depth'."
+    return refusal(
+        name,
+        "plan-view",
+        "the sensors spread in y as well as x, and have no z. If that is the plan view of a 3D survey, set "
+        "the option {dimension} to 3. If they are in boreholes, set the option {vertical} to 'y' for elevations, "
+        "or to 'depth'.",
     )

@@ -52,8 +52,10 @@ def _first_index(table: RawTable, numbers: Floats, count: int, roles: list[str])
         outstanding = zero.sum() > uses.max(initial=0) or zero.any(axis=1).all()
         if (zero.sum(axis=1) > 1).any() or not (leading or ((numbers == count - 1).any() and not outstanding)):
             return 1
-    table.notes.append(
-        f"The sensors are counted from 0: number 0 occurs, and number {count} does not (option first_index)."
+    table.note(
+        "first-index",
+        "The sensors are counted from 0: number 0 occurs, and number {count} does not (option {first_index}).",
+        count=count,
     )
     return 0
 

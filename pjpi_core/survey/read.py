@@ -13,6 +13,7 @@ from pjpi_core.survey.dates import stamp_in
 from pjpi_core.survey.formats import READERS, Reader, general
 from pjpi_core.survey.tables.errors import UnknownFormat
 from pjpi_core.survey.tables.options import ReadKeywords, check_names
+from pjpi_core.survey.tables.overrides import unused_option
 from pjpi_core.survey.tables.raw import ReadOptions
 from pjpi_core.survey.tables.sensor_table import replace_positions
 from pjpi_core.survey.tables.text import Line, load_lines
@@ -118,7 +119,7 @@ def read_survey(
         table = reader.read(text, options)
         for key, formats in (("data_set", ["r2"]), ("error_column", ["res2dinv", "res3dinv"])):
             if getattr(options, key) and reader.FORMAT not in formats:
-                table.notes.append(f"The option {key} is not used: it is for the format {formats[0]}.")
+                table.notes.append(unused_option(key, f"it is for the format {formats[0]}"))
         if sensors is not None and reader.FORMAT not in _READ_THEIR_SENSORS:
             replace_positions(table, options, listed=reader.FORMAT in _LIST_THEIR_SENSORS)
     return replace(build_survey(table, options), name=file_name, stamp=stamp_in(line.text for line in text))

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.survey.geometry import surface_voltage
 from pjpi_core.survey.map_line import across, fit_line
 from pjpi_core.survey.shapes import fits_section
 
@@ -58,10 +59,8 @@ def to_infinity(places: Floats, remote: Mask, factors: Floats, notes: list[str])
     remote : (reading, A B M N) which of them go to infinity.
     factors : the geometric factors without those, in m.
     """
-    inverse = 1 / np.linalg.norm(places[:, :2, None] - places[:, None, 2:], axis=-1)
-    lost = np.where((remote[:, :2, None] | remote[:, None, 2:]) & np.isfinite(inverse), inverse, 0.0)
-    voltage = (lost * [[1, -1], [-1, 1]]).sum(axis=(1, 2)) / (2 * np.pi)
-    correction = np.where(voltage == 0, 1.0, 1 / (1 + factors * voltage))
+    voltage = surface_voltage(places, remote[:, :2, None] | remote[:, None, 2:])
+    correction = np.where((voltage == 0) | ~np.isfinite(voltage), 1.0, 1 / (1 + factors * voltage))
     if (largest := np.abs(correction[np.isfinite(correction)] - 1).max(initial=0)) >= 5e-4:
         notes.append(
             f"The resistances are corrected by up to {largest:.1%} for the true positions of the remote electrodes, "

@@ -38,7 +38,8 @@ def test_an_unknown_column_of_numbers_is_not_passed_over_for_want_of_a_height(pl
     with pytest.raises(InputError, match="'korkeus' may hold it"):
         read_numbered_points(table(f"{plan},korkeus", 2 * STEPS, STEPS, 100 + 0.3 * STEPS))
     counted = read_numbered_points(table(f"{plan},peg", 2 * STEPS, STEPS, 1 + STEPS))
-    assert counted.notes == ["Columns that are not used: peg."]
+    level = ["It has no heights, so all points lie at z = 0."] * (plan != "x,y")  # or else y may be the height
+    assert counted.notes == [*level, "Columns that are not used: peg."]
 
 
 def test_depths_of_picks_under_other_names_and_under_z():

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pjpi_app.commands.layers import CURVE_KINDS, describe_curve, summarise_curve
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.errors import InputError
+from pjpi_core.messages import joined, message_of
 
 if TYPE_CHECKING:
     from pjpi_core.survey import Survey
@@ -76,7 +77,9 @@ def _summary(arguments: argparse.Namespace) -> dict[str, Any]:
         unnamed = isinstance(error, UnknownFormat) or (isinstance(error, UnclearColumns) and len(error.guess) <= 1)
         if unnamed and (summary := summarise_points(file)):
             return summary
-        raise InputError(f"{error} For a curve over flat layers, give --kind.") if unnamed else error from None
+        if unnamed:
+            raise InputError(joined(" ", [message_of(error), "For a curve over flat layers, give --kind."])) from None
+        raise
 
 
 def summarise_points(file: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.cursor import CUT_SHORT, Cursor, filled, open_end_notes
 from pjpi_core.survey.formats.merge import merge_positions
+from pjpi_core.survey.geometry import surface_voltage
 from pjpi_core.survey.tables.raw import ERT_ROLES, RawTable, ReadOptions
 from pjpi_core.survey.tables.text import Line, parse_numbers
 
@@ -78,7 +79,4 @@ def _record(cursor: Cursor, line: Line) -> list[float]:
 
 def _in_ohm_feet(positions: Floats, r: Floats, rhoa: Floats) -> bool:
     """The header does not say whether the unit of length holds for the resistivities too."""
-    with np.errstate(all="ignore"):
-        inverse = 1 / np.linalg.norm(positions[:, :2, None] - positions[:, None, 2:], axis=-1)
-        ratio = np.abs(rhoa / r * (inverse * [[1, -1], [-1, 1]]).sum(axis=(1, 2)) / (2 * np.pi))
-    return bool(np.mean(ratio > _FOOT**-0.5) > 0.5)
+    return bool(np.mean(np.abs(rhoa / r * surface_voltage(positions)) > _FOOT**-0.5) > 0.5)

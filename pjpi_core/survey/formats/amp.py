@@ -10,8 +10,10 @@ from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.cursor import CUT_SHORT, Cursor
 from pjpi_core.survey.formats.instrument import STACKING
 from pjpi_core.survey.formats.merge import merge_positions
+from pjpi_core.survey.geometry import surface_voltage
 from pjpi_core.survey.tables.cells import BLANKS, Row, split_rows
 from pjpi_core.survey.tables.grid import Grid
+from pjpi_core.survey.tables.options import naming_options
 from pjpi_core.survey.tables.raw import ERT_ROLES, RawTable, ReadOptions
 from pjpi_core.survey.tables.text import Line
 
@@ -53,7 +55,13 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         raise cursor.fault(rest[0], "more rows follow than the header announces. Correct its numbers of rows.")
     marine = next((value for key, value in header.items() if key.startswith("marine")), "")
     if marine.strip("- \t"):
-        notes.append(f"The water ({' '.join(marine.split())}) is not used. Set ert.water_level and water_resistivity.")
+        notes.append(
+            naming_options(
+                "unused-water",
+                "The water ({water}) is not used. Set {water_level} and {water_resistivity}.",
+                water=" ".join(marine.split()),
+            )
+        )
     return RawTable(
         format=FORMAT,
         coordinates=dict(zip("xyz", sensors.T, strict=True)),
@@ -96,9 +104,8 @@ def _positions(
     choices = list(_by_index(values, spacing) if "tx" in values else _by_position(values, spacing))
     if {"u", "i", "rhoa"} <= set(columns):
         factors = np.abs(columns["rhoa"] * columns["i"] / columns["u"])
-        choices = [
-            choice for choice in choices if np.mean(np.abs(_factors(choice[0]) / factors - 1) < _AGREEMENT) > 0.5
-        ]
+        misfits = (np.abs(1 / np.abs(surface_voltage(positions)) / factors - 1) for positions, _ in choices)
+        choices = [each for each, misfit in zip(choices, misfits, strict=True) if np.mean(misfit < _AGREEMENT) > 0.5]
     elif "tx" in values:
         choices = []
     elif spacing != 1:
@@ -135,16 +142,22 @@ def _by_index(values: dict[str, Floats], spacing: float) -> Iterator[tuple[Float
         yield positions, f"The indices are read as {words}. Check the line's ends against your field notes."
 
 
-def _factors(positions: Floats) -> Floats:
-    inverse = np.nan_to_num(1 / np.linalg.norm(positions[:, :2, None] - positions[:, None, 2:], axis=-1))
-    return np.abs(2 * np.pi / (inverse * [[1, -1], [-1, 1]]).sum(axis=(1, 2)))
-
-
 def _heights(sensors: Floats, points: Floats, notes: list[str]) -> Floats:
     """What the topography adds to each sensor's z."""
     if points.shape[1] < 3 or sensors[:, 2].any() or np.ptp(points[:, 1]) > 0 or not np.isfinite(points).all():
-        notes.append(f"The {len(points)} topography points are not used; to use them, give them as topography.")
+        notes.append(
+            naming_options(
+                "unused-topography",
+                "The {count} topography points are not used; to use them, give them as {topography}.",
+                count=len(points),
+            )
+        )
         return np.zeros(len(sensors))
     x, _, z = points[np.argsort(points[:, 0])].T
-    notes.append('The heights come from the topography rows. If x runs along the ground, set distance = "tape".')
+    notes.append(
+        naming_options(
+            "heights-from-list",
+            "The heights come from the topography rows. If x runs along the ground, set {distance} to 'tape'.",
+        )
+    )
     return np.interp(sensors[:, 0], x, z)

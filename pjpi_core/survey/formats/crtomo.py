@@ -8,6 +8,7 @@ import numpy as np
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.cursor import Cursor, filled, numbers, open_end_notes, untitled, whole, words
+from pjpi_core.survey.tables.options import naming_options, refusal
 from pjpi_core.survey.tables.raw import ERT_ROLES, NeedsSensors, RawTable, ReadOptions
 from pjpi_core.survey.tables.sensor_table import place_numbered
 from pjpi_core.survey.tables.text import Line, as_number, load_lines
@@ -55,9 +56,11 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     with_errors, folder = any(map(_TRUE.match, words(first)[1:])), _grid_folder(options)
     paired = not cursor.rest or (numbers(cursor.rest[0]) or [_PAIR])[0] >= _PAIR
     if not (paired or with_errors or folder or options.format or _OWN_NAME.search(PurePath(options.name).name)):
-        raise InputError(
-            f"{options.name}: its rows may hold A B M N and a resistance, as CRTomo writes them, or other values. "
-            "Set the option format to 'crtomo', or replace the first line by a header such as 'a b m n rhoa'."
+        raise refusal(
+            options.name,
+            "bare-rows",
+            "its rows may hold A B M N and a resistance, as CRTomo writes them, or other values. Set the "
+            "option {format} to 'crtomo', or replace the first line by a header such as 'a b m n rhoa'.",
         )
     lead = 2 if paired else 4
     widths = [lead + more for more in ((2, 4) if with_errors else (0, 1, 2, 3))]
@@ -84,8 +87,12 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         place_numbered(table, options)
     elif folder is None:
         raise NeedsSensors(
-            f"{options.name}: is a CRTomo file, which holds no positions. Put elem.dat and elec.dat beside it or in "
-            "../grid, or give a table of the electrodes' x and z, such as inv.elecpositions, as sensors."
+            naming_options(
+                "needs-sensors",
+                "{name}: is a CRTomo file, which holds no positions. Put elem.dat and elec.dat beside it or in "
+                "../grid, or give a table of the electrodes' x and z, such as inv.elecpositions, as {sensors}.",
+                name=options.name,
+            )
         )
     else:
         table.coordinates = dict(zip("xz", _electrodes(folder).T, strict=True))

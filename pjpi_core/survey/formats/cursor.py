@@ -103,7 +103,7 @@ class Cursor:
         return line is not None and phrase in line.text.lower()
 
     def fault(self, line: Line, message: str) -> InputError:
-        return InputError(f"{self.name}, line {line.number}: {message}")
+        return InputError(message).within(f"{self.name}, line {line.number}")
 
     def line(self, what: str) -> Line:
         line = self.peek()

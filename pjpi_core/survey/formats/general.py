@@ -63,7 +63,11 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     _convert_units(table, grid, roles, kind, options)
     table.notes += grid.left_out(roles.values())
     if "rhoa" in roles and options.decimal is None and (cell := point_in_doubt(grid.sample, roles["rhoa"])):
-        table.notes.append(f"The point in '{cell}' is read as decimal. If it marks thousands, set decimal to ','.")
+        table.note(
+            "point-as-decimal",
+            "The point in '{cell}' is read as decimal. If it marks thousands, set {decimal} to ','.",
+            cell=cell,
+        )
 
     numbered = [role for role in SENSOR_ROLES[kind] if role in roles]
     placed = [role for role in SENSOR_ROLES[kind] if f"{role}x" in roles]
@@ -88,7 +92,9 @@ def _place_with_poles(table: RawTable, options: ReadOptions) -> None:
         table.first_index = options.first_index
     if table.first_index is None:
         table.first_index = int(all((table.columns[role] != 0).all() for role in "abmn" if role in table.columns))
-        table.notes.append(f"The sensors are counted from {table.first_index} (option first_index).")
+        table.note(
+            "first-index", "The sensors are counted from {first} (option {first_index}).", first=table.first_index
+        )
     for role, mask in empty.items():
         table.columns[role][mask] = table.first_index - 1
 
@@ -124,7 +130,9 @@ def _convert_units(table: RawTable, grid: Grid, roles: dict[str, int], kind: str
             if any(chosen(row, [column]).cells[0].endswith("%") for row in grid.sample):
                 unit = "%"
             if not unit and not options.error_unit and kind == "ert":
-                table.notes.append("The errors have no unit, so they are taken as relative (option error_unit).")
+                table.note(
+                    "errors-relative", "The errors have no unit, so they are taken as relative (option {error_unit})."
+                )
         if not unit or not known:
             continue
         if unit not in known:

@@ -18,6 +18,7 @@ from pjpi_core.survey.formats.cursor import (
     whole,
     words,
 )
+from pjpi_core.survey.tables.options import naming_options
 from pjpi_core.survey.tables.raw import NeedsSensors, RawTable, ReadOptions
 from pjpi_core.survey.tables.sensor_table import place_labelled, place_numbered
 from pjpi_core.survey.tables.text import Line
@@ -88,8 +89,13 @@ def _electrode_file(options: ReadOptions) -> Path:
     if len(found) != 1:
         choice = f" Several lie beside it: {', '.join(file.name for file in found[:5])}." if found else ""
         raise NeedsSensors(
-            f"{options.name}: is an R2 protocol, which holds no positions.{choice} "
-            "Give its electrode file (x, y, z) as sensors."
+            naming_options(
+                "needs-sensors",
+                "{name}: is an R2 protocol, which holds no positions.{choice} Give its electrode file (x, y, z) as "
+                "{sensors}.",
+                name=options.name,
+                choice=choice,
+            )
         )
     return found[0]
 
@@ -106,8 +112,13 @@ def _chosen_set(sets: list[Floats], options: ReadOptions, notes: list[str]) -> F
     if len(sets) > 1:
         sizes = " and ".join(dict.fromkeys(str(len(rows)) for rows in sets))
         notes.append(
-            f"The file holds {len(sets)} sets of {sizes} readings, which are read as one survey. If they are time "
-            "steps, choose one with the option data_set, or save each to a file of its own."
+            naming_options(
+                "several-sets",
+                "The file holds {count} sets of {sizes} readings, which are read as one survey. If they are time "
+                "steps, choose one with the option {data_set}, or save each to a file of its own.",
+                count=len(sets),
+                sizes=sizes,
+            )
         )
     return np.vstack(sets)
 

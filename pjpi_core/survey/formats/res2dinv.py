@@ -227,11 +227,9 @@ def _table(
         # They are judged as errors in the unit of the data would be.
         as_shares = np.column_stack([np.ones(len(values)), values[:, 1:]])
         columns["err"] = error_column(as_shares, header.gates, options, notes)
-        notes += (
-            []
-            if options.error_unit
-            else [f"Errors of type {header.error_type} are taken as relative (option error_unit)."]
-        )
+        if not options.error_unit:
+            assumed = "Errors of type {kind} are taken as relative (option {error_unit})."
+            table.note("errors-relative", assumed, kind=header.error_type)
     if header.remotes is not None:
         _allow_for_remotes(table, positions, header.remotes)
     if header.resistances and header.code not in _BOREHOLES:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pjpi_core.arrays import Floats
-from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.cursor import Cursor, lone_number, numbers
+from pjpi_core.survey.tables.options import naming_options, refusal
 from pjpi_core.survey.tables.raw import ReadOptions
 
 _LARGEST_TYPICAL_ERROR = 0.2
@@ -43,13 +43,21 @@ def error_column(values: Floats, gates: int, options: ReadOptions, notes: list[s
     by_width = "after_ip" if values.shape[1] == gates + 2 else None
     order = options.error_column or _likelier(np.abs(values[:, 0]), candidates) or by_width
     if order is None:
-        raise InputError(
-            f"{options.name}: the errors may stand before the IP values, as most exporters write them, or after them. "
-            f"They would be {_share(candidates['before_ip'], values[:, 0]):.1%} or "
-            f"{_share(candidates['after_ip'], values[:, 0]):.1%}. Set the option error_column to 'before_ip' or "
-            "'after_ip'."
+        raise refusal(
+            options.name,
+            "unclear-error-column",
+            "the errors may stand before the IP values, as most exporters write them, or after them. They "
+            "would be {before:.1%} or {after:.1%}. Set the option {error_column} to 'before_ip' or 'after_ip'.",
+            before=_share(candidates["before_ip"], values[:, 0]),
+            after=_share(candidates["after_ip"], values[:, 0]),
         )
-    notes.append(f"The errors are taken to stand {order.removesuffix('_ip')} the IP values (option error_column).")
+    notes.append(
+        naming_options(
+            "error-column",
+            "The errors are taken to stand {place} the IP values (option {error_column}).",
+            place=order.removesuffix("_ip"),
+        )
+    )
     return candidates[order]
 
 

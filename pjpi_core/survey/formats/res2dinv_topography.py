@@ -7,6 +7,7 @@ import numpy as np
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.survey.formats.cursor import Cursor, lone_number, numbers
+from pjpi_core.survey.tables.options import naming_options
 from pjpi_core.survey.tables.raw import RawTable
 from pjpi_core.survey.tables.text import Line
 
@@ -55,8 +56,12 @@ def read_topography(cursor: Cursor, notes: list[str]) -> Topography | None:
     for line in cursor.rest:
         if any(numbers(line) or [True]):
             notes.append(
-                f"Line {line.number} and what follows, such as fixed regions or water, is not used. "
-                "Water is set with ert.water_level."
+                naming_options(
+                    "unused-block",
+                    "Line {number} and what follows, such as fixed regions or water, is not used. Water is set with "
+                    "{water_level}.",
+                    number=line.number,
+                )
             )
             break
     return topography

@@ -22,6 +22,7 @@ from pjpi_core.survey.formats.res2dinv_extras import error_column
 from pjpi_core.survey.formats.res2dinv_rows import general_rows
 from pjpi_core.survey.geometry import geometric_factors
 from pjpi_core.survey.surface import count_beyond, heights
+from pjpi_core.survey.tables.options import naming_options
 from pjpi_core.survey.tables.raw import ERT_ROLES, RawTable, ReadOptions
 from pjpi_core.survey.tables.text import Line
 
@@ -184,7 +185,11 @@ def _topography(cursor: Cursor) -> Floats | None:
         kind = "over distances along the ground" if flag == 2 else "as rows of a grid"
         raise cursor.fault(
             heading,
-            f"Res3DInv topography {kind} is not read. Remove it, and give a table of x, y and z as topography.",
+            naming_options(
+                "unread-topography",
+                "Res3DInv topography {kind} is not read. Remove it, and give a table of x, y and z as {topography}.",
+                kind=kind,
+            ),
         )
     while cursor.rest and numbers(cursor.rest[0]) is None:
         cursor.line("the number of topography points")

@@ -263,12 +263,18 @@ def _lay_on(topography: _Block, numbers: Numbers, table: RawTable) -> None:
             return
         if not any(values.any() for axis, values in table.coordinates.items() if axis != "x"):
             table.coordinates = {"x": x, "z": heights}
-            table.notes.append(
-                f"The heights come from the {len(rows)} topography points. If x was measured along the ground, "
-                'set distance = "tape".'
+            table.note(
+                "heights-from-list",
+                "The heights come from the {count} topography points. If x was measured along the ground, set "
+                "{distance} to 'tape'.",
+                count=len(rows),
             )
             return
-    table.notes.append(f"The {len(rows)} topography points are not used; to use them, give them as topography.")
+    table.note(
+        "unused-topography",
+        "The {count} topography points are not used; to use them, give them as {topography}.",
+        count=len(rows),
+    )
 
 
 def _as_section(columns: list[Floats]) -> Floats | None:

@@ -1,9 +1,10 @@
 """Which column of a general table plays which role."""
 
-from pjpi_core.errors import InputError, suggestion
+from pjpi_core.errors import suggestion
 from pjpi_core.survey.tables.errors import UnclearColumns
 from pjpi_core.survey.tables.grid import Grid
 from pjpi_core.survey.tables.headers import ROLES, role_of
+from pjpi_core.survey.tables.options import naming_options, refusal
 from pjpi_core.survey.tables.raw import ERT_ROLES, TRAVELTIME_ROLES, ReadOptions
 
 SENSOR_ROLES = {"ert": ERT_ROLES, "traveltime": TRAVELTIME_ROLES}
@@ -34,10 +35,17 @@ def assign_roles(grid: Grid, options: ReadOptions) -> tuple[str, dict[str, int]]
         role.lower(): _column(grid, role, column, options.name) for role, column in (options.columns or {}).items()
     }
     if len(set(given.values())) < len(given):
-        raise unclear(grid, given, "the option columns gives one column two roles", options.name)
+        raise unclear(
+            grid, given, naming_options("two-roles", "the option {columns} gives one column two roles"), options.name
+        )
     kinds = [kind for kind, roles in SENSOR_ROLES.items() if any(role.rstrip("xyz") in roles for role in given)]
     if len(kinds) > 1:
-        raise unclear(grid, given, "the option columns mixes electrodes with shots or geophones", options.name)
+        raise unclear(
+            grid,
+            given,
+            naming_options("mixed-roles", "the option {columns} mixes electrodes with shots or geophones"),
+            options.name,
+        )
     kind = kinds[0] if kinds else max(SENSOR_ROLES, key=lambda kind: named_sensors(grid.header, kind))
     if not _lacking(given, kind):
         return kind, given
@@ -63,7 +71,12 @@ def assign_roles(grid: Grid, options: ReadOptions) -> tuple[str, dict[str, int]]
 
 def unclear(grid: Grid, roles: dict[str, int], cause: str, name: str) -> UnclearColumns:
     return UnclearColumns(
-        f"{name}: {cause}. Give the table a header such as 'a b m n r' or 'sx gx t', or set the option columns.",
+        naming_options(
+            "unclear-columns",
+            "{name}: {cause}. Give the table a header such as 'a b m n r' or 'sx gx t', or set the option {columns}.",
+            name=name,
+            cause=cause,
+        ),
         header=[title or f"column {number}" for number, title in enumerate(grid.header, 1)],
         preview=[row.cells[: len(grid.header)] for row in grid.rows[:_PREVIEW_ROWS]],
         guess={role: column + 1 for role, column in roles.items()},
@@ -73,7 +86,13 @@ def unclear(grid: Grid, roles: dict[str, int], cause: str, name: str) -> Unclear
 
 def _column(grid: Grid, role: str, column: str | int, name: str) -> int:
     if role.lower() not in ROLES:
-        raise InputError(f"{name}: '{role}' in the option columns is not a role. {suggestion(role, ROLES)}")
+        raise refusal(
+            name,
+            "unknown-role",
+            "'{role}' in the option {columns} is not a role. {advice}",
+            role=role,
+            advice=suggestion(role, ROLES),
+        )
     if isinstance(column, int):
         matches = [column - 1] if 1 <= column <= len(grid.header) else []
     else:

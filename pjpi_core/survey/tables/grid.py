@@ -13,7 +13,7 @@ from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.bulk import FEWEST_LINES, LongRows, is_regular, sample_of
 from pjpi_core.survey.tables.cells import BLANKS, SUMMARY_WORDS, Row, find_separator, is_number, split_rows
 from pjpi_core.survey.tables.limits import check_count
-from pjpi_core.survey.tables.numbers import Numbers, chosen, refuse_split_number
+from pjpi_core.survey.tables.numbers import Numbers, chosen, is_gap, refuse_split_number
 from pjpi_core.survey.tables.text import Line
 
 _LONGEST_TITLE = 50  # lines
@@ -33,6 +33,7 @@ class Grid:
     above: list[Row]
     commented: int = 0  # rows of values that are marked as comments
     summaries: list[Row] = field(default_factory=list)
+    has_options: bool = True
 
     @cached_property
     def sample(self) -> Sequence[Row]:
@@ -42,6 +43,10 @@ class Grid:
     def left_out(self, used: Collection[int]) -> list[str]:
         """Notes on the rows that are not read, and on the filled columns other than the `used` ones."""
         notes = [f"Rows that are marked as comments ({self.commented}) are not read."] * bool(self.commented)
+        for row in [] if any(self.header) else self.above[-1:]:
+            numbers = list(filter(is_number, row.cells))
+            if numbers not in ([], [str(len(self.rows))]) and not _is_comment(row):
+                notes.append(f"Line {row.number} ('{' '.join(row.cells)[:40]}') is taken for a title, and is left out.")
         for row in self.summaries[:5]:
             notes.append(f"Line {row.number} ('{next(filter(None, row.cells))[:30]}') is a summary, and is left out.")
         if len(self.summaries) > 5:
@@ -84,7 +89,7 @@ class Grid:
     def numbers(self, columns: dict[str, int], decimal: str | None, name: str) -> dict[str, Floats]:
         """The chosen columns, counted from 0, as numbers. Percent signs in the column `err` are left out."""
         places = list(columns.values())
-        numbers = Numbers([chosen(row, places) for row in self.sample], decimal, name)
+        numbers = Numbers([chosen(row, places) for row in self.sample], decimal, name, settable=self.has_options)
         values = numbers.array(self.rows, places, columns.get("err"))
         return dict(zip(columns, np.ascontiguousarray(values.T), strict=True))
 
@@ -126,6 +131,8 @@ def _grid(text: Sequence[Line], separator: str, is_header: Callable[[list[str]],
     # The header is the nearest line above that is wide enough; remarks and rules may lie between.
     named = [row for row in above[-5:] if sum(map(_is_name, row.cells)) >= max(2, width / 2)]
     if not named:
+        while above and len(above[-1].cells) == width and _has_gaps(above[-1], len(body)):
+            body.insert(0, above.pop())
         return Grid([""] * width, body, separator, above, commented, list(summaries.values()))
     header = column_names(named[-1].cells, separator)
     if separator == BLANKS and len(header) > width:  # aligned names may hold single spaces
@@ -149,6 +156,12 @@ def _grid(text: Sequence[Line], separator: str, is_header: Callable[[list[str]],
     body = [row for row in body if row.cells != named[-1].cells]
     header = header[: _filled_width(header)]
     return Grid(header, body, separator, above, commented, list(summaries.values())) if body else None
+
+
+def _has_gaps(row: Row, count: int) -> bool:
+    """Whether a row above the first whole one is a row of values too, and not their `count`."""
+    numbers = list(filter(is_number, row.cells))
+    return numbers not in ([], [str(count)]) and all(is_number(cell) or is_gap(cell) for cell in row.cells)
 
 
 def _listed_names(above: list[Row], width: int, text: Sequence[Line]) -> list[str]:

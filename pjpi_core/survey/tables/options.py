@@ -2,11 +2,12 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypedDict
 
 from pjpi_core.errors import InputError, suggestion
+from pjpi_core.messages import Message, key
 
 CHOICES: dict[str, tuple[Any, ...]] = {
     "first_index": (0, 1),
@@ -39,6 +40,27 @@ class ReadKeywords(TypedDict, total=False):
 
 
 OPTION_NAMES = tuple(ReadKeywords.__annotations__)
+OPTION_LABELS = {
+    "first_index": "First sensor",
+    "error_column": "Errors stand",
+    "vertical": "Height is in",
+    "decimal": "Decimal mark",
+}
+"""What the page calls the options whose names, written as words, would not do."""
+# A reader does not know whether its file goes under [ert] or [traveltime], so most of these keys have no section.
+_KEYS = {
+    **{name: key(name) for name in (*OPTION_NAMES, "sensors", "topography", "distance")},
+    **{name: key(f"ert.{name}") for name in ("water_level", "water_resistivity")},
+}
+
+
+def naming_options(code: str, template: str, /, **values: Any) -> Message:
+    """A message whose template may name any setting of a file, as in "Set the option {time_unit}"."""
+    return Message(code, template, **(_KEYS | values))
+
+
+def refusal(name: str, code: str, template: str, /, **values: Any) -> InputError:
+    return InputError(naming_options(code, template, **values)).within(name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,16 +94,16 @@ class ReadOptions:
     data_set: int | None = None
 
     def __post_init__(self) -> None:
-        for key in (field.name for field in fields(self) if field.name in OPTION_NAMES):
-            value = getattr(self, key)
-            if value is not None and (wanted := _wanted(key, value)):
-                raise InputError(f"{self.name}: the option {key} must be {wanted}, not {repr(value)[:60]}.")
+        for option in OPTION_NAMES:
+            if (value := getattr(self, option)) is not None and (wanted := _wanted(option, value)):
+                words = "the option {option} must be {wanted}, not {value!r:.60}."
+                raise refusal(self.name, "bad-option", words, option=key(option), wanted=wanted, value=value)
 
 
 def check_names(options: Mapping[str, object], name: str) -> None:
-    for key in options:
-        if key not in OPTION_NAMES:
-            raise InputError(f"{name}: '{key}' is not a reading option. {suggestion(key, OPTION_NAMES)}")
+    for option in options:
+        if option not in OPTION_NAMES:
+            raise InputError(f"{name}: '{option}' is not a reading option. {suggestion(option, OPTION_NAMES)}")
 
 
 def _wanted(key: str, value: object) -> str | None:

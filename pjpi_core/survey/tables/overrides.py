@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, key
 from pjpi_core.survey.tables.headers import SHARES, TIMES
+from pjpi_core.survey.tables.options import refusal
 from pjpi_core.survey.tables.raw import RawTable, ReadOptions
 
 
@@ -21,10 +22,10 @@ def with_overrides(table: RawTable, options: ReadOptions) -> RawTable:
     if table.first_index is None:
         table.first_index = options.first_index
     elif options.first_index not in (None, table.first_index):
-        table.notes.append("The option first_index is not used: the file leaves no doubt about its sensors.")
+        table.notes.append(unused_option("first_index", "the file leaves no doubt about its sensors"))
     if options.time_unit and _open_to(table, "t", "time_unit"):
-        for key in ("t", "err")[: 1 + (table.errors_like_times and not options.error_unit)]:
-            table.columns[key] = table.columns[key] * TIMES[options.time_unit]
+        for column in ("t", "err")[: 1 + (table.errors_like_times and not options.error_unit)]:
+            table.columns[column] = table.columns[column] * TIMES[options.time_unit]
     if options.error_unit:
         _set_error_unit(table, options.error_unit, options.name)
     if options.vertical:
@@ -32,12 +33,16 @@ def with_overrides(table: RawTable, options: ReadOptions) -> RawTable:
     return table
 
 
-def _open_to(table: RawTable, key: str, option: str) -> bool:
+def unused_option(option: str, reason: str) -> Message:
+    return Message("unused-option", "The option {option} is not used: {reason}.", option=key(option), reason=reason)
+
+
+def _open_to(table: RawTable, column: str, option: str) -> bool:
     """Whether an option can state a column's unit, which is certain from then on."""
-    if key not in table.columns or key in table.certain_units:
-        table.notes.append(f"The option {option} is not used: the file states that unit, or has no such column.")
+    if column not in table.columns or column in table.certain_units:
+        table.notes.append(unused_option(option, "the file states that unit, or has no such column"))
         return False
-    table.certain_units.add(key)
+    table.certain_units.add(column)
     return True
 
 
@@ -45,7 +50,13 @@ def _set_error_unit(table: RawTable, unit: str, name: str) -> None:
     picks = "s" in table.columns
     if picks != (unit in TIMES):
         choices = "s, ms, us or ns" if picks else "fraction, percent or ohm"
-        raise InputError(f"{name}: error_unit = '{unit}' does not suit this kind of survey. Choose {choices}.")
+        raise refusal(
+            name,
+            "error-unit",
+            "the option {error_unit} = '{unit}' does not suit this kind of survey. Choose {choices}.",
+            unit=unit,
+            choices=choices,
+        )
     if _open_to(table, "err", "error_unit"):
         errors = table.columns.pop("err")
         table.columns["err_ohm" if unit == "ohm" else "err"] = errors * (TIMES | SHARES).get(unit, 1.0)
@@ -55,7 +66,7 @@ def _set_vertical(table: RawTable, vertical: str, name: str) -> None:
     axes = table.coordinates
     if vertical == "y":
         if "y" not in axes:
-            raise InputError(f"{name}: the sensors have no y. Change the option vertical.")
+            raise refusal(name, "no-y", "the sensors have no y. Change the option {vertical}.")
         axes["y"], axes["z"] = axes.get("z", np.zeros_like(axes["y"])), axes["y"]
-    elif vertical == "depth" and "d" not in axes and (filled := [key for key in "zy" if np.any(axes.get(key, 0))]):
+    elif vertical == "depth" and "d" not in axes and (filled := [axis for axis in "zy" if np.any(axes.get(axis, 0))]):
         axes["z"] = 0.0 - axes.pop(filled[0])

@@ -59,6 +59,7 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
     grid = find_grid(load_lines(source, name))
     if grid is None:
         raise InputError(f"{name}: holds no rows of coordinates. Give one point per row, as 'x z' or 'x y z'.")
+    grid.has_options = False
     grid.check("points", name)
     if (
         grid.above
@@ -71,7 +72,7 @@ def read_numbered_points(source: str | Path | bytes, name: str | None = None) ->
     flags = {flag: _column_of(grid, flag) for flag in ("buried", "remote")}
     if any(grid.header):
         grid = _without_unnumbered_end(grid)
-        values, used = _named(grid, name)
+        values, used = _named(grid, notes, name)
     else:
         values, used = _unnamed(grid, name), list(range(len(grid.header)))
         if len(used) == 4 and "number" not in values:
@@ -130,7 +131,7 @@ def _without_unnumbered_end(grid: Grid) -> Grid:
     return replace(grid, rows=grid.rows[:-1], summaries=[*grid.summaries, grid.rows[-1]])
 
 
-def _named(grid: Grid, name: str) -> tuple[dict[str, Floats], list[int]]:
+def _named(grid: Grid, notes: list[str], name: str) -> tuple[dict[str, Floats], list[int]]:
     """The values by role, and the columns that they come from."""
     titles = [_split(title) for title in grid.header]
     found: dict[str, list[int]] = {}
@@ -169,6 +170,7 @@ def _named(grid: Grid, name: str) -> tuple[dict[str, Floats], list[int]]:
     # An empty column is an absent one, but y beside an empty z is still no height.
     if roles == ["x"] or (len(roles) == 2 and height is None and ("east" in roles or _has_empty_height(grid))):
         values["z"] = np.zeros(len(grid.rows))
+        notes.append("It has no heights, so all points lie at z = 0.")
     return values, used
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.survey.tables.errors import NeedsSensors, UnclearColumns
-from pjpi_core.survey.tables.options import ReadOptions
+from pjpi_core.survey.tables.options import ReadOptions, naming_options
 
 __all__ = ["ERT_ROLES", "TRAVELTIME_ROLES", "NeedsSensors", "RawTable", "ReadOptions", "UnclearColumns"]
 
@@ -62,6 +62,9 @@ class RawTable:
     exact: bool = False
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+
+    def note(self, code: str, template: str, /, **values: object) -> None:
+        self.notes.append(naming_options(code, template, **values))
 
     def select_sensors(self, chosen: Ints | Mask) -> None:
         """Apply an index to all that is known of each sensor."""

@@ -7,8 +7,10 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError
+from pjpi_core.messages import joined
 from pjpi_core.survey.remotes import find_remote
 from pjpi_core.survey.tables.errors import NeedsSensors
+from pjpi_core.survey.tables.options import naming_options, refusal
 from pjpi_core.survey.tables.points import Points, read_numbered_points
 from pjpi_core.survey.tables.raw import ERT_ROLES, TRAVELTIME_ROLES, RawTable, ReadOptions
 
@@ -23,8 +25,11 @@ def place_numbered(table: RawTable, options: ReadOptions) -> None:
     if len(places) < len(points.numbers):
         raise InputError(f"{options.name}: its sensor table has a sensor number twice. Give each sensor one row.")
     if options.first_index is not None and options.first_index != min(places):
-        raise InputError(
-            f"{options.name}: its sensor table counts from {min(places):g}. Remove the option first_index."
+        raise refusal(
+            options.name,
+            "first-index-differs",
+            "its sensor table counts from {first:g}. Remove the option {first_index}.",
+            first=min(places),
         )
     roles = [role for role in (*ERT_ROLES, *TRAVELTIME_ROLES) if role in table.columns]
     if 0 not in places and any((table.columns[role] == 0).any() for role in roles if role in "amsg"):
@@ -129,17 +134,25 @@ def _matched(own: Floats, given: Floats, name: str) -> Ints:
 
 
 def _miscounted(sensors: int, rows: int, name: str) -> InputError:
-    return InputError(
-        f"{name}: has {sensors} sensors, but its sensor table has {rows} rows. "
-        "Give one row per sensor, or give the table as topography."
+    return refusal(
+        name,
+        "sensor-count",
+        "has {count} sensors, but its sensor table has {rows} rows. Give one row per sensor, or give the "
+        "table as {topography}.",
+        count=sensors,
+        rows=rows,
     )
 
 
 def _points(options: ReadOptions) -> Points:
     if options.sensors is None:
         raise NeedsSensors(
-            f"{options.name}: numbers its sensors but does not place them. Give a table of their positions as "
-            "sensors. If the numbers are positions in m, name the columns 'ax bx mx nx' or 'sx gx'."
+            naming_options(
+                "needs-sensors",
+                "{name}: numbers its sensors but does not place them. Give a table of their positions as {sensors}. If "
+                "the numbers are positions in m, name the columns 'ax bx mx nx' or 'sx gx'.",
+                name=options.name,
+            )
         )
     name = f"the sensor table of {options.name}" if isinstance(options.sensors, bytes) else None
     return read_numbered_points(options.sensors, name)
@@ -153,4 +166,4 @@ def _take(table: RawTable, points: Points, order: Ints) -> None:
     table.buried, table.remote = (None if flags is None else flags[order] for flags in (points.buried, points.remote))
     table.ground, table.line, table.horizontal, table.y_on_map = None, None, False, positions.shape[1] == 3
     table.positions, table.dimension, table.depths = None, None, None
-    table.notes += [f"Sensor table: {note}" for note in points.notes]
+    table.notes += [joined("", ["Sensor table: ", note]) for note in points.notes]

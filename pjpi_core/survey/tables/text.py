@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.limits import LIMITS, MAX_BYTES, check_bytes, check_count
+from pjpi_core.survey.tables.options import refusal
 from pjpi_core.survey.tables.unread import refuse_by_start
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
@@ -79,8 +80,11 @@ def decode_lines(content: bytes, name: str, encoding: str | None = None) -> list
         text = content.decode(chosen)
     except ValueError as error:
         if encoding or not chosen.startswith("utf-8"):
-            raise InputError(
-                f"{name}: is not text in {chosen}, or is damaged. Export it as plain text, or set the option encoding."
+            raise refusal(
+                name,
+                "encoding",
+                "is not text in {chosen}, or is damaged. Export it as plain text, or set the option {encoding}.",
+                chosen=chosen,
             ) from error
         # Code pages agree on digits and Latin letters, so the choice cannot change a number.
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

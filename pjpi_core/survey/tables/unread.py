@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message, joined, key
 
 
 class Unread(NamedTuple):
@@ -18,6 +19,7 @@ class Unread(NamedTuple):
 
 _PICK = "It holds waveforms: pick the first arrivals, and give those"
 _AS_RES2DINV = "Export it in the Res2DInv format"
+_AS_MESH = Message("mesh-file", "Give it as {file} in a case, beside the readings", file=key("mesh.file"))
 UNREAD = (
     Unread("a SEG-2 record", _PICK, rb"\x55\x3a[\x00-\x02]\x00|\x3a\x55\x00[\x00-\x02]", (".sg2", ".seg2")),
     Unread("a SEG-Y or Seismic Unix record", _PICK, rb"\xc3(\x40\xf1|\xf0\xf1|\xf1\x40)", (".sgy", ".segy", ".su")),
@@ -34,7 +36,7 @@ UNREAD = (
     Unread("an Aarhus Workbench export", _AS_RES2DINV, rb"(?is).{0,200}\bDIP EXPORT"),
     Unread("a Res2DInv model", "Give the data file that it was inverted from", None, (".inv",)),
     Unread("a ReflexW pick file", "Export the picks for tomography, as .tom", None, (".pck",)),
-    Unread("a pyGIMLi mesh", "Give it as mesh.file in a case, beside the readings", None, (".bms",)),
+    Unread("a pyGIMLi mesh", _AS_MESH, None, (".bms",)),
     Unread("a NetCDF or HDF5 file", "A result of pjpi opens with load_result", rb"\x89HDF\r\n|CDF[\x01\x02]"),
     Unread("a MATLAB file", "Save the readings as CSV", rb"MATLAB \d\.\d MAT-file"),
     Unread("a compressed file", "Unpack it", rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a", (".zip",)),
@@ -57,4 +59,4 @@ def refuse_by_suffix(name: str) -> None:
 
 
 def _refusal(known: Unread, name: str, basis: str = "") -> InputError:
-    return InputError(f"{name}: {basis}is {known.title}, which pjpi does not read. {known.advice}.")
+    return InputError(joined("", [f"{name}: {basis}is {known.title}, which pjpi does not read. ", known.advice, "."]))

@@ -7,6 +7,7 @@ from typing import Any
 
 from pjpi_core.errors import InputError
 from pjpi_core.survey.tables.limits import LIMITS, MAX_BYTES, check_bytes, check_count
+from pjpi_core.survey.tables.options import refusal
 
 
 def sheet_rows(content: bytes, name: str, sheet: str | int | None) -> list[str]:
@@ -32,13 +33,24 @@ def _choose(sheets: list[Any], name: str, wanted: str | int | None) -> Any:
     if wanted is None:
         filled = [sheet for sheet in sheets if _has_numbers(sheet)] or sheets[:1]
         if len(filled) > 1:
-            raise InputError(f"{name}: has several sheets with numbers. Set the option sheet to one of: {titles}.")
+            raise refusal(
+                name,
+                "several-sheets",
+                "has several sheets with numbers. Set the option {sheet} to one of: {titles}.",
+                titles=titles,
+            )
         return filled[0]
     named = [sheet for sheet in sheets if sheet.title.casefold() == str(wanted).casefold()]
     numbered = [sheet for number, sheet in enumerate(sheets, 1) if str(number) == str(wanted)]
     found = numbered + named if isinstance(wanted, int) else named + numbered
     if not found:
-        raise InputError(f"{name}: has no sheet {wanted!r}. Set the option sheet to one of: {titles}.")
+        raise refusal(
+            name,
+            "no-such-sheet",
+            "has no sheet {wanted!r}. Set the option {sheet} to one of: {titles}.",
+            wanted=wanted,
+            titles=titles,
+        )
     return found[0]
 
 
