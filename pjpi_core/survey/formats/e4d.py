@@ -20,7 +20,7 @@ _RAYS, _FRESNEL = 0, 1  # what follows the count in a file of traveltimes
 
 def recognises(text: list[Line]) -> bool:
     """Whether a count is followed by rows 'number x y z flag', or a count and a switch by rows from 1 on."""
-    head, *rows = [numbers(line) or [] for line in _without_remarks(untitled(text, 3))] or [[]]
+    head, *rows = [numbers(_without_remark(line)) or [] for line in untitled(text, 3)] or [[]]
     if not rows or not head or not whole(head[0]):
         return False
     if len(head) == 1:
@@ -30,7 +30,7 @@ def recognises(text: list[Line]) -> bool:
 
 def read(text: list[Line], options: ReadOptions) -> RawTable:
     """As E4D does: it ignores what follows the values of a row and the announced rows, and rows without an error."""
-    cursor = Cursor(_without_remarks(untitled(text)), options.name)
+    cursor = Cursor(list(map(_without_remark, untitled(text))), options.name)
     table = RawTable(format=FORMAT, coordinates={}, columns={}, first_index=1, y_on_map=True)
     picks = bool(cursor.rest) and len(words(cursor.rest[0])) == 2
     deviations = (_read_picks if picks else _read_resistances)(cursor, table)
@@ -87,7 +87,9 @@ def _numbered(cursor: Cursor, count: int, width: int, what: str) -> Floats:
     return rows[:, 1:]
 
 
-def _without_remarks(lines: list[Line]) -> list[Line]:
+def _without_remark(line: Line) -> Line:
     """A remark needs no mark: it begins at the first word that is no number."""
-    values = (list(takewhile(lambda word: as_number(word) is not None, words(line))) for line in lines)
-    return [Line(line.number, " ".join(row)) if row else line for line, row in zip(lines, values, strict=True)]
+    if not line.text.strip("0123456789+-.Ee \t"):
+        return line
+    values = " ".join(takewhile(lambda word: as_number(word) is not None, words(line)))
+    return Line(line.number, values or line.text)
