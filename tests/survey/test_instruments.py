@@ -77,6 +77,13 @@ def test_the_terrain_lies_above_boreholes(holes, typed):
     assert_allclose(survey.apparent_resistivity, 100, rtol=1e-6)
 
 
+@pytest.mark.parametrize(("more", "height"), [(lambda n: f"40 {n}", 40), (lambda n: n, 0), (lambda n: "", 0)])
+def test_the_terrain_is_told_from_the_number_of_the_pin(more, height):
+    content = ertlab(more=more).replace(b"! the electrodes", b"\n!Cbl# El# Elec-X Elec-Y Elec-Z Terrn-Z Type El.Num")
+    survey = read_survey(content.replace(b"#data_start", b"#data_start\n! ID A B M N 0.5 Hz 1 Hz"))
+    assert (survey.sensors[:, 1] == height).all() and "only the first" in " ".join(survey.notes)
+
+
 def test_a_remote_electrode_by_its_type_and_an_electrode_listed_twice():
     points = np.vstack([LINE, [-40, 0, 0]])
     readings = [((i + 1, 13, i + 2, i + 3), resistance(*points[[i, 12, i + 1, i + 2]])) for i in range(10)]

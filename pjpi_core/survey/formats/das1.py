@@ -74,6 +74,8 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
     table = RawTable(format=FORMAT, coordinates={}, columns=columns, y_on_map=True)
     table.faults = {"marked invalid": np.isnan(values), "marked as skipped": readings.column("skip") == _YES}
     table.notes += [STACKING, "Any IP values are not used."]
+    if readings.legend.count("hz") > 1:
+        table.notes.append("Of the several frequencies, only the first is used.")
     number_by_label(table, electrodes.labels("cable", "id"), name)
     _place(table, electrodes, settings.get("sxcale") or 1.0)
     drop_readings_of(table, electrodes.column("skip") == _YES, "electrode marked as skipped")
@@ -85,8 +87,10 @@ def _place(table: RawTable, electrodes: _Block, scale: float) -> None:
     table.coordinates = {axis: scale * electrodes.column(axis) for axis in "xyz"}
     if scale != 1:
         table.notes.append(f"The positions are multiplied by {scale:g}, as #SXcale says.")
-    if "terrn-z" in electrodes.legend and electrodes.places.get("elev", 0) < 1:
-        electrodes.places["elev"] = 6  # the DAS-1 writes this column, but does not announce it
+    # The DAS-1 writes the terrain before the number of the pin, but does not announce that column.
+    unannounced = "terrn-z" in electrodes.legend and electrodes.places.get("elev", 0) < 1
+    if unannounced and all(len(cells) > 6 for _, cells in electrodes.rows):
+        electrodes.places["elev"] = 6
     z, terrain, kinds = table.coordinates["z"], scale * electrodes.column("elev"), electrodes.column("type")
     in_hole = kinds == _IN_BOREHOLE
     table.remote = kinds < 0
