@@ -95,8 +95,6 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "traveltime_chi2": ("1", "Traveltime chi-squared"),
     "marquardt_ert": ("1", "Automatic damping of the update's roughness, over the regularisation, ERT"),
     "marquardt_tt": ("1", "Automatic damping of the update's roughness, over the regularisation, traveltime"),
-    "scatter_terms": ("1", "Scaled terms of the scatter of porosity, from which a later run can start"),
-    "scatter_terms_start": ("1", "Scaled terms of the scatter of porosity at the start"),
     "time": ("1", "Time, in the unit of timelapse.times, or else the step"),
     "time_constraint": ("1", "Share of the tie to the step before that is left"),
     "ert_chi2_by_time": ("1", "ERT chi-squared of each step"),
