@@ -19,7 +19,8 @@ from pjpi_core.methods import METHODS
 from pjpi_core.settings.tables import from_table
 from pjpi_core.settings.times import elapsed
 from pjpi_core.settings.toml import parse, render
-from pjpi_core.survey import Survey, join_lines, read_survey, write_unified
+from pjpi_core.survey import Survey, join_lines, read_survey
+from pjpi_core.survey.formats.write import save_unified
 from pjpi_core.survey.order import UnclearOrder, dates_of, listed, name_order, time_order
 from pjpi_core.survey.preparation.settings import DataSettings
 from pjpi_core.survey.preparation.steps import Removed, steps_in
@@ -266,7 +267,7 @@ def save(case: Inputs, path: Path) -> None:
         if data.later:
             names = [f"{path.stem}-{method}-{step}{suffix}" for step in range(len(steps))]
             for name, survey in zip(names, steps, strict=True):
-                _write_survey(survey, path.with_name(name))
+                save_unified(survey, path.with_name(name))
             labels = {name: [getattr(step, field) for step in steps] for field, name in _LABEL_KEYS.items()}
             tables[method] = {
                 "files": names,
@@ -282,17 +283,12 @@ def save(case: Inputs, path: Path) -> None:
                 tables[method]["read"] = options
         else:
             source = path.with_name(f"{path.stem}-{method}{suffix}")
-            _write_survey(data.survey, source)
+            save_unified(data.survey, source)
         tables[method] = {"file": _relative(source, path.parent), **tables[method]}
     if case.mesh.given is not None:
         tables["mesh"]["file"] = write_beside(path, case.mesh.given)
     with atomic_path(path) as scratch:
         scratch.write_text(render(tables), encoding="utf-8")
-
-
-def _write_survey(survey: Survey, path: Path) -> None:
-    with atomic_path(path) as scratch:
-        scratch.write_text(write_unified(survey), encoding="utf-8")
 
 
 def _relative(source: Path, folder: Path) -> str:

@@ -12,6 +12,7 @@ import param
 
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.messages import Message, section
+from pjpi_core.settings.breakdown import with_breakdown_named
 from pjpi_core.settings.schemes import Scheme
 from pjpi_core.settings.tables import from_table, keys_of, to_table
 from pjpi_core.survey.labels import StepLabel
@@ -284,7 +285,7 @@ class Study(param.Parameterized):
         >>> step.result("Close enough.").attrs["stop_reason"]
         'Close enough.'
         """
-        return self._steps(self._checked(scheme), start)
+        return with_breakdown_named(self._steps(self._checked(scheme), start), self.sections)
 
     def invert(self, scheme: str | None = None, *, start: xr.Dataset | None = None) -> xr.Dataset:
         """Run a scheme to its end.

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 from zipfile import is_zipfile
 
 from pjpi_core.errors import InputError, suggestion
+from pjpi_core.messages import Message
 
 if TYPE_CHECKING:
     from pjpi_app.project import Project
-    from pjpi_app.project.kinds import AnyCase
+    from pjpi_core.study import Study
 
 EXAMPLE_PREFIX = "example:"
 CASE_HELP = "a case file (TOML), or a built-in example such as example:co2"
@@ -33,12 +34,12 @@ def load_work(source: str) -> Project:
     from pjpi_app.project import SUFFIX, Project, load_project
 
     if source.endswith(SUFFIX) or is_zipfile(source):
-        return load_project(source)
+        return load_project(source, partly=True)
     path = Path(source).resolve()
     return Project(_case_file(source), f"{path.parent.name}/{path.name}")
 
 
-def load_case(source: str) -> AnyCase:
+def load_case(source: str) -> Study:
     """Read the case of a case file or a project, or simulate the example in this process."""
     from pjpi_core import examples
 
@@ -46,20 +47,27 @@ def load_case(source: str) -> AnyCase:
     return examples.load(name) if name else load_work(source).case if is_zipfile(source) else _case_file(source)
 
 
-def _case_file(source: str) -> AnyCase:
-    from pjpi_core import casefile
-    from pjpi_core.case import Case
+def _case_file(source: str) -> Study:
+    from pjpi_core.case import open_study
 
-    if casefile.is_layered_file(Path(source)):
-        from pjpi_core.layered.case import LayeredCase
-
-        return LayeredCase.load(source)
     try:
-        return Case.load(source)
+        return open_study(source)
     except InputError as error:
-        if source.lower().endswith(".toml") or not any(sign in str(error) for sign in ("valid TOML", "in UTF-8")):
+        if source.lower().endswith(".toml") or _holds_tables(Path(source)):
             raise
-        raise InputError(
-            f'{error} If it is a survey, name it in a case file: [ert] or [traveltime], then file = "its name". '
+        words = (
+            '{error} If it is a survey, name it in a case file: [ert] or [traveltime], then file = "its name". '
             "A curve goes under [dispersion], [refraction] or [sounding]."
-        ) from error
+        )
+        raise InputError(Message("no-case-file", words, error=error)) from error
+
+
+def _holds_tables(path: Path) -> bool:
+    """Whether it is TOML, or else cannot be read at all."""
+    from pjpi_core.casefile import read_tables
+
+    try:
+        read_tables(path)
+    except InputError:
+        return not path.is_file()
+    return True

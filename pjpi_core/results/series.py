@@ -13,8 +13,9 @@ import xarray as xr
 from pjpi_core.errors import InputError
 from pjpi_core.results.readings import NAMES
 from pjpi_core.results.variables import VARIABLES, described
+from pjpi_core.results.verdict import note_attributes, notes_of
 from pjpi_core.settings import toml
-from pjpi_core.settings.times import are_dates, moment
+from pjpi_core.settings.times import are_dates, elapsed, moment
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.labels import StepLabel, labels_for
 
@@ -25,21 +26,22 @@ def step_labels(result: xr.Dataset) -> list[StepLabel]:
     """One for each time step, and none for a result without time. The attribute `steps` holds them as JSON."""
     if "time" not in result.dims:
         return []
-    times = result["time"].values.astype(float).tolist()
-    # Steps are found by their times, so that a selection of them keeps its labels. Older results have only times.
-    with suppress(KeyError, TypeError, ValueError, AttributeError, RecursionError):
-        entries = {entry["time"]: entry for entry in json.loads(result.attrs["steps"])}
-        return [
-            StepLabel(
-                time,
-                bool(entry["timed"]),
-                moment(datetime.fromisoformat(entry["date"])) if entry["date"] else None,
-                {method: str(name) for method, name in entry["files"].items()},
-            )
-            for time in times
-            for entry in [entries[time]]
-        ]
-    return [StepLabel(time, times != list(range(len(times))), None, {}) for time in times]
+    stored: list[StepLabel] = []
+    with suppress(KeyError, TypeError, ValueError, AttributeError, RecursionError):  # Older results have only times.
+        stored = [_label_from(entry) for entry in json.loads(result.attrs["steps"])]
+    # Steps are found by their times, so that a selection of them keeps its labels.
+    values = result["time"].values
+    if values.dtype.kind == "M":  # as plain xarray opens it
+        dates = (values + np.timedelta64(500, "ns")).astype("datetime64[us]").tolist()
+        plain = [StepLabel(time, True, date, {}) for time, date in zip(elapsed(dates), dates, strict=True)]
+        return [next((each for each in stored if each.date == label.date), label) for label in plain]
+    times, by_time = values.astype(float).tolist(), {label.time: label for label in stored}
+    return [by_time.get(time, StepLabel(time, times != list(range(len(times))), None, {})) for time in times]
+
+
+def _label_from(entry: dict[str, Any]) -> StepLabel:
+    date = moment(datetime.fromisoformat(entry["date"])) if entry["date"] else None
+    return StepLabel(float(entry["time"]), bool(entry["timed"]), date, {m: str(n) for m, n in entry["files"].items()})
 
 
 def over_time(
@@ -68,7 +70,7 @@ def over_time(
         attributes["dropped"] = json.dumps(
             {m: sum((Counter(one[m]) for one in dropped), Counter()) for m in dropped[0]}
         )
-        attributes["notes"] = "\n".join(dict.fromkeys(n for step in steps for n in step.attrs["notes"].splitlines()))
+        attributes |= note_attributes(note for step in steps for note in notes_of(step))
     dated = are_dates(times := times or [])
     unit = toml.parse(attributes.get("case", "")).get("flow", {}).get("time_unit", "days") if dated else "days"
     labels = labels_for(times, unit, surveys or [{}] * len(steps))

@@ -9,7 +9,7 @@ from two_layer_line import SENSORS
 
 from pjpi_app.project import load_project, save_project
 from pjpi_app.state import State
-from pjpi_app.steps.start.field_files import traces_a_line
+from pjpi_app.steps.start.field_file import traces_a_line
 from pjpi_app.steps.start.view import StartView
 
 TOPOGRAPHY = b"x z\n-5 100\n30 107\n"
@@ -26,9 +26,9 @@ def read_again(start):
 
 def test_unclear_columns_are_picked_and_a_loaded_file_is_corrected(start):
     state, reading = start.state, start.reading
-    start._take({"ert.csv": ert_table(), "picks.tom": reflexw_picks()})
+    start.zone.on_files({"ert.csv": ert_table(), "picks.tom": reflexw_picks()})
     assert "ert.csv" in state.message and state.case.ert.survey is None
-    assert reading.chooser.value.name == "ert.csv"
+    assert reading.chooser.value == "ert.csv"
     for select, role in zip(reading.roles, ("ax", "ax", *ERT_COLUMNS[2:]), strict=True):
         select.receive(next(words for words in select.options if words.startswith(f"{role}:")))
     read_again(start)
@@ -50,9 +50,9 @@ def test_unclear_columns_are_picked_and_a_loaded_file_is_corrected(start):
 
 
 def test_topography_is_attached_whenever_it_comes_and_is_saved(start, tmp_path):
-    start._take({"topo.txt": TOPOGRAPHY})
+    start.zone.on_files({"topo.txt": TOPOGRAPHY})
     assert "table of points" in start.state.message and start.state.case is None
-    start._take({"picks.tom": reflexw_picks(0)})
+    start.zone.on_files({"picks.tom": reflexw_picks(0)})
     assert "topo.txt as topography" in start.report.text
     save_project(start.state.project(), tmp_path / "line.pjpi")
     sensors = load_project(tmp_path / "line.pjpi").case.surveys()["traveltime"].sensors
@@ -66,16 +66,16 @@ def test_topography_is_attached_whenever_it_comes_and_is_saved(start, tmp_path):
 @pytest.mark.parametrize(("length", "taken"), [(22, True), (60, False)])
 def test_map_topography_is_taken_unasked_only_if_it_is_as_long_as_the_line(start, length, taken):
     rows = "".join(f"{500_000 + 0.6 * d},{4_000_000 + 0.8 * d},{100 + d / 9}\n" for d in np.linspace(0, length, 5))
-    start._take({"picks.tom": reflexw_picks(), "gps.csv": f"easting,northing,elevation\n{rows}".encode()})
+    start.zone.on_files({"picks.tom": reflexw_picks(), "gps.csv": f"easting,northing,elevation\n{rows}".encode()})
     assert bool(start.state.case.traveltime.topography) == taken
     assert ("map coordinates" in start.state.message) != taken
 
 
 def test_a_survey_waits_for_its_sensor_table(start):
     protocol = "9\n" + "".join(f"{a} {a + 1} {a + 2} {a} {a + 3} {5 + a}.5\n" for a in range(1, 10))
-    start._take({"protocol.dat": protocol.encode()})
+    start.zone.on_files({"protocol.dat": protocol.encode()})
     assert start.state.case is None and "protocol.dat" in start.state.message
-    start._take({"places.csv": ("x,y,z\n" + "".join(f"{x},0,{50 + x / 10}\n" for x in SENSORS)).encode()})
+    start.zone.on_files({"places.csv": ("x,y,z\n" + "".join(f"{x},0,{50 + x / 10}\n" for x in SENSORS)).encode()})
     assert "places.csv as the sensor positions of protocol.dat" in start.report.text
     np.testing.assert_allclose(start.state.case.ert.survey.sensors[:, 1], 50 + SENSORS / 10)
     assert start.state.message == ""
@@ -94,5 +94,5 @@ def test_a_workbook_is_not_taken_for_a_project(start):
     for row in (header.split(","), *([float(cell) for cell in row.split(",")] for row in rows)):
         book.active.append(row)
     book.save(content)
-    start._take({"ert.xlsx": content.getvalue()})
+    start.zone.on_files({"ert.xlsx": content.getvalue()})
     assert len(start.state.case.ert.survey) == 18

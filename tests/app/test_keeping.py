@@ -3,6 +3,7 @@
 import io
 import json
 import pickle
+import re
 import zipfile
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -101,6 +102,7 @@ def test_surveys_uploaded_one_by_one_make_one_case(files):
     assert state.case_name == "ert.dat + picks.sgt"
     assert [len(survey) for survey in state.case.surveys().values()] == [18, 44]
     uploads.open({"a": files["ert.dat"], "b": files["ert.dat"]})
+    uploads.answer(next(answer for answer in uploads.question.answers if answer.words == "A new case"))
     assert state.case.time_steps == 2 and state.case.traveltime.survey is None
 
 
@@ -110,8 +112,8 @@ def test_an_uploaded_case_file_finds_its_data_among_the_uploads_only(files, case
     state = State()
     uploads = Uploads(state)
     for batch, missing in (({"case.toml": text}, "ert.dat"), ({"ert.dat": files["ert.dat"]}, "picks.sgt")):
-        with pytest.raises(InputError, match=f"'{missing}', which has not been uploaded"):
-            uploads.open(batch)
+        uploads.open(batch)
+        assert f"'{missing}', which has not been uploaded" in state.message
     assert state.case is None
     report = uploads.open({"picks.sgt": files["picks.sgt"], "stray.dat": b""})
     assert "stray.dat was not used" in report[1]
@@ -128,13 +130,11 @@ def test_an_uploaded_case_file_finds_its_data_among_the_uploads_only(files, case
         (lambda r: r.drop_vars("ert_error"), "ert_error"),
     ],
 )
-def test_an_unsound_result_is_refused_and_nothing_is_added(tmp_path, spoil, cause):
+def test_an_unsound_result_is_refused_and_a_sound_one_beside_it_is_added(tmp_path, spoil, cause):
     save_result(spoil(load_result(RELEASED / "result.nc")), tmp_path / "r.nc")
     state, good = State(), {"good.nc": (RELEASED / "result.nc").read_bytes()}
-    with pytest.raises(InputError, match=rf"^bad\.nc: .*{cause}"):
-        Uploads(state).open(good | {"bad.nc": (tmp_path / "r.nc").read_bytes()})
-    assert state.runs == []
-    Uploads(state).open(good)
+    Uploads(state).open(good | {"bad.nc": (tmp_path / "r.nc").read_bytes()})
+    assert re.match(rf"bad\.nc: .*{cause}", state.message)
     assert [run.title for run in state.runs] == ["good"]
 
 

@@ -30,6 +30,8 @@ def test_curves_are_told_by_their_content_and_join_one_case(state):
     assert "which column" in state.message and view.reading.use.value == "A sounding"
     view.reading.column.enter("S2")
     view.reading.apply.press()
+    view.question.answers.receive("A new case")
+    view.question.go_on.press()
     assert list(state.case.curves) == ["sounding"] and not state.message
     view.reading.column.enter("3")
     view.reading.apply.press()
@@ -42,8 +44,8 @@ def test_a_case_file_is_uploaded_with_its_curves_and_two_of_a_kind_are_refused(s
     uploads, sounding = Uploads(state), tables(0)["sounding"]
     uploads.open({"site.toml": b'[sounding]\nfile = "data/s.csv"\n[layers]\ncount = 4', "s.csv": sounding})
     assert state.case.layers.count == 4
-    with pytest.raises(InputError, match="each a sounding"):
-        uploads.open({"a.csv": sounding, "b.csv": sounding})
+    uploads.open({"a.csv": sounding, "b.csv": sounding})
+    assert "one of several sounding curves" in state.message and state.case.layers.count == 4
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -54,14 +54,14 @@ def test_removals_are_greyed_counted_saved_and_undone(view, tmp_path):
     assert again.settings() == case.settings()
     assert again.surveys()["ert"].dropped == {"sensor removed": 3, "row removed": 2}
 
-    press(view, "Undo")
+    view.state.undo()
     assert (case.ert.remove_sensors, view.settings["ert"].lists["remove_sensors"].value) == ([], "")
     gesture(view, "mark", method="ert", rows=[3], add=False)
     press(view, "Restore selected")
     assert case.ert.remove_rows == [5]
     press(view, "Restore all")
     assert [len(survey) for survey in case.surveys().values()] == [18, 44]
-    press(view, "Undo")
+    view.state.undo()
     assert (case.ert.remove_rows, case.traveltime.remove_shots) == ([5], [5])
 
 

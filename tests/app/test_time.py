@@ -104,11 +104,11 @@ def test_files_of_one_method_become_steps_in_the_order_of_their_names(capsys):
     surveys = {"day-10.dat": case.ert.later[1], "day-1.dat": case.ert.survey, "day-2.dat": case.ert.later[0]}
     files = {name: write_unified(survey).encode() for name, survey in surveys.items()}
     uploads = Uploads(state)
-    assert "order of their names: day-1.dat, day-2.dat, day-10.dat" in uploads.open(files)[-1]
-    second = next(file for file in uploads.field.current if file.name == "day-2.dat")
-    uploads.field.read_again(second, {})
+    assert "in this order: day-1.dat, day-2.dat, day-10.dat" in uploads.open(files)[-1]
+    second = next(file for file in uploads.files if file.name == "day-2.dat")
+    uploads.read_again(second, "readings", {})
     assert counts(state.case) == [whole, thinned, whole]
-    uploads.field.discard(second)
+    uploads.discard(second)
     assert counts(state.case) == [whole, whole]
     assert uploads.open(files | {"case.toml": b'[ert]\nfiles = "data/day-*.dat"'}) == ["Opened case.toml."]
     assert counts(state.case) == [whole, thinned, whole]

@@ -225,7 +225,7 @@ def test_uploaded_lines_are_joined():
     on_first = (survey.indices < 6).all(axis=1)
     line = replace(survey.without(~on_first, ""), sensors=survey.sensors[:6, ::2], errors=np.full(on_first.sum(), 0.03))
     start = StartView(State())
-    start._take(dict.fromkeys(("a.dat", "b.dat"), write_unified(line).encode()))
+    start.zone.on_files(dict.fromkeys(("a.dat", "b.dat"), write_unified(line).encode()))
     assert start.state.case.time_steps == 2 and start.lines.body.visible
     start.lines.join.press()
     assert "line 1" in start.state.message and not start.state.volume

@@ -6,9 +6,11 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
+import xarray as xr
 
-from pjpi_core import Case, InputError, read_survey
+from pjpi_core import Case, InputError, load_result, read_survey, save_result
 from pjpi_core.inputs import remove_step
+from pjpi_core.results.series import step_labels
 from pjpi_core.survey import ErtSurvey, write_unified
 from pjpi_core.survey.dates import stamp_in
 from pjpi_core.survey.labels import on_one_axis
@@ -243,3 +245,27 @@ def test_a_file_gives_its_name_and_date():
     text = "# measured 2024-03-05 10:30\n" + write_unified(wenner())
     survey = read_survey(text.encode(), name="field\\one.dat")
     assert (survey.name, survey.stamp) == ("one.dat", "2024-03-05 10:30")
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    ["[2024-02-01, 2024-01-01]", "[0, 2024-01-01]", "[08:00:00, 09:00:00]", "[2024-01-01T00:00:00Z, 2024-01-02]"],
+)
+def test_times_that_are_no_series_are_refused(wrong, tmp_path):
+    with pytest.raises(InputError, match=r"timelapse\.times"):
+        Case.load(series_file(tmp_path, ["1.dat", "2.dat"], f"[timelapse]\ntimes = {wrong}"))
+
+
+def test_a_result_keeps_names_and_dates_and_xarray_reads_its_times(tmp_path):
+    more = "[timelapse]\ntimes = [2024-01-01, 2024-02-01T07:13:11, 2024-04-01]\n"
+    more += "[solver]\nmax_iterations = 0\nappraise = false"
+    case = Case.load(series_file(tmp_path, ["f1.dat", "f2.dat", "f3.dat"], more))
+    assert case.times == pytest.approx([0, 31.3008, 91], abs=1e-4)
+    save_result(case.invert("ert"), tmp_path / "result.nc")
+    result = load_result(tmp_path / "result.nc")
+    assert result.time.values.tolist() == case.times
+    assert step_labels(result) == Case.from_result(result).step_labels == case.step_labels
+    assert str(step_labels(result.isel(time=[2]))[0]) == "2024-04-01 (f3.dat)"
+    with xr.open_dataset(tmp_path / "result.nc") as plain:
+        assert plain.time.values.tolist() == np.array(case.timelapse.times, dtype="datetime64[ns]").tolist()
+        assert step_labels(plain) == case.step_labels

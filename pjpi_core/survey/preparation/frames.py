@@ -24,6 +24,13 @@ def moved(survey: Survey, shift: tuple[float, ...], *, reverse: bool = False) ->
     return replace(survey, sensors=survey.sensors * scale + offset, ground=ground, line=line, positions=None)
 
 
+def moved_table(table: list[list[float]], x: Floats, by: float, *, reverse: bool) -> list[list[float]]:
+    """A table of topography along a line, moved as sensors at `x` are."""
+    rows = np.array(table, dtype=float)
+    rows[:, 0] = (x.min() + x.max() - rows[:, 0] if reverse else rows[:, 0]) + by
+    return list(rows.round(6).tolist())
+
+
 def on_line_of(survey: Survey, other: Survey) -> Survey:
     """Where both surveys came in map coordinates, measure x along the other one's line."""
     if survey.line is None or other.line is None:

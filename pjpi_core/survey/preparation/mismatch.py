@@ -11,7 +11,7 @@ from pjpi_core.messages import Message, key
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import buried, ground_surface
-from pjpi_core.survey.preparation.frames import moved, overlap, used
+from pjpi_core.survey.preparation.frames import moved, moved_table, overlap, used
 from pjpi_core.survey.preparation.topography import is_on_map
 from pjpi_core.survey.strings import spacing_of
 
@@ -65,15 +65,12 @@ class Mismatch:
         changes = {"shift": tuple((before + self.shift).round(6).tolist()), "reverse": picks.reverse != self.reverse}
         if not self.ground_too:
             return changes
-        table = np.array(picks.topography, dtype=float)
         if len(self.shift) == 3:
-            table[:, :2] += self.shift[:2]
-        elif is_on_map(picks.topography):
+            return changes | {"topography": np.add(picks.topography, [*self.shift[:2], 0]).tolist()}
+        if is_on_map(picks.topography):
             return changes | {"topography_moves": True}
-        else:
-            x = picks.survey.sensors[:, 0] + before[0]
-            table[:, 0] = (x.min() + x.max() - table[:, 0] if self.reverse else table[:, 0]) + self.shift[0]
-        return changes | {"topography": table.round(6).tolist()}
+        x = picks.survey.sensors[:, 0] + before[0]
+        return changes | {"topography": moved_table(picks.topography, x, self.shift[0], reverse=self.reverse)}
 
 
 class _Match(NamedTuple):

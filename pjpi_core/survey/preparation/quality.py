@@ -7,15 +7,20 @@ import numpy as np
 
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.errors import InputError
-from pjpi_core.messages import Message, key, section
+from pjpi_core.messages import Message, joined, key, section
 from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
 from pjpi_core.survey.polarity import upright
-from pjpi_core.survey.preparation.steps import among
+from pjpi_core.survey.preparation.steps import REMOVALS, among
 from pjpi_core.survey.reciprocals import LEAST_PAIRS, fit_reciprocals, reciprocal_errors
 
 ASSUMED_RELATIVE_ERROR = 0.03
 LEAST_FILE_ERROR = 0.005  # instruments report repeatability, which can be far better than any 2D model
+_FILTERS = (
+    *REMOVALS,
+    *("apparent_resistivity_range", "max_geometric_factor", "max_file_error", "max_reciprocal_error"),
+    *("time_range", "offset_range", "apparent_velocity_range"),
+)
 
 
 def filtered(survey: Survey, settings: Section) -> Survey:
@@ -52,8 +57,9 @@ def filtered(survey: Survey, settings: Section) -> Survey:
         survey, left = survey.without(faulty[left], reason), left & ~faulty
     if len(survey) == 0:
         reasons = ", ".join(f"{reason}: {count}" for reason, count in survey.dropped.items())
-        words = "the filters of {title} leave no reading ({reasons}). Widen them."
-        raise InputError(Message("nothing-left", words, title=section(survey.kind), reasons=reasons))
+        used = joined(" or ", [key(f"{survey.kind}.{name}") for name in settings.changed() if name in _FILTERS])
+        words = "the filters of {title} leave no reading ({reasons})." + " Change {used}." * bool(used)
+        raise InputError(Message("nothing-left", words, title=section(survey.kind), reasons=reasons, used=used))
     return survey
 
 

@@ -15,6 +15,8 @@ from pjpi_core.survey.preparation.prepare import prepare_all
 class Shift(param.NumericTuple):
     """x and z, or x, y and z."""
 
+    expected = "two numbers, or in 3D three"
+
     def _validate(self, val: Any) -> None:
         if not (isinstance(val, tuple) and len(val) in (2, 3) and all(is_number(_plain(item)) for item in val)):
             raise ValueError("must be two numbers, [x, z], or in 3D three, [x, y, z]")

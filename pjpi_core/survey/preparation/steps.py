@@ -20,6 +20,7 @@ Sensors = tuple[int, ...]
 """Those of one reading, counted from 1, with 0 for a remote electrode."""
 SENSOR_LISTS = ("remove_sensors", "remove_shots")
 REMOVALS = (*SENSOR_LISTS, "remove_rows", "remove_readings", "remove_readings_by_step")
+_MOSTLY = 0.8
 _SAME_PLACE = 0.25  # of the distance to the next sensor
 
 
@@ -41,6 +42,16 @@ def sensor_numbers(steps: Sequence[Survey]) -> list[Ints]:
                 known = np.vstack([known, step.sensors[new]])
         numbers.append(own + 1)
     return numbers
+
+
+def on_same_sensors(first: Survey, second: Survey) -> bool:
+    """Whether they may be surveys of one array, of which one may lack some sensors."""
+    if first.dimension != second.dimension:
+        return False
+    fewer, more = sorted((np.unique(each.sensors, axis=0) for each in (first, second)), key=len)
+    gaps, nearest = KDTree(more).query(fewer)
+    shared = np.count_nonzero(gaps <= _SAME_PLACE * _room(more)[nearest])
+    return bool(shared >= _MOSTLY * len(fewer) and shared > len(more) / 2)
 
 
 def _room(sensors: np.ndarray) -> np.ndarray:

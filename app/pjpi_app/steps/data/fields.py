@@ -25,6 +25,7 @@ _PLACE = {
     "reverse": Setting("Reverse the line"),
     "distance": Setting("Sensor x is"),
     "topography_distance": Setting("Topography x is"),
+    "topography_moves": Setting("Topography moves with the line"),
 }
 _ROBUST = {"robust": Setting("Robust weighting")}
 GROUPS: dict[str, dict[str, dict[str, Setting]]] = {

@@ -1,21 +1,16 @@
-"""Which readings are inverted, and removing some of them reversibly."""
+"""Which readings are inverted."""
 
-from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from pjpi_app.steps.common.values import assign
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.preparation.prepare import prepare, prepare_all
 
-PLACING_KEYS = ("survey", "shift", "reverse", "topography", "distance", "topography_distance")
-REMOVAL_KEYS = ("remove_sensors", "remove_shots", "remove_rows")
+PLACING_KEYS = ("survey", "shift", "reverse", "topography", "distance", "topography_distance", "topography_moves")
 Outcome = Survey | InputError
-Lists = dict[str, dict[str, list[int]]]
-"""By method, then by one of `REMOVAL_KEYS`."""
 
 
 def outcomes_of(case: Case | None) -> dict[str, Outcome]:
@@ -68,57 +63,3 @@ def _prepare_alone(method: str, settings: Any) -> Outcome:
         return prepare(method, settings)
     except InputError as error:
         return error
-
-
-class Removals:
-    """Edits a case's lists of removed sensors, shots and rows, and remembers how they were."""
-
-    def __init__(self, case: Case) -> None:
-        self.case = case
-        self._history: list[Lists] = []
-
-    @property
-    def lists(self) -> Lists:
-        sections: dict[str, Any] = {method: getattr(self.case, method) for method in METHODS}
-        return {
-            method: {key: list(getattr(section, key)) for key in REMOVAL_KEYS if key in section.param}
-            for method, section in sections.items()
-        }
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._history)
-
-    @property
-    def can_restore(self) -> bool:
-        return any(numbers for lists in self.lists.values() for numbers in lists.values())
-
-    def remove_rows(self, rows: Mapping[str, Iterable[int]]) -> None:
-        """Add data rows, by method, to those that are removed."""
-        self.replace({m: {"remove_rows": sorted({*self.lists[m]["remove_rows"], *rows[m]})} for m in rows})
-
-    def restore_rows(self, rows: Mapping[str, Iterable[int]]) -> None:
-        self.replace({m: {"remove_rows": sorted({*self.lists[m]["remove_rows"]} - {*rows[m]})} for m in rows})
-
-    def restore_all(self) -> None:
-        self.replace({method: {key: [] for key in lists} for method, lists in self.lists.items()})
-
-    def replace(self, changes: Lists) -> None:
-        """Set some of the lists, as one step of `undo`."""
-        before = self.lists
-        if all(before[method] | lists == before[method] for method, lists in changes.items()):
-            return
-        self._history.append(before)  # First, because views look at it as soon as the case changes.
-        try:
-            self._set(changes)
-        except InputError:
-            self.undo()
-            raise
-
-    def undo(self) -> None:
-        if self._history:
-            self._set(self._history.pop())
-
-    def _set(self, changes: Lists) -> None:
-        for method, lists in changes.items():
-            assign(getattr(self.case, method), method, dict(lists))

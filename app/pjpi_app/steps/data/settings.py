@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,14 @@ from pjpi_app.steps.common.form import Field
 from pjpi_app.steps.common.values import assign, format_rows, parse_rows
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.data.fields import GROUPS, LINES_ONLY, Setting, full_ranges, in_space, parse_numbers, scaled
-from pjpi_app.steps.data.quality import Outcome, Removals
+from pjpi_app.steps.data.quality import Outcome
 from pjpi_app.steps.data.reciprocals import reciprocal_graph
 from pjpi_app.widgets import Control, Entry, Text, column
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import SECTIONS
+from pjpi_core.messages import joined
 from pjpi_core.survey.data import Survey
+from pjpi_core.survey.preparation.steps import sensor_numbers, steps_in
 from pjpi_core.survey.reciprocals import fit_reciprocals
 
 ERROR_UNITS = {"ert": ("%", 100.0), "traveltime": ("ms", 1000.0)}
@@ -24,14 +25,14 @@ LISTS = {
     "ert": {"remove_sensors": "Removed electrodes"},
     "traveltime": {"remove_sensors": "Removed stations", "remove_shots": "Removed shots"},
 }
-LIST_HELP = "Numbers such as 3, 7-9. Point at a sensor or a reading in the plots to see them."
+LIST_HELP = "Numbers such as 3, 7-9. Point at a sensor or a reading in the plots (of the first step) to see them."
 
 
 class DataSettings:
     """Its owner calls `show` whenever the case has changed."""
 
-    def __init__(self, owner: View, method: str, removals: Callable[[], Removals]) -> None:
-        self._owner, self.method, self._removals = owner, method, removals
+    def __init__(self, owner: View, method: str) -> None:
+        self._owner, self.method = owner, method
         self._ranges: dict[str, tuple[float, float]] = {}
         self._fitted: Any = None
         self._entries = {key: entry for group in GROUPS[method].values() for key, entry in group.items()}
@@ -70,8 +71,8 @@ class DataSettings:
         for key in self.fields:
             self._show_field(key)
         self._show_lists()
-        source = [PurePath(section.file).name] if section.file else []
-        self._notes.text = "\n".join([*source, *(section.survey if kept is None else kept).notes])
+        shown = kept or getattr(self._owner.state.shown_case, self.method).survey
+        self._notes.text = joined("\n", filter(None, [shown.name, *shown.notes]))
         self._errors.text = ""
         if kept is not None and kept.errors is not None:
             units, factor = ERROR_UNITS[self.method]
@@ -84,6 +85,7 @@ class DataSettings:
         self._suit_dimension()
         self.clear_topography.visible = bool(points)
         self.fields["topography_distance"].body.visible &= bool(points)
+        self.fields["topography_moves"].body.visible = section.is_moved or section.topography_moves
         if self.method == "ert":
             self.fields["water_resistivity"].body.visible = (section.water_level, section.water_resistivity) != (
                 None,
@@ -145,10 +147,10 @@ class DataSettings:
     def _list_typed(self, key: str, text: str) -> None:
         label = self.lists[key].label
         try:
-            numbers, count = parse_numbers(text, label), len(self._section.survey.sensors)
+            numbers, count = parse_numbers(text, label), max(map(max, sensor_numbers(steps_in(self._section))))
             if numbers and numbers[-1] > count:
                 raise InputError(f"{label}: there is no number {numbers[-1]}; the last is {count}.")
-            self._removals().replace({self.method: {key: numbers}})
+            assign(self._section, self.method, {key: numbers})
         finally:
             self._show_lists()
 

@@ -8,6 +8,7 @@ from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Entry, Menu, Text, row
 from pjpi_core.errors import InputError
 from pjpi_core.layered.case import LayeredCase, curve_from
+from pjpi_core.messages import joined, message_of
 
 KINDS = {"ert": "sounding", "traveltime": "refraction"}
 ABOUT = (
@@ -34,8 +35,8 @@ class ToLayers(View):
             try:
                 case.curves |= {KINDS[method]: curve_from(KINDS[method], survey, options, f"No {KINDS[method]} curve")}
             except InputError as error:
-                faults.append(str(error))
+                faults.append(message_of(error))
         if not case.curves:
-            raise InputError("\n".join(faults))
+            raise InputError(joined("\n", faults))
         state.open_case(case, f"{state.case_name}, at x = {options['position']:g} m")
-        state.message = "\n".join(faults)
+        state.message = joined("\n", faults)

@@ -1,59 +1,62 @@
 """The open case's surveys before any run, and their quality control."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pjpi_app.plots.captions import describe_charts
-from pjpi_app.state import PREFERRED_SCHEMES, State
+from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import BoardView
+from pjpi_app.steps.common.surveys import surveyed
 from pjpi_app.steps.common.values import assign
-from pjpi_app.steps.data.fields import in_space
-from pjpi_app.steps.data.quality import PLACING_KEYS, Outcome, Removals, outcomes_of, placed_surveys
+from pjpi_app.steps.data.quality import PLACING_KEYS, Outcome, outcomes_of, placed_surveys
 from pjpi_app.steps.data.settings import DataSettings
 from pjpi_app.steps.data.tiles import DataTiles
 from pjpi_app.steps.data.to_layers import ToLayers
 from pjpi_app.steps.data.volume_tiles import VolumeTiles
-from pjpi_app.widgets import Choice, Text, column, row
+from pjpi_app.widgets import Button, Choice, Text, column, row
 from pjpi_app.wording import METHOD_TITLES
+from pjpi_core.messages import joined, message_of
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.preparation.mismatch import Mismatch, frame_mismatch
+from pjpi_core.survey.preparation.mismatch import Mismatch, case_mismatch
+from pjpi_core.survey.preparation.steps import REMOVALS, Removed, among
 
 KEY = (
     "● electrode   ▽ seismic station   grey marks: left out   grey area: untrusted   green area: trusted\n"
     "Click a reading or drag a box to select; Shift adds. Ctrl and the wheel zoom; Alt and a drag pan."
 )
 KEY_IN_3D = KEY.replace("grey area: untrusted   green area: trusted", "orange: the readings on show")
-EVERY_STEP = " Settings act on every time step. A removed reading takes the same row out of every step's file."
+EVERY_STEP = " Settings, removed sensors and removed shots act on every time step."
 
 
 class DataView(BoardView):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self.tiles: DataTiles | None = None
-        self.settings = {method: DataSettings(self, method, self.removals) for method in METHODS}
+        self.settings = {method: DataSettings(self, method) for method in METHODS}
         self.selection: dict[str, set[int]] = {}
         """The data rows that are marked, by method."""
-        self._removals: Removals | None = None
         self._kept: dict[str, Survey] = {}
         self._mismatch: Mismatch | None = None
         self._placing: Any = None
         self.board.on_gesture = self._mark
         self._key, self._about = Text(css="caption"), Text(css="caption")
         self.counts = Text(css="data-counts")
-        actions = {
-            "Remove selected": lambda: self.removals().remove_rows(self._take_selection()),
+        actions: dict[str, Callable[[], None]] = {
+            "Remove selected": partial(self._change_readings, remove=True),
             "Remove their shots": self._remove_shots,
-            "Restore selected": lambda: self.removals().restore_rows(self._take_selection()),
-            "Undo": lambda: self.removals().undo(),
-            "Restore all": lambda: self.removals().restore_all(),
+            "Restore selected": partial(self._change_readings, remove=False),
+            "Restore all": self._restore_all,
         }
-        self.buttons = {label: self.button(label, action) for label, action in actions.items()}
+        self.buttons = {label: Button(label, self.action(action, label)) for label, action in actions.items()}
+        self.scope = Choice("Readings", options={"In this step": False, "In all steps": True}, value=False)
         self._selected = Text(css="caption data-selected grow")
         self.to_layers = self.part(ToLayers(state))
         menus = (self.panels.body, self.to_layers.body, self.colours.body)
-        self._tools = row(*self.buttons.values(), self._selected, *menus, css="wrap")
+        self._tools = row(*self.buttons.values(), self.scope, self._selected, *menus, css="wrap")
         self._frames = Text(css="data-frames grow")
         self.shift = self.button("Apply the shift", self._shift, css="primary")
         self.keep = self.button(
@@ -67,13 +70,7 @@ class DataView(BoardView):
             column(self.counts, self.method, *panels, self._about, css="side"),
             css="page",
         )
-        self.follow(self._refresh, "case", "edited", "time_step", "colours", "panel")
-
-    def removals(self) -> Removals:
-        """Those of the open case."""
-        if self._removals is None or self._removals.case is not self.state.case:
-            self._removals = Removals(self.state.case)
-        return self._removals
+        self.follow(self._refresh)
 
     def _show_method(self) -> None:
         for method, settings in self.settings.items():
@@ -86,37 +83,50 @@ class DataView(BoardView):
             self.selection = {method: rows for method, rows in marked.items() if rows}
             self._draw()
 
-    def _take_selection(self) -> dict[str, set[int]]:
-        rows, self.selection = self.selection, {}
-        self._draw()
-        return rows
+    @property
+    def _step(self) -> int:
+        """That of the case on show."""
+        return min(self.state.case_step, *(len(data.later) for data in surveyed(self.state).values()))
+
+    def _change_readings(self, *, remove: bool) -> None:
+        """Of a single survey, rows are removed, so that one of two equal readings can stay."""
+        selection, self.selection = self.selection, {}
+        for method, rows in selection.items():
+            data = getattr(self.state.case, method)
+            if not data.later and (remove or not (data.remove_readings or data.remove_readings_by_step)):
+                values = {"remove_rows": sorted({*data.remove_rows, *rows} if remove else {*data.remove_rows} - rows)}
+            else:
+                removed = Removed(data)
+                (removed.remove if remove else removed.restore)(self._step, rows, everywhere=self.scope.value)
+                values = removed.values()
+            assign(data, method, values)
 
     def _remove_shots(self) -> None:
-        if self.tiles and (rows := self._take_selection().get("traveltime")):
-            picks, removals = self.tiles.surveys["traveltime"], self.removals()
-            shots = (picks.indices[np.isin(picks.rows, list(rows)), 0] + 1).tolist()
-            earlier = removals.lists["traveltime"]["remove_shots"]
-            removals.replace({"traveltime": {"remove_shots": sorted({*earlier, *shots})}})
+        data, selection, self.selection = self.state.case.traveltime, self.selection, {}
+        shots = {shot for shot, _ in Removed(data).at(self._step, selection.get("traveltime", ()))}
+        assign(data, "traveltime", {"remove_shots": sorted({*data.remove_shots, *shots})})
+
+    def _restore_all(self) -> None:
+        for data in surveyed(self.state).values():
+            data.param.update({name: [] for name in REMOVALS if name in data.param})
 
     def _shift(self) -> None:
+        state = self.state
         if self._mismatch:
-            settings = self.state.case.traveltime
-            before = in_space(settings.shift) if self.state.volume else settings.shift
-            shift = tuple(round(old + more, 6) for old, more in zip(before, self._mismatch.shift, strict=True))
-            self.state.message = ""
-            assign(settings, "traveltime", {"shift": shift, "reverse": settings.reverse != self._mismatch.reverse})
-            if self.state.scheme in ("ert", "tt"):  # All that could run while the surveys were apart.
-                self.state.scheme = next(
-                    (s for s in PREFERRED_SCHEMES if not self.state.obstacle(s)), self.state.scheme
-                )
+            with state.editing(self.shift.label):
+                assign(state.case.traveltime, "traveltime", self._mismatch.repair(state.case.traveltime))
+            state.message = ""
+            if state.scheme in ("ert", "tt"):  # All that could run while the surveys were apart.
+                state.scheme = next((s for s in state.case.preferred_schemes if not state.obstacle(s)), state.scheme)
 
     def _refresh(self) -> None:
         case = self.state.shown_case
-        outcomes = outcomes_of(case)
+        outcomes = self.state.of_case(("outcomes", self.state.case_step), partial(outcomes_of, case))
         self._kept = {method: outcome for method, outcome in outcomes.items() if isinstance(outcome, Survey)}
         placing = [[getattr(getattr(case, method), key) for key in PLACING_KEYS] for method in outcomes]
         if placing != self._placing:
             self._placing, self.tiles, self.selection = placing, _tiles_of(placed_surveys(case)), {}
+        self.scope.visible = case is not self.state.case
         panel, volume = self.panels.choose(self.tiles.panels if self.tiles else []), self.state.volume
         if self.tiles:
             self.tiles.choose(panel)
@@ -127,12 +137,16 @@ class DataView(BoardView):
         )
         self._tools.visible = self.tiles is not None
         self.buttons["Remove their shots"].visible = "traveltime" in outcomes
-        self.counts.text = "\n".join(_count(method, outcome) for method, outcome in outcomes.items())
+        self.counts.text = joined("\n", (_count(method, outcome) for method, outcome in outcomes.items()))
         self.method.offer({METHOD_TITLES[method]: method for method in outcomes}, self.method.value)
         self._show_method()
         for method, outcome in outcomes.items():
             self.settings[method].show(self.tiles.surveys.get(method) if self.tiles else None, outcome)
-        self._mismatch = None if case is None or case.traveltime.aligned else frame_mismatch(self._kept)
+        self._mismatch = (
+            None
+            if case is None or case.traveltime.aligned
+            else self.state.of_case(("mismatch", self.state.case_step), partial(case_mismatch, case, self._kept))
+        )
         self._warning.visible = self._mismatch is not None
         if self._mismatch:
             self._frames.text = self._mismatch.in_words
@@ -143,20 +157,23 @@ class DataView(BoardView):
         if self.tiles is None:
             self.say("No data to show. Drop your files under Start.")
             return
-        scales, rows, removals = self.new_scales(), self.selection, self.removals()
+        scales, rows = self.new_scales(), self.selection
         self.draw([self.tiles.column(self.state.case, self._kept, rows, scales)], scales, self.tiles.frame)
         count = sum(map(len, rows.values()))
         self._selected.text = f"{count:,} selected" if count else " "
-        lists = removals.lists
         possible = {
             "Remove selected": count > 0,
             "Remove their shots": "traveltime" in rows,
-            "Restore selected": any(rows[method].intersection(lists[method]["remove_rows"]) for method in rows),
-            "Undo": removals.can_undo,
-            "Restore all": removals.can_restore,
+            "Restore selected": any(map(self._has_removed, rows)),
+            "Restore all": any(getattr(data, name, []) for data in surveyed(self.state).values() for name in REMOVALS),
         }
         for label, button in self.buttons.items():
             button.disabled = not possible[label]
+
+    def _has_removed(self, method: str) -> bool:
+        data = getattr(self.state.shown_case, method)
+        removed = np.isin(data.survey.rows, data.remove_rows) | among(data.survey, data.remove_readings)
+        return bool(self.selection[method].intersection(data.survey.rows[removed].tolist()))
 
 
 def _tiles_of(surveys: dict[str, Survey]) -> DataTiles | None:
@@ -167,7 +184,7 @@ def _tiles_of(surveys: dict[str, Survey]) -> DataTiles | None:
 
 def _count(method: str, outcome: Outcome) -> str:
     if not isinstance(outcome, Survey):
-        return f"{METHOD_TITLES[method]}: {outcome}"
+        return message_of(outcome.within(METHOD_TITLES[method]))
     total, readings = len(outcome) + sum(outcome.dropped.values()), "readings" if method == "ert" else "picks"
     dropped = (f"    {count:,} dropped: {reason}" for reason, count in outcome.dropped.items())
     return "\n".join(

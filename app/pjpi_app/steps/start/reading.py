@@ -1,13 +1,13 @@
 """Telling how an uploaded file is to be read: what it holds, its columns and the reading options."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from pjpi_app.state import State
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.start.field_file import READINGS, SENSORS, FieldFile
-from pjpi_app.steps.start.field_files import FieldFiles
+from pjpi_app.steps.start.field_file import READINGS, FieldFile
+from pjpi_app.steps.start.uploads import Uploads
 from pjpi_app.widgets import Entry, Select, Text, card, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.methods import METHODS
@@ -39,19 +39,20 @@ CURVE_USES = {"A dispersion curve": "dispersion", "First arrivals by offset": "r
 
 
 class ReadingView(View):
-    """`done` gets the report of each thing that is done here."""
+    for_layers = None
 
-    def __init__(self, state: State, files: FieldFiles, done: Callable[[list[str]], None], **params: Any) -> None:
+    def __init__(self, state: State, uploads: Uploads, **params: Any) -> None:
         super().__init__(state, **params)
-        self._files, self._done = files, done
+        self._uploads = uploads
         self._file: FieldFile | None = None
+        self._held: list[FieldFile] = []
         self.roles: list[Select] = []
-        self.chooser = Select("File", self._show)
-        self.use = Select("This file holds", lambda use: self._show_use())
+        self.chooser = Select("File", self.action(lambda name: None))
+        self.use = Select("This file holds", self.action(lambda use: None))
         self.options = {key: _option_box(key) for key in OPTIONS}
-        self.apply = self.button("Read again", self._read, css="primary")
-        self.discard = self.button("Discard file", self._discard)
-        self._uses: dict[str, Callable[[], list[str]]] = {}
+        self.apply = self.button("Read again", lambda: self._uses[self.use.value](), css="primary")
+        self.discard = self.button("Discard file", lambda: uploads.discard(self._file) if self._file else None)
+        self._uses: dict[str, Callable[[], None]] = {}
         self._status = Text(css="reading-status")
         self._columns = row(css="wrap top")
         self.column = Entry("Column", placeholder="name or number", help="One of several soundings.", css="fixed")
@@ -65,68 +66,64 @@ class ReadingView(View):
             self._details,
             self._of_curves,
         )
-        self.follow(self.refresh, "case")
+        self.follow(self._draw)
 
-    def refresh(self) -> None:
-        files = self._files.current
+    def _draw(self) -> None:
+        uploads, files = self._uploads, {file.name: file for file in self._uploads.files}
         self.body.visible = bool(files)
+        held, before = list(uploads.inbox.held.values()), self._held
+        self._held = held
         if not files:
             self._file = None
             return
-        stay = self._file if self._file in files and (self._file.problem or not self._files.held) else None
-        self._show(stay or files[0])
-
-    def turn_to(self, names: Collection[str]) -> None:
-        """Show the first of these files that is held back, if any is."""
-        if file := next((file for file in self._files.held if file.name in names), None):
-            self._show(file)
-
-    def _show(self, file: FieldFile) -> None:
-        self._file, files = file, self._files
-        owners = [other for other in files.current if other is not file and other.use == READINGS]
+        # The first file with a new problem is shown; once that is settled, the next.
+        settled = self._file in before and self._file not in held
+        turn = [file.name for file in held if settled or file not in before]
+        wanted = self.chooser.value if not turn or self.chooser.value in turn else turn[0]
+        file = files[self.chooser.offer({name: name for name in files}, wanted)]
+        owners = [other for other in files.values() if other is not file and other.use == READINGS and not other.points]
         self._uses = {
-            "Readings": lambda: files.read_again(file, self._options()),
+            "Readings": lambda: uploads.read_again(file, READINGS, self._options()),
             **{words: partial(self._read_curve, file, kind) for words, kind in CURVE_USES.items()},
-            **{words: partial(files.use_as_topography, file, methods) for words, methods in TOPOGRAPHIES.items()},
-            **{f"Sensors of {owner.name}": partial(files.use_as_sensors, file, owner) for owner in owners},
+            **{words: partial(uploads.use_as_topography, file, methods) for words, methods in TOPOGRAPHIES.items()},
+            **{f"Sensors of {owner.name}": partial(uploads.use_as_sensors, file, owner) for owner in owners},
         }
+        if file != self._file:  # Otherwise what was half filled in stays.
+            self._file = file
+            self._fill(file, owners)
+        self.use.offer({words: words for words in self._uses}, self.use.value)
+        self._details.visible = self.use.value == "Readings"
+        self._of_curves.visible, self.column.visible = self.use.value in CURVE_USES, self.use.value == "A sounding"
+        self._status.text = file.problem or "In use. If it was misread, correct that here and read it again."
+
+    def _fill(self, file: FieldFile, owners: list[FieldFile]) -> None:
+        uses = [
+            *(words for words, kind in CURVE_USES.items() if kind == file.use),
+            *(f"Sensors of {owner.name}" for owner in owners if owner.sensors == file),
+            *(words for words, methods in TOPOGRAPHIES.items() if methods == file.methods),
+        ]
+        self.use.value = uses[0] if uses else "Readings"
         self.column.value, self.decimal.value = str(file.options.get("column", "")), file.options.get("decimal")
-        if file.use in CURVE_USES.values():
-            use = next(words for words, kind in CURVE_USES.items() if kind == file.use)
-        elif file.use == SENSORS:
-            use = next((f"Sensors of {owner.name}" for owner in owners if owner.sensors is file), "Readings")
-        else:
-            use = next((words for words, methods in TOPOGRAPHIES.items() if methods == file.methods), "Readings")
-        self.chooser.offer({other.name: other for other in files.current}, file)
-        self.use.offer({words: words for words in self._uses}, use)
-        self._show_use()
         for key, box in self.options.items():
             value = file.options.get(key)
             box.value = value if key in CHOICES else "" if value is None else str(value)
-        self._status.text = str(file.problem or "In use. If it was misread, correct that here and read it again.")
-        if file.problem is not None and file.problem is file.table:
-            self._status.text = f"Say what each column of {file.name} holds, then read it again."
         self._show_columns(file)
 
-    def _show_use(self) -> None:
-        self._details.visible = self.use.value == "Readings"
-        self._of_curves.visible, self.column.visible = self.use.value in CURVE_USES, self.use.value == "A sounding"
-
-    def _read_curve(self, file: FieldFile, kind: str) -> list[str]:
+    def _read_curve(self, file: FieldFile, kind: str) -> None:
         column = self.column.value.strip() if kind == "sounding" else ""
         options = {"decimal": self.decimal.value, "column": int(column) if column.isdecimal() else column}
-        return self._files.use_as_curve(file, kind, {key: value for key, value in options.items() if value})
+        self._uploads.read_again(file, kind, {key: value for key, value in options.items() if value})
 
     def _show_columns(self, file: FieldFile) -> None:
         self.roles, self._columns.children = [], []
         if (table := file.table) is None:
             return
-        roles = {UNUSED: None} | {f"{role}: {description}": role for role, description in table.roles.items()}
-        chosen = {number: role for role, number in file.options.get("columns", table.guess).items()}
+        roles = {UNUSED: None} | {f"{role}: {description}": role for role, description in table["roles"].items()}
+        chosen = {number: role for role, number in file.options.get("columns", table["guess"]).items()}
         columns = []
-        for number, name in enumerate(table.header[:MOST_COLUMNS], start=1):
+        for number, name in enumerate(table["header"][:MOST_COLUMNS], start=1):
             self.roles.append(Select(f"Column {number}", options=roles, value=chosen.get(number)))
-            cells = [line[number - 1][:20] if number <= len(line) else "" for line in table.preview[:PREVIEW_ROWS]]
+            cells = [line[number - 1][:20] if number <= len(line) else "" for line in table["preview"][:PREVIEW_ROWS]]
             preview = (Text(name[:40], css="strong"), Text("\n".join(cells), css="caption"))
             columns.append(column(self.roles[-1], *preview, css="fixed tight"))
         self._columns.children = columns
@@ -144,18 +141,6 @@ class ReadingView(View):
             if select.value is not None and (first := columns.setdefault(select.value, number)) != number:
                 raise InputError(f"Columns {first} and {number} are both '{select.value}'. Change one of them.")
         return options | ({"columns": columns} if columns else {})
-
-    def _read(self) -> None:
-        self.state.message = ""
-        file = self._file
-        report = self._uses[self.use.value]()
-        self._file = file  # The change of case may have moved the view on to another.
-        self._done(report)
-
-    def _discard(self) -> None:
-        if self._file:
-            self.state.message = ""
-            self._done(self._files.discard(self._file))
 
 
 def _option_box(key: str) -> Any:
