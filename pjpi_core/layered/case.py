@@ -16,6 +16,8 @@ from pjpi_core.layered.reading import read_curve
 from pjpi_core.layered.run import LayeredStep, steps
 from pjpi_core.layered.settings import Layers, Source
 from pjpi_core.layered.stored import curves_dataset, curves_of
+from pjpi_core.messages import Message, joined, key, section
+from pjpi_core.messages import scheme as scheme_name
 from pjpi_core.results.layer_tables import write_layered_case
 from pjpi_core.results.layers import is_layered
 from pjpi_core.settings import toml
@@ -94,8 +96,8 @@ class LayeredCase(Study):
         source : str, pathlib.Path, bytes or Survey
             The path of the file, or its content; with `position`, also a survey.
         **options
-            The keys of the curve's section: `error` (a fraction), `column`, `decimal`, and for a 2D survey `position`
-            and `width` in m.
+            The keys of the curve's section: `error` (a fraction), `remove_points`, `column`, `first_mode`, `decimal`,
+            and for a 2D survey `position` and `width` in m.
         """
         if kind not in CURVES:
             raise InputError(f"unknown kind of curve '{kind}'. {suggestion(kind, CURVES)}")
@@ -103,7 +105,9 @@ class LayeredCase(Study):
 
     def _check(self, scheme: str) -> None:
         if scheme not in LAYERED_SCHEMES:
-            raise InputError(f"a layered case has no scheme '{scheme}'. Choose from: {', '.join(LAYERED_SCHEMES)}.")
+            template = "a layered case has no scheme {given}. Choose from: {own}."
+            own = joined(", ", map(scheme_name, LAYERED_SCHEMES))
+            raise InputError(Message("unknown-scheme", template, given=scheme_name(scheme), own=own))
         if not self.curves:
             raise InputError("the case has no curve. Add a dispersion curve, first arrivals or a sounding.")
         self.layers.check()
@@ -121,18 +125,21 @@ def load(case: LayeredCase, path: Path, fetch: Callable[[str], bytes] | None = N
     try:
         tables = read_tables(path, fetch)
         for title in set(tables) - {*CURVES, "layers"}:
-            raise InputError(f"a layered case has no section [{title}]. {suggestion(title, [*CURVES, 'layers'])}")
+            template, hint = "a layered case has no section {title}. {hint}", suggestion(title, [*CURVES, "layers"])
+            raise InputError(Message("unknown-section", template, title=section(title), hint=hint))
         case.layers = from_table(Layers, "layers", tables.pop("layers", {}))
         if not tables:
-            raise InputError("names no curve. Add [dispersion], [refraction] or [sounding] with the key 'file'.")
+            template = "names no curve. Add one of {sections}, with the key 'file'."
+            raise InputError(Message("no-curve", template, sections=joined(", ", map(section, CURVES))))
         for kind, table in tables.items():
             if not isinstance(table, dict) or not isinstance(name := table.pop("file", None), str):
-                raise InputError(f"[{kind}] needs the key 'file', with the curve's path in quotes.")
+                template = "{title} needs the key 'file', with the curve's path in quotes."
+                raise InputError(Message("no-file", template, title=section(kind)))
             curve = curve_from(kind, fetch(name), table, name) if fetch else curve_from(kind, path.parent / name, table)
             case.curves = case.curves | {kind: curve}
         case.check()
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise error.within(path) from error
     return case
 
 
@@ -140,14 +147,18 @@ def curve_from(
     kind: str, source: str | Path | bytes | Survey, table: Mapping[str, Any], name: str | None = None
 ) -> Curve:
     options: Any = from_table(Source, kind, table)
-    if options.column is not None and (kind != "sounding" or options.position is not None):
-        raise InputError(f"{kind}.column is only for a table of several soundings. Remove it.")
+    for name_of_key, own in (("column", "sounding"), ("first_mode", "dispersion")):
+        if getattr(options, name_of_key) is not None and (kind != own or options.position is not None):
+            template = "{setting} is only for a table that holds a {own} curve. Remove it."
+            raise InputError(Message("not-for-this-curve", template, setting=key(f"{kind}.{name_of_key}"), own=own))
     if options.position is not None:
         name = name or (str(source) if isinstance(source, str | Path) else "the survey")
         survey = source if isinstance(source, Survey) else read_survey(source, name=name, decimal=options.decimal)
         curve = curve_at(survey, kind, options.position, options.width, name)
     elif options.width is not None or isinstance(source, Survey):
-        raise InputError(f"a curve from a 2D survey needs {kind}.position, the x at which it is taken.")
+        template = "a curve from a 2D survey needs {position}, the x at which it is taken."
+        raise InputError(Message("no-position", template, position=key(f"{kind}.position")))
     else:
-        curve = read_curve(source, kind, name=name, column=options.column, decimal=options.decimal)
-    return replace(curve, error=options.error)
+        reading = {each: getattr(options, each) for each in ("column", "decimal", "first_mode")}
+        curve = read_curve(source, kind, name=name, **reading)
+    return replace(curve, error=options.error).with_removed(options.remove_points)

@@ -17,6 +17,7 @@ Model = dict[str, Floats]
 """By name, one value per layer in SI units; `thickness` has none for the half-space, and `shift` one per segment."""
 ASSUMED_ERROR = 0.03
 FEWEST_READINGS = 3
+_MOST_SEGMENTS = 30
 _AS_TYPED = 1e-3  # four digits name a point
 
 
@@ -153,6 +154,18 @@ class Dispersion(Curve):
     def place(self, row: int) -> str:
         return f"{self.abscissa[row]:.4g} Hz" + f" of mode {self.mode[row]}" * bool(self.mode.any())
 
+    @property
+    def lacks_fundamental(self) -> Message | None:
+        template = (
+            "No point is on the fundamental mode, which is mode 0, and higher modes alone fit many grounds. If the "
+            "file calls the fundamental mode 1, set {first} to 1."
+        )
+        return Message("no-fundamental", template, first=key("dispersion.first_mode")) if self.mode.min() else None
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*super().remarks, *filter(None, [self.used.lacks_fundamental])]
+
     def guided(self, model: Model) -> Floats:
         return rayleigh_velocity(self.abscissa, self.mode, *(model[name] for name in _ELASTIC))
 
@@ -205,15 +218,10 @@ class Sounding(Curve):
         return np.unique(self.mn2, return_inverse=True)[1]
 
     @cached_property
-    def jump(self) -> float:
-        """The root mean square of the logarithmic steps where segments overlap, less what the errors explain."""
-        order = np.lexsort((self.mn2, self.abscissa))
-        overlap = (np.diff(self.abscissa[order]) == 0) & (np.diff(self.mn2[order]) > 0)
-        if not overlap.any() or self.segment.max() >= len(self) / 2:
-            return 0.0
-        noise = (self.errors / self.values)[order] ** 2
-        excess = np.diff(np.log(self.values[order])) ** 2 - noise[1:] - noise[:-1]
-        return float(np.sqrt(max(excess[overlap].mean(), 0)))
+    def segments(self) -> int:
+        """How many there are; 1 if MN changes with most spacings, as in a Wenner array, so that no step could show."""
+        count, spacings = self.segment.max() + 1, len(np.unique(self._points[:, :2], axis=0))
+        return int(count) if count <= min(spacings / 2, _MOST_SEGMENTS) else 1
 
     @cached_property
     def _arrays(self) -> SymmetricArrays:

@@ -18,14 +18,16 @@ _WEAK = np.log(10)  # the standard deviation of a logarithm about its reference
 _USUAL_VP_OVER_VS, _FIRMLY, _LOOSELY = 2.5, 0.15, 0.7
 _LEAST_VP_OVER_VS, _ITS_TOLERANCE = 2**0.5, 0.01  # for a Poisson's ratio of 0
 _STEEPEST = 8.0  # of a log reading by a log unknown; more is a root that has jumped to another mode
-_SHIFTS = (0.1, 10.0)
+_SHIFTS = (0.01, 100.0)
+ANY_OFFSET, _NO_OFFSET = 0.2, 1e-6  # standard deviations of the logarithm of a segment's factor
 _LOOSEST_SOIL = 1600.0  # kg/m³
 
 
 class Problem:
     """Each unknown is a logarithm, scaled to run from 0 to 1 between its bounds.
 
-    `saturated` lists the layers, from 1, that share a porosity; None leaves out all physical coupling.
+    `saturated` lists the layers, from 1, that share a porosity; None leaves out all physical coupling. `offsets` has
+    the standard deviation of each segment's offset in the sounding; None lets each have any.
     """
 
     def __init__(
@@ -35,6 +37,7 @@ class Problem:
         reference: Model,
         saturated: Sequence[int] | None = None,
         slack: float = 1.0,
+        offsets: Floats | None = None,
     ) -> None:
         self.curves, self.layers, self.saturated, self._slack = curves, layers, saturated, slack
         self.count, self.wet = len(reference["thickness"]) + 1, np.array(saturated or [], dtype=int) - 1
@@ -49,11 +52,10 @@ class Problem:
             self.reference["porosity"] = np.full(len(saturated), 0.35) if given is None else given
             if "vp" in self.seen:
                 self.reference["vs"] = reference["vs"]
-        self._jump = next((curve.jump for curve in curves if isinstance(curve, Sounding)), 0.0) * layers.shift_segments
         for curve in curves:
-            if isinstance(curve, Sounding) and self._jump:
-                self.reference["shift"] = np.ones(curve.segment.max() + 1)
-        self._ratio_spread = _FIRMLY
+            if isinstance(curve, Sounding) and curve.segments > 1 and layers.shift_segments:
+                self.reference["shift"] = np.ones(curve.segments)
+        self._ratio_spread, self.offsets = _FIRMLY, offsets
         self._lay_out()
 
     def _lay_out(self) -> None:
@@ -61,21 +63,31 @@ class Problem:
         for name, values in self.reference.items():
             self._places[name], first = slice(first, first + len(values)), first + len(values)
             numbers = self.wet + 1 if name == "porosity" else np.arange(1, len(values) + 1)
-            shifted = name == "shift"
-            limits.append(np.tile(_SHIFTS, (len(values), 1)) if shifted else self.layers.limits(name, len(values)))
-            # The longest MN averages most over the ground near the surface, so its segment stays.
-            free.append(~np.isin(numbers, [len(values)] if shifted else self.layers.held.get(name, [])))
+            size = len(values)
+            limits.append(np.tile(_SHIFTS, (size, 1)) if name == "shift" else self.layers.limits(name, size))
+            free.append(~np.isin(numbers, self.layers.held.get(name, [])))
         self._free, self._logs = np.concatenate(free), np.log(np.concatenate(list(self.reference.values())))
         self.names = np.repeat(list(self.reference), [len(each) for each in self.reference.values()])[self._free]
         self._lower, upper = np.log(np.vstack(limits))[self._free].T
         self.spans = upper - self._lower
-        self._pull = self.spans / np.where(self.names == "shift", self._jump, _WEAK)
         self._rest = (self._logs[self._free] - self._lower) / self.spans
 
+    @property
+    def _pull(self) -> Floats:
+        spreads = np.where(self.names == "shift", ANY_OFFSET, _WEAK)
+        if self.offsets is not None:
+            spreads[self.names == "shift"] = np.maximum(self.offsets, _NO_OFFSET)
+        return self.spans / spreads
+
+    @property
+    def unknowns(self) -> int:
+        """How many the layers have."""
+        return int(np.count_nonzero(self.names != "shift"))
+
     def loosened(self) -> "Problem":
-        """For intervals, which must allow for any Vp over Vs that the ground may have."""
+        """For intervals, which must allow for any Vp over Vs that the ground may have, and for any offsets."""
         twin = copy(self)
-        twin._ratio_spread = _LOOSELY
+        twin._ratio_spread, twin.offsets = _LOOSELY, None
         return twin
 
     def vector(self, model: Model) -> Floats:
@@ -192,6 +204,11 @@ class Fit:
             own, rest = rest[: len(curve)], rest[len(curve) :]
             found[curve.kind] = float(own @ own) / len(curve)
         return found
+
+    @property
+    def scale(self) -> float:
+        """Of the variances: errors that the fit shows to be too small are raised."""
+        return max(self.mean_chi2, 1.0)
 
     @property
     def mean_chi2(self) -> float:

@@ -9,10 +9,11 @@ import xarray as xr
 
 from pjpi_core.appraisal.findings import Finding, verdict_of
 from pjpi_core.arrays import Floats
-from pjpi_core.layered.appraisal import Estimate, estimates, findings, remarks
+from pjpi_core.layered.appraisal import Estimate, estimates
 from pjpi_core.layered.curves import Curve, Model
 from pjpi_core.layered.search import Found
 from pjpi_core.layered.stored import curves_dataset
+from pjpi_core.layered.verdict import findings, remarks
 from pjpi_core.results.dataset import FORMAT_VERSION
 from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES
 

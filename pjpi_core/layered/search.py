@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.layered.curves import Curve, Model, Sounding
 from pjpi_core.layered.problem import Fit, Problem
+from pjpi_core.layered.segments import weighed_offsets
 from pjpi_core.layered.settings import Layers
 from pjpi_core.layered.starts import boundaries, read_off, reference_model, with_given
+from pjpi_core.messages import Message, key
 from pjpi_core.rock.granular import poisson_ratio
 from pjpi_core.solver.marquardt import descend
 
@@ -38,10 +41,11 @@ class Found:
 
 
 def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Generator[Progress, None, Found]:
+    offsets = yield from _find_offsets(curves, layers)
     found, count = Found([]), layers.stated_count()
     if count is None:
-        count = yield from _suggest_count(curves, layers, found)
-    rough = yield from _from_starts(curves, layers, count, start_count(curves, layers))
+        count = yield from _suggest_count(curves, layers, offsets, found)
+    rough = yield from _from_starts(curves, layers, offsets, count, start_count(curves, layers))
     ends = []
     for fit in _distinct(sorted([*rough, *found.fits], key=lambda fit: fit.objective))[:_FINALISTS]:
         ends.append((yield from _descend("Refining", fit.problem, fit.model, _FINE)))
@@ -51,13 +55,27 @@ def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Genera
         reference, ends = reference_model(curves, layers, count), []
         for fit in _distinct(found.fits):
             for slack, effort in ((_FIRST_SLACK, _ROUGH), (1.0, _FINE)):
-                problem = Problem(curves, layers, reference, saturated, slack)
+                problem = Problem(curves, layers, reference, saturated, slack, offsets)
                 fit = yield from _descend("Coupling", problem, fit.model, effort)
             ends.append(fit)
         found.fits = sorted(ends, key=lambda fit: fit.objective)
     if not np.isfinite(found.fits[0].objective):
         raise _no_root()
     return found
+
+
+def _find_offsets(curves: Sequence[Curve], layers: Layers) -> Generator[Progress, None, Floats | None]:
+    """Which segments of the sounding are off, from a fit of it alone in which each of them may be."""
+    soundings = [curve for curve in curves if isinstance(curve, Sounding) and curve.segments > 1]
+    if not (soundings and layers.shift_segments):
+        return None
+    if count := layers.stated_count():
+        starts = min(start_count(soundings, layers), _STARTS_PER_COUNT)
+        fit = yield from _best_of(soundings, layers, None, count, starts)
+    else:
+        yield from _suggest_count(soundings, layers, None, found := Found([]))
+        (fit,) = found.fits
+    return weighed_offsets(fit).sizes
 
 
 def start_count(curves: Sequence[Curve], layers: Layers) -> int:
@@ -81,16 +99,17 @@ def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, floa
 
 
 def _from_starts(
-    curves: Sequence[Curve], layers: Layers, count: int, starts: int
+    curves: Sequence[Curve], layers: Layers, offsets: Floats | None, count: int, starts: int
 ) -> Generator[Progress, None, list[Fit]]:
     reference, random = reference_model(curves, layers, count), np.random.default_rng(count)
-    problem, fits = Problem(curves, layers, reference), []
+    problem, fits = Problem(curves, layers, reference, offsets=offsets), []
     soundings = [curve for curve in curves if isinstance(curve, Sounding)] if len(curves) > 1 else []
     for number in range(starts):
         stage = f"{count} layers, start {number + 1} of {starts}"
         start = read_off(curves, layers, boundaries(curves, count, random), random) if number else reference
         if soundings and number % 3 < 2:  # the others are for boundaries that the sounding does not see
-            electric = (yield from _descend(stage, Problem(soundings, layers, reference), start, _ROUGH)).model
+            alone = Problem(soundings, layers, reference, offsets=offsets)
+            electric = (yield from _descend(stage, alone, start, _ROUGH)).model
             start = read_off(curves, layers, electric["thickness"], random if number else None)
             start = (start if number else with_given(start, layers)) | electric
         fits.append((yield from _descend(stage, problem, start, _ROUGH)))
@@ -100,30 +119,49 @@ def _from_starts(
     return fits
 
 
+def _best_of(
+    curves: Sequence[Curve], layers: Layers, offsets: Floats | None, count: int, starts: int
+) -> Generator[Progress, None, Fit]:
+    best, *_ = yield from _from_starts(curves, layers, offsets, count, starts)
+    return (yield from _descend(f"{count} layers", best.problem, best.model, _FINE))
+
+
 def _no_root() -> InputError:
-    return InputError(
+    template = (
         "no start model has a Rayleigh wave at every frequency, as happens if the half-space is slower than the layers "
-        "above it. Raise the last of layers.vs, or leave the start values and bounds out."
+        "above it. Raise the half-space's value in {vs}, or leave the start values and bounds out."
     )
+    return InputError(Message("no-rayleigh-wave", template, vs=key("layers.vs")))
 
 
-def _suggest_count(curves: Sequence[Curve], layers: Layers, found: Found) -> Generator[Progress, None, int]:
+def _suggest_count(
+    curves: Sequence[Curve], layers: Layers, offsets: Floats | None, found: Found
+) -> Generator[Progress, None, int]:
     """By the Bayesian information criterion, for errors whose common scale is not known."""
-    readings, best = sum(map(len, curves)), np.inf
+    readings = sum(map(len, curves))
     least, chi2_by_count = max(layers.saturated, default=1), {}
     for count in range(least, max(least, _MOST_SUGGESTED) + 1):
-        fits = yield from _from_starts(curves, layers, count, _STARTS_PER_COUNT if count > 1 else 1)
-        fit = yield from _descend(f"{count} layers", fits[0].problem, fits[0].model, _FINE)
+        fit = yield from _best_of(curves, layers, offsets, count, _STARTS_PER_COUNT if count > 1 else 1)
         chi2_by_count[count] = fit.mean_chi2
-        score = readings * np.log(max(fit.mean_chi2, _CLOSE_FIT)) + len(fit.point.x) * np.log(readings)
-        if score < best and (len(fit.point.x) < readings or not found.fits):
-            best, found.fits = score, [fit]
+        if not found.fits or _earns_its_layers(fit, found.fits[0], readings):
+            found.fits = [fit]
         elif count > found.fits[0].problem.count + 1 or found.fits[0].mean_chi2 < 2:
             break
     count = found.fits[0].problem.count
     tried = ", ".join(f"{chi2:.3g} with {number}" for number, chi2 in chi2_by_count.items())
-    found.notes.append(f"The data suggest {count} layers with the half-space (layers.count): χ² is {tried}.")
+    template = "The data suggest {count} layers with the half-space: χ² is {tried}. For another number, set {setting}."
+    found.notes.append(Message("suggested-count", template, count=count, tried=tried, setting=key("layers.count")))
     return count
+
+
+def _earns_its_layers(fit: Fit, simpler: Fit, readings: int) -> bool:
+    """Only the readings that the unknowns leave over tell the scale of the errors, and a sounding has few."""
+    problem, chi2 = fit.problem, np.maximum([simpler.mean_chi2, fit.mean_chi2], _CLOSE_FIT)
+    spare = readings - problem.unknowns - np.count_nonzero(problem.offsets if problem.offsets is not None else [])
+    gain = spare * np.log(chi2[0] / chi2[1])
+    if problem.offsets is None and "shift" in fit.model:  # a layer may do the work of an offset, and the reverse
+        gain += 2 * (weighed_offsets(fit).evidence - weighed_offsets(simpler).evidence)
+    return bool(spare > 0 and gain > (problem.unknowns - simpler.problem.unknowns) * np.log(readings))
 
 
 def _distinct(fits: list[Fit]) -> list[Fit]:
@@ -138,7 +176,8 @@ def _find_saturated(fit: Fit, notes: list[str]) -> list[int]:
     """The layers with the Vp of water-filled sediment, unless their resistivity tells of another porosity."""
     layers, model = fit.problem.layers, fit.model
     if not layers.find_saturated or "refraction" not in fit.chi2:
-        notes.append("No layer is saturated, so there is no porosity. Name them in layers.saturated.")
+        template = "No layer is known to be saturated, so there is no porosity. To get one, set {setting}."
+        notes.append(Message("none-saturated", template, setting=key("layers.saturated")))
         return []
     vp, vs = model["vp"], model.get("vs", model["vp"] / 7)
     wet = (vp > _SATURATED_VP[0]) & (vp < _SATURATED_VP[1]) & (poisson_ratio(vp, vs) > _SATURATED_POISSON)
@@ -149,5 +188,6 @@ def _find_saturated(fit: Fit, notes: list[str]) -> list[int]:
             notes.append(f"Layer {number} has the Vp of saturated ground but not its resistivity, and is not coupled.")
         wet &= ~apart
     saturated = (np.flatnonzero(wet) + 1).tolist()
-    notes.append(f"Saturated by their Vp (layers.saturated): {', '.join(map(str, saturated)) or 'no layers'}.")
+    template, which = "Saturated by their Vp: {which}. For others, set {setting}.", ", ".join(map(str, saturated))
+    notes.append(Message("found-saturated", template, which=which or "no layers", setting=key("layers.saturated")))
     return saturated

@@ -62,6 +62,9 @@ class Source(Section):
     error = positive(None, "Error", "As a fraction of each value, in place of the file's errors.", most=1)
     remove_points = CurvePoints([], label="Removed points", doc="By frequency and mode, offset, or AB/2 and MN/2.")
     column = param.ClassSelector(default=None, class_=(str, int), doc="Of one sounding among several.")
+    first_mode = param.Selector(
+        default=None, objects=[None, 0, 1], doc="The number of the fundamental mode in the file."
+    )
     decimal = param.Selector(default=None, objects=[None, ".", ","])
     position = param.Number(None, allow_None=True, doc="The x at which the curve is taken from a 2D survey.")
     width = positive(None, "Width (m)", "Of the window about that position.")

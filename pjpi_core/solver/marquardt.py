@@ -25,6 +25,10 @@ class Trial:
     def jacobian(self) -> Floats:
         return self.differentiate()
 
+    @property
+    def curvature(self) -> Floats:
+        return self.jacobian.T @ self.jacobian
+
     @cached_property
     def objective(self) -> float:
         """Infinite where a term has no value."""

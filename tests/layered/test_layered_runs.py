@@ -82,7 +82,7 @@ def test_tables_as_people_have_them():
         read_curve(table("AB/2,MN,V (V),I (mA)", AB2, 1 + 0 * AB2, volts, 100 + 0 * AB2), "sounding").values, 80
     )
     several = table("AB/2,MN/2,S1,S2", AB2, AB2 / 5, 10 * AB2, np.where(AB2 < 190, 20 * AB2, np.nan))
-    with pytest.raises(InputError, match="key column"):
+    with pytest.raises(InputError, match=r"sounding\.column"):
         read_curve(several, "sounding")
     second = read_curve(several, "sounding", column="S2")
     assert_allclose(second.values, 20 * AB2[:-1])

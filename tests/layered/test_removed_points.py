@@ -43,7 +43,8 @@ def test_a_result_holds_the_whole_curves_and_which_points_were_removed(tmp_path)
     case, random = case_of(**TRUE), np.random.default_rng(0)
     case.curves = {kind: curve.keeping(random.random(len(curve)) > 0.3) for kind, curve in case.curves.items()}
     export_result(result := case.invert(), tmp_path / "run.nc")
-    for twin in [LayeredCase.from_result(load_result(tmp_path / "run.nc"))]:
+    case.save(tmp_path / "case.toml")
+    for twin in LayeredCase.from_result(load_result(tmp_path / "run.nc")), LayeredCase.load(tmp_path / "case.toml"):
         for kind, curve in case.curves.items():
             assert not curve.kept.all() and twin.curves[kind].remove_points == curve.remove_points
             assert_array_equal(twin.curves[kind].values, curve.values)
