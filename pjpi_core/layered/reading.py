@@ -215,15 +215,16 @@ def _about_waves(remarks: list[Line], grid: Grid, used: list[int], text: list[Li
     return remarks
 
 
-def _modes(table: conversion.Table, grid: Grid, remarks: list[Line], first: int | None) -> Floats:
-    if first is None and (first := int(any(waves.counts_from_one(line.text) for line in remarks))):
+def _modes(table: conversion.Table, grid: Grid, remarks: list[Line], given: int | None) -> Floats:
+    first = int(any(waves.counts_from_one(line.text) for line in remarks)) if given is None else given
+    if first and given is None:
         table.notes.append("A remark says that mode 1 is the fundamental, so the modes are counted from there.")
     table.carry_down("mode")
     if (modes := table.values.get("mode")) is None:
-        modes = np.array(waves.modes_of([row.number for row in grid.rows], remarks, first))
+        modes = np.array(waves.modes_of([row.number for row in grid.rows], remarks, first), dtype=float)
         if (modes > first).any():
             table.notes.append(f"By the remarks, {np.sum(modes > first)} of the rows belong to higher modes.")
-    for row in np.flatnonzero(~np.isin(modes - first, np.arange(_MOST_MODES))):
+    for row in np.flatnonzero(~np.isin(modes - first, np.arange(_MOST_MODES))).tolist():
         raise InputError(
             f"line {grid.rows[row].number}: a mode must be a whole number from {first}, for the fundamental, to "
             f"{first + _MOST_MODES - 1}. Correct it."

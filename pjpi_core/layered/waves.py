@@ -56,7 +56,8 @@ def counts_from_one(text: str) -> bool:
 def modes_of(rows: list[int], remarks: list[Line], first: int) -> list[int]:
     """Of the rows in these lines. A remark holds until the next that names a mode, and `first` is the fundamental."""
     named = {line.number: line.text for line in remarks if modes_in(line.text)}
-    modes, found, fresh, last = [], {first}, True, 0
+    modes: list[int] = []
+    found, fresh, last = {first}, True, 0
     for number in sorted({*rows, *named}):
         if number in named:
             # Such a heading stands over its own rows, whatever the title of the file has said.
