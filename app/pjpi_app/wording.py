@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pjpi_core.messages import Message, Name, key
+from pjpi_core.messages import Message, Name, key, section
 
 METHOD_TITLES = {"ert": "ERT", "traveltime": "Traveltime"}
 SECTION_TITLES = METHOD_TITLES | {
@@ -21,12 +21,6 @@ SECTION_TITLES = METHOD_TITLES | {
     "tracer": "Tracer law",
 }
 _SHARING_LABELS = (*METHOD_TITLES, "bounds", "start", "step_limits", "points", "dispersion", "refraction", "sounding")
-
-
-def warnings_of(result: Any) -> list[Message]:
-    from pjpi_core.results import verdict
-
-    return verdict.warnings_of(result)
 
 
 def format_chi2(value: float) -> str:
@@ -53,7 +47,11 @@ def page_name(name: Name) -> str:
 
         return f"“{ALL_SCHEMES[name.name].title}”" if name.name in ALL_SCHEMES else str(name)
     title, *path = name.name.split(".")
-    if name.kind == "section" or not path:
+    if name.kind == "key" and not path:  # an option for reading a file
+        from pjpi_core.survey.tables.options import OPTION_LABELS
+
+        return f"“{OPTION_LABELS.get(title, _words(title))}”"
+    if not path:
         return f"“{section_title(title)}”"
     match path:
         case ["ranges", constant]:
@@ -70,7 +68,7 @@ def describe_edit(keys: Sequence[str]) -> str:
     """The name of an entry of the history, from the dotted keys that it changed."""
     if len(keys) > 2:
         return f"Change {', '.join(dict.fromkeys(section_title(each.partition('.')[0]) for each in keys))}"
-    return f"Change {' and '.join(page_name(key(each)) for each in keys)}"
+    return f"Change {' and '.join(page_name(key(each) if '.' in each else section(each)) for each in keys)}"
 
 
 def _label(title: str, name: str) -> str:

@@ -51,7 +51,7 @@ def test_a_finished_result_is_shown_and_replayed(case_file, scheme, titles):
 def test_a_hidden_view_catches_up_once_when_it_is_shown(case_file):
     state, calls = State(Case.load(case_file)), []
     view = Workspace(state)
-    view.follow(lambda: calls.append(state.case.weights.tt_weight), "edited")
+    view.follow(lambda: calls.append(state.case.weights.tt_weight))
     view.shown = False
     for weight in (2, 3):
         state.case.weights.tt_weight = weight

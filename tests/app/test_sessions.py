@@ -116,7 +116,7 @@ def test_each_edit_of_layers_is_undone_alone_and_a_drag_as_a_whole():
 def test_a_point_of_a_curve_is_removed_and_brought_back():
     state = State(case_of(**TRUE))
     page = view("Data", state)
-    page.graphs["sounding"].receive({"picked": ["3"]})
+    page.graphs["sounding"].receive({"picked": [list(page.points["sounding"].options)[4]]})
     assert np.flatnonzero(~state.case.curves["sounding"].kept).tolist() == [3]
     assert "AB/2" in state.document.done[-1].label
     page.points["sounding"].enter(3)

@@ -1,10 +1,6 @@
 """A case is of a section, of a volume or of flat layers."""
 
-from pjpi_core.case import study_of
-from pjpi_core.study import Kind, Study
-
-AnyCase = Study
-case_of = study_of
+from pjpi_core.study import Kind
 
 TITLES: dict[Kind, str] = {"section": "Sections", "volume": "3D models", "layers": "flat layers"}
 

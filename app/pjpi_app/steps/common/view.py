@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
@@ -44,7 +43,6 @@ class View(pn.viewable.Viewer):
         """The browser tab that shows this page, on a server."""
         self._drawers: list[Callable[[], None]] = []
         self._drawn_revision: int | None = None
-        self._overdue: dict[Any, None] = {}
         self._seen: dict[str, Any] = {}
         self._fault = self._complaint = ""
         self._whole: View | None = None
@@ -78,7 +76,7 @@ class View(pn.viewable.Viewer):
     def __panel__(self) -> Any:
         return self.layout
 
-    def follow(self, draw: Callable[[], None], *names: str, own: tuple[str, ...] = ()) -> None:
+    def follow(self, draw: Callable[[], None]) -> None:
         """Call `draw` now, and after every change of the state or of the view's own parameters while it is shown."""
         if not self._drawers:
             self.state.observers.append(self._catch_up)
@@ -150,10 +148,6 @@ class View(pn.viewable.Viewer):
         control.value = getattr(self, name)
         self.param.watch(lambda event: setattr(control, "value", event.new), name)
         return control
-
-    def at_once(self) -> AbstractContextManager[None]:
-        """Draw once, after several changes."""
-        return self.state.editing()
 
     @property
     def _awake(self) -> bool:

@@ -17,7 +17,7 @@ from pjpi_app.steps.common.board_view import LOOK, ZOOM_HELP, BoardView
 from pjpi_app.steps.common.exports import figure_buttons, wholes_of
 from pjpi_app.steps.common.run_controls import RunControls
 from pjpi_app.steps.common.run_picker import RunPicker
-from pjpi_app.steps.common.run_words import TRUTH, describe_run
+from pjpi_app.steps.common.run_words import REFERENCE, TRUTH, absence_of, describe_run
 from pjpi_app.steps.common.verdict import VerdictNote
 from pjpi_app.steps.data.quality import kept_surveys
 from pjpi_app.steps.invert.bodies import BodyTools
@@ -29,6 +29,7 @@ from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.messages import joined, message_of
 from pjpi_core.results import at_iteration
 from pjpi_core.results.colours import METHOD_COLOURS
+from pjpi_core.results.misfit import is_reference
 from pjpi_core.results.scene.fields import FLOW_ROWS, STANDARD_ROWS, variable_for
 from pjpi_core.results.scene.marks import result_overlay
 from pjpi_core.results.scene.scales import RESIDUAL, Scales
@@ -102,7 +103,7 @@ class Workspace(BoardView):
         return [run for run in state.runs if run in shown]
 
     def _pictured(self) -> dict[str, Any]:
-        return {"runs": self._runs(), "truth": self.show_truth, **self.look}
+        return {"runs": self._runs(), "truth": self.show_truth, "iteration": self.replay, **self.look}
 
     def _weights_used(self) -> dict[str, Any]:
         result = self.state.result
@@ -127,7 +128,7 @@ class Workspace(BoardView):
         self.slider.end, self.slider.value, self.slider.disabled = max(last, 1), iteration, last == 0
         self.slider.label = f"Iteration {iteration} of {last}"
         self._history.visible = state.selected is not None
-        notes = [] if latest is None else notes_of(latest)
+        notes = [] if latest is None else [*[REFERENCE] * is_reference(latest), *notes_of(latest)]
         reason = message_of("") if latest is None else stop_reason_of(latest)
         worth_telling = (state.selected and state.selected.finished) or reason.values.get("stage")
         self.reason.text, self._notes.text = reason if worth_telling else "", joined("\n", notes)
@@ -181,7 +182,7 @@ class Workspace(BoardView):
             redrawn = state.owns(run) and to_table(run.case.regions) != to_table(state.case.regions)
             drawing = self.regions.tool != "pan" or bool(self.regions.draft)
             drawn_on = run is state.selected and state.owns(run) and (drawing or not redrawn)
-            sections = tiles(result)
+            sections = tiles(result, absent=absence_of(run))
             if result is not None and result is not run.shown:
                 for tile in sections:
                     replayed = f"{variable_for(result, tile['name'])}_history" in result
@@ -189,7 +190,9 @@ class Workspace(BoardView):
             overlay = result_overlay(results[0] if result is None else result, outlines=not drawn_on)
             named = len(runs) == 1 or not state.owns(run)
             title = " · ".join(filter(None, [run.title, state.document_of(run).name * named]))
-            caption = (NEW_OUTLINES if drawn_on else OLD_OUTLINES) * redrawn + describe_run(run, result)
+            caption = (NEW_OUTLINES if drawn_on else OLD_OUTLINES) * redrawn + describe_run(
+                run, result, self.replay if run is state.selected else None
+            )
             columns.append(Column(title, caption, sections, charts, overlay, sketched=drawn_on))
         if self.show_truth and (truth := state.selected.shown_truth) is not None:
             columns.insert(0, Column(TRUTH, "", tiles(truth), overlay=columns[-1].overlay))

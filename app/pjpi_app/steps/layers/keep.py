@@ -4,14 +4,14 @@ from functools import partial
 from typing import Any
 
 from pjpi_app.state import State
-from pjpi_app.steps.common.exports import File, written
+from pjpi_app.steps.common.exports import File, figure_of, written
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.results.project_card import ProjectCard
 from pjpi_app.widgets import Choice, Select, Text, card, column, row
 from pjpi_app.widgets.transfer import Download
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
-from pjpi_core.results import export_figure, export_result
+from pjpi_core.results import export_result
 from pjpi_core.results.export import FIGURE_SUFFIXES
 
 EXPORTS = {
@@ -65,9 +65,9 @@ class LayersKeepView(View):
 
     def _figure(self, suffix: str) -> File:
         chosen = [self._run.value] if self.subject.value == ONE_RUN else self.state.compared
-        if not (results := {run.title: run.result for run in chosen if run.result is not None}):
+        if not any(run.has_result for run in chosen):
             raise InputError("No run is compared. Tick some under Compare.")
-        return written(chosen[0].title if len(results) == 1 else "comparison", suffix, partial(export_figure, results))
+        return figure_of(self.state, chosen, suffix)
 
     def _start_section(self) -> None:
         section, truth = self.state.opened[name := self.section.value]

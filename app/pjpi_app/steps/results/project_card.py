@@ -1,13 +1,12 @@
 """Saving the whole project."""
 
-import re
 from typing import Any
 
 from pjpi_app.project import SUFFIX
 from pjpi_app.project.file import project_bytes
 from pjpi_app.project.store import DAYS
 from pjpi_app.state import State
-from pjpi_app.steps.common.exports import File
+from pjpi_app.steps.common.exports import File, file_name
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Text, card, row
 from pjpi_app.widgets.transfer import MAX_UPLOAD_BYTES, Download
@@ -37,4 +36,4 @@ class ProjectCard(View):
         content = project_bytes(self.state.project())
         if len(content) > MAX_UPLOAD_BYTES:
             self.state.message = "This project is too large to drop on Start. Open it with `pjpi serve PROJECT`."
-        return (re.sub(r"\W+", "-", self.state.case_name).strip("-")[:80] or "pjpi") + SUFFIX, content
+        return file_name(self.state.case_name, SUFFIX), content

@@ -5,8 +5,8 @@ from typing import Any
 from xarray import Dataset
 
 from pjpi_app.state import State
+from pjpi_app.steps.common.run_words import show_caution
 from pjpi_app.steps.common.values import unchanged
-from pjpi_app.steps.common.verdict import VerdictNote
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Select, Text, column, row
 from pjpi_core import MATERIALS
@@ -60,9 +60,9 @@ class Fitting(View):
         self.fit = self.button("Fit the law to this run", self._fit, help="Move the constants that have a range")
         self.adopt = self.button("Take these values", self._adopt, help="Make them the constants of the open case")
         self.found = Text(css="caption grow fitted-law")
-        self.verdict = VerdictNote()
+        self.caution = Text()
         self._fitted: tuple[Any, Any, str] = (None, None, "")  # the run, the case as the fit left it, and the words
-        self.body = column(self.verdict.body, row(self.found, self.fit, self.adopt))
+        self.body = column(self.caution, row(self.found, self.fit, self.adopt))
         self.follow(self._refresh)
 
     def _fit(self) -> None:
@@ -87,7 +87,7 @@ class Fitting(View):
         run, case, words = self._fitted
         current = run is self.state.selected and case and not case.differences(self.state.case.snapshot())
         self.found.text = _lines(calibration_of(result)) if self.adopt.visible else words if current else ""
-        self.verdict.show(result if self.found.text and result.attrs.get("verdict") != "good" else None)
+        show_caution(self.caution, self.state.selected if self.found.text else None)
 
 
 def _lines(fitted: FittedLaw) -> str:
