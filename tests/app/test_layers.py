@@ -27,7 +27,7 @@ def test_curves_are_told_by_their_content_and_join_one_case(state):
     assert set(state.case.curves) == {"dispersion", "refraction", "sounding"} and state.scheme == "layers-physical"
 
     view.zone.on_files({"two.csv": table("AB/2,MN/2,S1,S2", AB2, AB2 / 5, 10 * AB2, 20 * AB2)})
-    assert "which column" in state.message and view.reading.use.value == "A sounding"
+    assert "Choose the sounding" in state.message and view.reading.use.value == "A sounding"
     view.reading.column.enter("S2")
     view.reading.apply.press()
     view.question.answers.receive("A new case")
