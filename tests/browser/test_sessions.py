@@ -24,7 +24,7 @@ def test_a_3d_run_and_its_queue_go_on_through_a_reload_and_end_with_the_same_res
     app.button("Workspace").click()
     app.button("Resume").click()
     app.page.reload()
-    expect(app.text("column-title").last).to_contain_text("= 3")
+    expect(app.text("column-title").last).to_contain_text("tt-weight 3")
     expect(app.text("run-status")).to_have_text("Ready")
     runs = load_project(download(app, "Save project", tmp_path)).runs
     assert [float(run.result.tt_weight[-1]) for run in runs] == [1, 2, 3]
