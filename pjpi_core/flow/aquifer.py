@@ -12,14 +12,12 @@ import shapely
 from scipy import sparse
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.errors import InputError
 from pjpi_core.flow.grid import Faces, Grid, divided
 from pjpi_core.mesh.layout import Layout
 from pjpi_core.mesh.regions import area_of
 from pjpi_core.settings.flow import SECONDS, Flow
 
 _QUICK_CELLS = 6000
-_MOST_CELL_STEPS = 8e6  # about 2 GB
 _STEPS_PER_SURVEY, _FEWEST_STEPS, _MOST_STEPS = 12, 80, 240
 
 
@@ -122,12 +120,6 @@ def cell_size_of(flow: Flow, layout: Layout) -> float:
 
 def lay_out(flow: Flow, layout: Layout, times: Sequence[float]) -> Aquifer:
     box, size = box_of(flow, layout), cell_size_of(flow, layout)
-    if (cells := np.diff(box, axis=0).prod() / size**2) * (steps := steps_of(flow, times)) > _MOST_CELL_STEPS:
-        least = 1.05 * size * np.sqrt(cells * steps / _MOST_CELL_STEPS)
-        raise InputError(
-            f"{cells:,.0f} flow cells over {steps} time steps would not fit in memory. Make flow.cell_size at least "
-            f"{least:.2g} m, or lower flow.time_steps."
-        )
     # Edges of zones that run along an axis become edges of cells.
     sides = [pair for zone in flow.zones for pair in pairwise([*zone["area"], zone["area"][0]])]
     x, z = (divided(box[:, n], (a[n] for a, b in sides if a[n] == b[n]), size) for n in range(2))

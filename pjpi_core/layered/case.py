@@ -13,13 +13,14 @@ from pjpi_core.errors import InputError, suggestion
 from pjpi_core.layered.curves import CURVES, Curve
 from pjpi_core.layered.from_line import curve_at
 from pjpi_core.layered.reading import read_curve
-from pjpi_core.layered.run import LayeredStep, steps
+from pjpi_core.layered.run import iterations
 from pjpi_core.layered.settings import Layers, Source
 from pjpi_core.layered.stored import curves_dataset, curves_of
 from pjpi_core.messages import Message, joined, key, section
 from pjpi_core.messages import scheme as scheme_name
 from pjpi_core.results.layer_tables import write_layered_case
 from pjpi_core.results.layers import is_layered
+from pjpi_core.running import Step, steps_of
 from pjpi_core.settings import toml
 from pjpi_core.settings.schemes import LAYERED_SCHEMES
 from pjpi_core.settings.tables import from_table
@@ -112,8 +113,8 @@ class LayeredCase(Study):
             raise InputError("the case has no curve. Add a dispersion curve, first arrivals or a sounding.")
         self.layers.check()
 
-    def _steps(self, scheme: str, start: xr.Dataset | None) -> Iterator[LayeredStep]:
-        return steps(curves_in(self), self.copy().layers, scheme)
+    def _steps(self, scheme: str, start: xr.Dataset | None) -> Iterator[Step]:
+        return steps_of(iterations(curves_in(self), self.copy().layers, scheme))
 
 
 def curves_in(case: LayeredCase) -> list[Curve]:

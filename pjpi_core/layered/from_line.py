@@ -5,6 +5,7 @@ import numpy as np
 from pjpi_core.errors import InputError
 from pjpi_core.layered.curves import Curve
 from pjpi_core.layered.reading import usable_curve
+from pjpi_core.messages import Message, key
 from pjpi_core.survey import ErtSurvey, Survey
 from pjpi_core.survey.geometry import buried
 
@@ -31,13 +32,22 @@ def curve_at(survey: Survey, kind: str, position: float, width: float | None, na
         arrays = {"abscissa": halves.max(axis=1), "mn2": halves.min(axis=1), "values": rhoa, "errors": errors}
     what = "symmetric readings, as of Wenner or Schlumberger arrays," if kind == "sounding" else "picks"
     if chosen.sum() < 3:
-        raise InputError(
-            f"{name}: {chosen.sum()} {what} have their middle within {width / 2:g} m of x = {position:g} m. "
-            f"The line runs from {stations[0]:g} to {stations[-1]:g} m. Change the position or the width."
+        template = (
+            "{name}: {count} {what} have their middle within {half:g} m of x = {x:g} m. The line runs from {first:g} "
+            "to {last:g} m. Change {position} or {width}."
         )
+        values = {
+            "count": int(chosen.sum()),
+            "half": width / 2,
+            "x": position,
+            "first": stations[0],
+            "last": stations[-1],
+        }
+        keys = {each: key(f"{kind}.{each}") for each in ("position", "width")}
+        raise InputError(Message("empty-window", template, name=name, what=what, **values, **keys))
     note = (
         f"{chosen.sum()} of {len(survey)} readings have their middle within {width / 2:g} m of x = {position:g} m. "
         f"The ground under them, whose height varies by {np.ptp(z[chosen]):.2g} m, is taken as flat."
     )
-    taken = {key: None if values is None else values[chosen] for key, values in arrays.items()}
+    taken = {part: None if each is None else each[chosen] for part, each in arrays.items()}
     return usable_curve(kind, taken, [*survey.notes, note], name, survey.format)

@@ -44,7 +44,7 @@ class Problem:
         self.rock, self._density = layers.rock(saturated or []), layers.start("density")
         self._poisson = layers.start("poisson_ratio") if saturated is not None else None
         self.seen = {name for curve in curves for name in curve.sees}
-        self._archie = "resistivity" in self.seen and layers.water_resistivity is not None
+        self._archie = "resistivity" in self.seen and layers.start("water_resistivity") is not None
         names = [name for name in ("thickness", "vs", "vp", "resistivity") if name in self.seen]
         self.reference: Model = {name: reference[name] for name in names}
         if saturated and ("vp" in self.seen or self._archie):

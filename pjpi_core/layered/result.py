@@ -7,51 +7,54 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pjpi_core.appraisal.findings import Finding, verdict_of
 from pjpi_core.arrays import Floats
 from pjpi_core.layered.appraisal import Estimate, estimates
 from pjpi_core.layered.curves import Curve, Model
 from pjpi_core.layered.search import Found
+from pjpi_core.layered.settings import Layers
 from pjpi_core.layered.stored import curves_dataset
-from pjpi_core.layered.verdict import findings, remarks
+from pjpi_core.layered.verdict import remarks
+from pjpi_core.messages import joined
 from pjpi_core.results.dataset import FORMAT_VERSION
 from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES
+from pjpi_core.results.verdict import note_attributes
+from pjpi_core.settings.tables import to_table
+from pjpi_core.settings.toml import render
 
 _ALWAYS = ("thickness", "vs", "vp", "resistivity", "porosity")
 
 
 def layered_result(
     curves: Sequence[Curve],
+    layers: Layers,
+    scheme: str,
     founds: Sequence[Found],
     history: Sequence[dict[str, float]],
-    attributes: dict[str, Any],
     *,
-    settled: bool,
+    ended: bool,
 ) -> xr.Dataset:
     """Of one search, or of one for each curve. In the second case each property has thicknesses of its own."""
-    apart = attributes["scheme"] == "layers-separate" and len(curves) > 1
+    apart = scheme == "layers-separate" and len(curves) > 1
     count = max(found.fits[0].problem.count for found in founds)
     variables: dict[str, Any] = {}
     for name in _ALWAYS:
         variables |= _estimate(name, name, Estimate._make([np.empty(0)] * 5), count)
     notes: list[str] = []
-    faults: list[Finding] = []
     models: dict[str, Model] = {}
     for found in founds:
         fit = found.fits[0]
         own = fit.problem.curves[0].sees[0]
-        for name, estimate in estimates(found.fits, draw=settled).items():
+        for name, estimate in estimates(found.fits, draw=ended).items():
             if not apart or name in (own, "vs30", "shift", "density"):
                 variables |= _estimate(name, name, estimate, count, f"{own}_model" if apart else "model")
             elif name in ("thickness", "depth"):
                 variables |= _estimate(f"{own}_{name}", name, estimate, count, f"{own}_model")
         models |= dict.fromkeys(fit.chi2, fit.model)
         label = f"{fit.problem.curves[0].kind.capitalize()}: " * apart
-        notes += [label + note for note in (*found.notes, *remarks(fit))]
-        faults += findings(fit)
+        notes += [joined("", [label, note]) for note in (*found.notes, *remarks(fit))]
     for curve in curves:
         variables |= _fit(curve.used, models.get(curve.kind), history)
-    read = [f"{curve.kind.capitalize()}: {note}" for curve in curves for note in curve.remarks]
+    read: list[str] = [joined(": ", [curve.kind.capitalize(), note]) for curve in curves for note in curve.remarks]
     read += [f"{each.kind.capitalize()}: dropped {n}: {why}." for each in curves for why, n in each.dropped.items()]
     stored = curves_dataset(curves)
     return xr.Dataset(
@@ -60,11 +63,11 @@ def layered_result(
         attrs={
             "format_version": FORMAT_VERSION,
             "pjpi_version": version("pjpi"),
-            **(verdict_of(faults) if settled else {}),
-            "notes": "\n".join(read + notes),
+            "scheme": scheme,
+            "case": render({"layers": to_table(layers)}),
             "iterations": len(history) - 1,
+            **note_attributes(read + notes),
             **stored.attrs,
-            **attributes,
         },
     )
 

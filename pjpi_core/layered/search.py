@@ -27,7 +27,7 @@ _SATURATED_VP, _SATURATED_POISSON = (1400.0, 2800.0), 0.42
 _SAME_POROSITY = 0.1
 
 
-class Progress(NamedTuple):
+class Iteration(NamedTuple):
     stage: str
     fit: Fit
 
@@ -40,7 +40,7 @@ class Found:
     notes: list[str] = field(default_factory=list)
 
 
-def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Generator[Progress, None, Found]:
+def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Generator[Iteration, None, Found]:
     offsets = yield from _find_offsets(curves, layers)
     found, count = Found([]), layers.stated_count()
     if count is None:
@@ -64,7 +64,7 @@ def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Genera
     return found
 
 
-def _find_offsets(curves: Sequence[Curve], layers: Layers) -> Generator[Progress, None, Floats | None]:
+def _find_offsets(curves: Sequence[Curve], layers: Layers) -> Generator[Iteration, None, Floats | None]:
     """Which segments of the sounding are off, from a fit of it alone in which each of them may be."""
     soundings = [curve for curve in curves if isinstance(curve, Sounding) and curve.segments > 1]
     if not (soundings and layers.shift_segments):
@@ -84,13 +84,13 @@ def start_count(curves: Sequence[Curve], layers: Layers) -> int:
     return int(layers.starts or (1 if whole else _STARTS))
 
 
-def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, float]) -> Generator[Progress, None, Fit]:
+def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, float]) -> Generator[Iteration, None, Fit]:
     most, tolerance = effort
     points = islice(descend(problem.evaluate, problem.vector(start), 1 / problem.spans, tolerance), most + 1)
     fit = Fit(problem, next(points))
     while True:
         if np.isfinite(fit.objective):
-            yield Progress(stage, fit)
+            yield Iteration(stage, fit)
         with np.errstate(all="ignore"):  # a step without a value is rejected
             point = next(points, None)
         if point is None:
@@ -100,7 +100,7 @@ def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, floa
 
 def _from_starts(
     curves: Sequence[Curve], layers: Layers, offsets: Floats | None, count: int, starts: int
-) -> Generator[Progress, None, list[Fit]]:
+) -> Generator[Iteration, None, list[Fit]]:
     reference, random = reference_model(curves, layers, count), np.random.default_rng(count)
     problem, fits = Problem(curves, layers, reference, offsets=offsets), []
     soundings = [curve for curve in curves if isinstance(curve, Sounding)] if len(curves) > 1 else []
@@ -121,7 +121,7 @@ def _from_starts(
 
 def _best_of(
     curves: Sequence[Curve], layers: Layers, offsets: Floats | None, count: int, starts: int
-) -> Generator[Progress, None, Fit]:
+) -> Generator[Iteration, None, Fit]:
     best, *_ = yield from _from_starts(curves, layers, offsets, count, starts)
     return (yield from _descend(f"{count} layers", best.problem, best.model, _FINE))
 
@@ -136,7 +136,7 @@ def _no_root() -> InputError:
 
 def _suggest_count(
     curves: Sequence[Curve], layers: Layers, offsets: Floats | None, found: Found
-) -> Generator[Progress, None, int]:
+) -> Generator[Iteration, None, int]:
     """By the Bayesian information criterion, for errors whose common scale is not known."""
     readings = sum(map(len, curves))
     least, chi2_by_count = max(layers.saturated, default=1), {}

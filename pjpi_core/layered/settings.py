@@ -9,8 +9,9 @@ import param
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError, suggestion
+from pjpi_core.messages import Message, joined, key
 from pjpi_core.rock.granular import Granular
-from pjpi_core.settings.parameters import Numbers, is_number, positive
+from pjpi_core.settings.parameters import Numbers, is_number, number, positive
 from pjpi_core.settings.section import Section
 
 MOST_LAYERS, MOST_READINGS = 12, 5000
@@ -22,75 +23,106 @@ LIMITS = {
     "porosity": (0.01, 0.75),
 }
 PER_LAYER = ("thickness", "vs", "vp", "resistivity", "density", "poisson_ratio")
+_TOLERANCES = (1e-6, 1e6)
 CONSTANTS = tuple(each.name for each in fields(Granular))
-_PLAUSIBLE = {
-    "water_resistivity": (0.005, 1e5),
-    "cementation_exponent": (1, 4),
-    "tortuosity": (0.2, 5),
-    "grain_density": (1400, 6000),
-    "fluid_density": (600, 1350),
-    "fluid_modulus": (1e8, 1e10),
-    "skeleton_poisson_ratio": (0, 0.45),
-    "density": (300, 6000),
-    "poisson_ratio": (0, 0.5),
-}
 
 
 class Values(param.Parameter):
-    """A number, a list of numbers, or None."""
+    """A number, a list of numbers, or None. `Layers.check` holds them `within` their range, so an edit may pass it."""
+
+    __slots__ = ["within"]
+
+    def __init__(self, default: Any = None, *, within: tuple[float, float], **params: Any) -> None:
+        self.within = within
+        super().__init__(default, **params)
+
+    @property
+    def expected(self) -> str:
+        return f"a number, or a list of up to {MOST_LAYERS}, from {self.within[0]:g} to {self.within[1]:g}"
 
     def _validate(self, val: Any) -> None:
-        for each in val if isinstance(val, list | tuple) else [] if val is None else [val]:
-            if isinstance(each, bool) or not isinstance(each, int | float) or not 0 <= each < np.inf:
-                raise ValueError("must be a number, or a list of numbers, of 0 or more")
+        values = val if isinstance(val, list | tuple) else [] if val is None else [val]
+        if len(values) > MOST_LAYERS or not all(is_number(each) and each >= 0 for each in values):
+            raise ValueError(f"must be {self.expected}")
+
+
+def _start(name: str, label: str, of: str = "each layer") -> Any:
+    return Values(within=LIMITS[name], label=label, doc=f"Of {of}, from the top. Automatic: read off the curves.")
+
+
+def _constant(default: float | None, label: str, doc: str, within: tuple[float, float]) -> Any:
+    return Values(default, within=within, label=label, doc=f"{doc} One for all saturated layers, or one for each.")
 
 
 class CurvePoints(param.List):
     """Points of a curve, each a number or a short list of them."""
 
+    expected = f"up to {MOST_READINGS:,} points, each as [frequency, mode], [offset] or [AB/2, MN/2]"
+
     def _validate(self, val: Any) -> None:
         points = [each if isinstance(each, list | tuple) else [each] for each in val] if isinstance(val, list) else [[]]
         if len(points) > MOST_READINGS or not all(each and all(map(is_number, each)) for each in points):
-            raise ValueError(
-                f"must list up to {MOST_READINGS:,} points, each as [frequency, mode], [offset] or [AB/2, MN/2]"
-            )
+            raise ValueError(f"must be a list of {self.expected}")
 
 
 class Source(Section):
-    """Where a curve comes from."""
+    """How a curve is read from its `file`."""
 
     error = positive(None, "Error", "As a fraction of each value, in place of the file's errors.", most=1)
-    remove_points = CurvePoints([], label="Removed points", doc="By frequency and mode, offset, or AB/2 and MN/2.")
-    column = param.ClassSelector(default=None, class_=(str, int), doc="Of one sounding among several.")
-    first_mode = param.Selector(
-        default=None, objects=[None, 0, 1], doc="The number of the fundamental mode in the file."
+    remove_points = CurvePoints([], label="Removed points", doc="They stay in the case, but are not inverted.")
+    column = param.ClassSelector(
+        default=None, class_=(str, int), label="Column", doc="Of one sounding among several, by name or number from 1."
     )
-    decimal = param.Selector(default=None, objects=[None, ".", ","])
-    position = param.Number(None, allow_None=True, doc="The x at which the curve is taken from a 2D survey.")
-    width = positive(None, "Width (m)", "Of the window about that position.")
+    first_mode = param.Selector(
+        default=None, objects=[None, 0, 1], label="Fundamental mode", doc="Its number in the file. Automatic: 0."
+    )
+    decimal = param.Selector(
+        default=None, objects=[None, ".", ","], label="Decimal mark", doc="Automatic: as the numbers show."
+    )
+    position = number(None, "Position (m)", "The x at which the curve is taken from a 2D survey.", (-1e8, 1e8))
+    width = positive(None, "Width (m)", "Of the window about that position. Automatic: two sensor spacings.", most=1e8)
 
 
 class Layers(Section):
-    count = param.Integer(None, bounds=(1, MOST_LAYERS), allow_None=True, doc="With the half-space.")
-    thickness, vs, vp, resistivity = (Values(None) for _ in range(4))
-    density = Values(None, label="Densities (kg/m³)", doc="Of each layer. Automatic: from Vp, by Gardner's rule.")
-    porosity = Values(None, label="Start porosities", doc="Of each saturated layer.")
-    poisson_ratio = Values(None, label="Poisson's ratios", doc="Expected in each layer.")
-    poisson_std = positive(0.03, "Tolerance of Poisson's ratio", "Of the expected Poisson's ratios.")
-    held = param.Dict({}, doc="By quantity, the layers that keep their start value.")
-    bounds = param.Dict({}, doc="By quantity, [lower, upper] for all layers, or for each.")
-    saturated = Numbers([], doc="The layers in which one porosity holds.")
+    """Flat layers, counted from 1 at the top. The half-space is a layer without a thickness."""
+
+    count = param.Integer(
+        None, bounds=(1, MOST_LAYERS), label="Number of layers", doc="With the half-space. Automatic: up to 7."
+    )
+    thickness = _start("thickness", "Start thicknesses (m)", "each layer but the half-space")
+    vs = _start("vs", "Start Vs (m/s)")
+    vp = _start("vp", "Start Vp (m/s)")
+    resistivity = _start("resistivity", "Start resistivities (Ω m)")
+    density = Values(
+        within=(300, 6000), label="Densities (kg/m³)", doc="Of each layer. Automatic: from Vp, by Gardner's rule."
+    )
+    porosity = Values(
+        within=LIMITS["porosity"], label="Start porosities", doc="Of each saturated layer. Automatic: 0.35."
+    )
+    poisson_ratio = Values(within=(0, 0.5), label="Poisson's ratios", doc="Expected in each layer.")
+    poisson_std = number(0.03, "Tolerance of Poisson's ratio", "Of the expected Poisson's ratios.", _TOLERANCES)
+    held = param.Dict(
+        {}, label="Held values", doc="By quantity, the layers that keep their start value, as in { thickness = [1] }."
+    )
+    bounds = param.Dict(
+        {}, label="Bounds", doc="By quantity, [lower, upper] for all layers or for each, as in { vs = [100, 800] }."
+    )
+    saturated = Numbers([], label="Saturated layers", doc="Those in which velocities and resistivity share a porosity.")
     find_saturated = param.Boolean(True, label="Find them from Vp", doc="Applies if no saturated layer is named.")
-    water_resistivity = Values(None, label="Water resistivity (Ω m)")
-    cementation_exponent = Values(1.5, label="Cementation exponent m")
-    tortuosity = Values(1.0, label="Tortuosity factor a")
-    grain_density = Values(2650.0, label="Grain density (kg/m³)")
-    fluid_density = Values(1000.0, label="Fluid density (kg/m³)")
-    fluid_modulus = Values(2.18e9, label="Fluid bulk modulus (Pa)")
-    skeleton_poisson_ratio = Values(0.227, label="Poisson's ratio of the skeleton")
-    porosity_std = positive(0.032, "Porosity tolerance", "Between the seismic and the electric porosity.")
-    shift_segments = param.Boolean(True, doc="Whether overlapping segments of a sounding may shift.")
-    starts = param.Integer(None, bounds=(1, 500), allow_None=True, label="Start models tried")
+    water_resistivity = _constant(None, "Water resistivity (Ω m)", "Of the pore water.", (0.005, 1e5))
+    cementation_exponent = _constant(1.5, "Cementation exponent m", "Of Archie's law.", (1, 4))
+    tortuosity = _constant(1.0, "Tortuosity factor a", "Of Archie's law.", (0.2, 5))
+    grain_density = _constant(2650.0, "Grain density (kg/m³)", "2650 for quartz.", (1400, 6000))
+    fluid_density = _constant(1000.0, "Fluid density (kg/m³)", "Of the pore water.", (600, 1350))
+    fluid_modulus = _constant(2.18e9, "Fluid bulk modulus (Pa)", "Of the pore water.", (1e8, 1e10))
+    skeleton_poisson_ratio = _constant(0.227, "Poisson's ratio of the skeleton", "Of the drained soil.", (0, 0.45))
+    porosity_std = number(0.032, "Porosity tolerance", "Between the seismic and the electric porosity.", _TOLERANCES)
+    shift_segments = param.Boolean(
+        True, label="Correct steps between MN segments", doc="The readings with one MN may be off by a common factor."
+    )
+    starts = param.Integer(
+        None, bounds=(1, 500), label="Start models tried", doc="Automatic: 16, or 1 from a whole start model."
+    )
 
     def start(self, name: str) -> Floats | None:
         values = getattr(self, name)
@@ -102,11 +134,12 @@ class Layers(Section):
             if (values := self.start(name)) is not None:
                 counts[name] = len(values) + (name == "thickness")
         if len(set(counts.values())) > 1 or max(counts.values(), default=1) > MOST_LAYERS:
-            told = ", ".join(f"{count} by {name}" for name, count in counts.items())
-            raise InputError(
-                f"[layers] needs one number of layers, at most {MOST_LAYERS}, and has {told}. "
-                "The half-space counts, but has no thickness."
+            told = joined(", ", (joined(" by ", [str(count), key(f"layers.{name}")]) for name, count in counts.items()))
+            template = (
+                "the number of layers must be the same everywhere and at most {most}, but is {told}. "
+                "The half-space has no thickness."
             )
+            raise _refusal("count", template, most=MOST_LAYERS, told=told)
         return next(iter(counts.values()), None)
 
     def limits(self, name: str, size: int) -> Floats:
@@ -116,57 +149,64 @@ class Layers(Section):
     def rock(self, saturated: Sequence[int]) -> Granular:
         values = {name: self.start(name) for name in CONSTANTS}
         return Granular(
-            **{key: np.resize(np.nan if each is None else each, len(saturated)) for key, each in values.items()}
+            **{name: np.resize(np.nan if each is None else each, len(saturated)) for name, each in values.items()}
         )
 
     def check(self) -> None:
         count = self.stated_count()
         if sorted(set(self.saturated)) != self.saturated or max(self.saturated, default=0) > (count or MOST_LAYERS):
-            raise InputError(f"layers.saturated must list layers in rising order, from 1 to {count or MOST_LAYERS}.")
-        for name, (lower, upper) in _PLAUSIBLE.items():
-            if (values := self.start(name)) is not None and ((values < lower) | (values > upper)).any():
-                raise InputError(f"layers.{name} must lie from {lower:g} to {upper:g}, in SI units.")
-        for name in CONSTANTS:
-            if name != "water_resistivity" and self.start(name) is None:
-                raise InputError(f"layers.{name} needs a value.")
+            template = "{setting} must list layers in rising order, from 1 to {most}."
+            raise _refusal("saturated", template, "saturated", most=count or MOST_LAYERS)
+        for name in (*CONSTANTS, "density", "poisson_ratio"):
+            values, (lower, upper) = self.start(name), self.param[name].within
+            if values is None and type(self).param[name].default is not None:
+                raise _refusal("no-value", "{setting} needs a value.", name)
+            if values is not None and ((values < lower) | (values > upper)).any():
+                template = "{setting} must lie from {lower:g} to {upper:g}, in SI units."
+                raise _refusal("range", template, name, lower=lower, upper=upper)
         for name in (*CONSTANTS, "porosity"):
             sizes = (len(self.saturated), 1) if name != "porosity" else (len(self.saturated),)
             if (values := self.start(name)) is not None and len(values) not in sizes:
-                raise InputError(
-                    f"layers.{name} has {len(values)} values, but layers.saturated names {len(self.saturated)} layers."
-                )
-        for key in ("held", "bounds"):
-            for name in set(getattr(self, key)) - set(LIMITS):
-                raise InputError(f"unknown quantity '{name}' in layers.{key}. {suggestion(name, LIMITS)}")
+                template = "{setting} has {given} values, but {saturated} names {count} layers."
+                counts = {"given": len(values), "count": len(self.saturated)}
+                raise _refusal("size", template, name, saturated=key("layers.saturated"), **counts)
+        for table in ("held", "bounds"):
+            for name in map(str, set(getattr(self, table)) - set(LIMITS)):
+                template = "unknown quantity '{word}' in {setting}. {hint}"
+                raise _refusal("unknown", template, table, word=name[:40], hint=suggestion(name, LIMITS))
         for name in LIMITS:
             self._check_quantity(name, count)
         vs, vp = self.start("vs"), self.start("vp")
         if vs is not None and vp is not None and (low := vp < 2**0.5 * vs).any():
-            raise InputError(
-                f"layer {low.argmax() + 1} starts with a negative Poisson's ratio. Make vp at least 1.42 times vs."
-            )
+            template = "layer {layer} starts with a negative Poisson's ratio. Make {setting} at least 1.42 times {vs}."
+            raise _refusal("poisson", template, "vp", layer=int(low.argmax()) + 1, vs=key("layers.vs"))
 
     def _check_quantity(self, name: str, count: int | None) -> None:
         layers = self.saturated if name == "porosity" else list(range(1, (count or 1) + (name != "thickness")))
         least, most = LIMITS[name]
         try:
-            lower, upper = self.limits(name, len(layers)).T
+            lower, upper = self.limits(name, len(layers) if count and layers else max(len(layers), 1)).T
             sound = ((least <= lower) & (lower < upper) & (upper <= most)).all()
-            sound &= bool(count and layers) or self.limits(name, 1)[0, 0] > 0 < np.diff(self.limits(name, 1))[0, 0]
+            sound &= bool(count and layers) or len(self.limits(name, 1)) == 1
         except (ValueError, TypeError):
             sound = False
         if not sound:
-            raise InputError(
-                f"layers.bounds.{name} must be [lower, upper] within {least:g} to {most:g}, or one such pair for each "
-                "layer of a stated count."
+            template = (
+                "{setting} must be [lower, upper] within {least:g} to {most:g}, or one such pair for each layer of a "
+                "stated count."
             )
+            raise _refusal("bounds", template, f"bounds.{name}", least=least, most=most)
         values, held = self.start(name), self.held.get(name, [])
         if values is not None and (outside := (values < lower) | (values > upper)).any():
-            at = outside.argmax()
-            raise InputError(
-                f"layers.{name} of layer {layers[at]} is {values[at]:g}, outside {lower[at]:g} to {upper[at]:g}."
-            )
+            at, template = outside.argmax(), "{setting} of layer {layer} is {value:g}, outside {lower:g} to {upper:g}."
+            numbers = {"layer": layers[at], "value": values[at], "lower": lower[at], "upper": upper[at]}
+            raise _refusal("start-outside", template, name, **numbers)
         if not isinstance(held, list) or any(type(layer) is not int or layer not in layers for layer in held):
-            raise InputError(f"layers.held.{name} must list layers that have a {name}, counted from 1.")
+            raise _refusal("held", "{setting} must list layers that have one, counted from 1.", f"held.{name}")
         if held and values is None:
-            raise InputError(f"layers.held.{name} needs the values to hold. Give layers.{name}.")
+            template = "{setting} needs the values to hold. Give {start}."
+            raise _refusal("held", template, f"held.{name}", start=key(f"layers.{name}"))
+
+
+def _refusal(code: str, template: str, setting: str = "", /, **values: Any) -> InputError:
+    return InputError(Message(f"layers.{code}", template, setting=key(f"layers.{setting}"), **values))

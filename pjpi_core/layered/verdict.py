@@ -60,6 +60,6 @@ def remarks(fit: Fit) -> Iterator[str]:
                 yield f"The sounding steps where MN changes. Its readings are taken to be off by a factor of {off}."
     if problem.saturated and "resistivity" in model:
         template = "Porosity rests on {water}. A wrong value may fit as well, so measure it."
-        if problem.layers.water_resistivity is None:
+        if problem.layers.start("water_resistivity") is None:
             template = "Without {water}, the sounding says nothing on porosity."
         yield Message("water-resistivity", template, water=key("layers.water_resistivity"))

@@ -8,8 +8,15 @@ import numpy as np
 import xarray as xr
 
 from pjpi_core.files import write_whole
+from pjpi_core.own_files import check_replaceable
 from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, as_read, check_curves
 from pjpi_core.settings import toml
+
+# Release 0.1 wrote no mark, but these headers.
+_OWN_CURVE = (
+    rb"\A# pjpi curve|"
+    rb"\A(frequency \(Hz\),mode,velocity|offset \(m\),time \(s\)|ab2 \(m\),mn2 \(m\),rhoa).*\n\d+\.\d"
+)
 
 
 def filled(result: xr.Dataset) -> list[str]:
@@ -49,7 +56,7 @@ def with_interval(values: xr.Dataset, name: str, unit: str = "1", to: str = " to
 
 def write_layered_case(dataset: xr.Dataset, path: Path) -> None:
     """The settings in the attribute `case`, and beside them a table of each curve."""
-    tables = {}
+    tables, files = {}, {}
     for kind, about in check_curves(dataset, "the case").items():
         layout, name = CURVE_LAYOUTS[kind], f"{path.stem}-{kind}.csv"
         units = {layout.x.name: layout.x.unit, **layout.branch, layout.y.name: layout.y.unit}
@@ -59,6 +66,10 @@ def write_layered_case(dataset: xr.Dataset, path: Path) -> None:
         lines = [",".join(f"{label} ({unit})".removesuffix(" (1)") for label, unit in units.items())]
         for row in zip(*(column.tolist() for column in columns.values()), strict=True):
             lines.append(",".join("" if np.isnan(value) else repr(value) for value in row))
-        write_whole(path.with_name(name), "\n".join([*lines, ""]).encode())
+        files[path.with_name(name)] = "\n".join(["# pjpi curve", *lines, ""]).encode()
         tables[kind] = {"file": name} | {key: about[key] for key in ("error", "remove_points") if about[key]}
+    for file in files:
+        check_replaceable(file, _OWN_CURVE)
+    for file, content in files.items():
+        write_whole(file, content)
     write_whole(path, toml.render(tables | toml.parse(dataset.attrs["case"])).encode())

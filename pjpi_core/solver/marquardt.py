@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,7 +11,17 @@ from pjpi_core.arrays import Floats, Mask
 from pjpi_core.solver.gauss_newton import barrier_curvature, limited_step
 
 _FIRST_DAMPING = 0.01  # of the objective
-FALL, _RISE, _TRIALS = 5.0, 4.0, 9
+_FALL, _RISE, _TRIALS = 5.0, 4.0, 9
+Point = TypeVar("Point")
+
+
+class Quadratic(NamedTuple):
+    """The objective about `x`, with half its gradient and curvature."""
+
+    x: Floats
+    objective: float
+    gradient: Floats
+    curvature: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,29 +54,36 @@ def descend(evaluate: Callable[[Floats], Trial], x: Floats, scales: Floats, tole
     """
     point, idle = evaluate(x), 0
     yield point
-    first = _FIRST_DAMPING * point.objective
+    damping = _FIRST_DAMPING * point.objective
     while idle < 2 and len(x) and 0 < point.objective < np.inf:
-        gradient, curvature = point.residual @ point.jacobian, point.jacobian.T @ point.jacobian
-        for moved, damping in damped_steps(point.x, gradient, curvature, scales, first, point.objective):
-            if (trial := evaluate(moved)).objective < point.objective:
-                first = damping / FALL
-                break
-        else:
+        here = Quadratic(point.x, point.objective, point.residual @ point.jacobian, point.curvature)
+        trial, damping = step(here, scales, damping, lambda x, _: evaluate(x), lambda trial: trial.objective)
+        if trial is None:
             return
         idle = idle + 1 if trial.objective > (1 - tolerance) * point.objective else 0
         yield (point := trial)
 
 
-def damped_steps(
-    x: Floats, gradient: Floats, curvature: Floats, scales: Floats, damping: float, objective: float
-) -> Iterator[tuple[Floats, float]]:
-    """Points to try, ever closer to `x`, each with its damping."""
-    nowhere = np.zeros(len(x), dtype=bool)
-    barrier = barrier_curvature(x, gradient, nowhere)
-    for _ in range(_TRIALS):
-        solve = partial(_solve, curvature + np.diag(barrier + damping / scales**2), gradient)
-        yield np.clip(x + limited_step(solve, x, scales, nowhere), 1e-9, 1 - 1e-9), damping
-        damping = max(_RISE * damping, 1e-4 * objective)
+def step(
+    here: Quadratic,
+    scales: Floats,
+    damping: float,
+    attempt: Callable[[Floats, int], Point],
+    objective: Callable[[Point], float],
+) -> tuple[Point | None, float]:
+    """The first of ever closer points that is better, if any, and the damping to go on with.
+
+    `attempt` gets the unknowns, and the number of attempts that have failed.
+    """
+    nowhere, trying = np.zeros(len(here.x), dtype=bool), damping
+    barrier = barrier_curvature(here.x, here.gradient, nowhere)
+    for failed in range(_TRIALS):
+        solve = partial(_solve, here.curvature + np.diag(barrier + trying / scales**2), here.gradient)
+        point = attempt(np.clip(here.x + limited_step(solve, here.x, scales, nowhere), 1e-9, 1 - 1e-9), failed)
+        if objective(point) < here.objective:
+            return point, trying / _FALL
+        trying = max(_RISE * trying, 1e-4 * here.objective)
+    return None, damping
 
 
 def _solve(curvature: Floats, gradient: Floats, first: Floats, held: Mask) -> Floats:

@@ -122,11 +122,11 @@ def test_k_is_not_resolved_where_the_tracer_never_comes():
 @pytest.mark.parametrize(
     ("flow", "cause"),
     [
-        ({"sources": [{"x": 3, "z": 3, "rate": 1e-5}]}, "number 1 of flow.sources.*outside the ground"),
+        ({"sources": [{"x": 3, "z": 3, "rate": 1e-5}]}, "flow.sources.1, .*outside the ground"),
         ({"z": [-5, 5], "wells": [{"x": 14, "z": [-2, 0.1], "rate": 1e-5}]}, "flow.wells.*outside the ground"),
         ({"sources": [{"x": 3, "z": -3, "rate": 1e-5, "start": 86_400}]}, "only after the last survey"),
         ({"sources": [{"x": 3, "z": -3, "rate": 1e-5, "start": -1}]}, "before the first survey"),
-        ({"sources": [{"x": 3, "z": -3, "rat": 1e-5}]}, "no 'rate' in entry 1"),
+        ({"sources": [{"x": 3, "z": -3, "rat": 1e-5}]}, "flow.sources.1.rat is not known. Did you mean 'rate'"),
         ({"sources": []}, "no tracer enters"),
         ({"right_head": 0.2}, "allow no flow"),
         ({"left_head": None}, "allow no flow"),
@@ -138,7 +138,13 @@ def test_k_is_not_resolved_where_the_tracer_never_comes():
         ({"forecast": [4]}, "after the last survey"),
         ({"effective_porosity": None}, "needs flow.effective_porosity"),
         ({"cell_size": 0.002}, "would not fit in memory"),
-        ({"x": [100, 200]}, "outside the imaged ground"),
+        ({"x": [100, 200]}, "flow.x lies outside the imaged ground"),
+        ({"z": [-5e7, -1e7]}, "flow.z reaches over 100 times"),
+        ({"x": [0, 1e7]}, "flow.x reaches over 100 times"),
+        ({"cell_size": 1e4}, "flow.cell_size of 10000 m leaves fewer"),
+        ({"forecast": np.linspace(6, 9, 20_000).tolist()}, "flow.forecast .* may have up to 400"),
+        ({"zones": [HALVES[0], HALVES[1] | {"conductivity": 50}]}, "flow.zones.2.conductivity must be from"),
+        ({"zones": [{"area": np.random.default_rng(0).uniform(-5, 5, (4000, 2)).tolist()}]}, "flow.zones .* tangled"),
     ],
 )
 def test_what_cannot_be_is_named(flow, cause):

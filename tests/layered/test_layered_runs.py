@@ -55,7 +55,7 @@ def test_overlapping_segments_get_a_shift():
 @pytest.mark.parametrize(
     ("layers", "cause"),
     [
-        ({"count": 3, "vs": [100, 200]}, "3 by count, 2 by vs"),
+        ({"count": 3, "vs": [100, 200]}, "3 by layers.count, 2 by layers.vs"),
         ({"vs": [300, 400], "vp": [310, 900]}, "negative Poisson"),
         ({"count": 2, "saturated": [3]}, "from 1 to 2"),
         ({"count": 2, "held": {"vs": [1]}}, "needs the values"),

@@ -10,8 +10,9 @@ from pjpi_core.arrays import Floats
 from pjpi_core.inversion.flow.problem import FlowProblem, Linearised, Trial
 from pjpi_core.inversion.terms.smoothing import total_variation_weights, vertical_smoothing
 from pjpi_core.mesh.operators import typical_slope
+from pjpi_core.messages import Message
 from pjpi_core.settings import Weights
-from pjpi_core.solver.marquardt import FALL, damped_steps
+from pjpi_core.solver.marquardt import Quadratic, step
 
 _SCANS_PER_DECADE = 2.5
 _ALIKE = 10.0  # misfit beyond the errors comes from the model, and is about the same in this many readings
@@ -50,25 +51,24 @@ class Descent:
         linear = problem.linearise(before, weights)
         self.alpha = given.alpha_ert or self._likeliest_alpha(linear)
         objective = partial(self._objective, weights=weights)
-        gradient, value = linear.gradient + self.prior @ (before.x - self._start), objective(before)
-        scales = problem.unknowns.step_limits
-        self._damping = self._damping or 1e-4 * value
-        steps = damped_steps(before.x, gradient, linear.curvature + self.prior, scales, self._damping, value)
-        for tries, (x, damping) in enumerate(steps):
-            trial = problem.at(x, before.free + 0.5**tries * linear.settling + linear.following @ (x - before.x))
-            if objective(trial) < value:
-                self.trial, self._damping = trial, damping / FALL
-                break
+        gradient = linear.gradient + self.prior @ (before.x - self._start)
+        here = Quadratic(before.x, objective(before), gradient, linear.curvature + self.prior)
+
+        def attempt(x: Floats, failed: int) -> Trial:
+            return problem.at(x, before.free + 0.5**failed * linear.settling + linear.following @ (x - before.x))
+
+        damping = self._damping or 1e-4 * here.objective
+        trial, self._damping = step(here, problem.unknowns.step_limits, damping, attempt, objective)
+        self.trial = trial or before
         change = np.sqrt(np.mean(((self.trial.x - before.x) * problem.unknowns.spans) ** 2))
         gain = (before.chi2 - self.trial.chi2) / self.trial.chi2
         calm = gain < _NO_GAIN and (change < _NO_CHANGE or gain < _NO_GAIN / 10) and self.alpha > earlier / 1.3
         self._settled = self._settled + 1 if calm else 0
         if self._settled < (1 if self.trial is before else 2):
             return None
-        fitted = self.trial.chi2 <= UNFITTED * self._target
-        return (
-            "Converged: the flow model fits the changes." if fitted else "The misfit of the flow model no longer falls."
-        )
+        if self.trial.chi2 <= UNFITTED * self._target:
+            return Message("converged", "Converged: the flow model fits the changes.")
+        return Message("stalled", "The misfit of the flow model no longer falls.")
 
     def _tune(self, given: Weights) -> None:
         unknowns = self.problem.unknowns

@@ -22,7 +22,7 @@ def preview(inputs: Inputs, conductivity: float | None = None) -> xr.Dataset:
     layout, given = layout_of(quick), quick.flow.cell_size or 0
     quick.flow.param.update(cell_size=None, time_steps=None)
     quick.flow.cell_size = max(given, cell_size_of(quick.flow, layout))
-    aquifer = checked_aquifer(quick.flow, layout, quick.timelapse.times)
+    aquifer = checked_aquifer(quick.flow, layout, quick.given_times)
     conductivity = conductivity or quick.flow.conductivity or _telling(aquifer)
     cells = np.nan_to_num(aquifer.held, nan=conductivity)
     plume = Plume.through(aquifer, cells, aquifer.dispersivity, aquifer.forecast[-1])

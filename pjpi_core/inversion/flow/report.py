@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pjpi_core.appraisal.dense import Z95, interval
 from pjpi_core.arrays import Floats
 from pjpi_core.flow import tangent
 from pjpi_core.flow.curves import curve_variables, monitors_of
@@ -13,6 +14,7 @@ from pjpi_core.inversion.flow.appraisal import Posterior
 from pjpi_core.inversion.flow.problem import FlowProblem, Trial
 from pjpi_core.results.record import Record
 from pjpi_core.results.variables import calibrated_name
+from pjpi_core.settings.flow import flow_message
 
 K = "hydraulic_conductivity"
 
@@ -72,19 +74,19 @@ def final_variables(problem: FlowProblem, trial: Trial, posterior: Posterior | N
     slopes = tangent.slopes(plume, *model, times, problem.imaged, aquifer.grid.sampling(monitors))
     surveyed, ahead = np.split(np.array([posterior.spread(each) for each in slopes.frames]), [len(aquifer.times)])
     solved = unknowns.block >= 0
-    relative = (np.sqrt(np.diag(posterior.covariance)) * unknowns.spans)[unknowns.block] * solved
+    relative = posterior.relative[unknowns.block] * solved
     recovered, margin = (
         on_mesh(problem, each[unknowns.block] * solved) for each in (posterior.recovered, posterior.margin)
     )
     return variables | {
         f"{K}_std": ("cell", on_mesh(problem, relative * unknowns.conductivity(trial.x))),
-        f"{K}_factor": ("cell", on_mesh(problem, np.exp(1.96 * relative))),
+        f"{K}_factor": ("cell", on_mesh(problem, np.exp(Z95 * relative))),
         f"{K}_resolution": ("cell", recovered),
         f"{K}_resolved": ("cell", margin >= 1),
         f"{K}_visibility": ("cell", np.where(on_mesh(problem, solved) > 0, np.clip(1.5 * margin - 1, 0, 1), 1)),
         "concentration_std": (("time", "cell"), surveyed),
         "forecast_concentration_std": (("forecast_time", "cell"), ahead),
-        "breakthrough_std": (("monitor", "flow_time"), posterior.spread(slopes.watched).T),
+        "breakthrough_std": (("monitor", "flow_time"), np.array([posterior.spread(each) for each in slopes.watched]).T),
     }
 
 
@@ -96,7 +98,10 @@ def notes(problem: FlowProblem, trial: Trial, posterior: Posterior | None) -> It
         f"steps, and {unknowns.blocks} values of K to find."
     )
     if flow.dispersivity is None and flow.dispersivity_range is None:
-        yield f"The dispersivity is taken as {aquifer.dispersivity:.2g} m. Give it, or a range to find it in."
+        template = (
+            "The dispersivity is taken as {value:.2g} m. Give {dispersivity}, or {dispersivity_range} to find it in."
+        )
+        yield flow_message("assumed-dispersivity", template, value=aquifer.dispersivity)
     if unknowns.constant("dispersivity", trial.x) < size / 2:
         yield f"These cells spread the tracer as a dispersivity of about {size / 2:.2g} m would, and no less."
     if lone := sum(np.sum(frame.twin < 0) for frame in problem.frames):
@@ -108,6 +113,6 @@ def notes(problem: FlowProblem, trial: Trial, posterior: Posterior | None) -> It
         value, unit = unknowns.values(trial.x)[place], " m/s" if place < unknowns.blocks else " m" * ("disp" in title)
         words = f"{title} is {value:.3g}{unit}"
         if posterior is not None:
-            factor = np.exp(1.96 * np.sqrt(posterior.covariance[place, place]) * unknowns.spans[place])
-            words += f" (95 % interval {value / factor:.3g} to {value * factor:.3g})"
+            low, high = interval(value, value * posterior.relative[place])
+            words += f" (95 % interval {low:.3g} to {high:.3g})"
         yield f"{words}."

@@ -22,6 +22,7 @@ from pjpi_core.inversion.report.record import record_of
 from pjpi_core.inversion.run import Frame, result_of
 from pjpi_core.inversion.site import Site
 from pjpi_core.results.variables import described
+from pjpi_core.results.verdict import note_attributes, notes_of
 from pjpi_core.running import Progress, Step, steps_of
 from pjpi_core.settings.tables import to_table
 
@@ -45,7 +46,7 @@ class FlowRun:
     def _iterations(self) -> Iterator[Progress]:
         inputs = self._frozen
         sites = Site.over_time(inputs, ("ert",), flow_lines(inputs.flow, layout_of(inputs)))
-        aquifer = checked_aquifer(inputs.flow, sites[0].domain.layout, inputs.timelapse.times)
+        aquifer = checked_aquifer(inputs.flow, sites[0].domain.layout, inputs.given_times)
         self._first = first = ordinary_image(sites[0])
         record = record_of(first, inputs.settings())
         background = first.problem.unknowns.sensed("resistivity", first.point.x)
@@ -64,7 +65,7 @@ class FlowRun:
         self, history: Sequence[Frame], trial: Trial, weights: list[Floats], prior: Floats
     ) -> tuple[xr.Dataset, Iterator[Finding]]:
         problem = self._problem
-        posterior = Posterior.at(problem, trial, weights, prior) if self._frozen.solver.appraise else None
+        posterior = Posterior(problem, trial, weights, prior) if self._frozen.solver.appraise else None
         result = self._result(history, trial, posterior, **report.final_variables(problem, trial, posterior))
         return result, findings(problem, trial, self._first, posterior)
 
@@ -80,5 +81,5 @@ class FlowRun:
         for name in {"time", "flow_time", "forecast_time"} & set(result.variables):
             # Not under `units`, from which xarray would make time spans.
             result[name].attrs["time_unit"] = self._frozen.flow.time_unit
-        notes = [*result.notes.splitlines(), *report.notes(problem, trial, posterior)]
-        return result.assign_attrs(notes="\n".join(notes + [_UNINFORMED] * (not self._descent.informative)))
+        notes = [*notes_of(result), *report.notes(problem, trial, posterior)]
+        return result.assign_attrs(note_attributes(notes + [_UNINFORMED] * (not self._descent.informative)))

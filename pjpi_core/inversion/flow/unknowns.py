@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from pjpi_core.arrays import Floats, Ints
-from pjpi_core.errors import InputError
 from pjpi_core.flow.aquifer import Aquifer
+from pjpi_core.flow.checks import refusal
 from pjpi_core.settings.flow import Tracer
 
 _USUAL_BLOCKS, _MOST_BLOCKS = 400, 4000
@@ -18,7 +18,8 @@ def block_size_of(aquifer: Aquifer, spacing: float) -> float:
     size = aquifer.flow.block_size or max(spacing, np.sqrt(area / _USUAL_BLOCKS))
     if aquifer.flow.by_cell and area / size**2 > _MOST_BLOCKS:
         least = 1.05 * np.sqrt(area / _MOST_BLOCKS)
-        raise InputError(f"flow.block_size = {size:g} gives over {_MOST_BLOCKS:,} unknowns. Make it {least:.2g} m.")
+        template = "{block_size} of {size:g} m gives over {most:,} unknowns. Make it at least {least:.2g} m."
+        raise refusal("too-many-blocks", template, size=size, most=_MOST_BLOCKS, least=least)
     return float(size)
 
 
