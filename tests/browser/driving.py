@@ -26,7 +26,8 @@ class Server:
     log: Path
 
     def workers(self):
-        return psutil.Process(self.process.pid).children()
+        children = psutil.Process(self.process.pid).children()
+        return [child for child in children if "pjpi_app.worker.process" in child.cmdline()]
 
 
 @contextmanager

@@ -112,7 +112,8 @@ def test_work_survives_a_crash_and_is_offered_to_its_owner_alone(serve, visit, t
     app.enter("TT-weight γ", "3")
     app.run("P-JPI")
     shown = velocity_sent(app)
-    app.eventually(lambda: any('"P-JPI"' in index.read_text() for index in tmp_path.glob("work/*/*/project.json")))
+    indexes = list(tmp_path.glob("work/*/*/project.json"))
+    app.eventually(lambda: any('"title": "P-JPI"' in index.read_text() for index in indexes))
     app.page.close()
     server.process.kill()
 
