@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from browser.driving import PJPI_SERVE
+from four_holes import four_holes_result
 from playwright.sync_api import expect
 from renderings import LOOKS, in_figure, share_alike, with_fade_and_rays
 
 from pjpi_app import State
 from pjpi_app.project import save_project
-from pjpi_core import Case
+from pjpi_core import Case, load_result
 from pjpi_core.results.extent import frame_of
 
 TOGGLES = {"contours": "Smooth contours", "blank_unresolved": "Hide unresolved"}
@@ -64,3 +65,25 @@ def test_headers_are_whole_and_an_outline_can_begin_beyond_the_picture(opened):
             "all => all.map(e => [e.scrollWidth > e.clientWidth, e.scrollHeight > e.clientHeight + 1])"
         )
     )
+
+
+def test_slices_of_two_runs_stay_large_in_a_small_window(opened):
+    app = opened(four_holes_result(), 2, (1280, 800))
+    for plane in ("xy", "xz", "yz"):
+        tile = app.tile(f"saturation:{plane}", 1)
+        app.eventually(lambda tile=tile: 150 < tile.bounding_box()["width"] < 300)
+        expect(tile).to_be_in_viewport(ratio=0.99)
+
+
+def test_the_data_of_a_surface_line_have_axes_in_a_small_window(opened, request):
+    app = opened(load_result(request.config.rootpath / "tests/released/v1/result.nc"), 1, (1280, 720))
+    app.open_step("Data")
+    expect(app.tile("curves")).to_be_visible()
+    for chart in app.page.locator(".charts .frame").all():
+        assert chart.evaluate(_INK_LEFT_OF_THE_FRAME) > 100
+
+
+_INK_LEFT_OF_THE_FRAME = """frame => {
+    const canvas = frame.querySelector("canvas"), margin = -canvas.offsetLeft
+    return margin && canvas.getContext("2d").getImageData(0, 0, margin, canvas.height).data.filter(Boolean).length
+}"""

@@ -66,10 +66,8 @@ def test_the_notebook_has_the_colours_of_the_page_for_every_variable():
     result = load_result(RELEASED / "calibrated" / "result.nc")
     x, z = mesh_of(result).centres[0]
     for name in (name for name in result if result[name].dims == ("cell",)):
-        image, scale = (
-            pjpi_app.hv.section(result, name, frame=(x, x + 1, z, z + 0.01)).get(0),
-            scale_for(name, result[name]),
-        )
+        image = pjpi_app.hv.section(result, name, frame=(x, x + 1, z, z + 0.01)).get(0)
+        scale = scale_for(name, result[name])
         options = hv.Store.lookup_options("bokeh", image, "style").kwargs
         colours = [colour for _, colour in scale.categories.values()] or scale.colours.palette()
         assert options["cmap"] == list(map(to_hex, colours)), name

@@ -73,7 +73,8 @@ export function roundValues(from, to, most) {
   return count <= MOST_TICKS ? Array.from({length: count}, (_, n) => (first + n) * step) : []
 }
 
-export const tickText = (value) => rounded(value, 12).replace("-", "−")
+export const tickText = (value) =>
+  (value && Math.abs(value) < 1e-3 ? Number(rounded(value, 12)).toExponential() : rounded(value, 12)).replaceAll("-", "−")
 
 // Labels along an axis, as pairs of a pixel and words, kept between two pixels. Those that would collide are left out.
 export function apart(context, labels, from, to) {

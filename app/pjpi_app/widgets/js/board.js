@@ -22,6 +22,15 @@ function colourBar(scale, palette) {
   return make("div", "colour-bar", make("b", "", scale.label), make("div", "", strip, ...ticks))
 }
 
+// Hides the ticks that would run into the one before.
+function thinOut(ticks) {
+  let end = -Infinity
+  for (const [tick, {left, right}] of ticks.map((tick) => [tick, tick.getBoundingClientRect()])) {
+    tick.style.visibility = left > end ? "" : "hidden"
+    if (left > end) end = right + 4
+  }
+}
+
 // The frame, widened to the shape of the plotting area. Spare height goes below, since the ground ends at the top.
 function groundView([left, right, bottom, top], width, height, trueScale) {
   if (!trueScale) return [left, right, bottom, top]
@@ -96,13 +105,13 @@ export function boardControl({page, send, signal, key}) {
     more.onclick = () => zones.sections.scrollTo({top: next * pitch})
   }
 
-  function fillZone(name, makeTile, {across, width, height, sizes, axes, scrolls}, viewOf, kept) {
+  function fillZone(name, makeTile, {across, width, height, sizes, axes, scrolls, stacked}, viewOf, kept) {
     const part = (key, create) => kept.set(key, parts.get(key) ?? create()).get(key)
     const sizeOf = (n) => (sizes?.[n % sizes.length] ?? [width, height]).map((pixels) => Math.floor(pixels) > 0 ? Math.min(Math.floor(pixels), LARGEST_TILE) : 1)
     const gutter = sizes ? GUTTER : axes ? CHART_AXES.left : 0, isSection = name === "sections"
     const cells = board.node.columns.map((column, c) => {
       const cell = part(`${name}:${c}`, () => make("div", "cell"))
-      cell.style.gridTemplateColumns = Array.from({length: across}, (_, n) => `${sizeOf(n)[0] + gutter}px`).join(" ")
+      cell.style.gridTemplateColumns = Array.from({length: across}, (_, n) => `${sizeOf(stacked ? n + 1 : n)[0] + gutter}px`).join(" ")
       setChildren(cell, column[name].map((tile, n) => {
         if (!tile) return part(`${name}:${c}:${n}:gap`, () => make("div"))
         const size = sizeOf(n), turns = tile.plane === "rotating"
@@ -115,7 +124,7 @@ export function boardControl({page, send, signal, key}) {
         title.title = tile.title
         const lowest = isSection && (sizes || scrolls || n >= across * (Math.ceil(column[name].length / across) - 1))
         const trim = axes ? CHART_AXES.bottom : lowest ? X_AXIS : UNDER_TILE
-        box.style.padding = `0 0 ${trim}px ${gutter}px`
+        Object.assign(box.style, {padding: `0 0 ${trim}px ${gutter}px`, gridColumn: stacked ? String(n % 3 === 2 ? 2 : 1) : ""})
         const area = {...plottingArea(...size, viewOf(tile, size)), plane: tile.plane}
         Object.assign(drawer.frame.dataset, {tile: tile.name, column: c, view: area.view})
         drawer.draw(tile, column, area, {leftmost: sizes || (c === 0 && n % across === 0), lowest, axes})
@@ -162,6 +171,7 @@ export function boardControl({page, send, signal, key}) {
     tables = new Map([...tables].filter(([mesh]) => meshes.includes(mesh)))
     rowTitles = (columns.at(-1)?.sections ?? []).filter((_, n) => n % (planes.length || 1) === 0).map((tile) => tile?.title ?? "")
     nameNext()
+    for (const strip of bars.querySelectorAll(".colour-bar div")) thinOut([...strip.querySelectorAll("span")])
   }
 
   reset.onclick = () => { board.zooms.clear(); board.repaint() }

@@ -3,7 +3,7 @@
 export const GUTTER = 40, COLUMN_GAP = 14, TILE_GAP = 10, TITLE = 17, X_AXIS = 18, UNDER_TILE = 3
 export const CHART_AXES = {left: 42, bottom: 32}
 const NARROWEST_COLUMN = 140
-const SMALLEST_SLICE = 95
+const SMALLEST_SLICE = 95, NARROW_SLICE = 150
 const NARROWEST_SECTION = 120  // Below this, sections take turns by scrolling.
 const SMALLEST_CHART_WITH_AXES = 125
 const MOST_EXTRA_GROUND = 1.3  // Spare room shows ground beside boreholes, up to this factor.
@@ -37,7 +37,28 @@ function slicesAt(groups, down, room, {slices, trueScale}) {
   }
 }
 
+// Three slices in two rows, as in a technical drawing: the plan over the slice that shares its x.
+function stackedSlices(count, room, {slices, trueScale}) {
+  const [plan, front, side] = slices, trim = 2 * (TITLE + X_AXIS)
+  const roomX = room.width - 2 * (GUTTER + TILE_GAP), roomY = room.height - trim - (count > 1 ? PEEK : 0)
+  const across = roomX / (front.width + side.width), down = roomY / (plan.height + front.height)
+  const [x, y] = trueScale ? Array(2).fill(Math.min(across, down)) : [across, down]
+  return {
+    across: 2, sizes: slices.map(({width, height}) => [x * width, y * height]), stacked: true, scrolls: count > 1,
+    size: Math.min(across, down) * Math.max(...slices.flatMap(({width, height}) => [width, height])),
+    width: x * (front.width + side.width) / 2 + GUTTER,
+    used: Math.min(room.height, count * (y * (plan.height + front.height) + trim)),
+  }
+}
+
 function packSlices(room, wish) {
+  const inRows = packRowsOfSlices(room, wish)
+  if (wish.slices.length !== 3 || inRows.size >= NARROW_SLICE) return inRows
+  const stacked = stackedSlices(wish.sections / 3, room, wish)
+  return stacked.size > 1.25 * inRows.size ? stacked : inRows
+}
+
+function packRowsOfSlices(room, wish) {
   const count = wish.sections / wish.slices.length
   const best = largest(counts(count).map((groups) => {
     const down = Math.ceil(count / groups), grid = slicesAt(groups, down, room, wish)
@@ -65,7 +86,7 @@ function packSections(room, wish) {
   return {...best, used: best.down * (best.height + TITLE + UNDER_TILE) + X_AXIS}
 }
 
-function packCharts(room, {charts: count, square, enlarged, sections}) {
+function packCharts(room, {charts: count, square, enlarged, sections, chartShare}) {
   if (!count) return {across: 1, width: 0, height: 0, size: 0, used: 0}
   const tall = enlarged && !sections
   const at = (axes) => largest(counts(tall ? 1 : count).map((across) => {
@@ -77,8 +98,8 @@ function packCharts(room, {charts: count, square, enlarged, sections}) {
     const size = Math.sqrt(width * height * Math.sqrt(filled)) * fitting
     return {across, width, height, axes, size, used: down * (height + trim)}
   }))
-  const labelled = at(true)
-  return labelled.height >= SMALLEST_CHART_WITH_AXES || !sections ? labelled : at(false)
+  const labelled = at(true), foremost = !sections || chartShare > 0.5
+  return foremost || labelled.height >= SMALLEST_CHART_WITH_AXES ? labelled : at(false)
 }
 
 // `wish` holds the counts of columns, sections and charts, the size of the ground in m, and the board's options.
