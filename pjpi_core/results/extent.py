@@ -7,6 +7,7 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
+from pjpi_core.results.readings import positions_in
 from pjpi_core.survey.boreholes import find_boreholes
 
 MAP_COORDINATES = 1e5  # m, from which labels need the room of eastings and northings
@@ -54,9 +55,9 @@ def mesh_extent(model: xr.Dataset) -> Extent:
 
 
 def sensors_of(model: xr.Dataset, kinds: tuple[str, ...] = ("electrode", "station")) -> Floats:
-    """(sensor, 2) positions in m. A true model has none."""
-    present = [np.column_stack([model[f"{kind}_x"], model[f"{kind}_z"]]) for kind in kinds if f"{kind}_x" in model]
-    return np.vstack([np.empty((0, 2)), *present])
+    """(sensor, axis) positions in m. A true model has none."""
+    present = [positions_in(model, kind) for kind in kinds if f"{kind}_x" in model]
+    return np.vstack([np.empty((0, 2 + ("node_y" in model))), *present])
 
 
 def frame_of(model: xr.Dataset) -> Extent:

@@ -75,7 +75,7 @@ def test_the_amount_follows_the_area(state, result):
     view = CertaintyView(state, topic=AMOUNT)
     whole = np.nansum(mesh_of(result).areas * result.saturation.values) * state.case.rock.porosity
     assert float(view.amount.headline.text.split()[0]) == pytest.approx(whole, rel=0.01)
-    view.amount.corners.enter("1, -5\n9, -5\n9, -20\n1, -20")
+    view.amount.typed.enter("1, -5\n9, -5\n9, -20\n1, -20")
     view.amount.apply_typed()
     assert "Counted: 88.0 m²" in view.amount.details.text and "imaged: 32.0 m²" in view.amount.details.text
     gesture(view, "stroke", points=[[1, -1], [5, -1], [5, -4]])

@@ -72,7 +72,7 @@ def test_single_method_runs_and_other_sites_stand_side_by_side(line):
     holes = small_case()
     line.solver.max_iterations = holes.solver.max_iterations = 0
     state.compared = [state.add_result(c.invert(s)) for c, s in ((line, "ert"), (line, "tt"), (holes, "tt"))]
-    assert [[tile["axes"][1] for tile in tiles(view, n).values()] for n in range(3)] == [
+    assert [[tile["y"]["label"] for tile in tiles(view, n).values()] for n in range(3)] == [
         ["Pseudo z (m)"],
         ["Shot x (m)"],
         ["Sensor in left hole"],

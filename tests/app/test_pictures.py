@@ -136,7 +136,7 @@ def test_the_first_survey_of_a_flow_run_says_what_it_is():
     workspace, misfit = view("Run", state), view("Misfit", state)
     state.time_step = 0
     (column,) = workspace.board.columns
-    assert "Reference survey" in column.caption and "χ²" not in column.caption and not column.charts
+    assert column.caption == REFERENCE and not column.charts
     assert misfit.notice.text == REFERENCE
 
 

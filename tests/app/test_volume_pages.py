@@ -10,7 +10,6 @@ from small_site import small_case
 from volumes import COLLARS, dipoles, grid
 
 from pjpi_app import Dashboard, State, compare, view
-from pjpi_app.plots.panels import panel_charts, panels_of
 from pjpi_app.project import load_project, save_project
 from pjpi_app.steps import PAGES
 from pjpi_app.steps.common.exports import figure_of
@@ -18,6 +17,7 @@ from pjpi_app.steps.start.view import StartView
 from pjpi_core import InputError, amount, load_result
 from pjpi_core.mesh.regions import trusted_at
 from pjpi_core.results import mesh_of, monitoring, slice_of
+from pjpi_core.results.scene.panels import panel_charts, panels_of
 from pjpi_core.results.scene.space import Slices, space_of
 from pjpi_core.survey import write_unified
 
@@ -158,7 +158,7 @@ def test_each_pair_of_holes_is_split_where_the_boundary_meets_them(state):
     assert set(((tile["sensors"].array - 1) // 6).ravel()) == {1, 3} and len(values(tile)) == 36
     assert np.allclose(values(tile), result.traveltime_residual.values[np.isin(result.pick_row, tile["rows"].array)])
     assert np.allclose([slider.value for slider in misfit.sliders], caprock(COLLARS[[1, 3], 0]), atol=1)
-    assert tile["dividers"] == (3.5, 1.5)
+    assert (tile["x"]["rule"], tile["y"]["rule"]) == (3.5, 1.5)
 
 
 def test_readings_are_removed_from_one_panel():

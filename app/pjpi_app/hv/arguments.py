@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pjpi_app.plots.panels import Panel, panels_of
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.results import at_iteration, at_time
 from pjpi_core.results.checks import check_run, check_section
 from pjpi_core.results.readings import surveys_of
+from pjpi_core.results.scene.panels import Panel, panels_of
 from pjpi_core.settings.schemes import SCHEMES
 from pjpi_core.survey.data import Survey
 

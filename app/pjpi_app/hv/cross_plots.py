@@ -16,21 +16,22 @@ from pjpi_app.hv.arguments import (
     snapshot,
     surveys_in,
 )
-from pjpi_app.hv.marks import marks
-from pjpi_app.hv.style import bar_of, colour_scale, styled
-from pjpi_app.plots.panels import panel_charts
+from pjpi_app.hv.style import axis_of, bar_of, colour_scale, elements, styled
 from pjpi_app.wording import format_chi2
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.results.colours import INK, Colours
-from pjpi_core.results.misfit import Fit, dividers, find_split, quadrant_fits, region_fits, trusts_of
+from pjpi_core.results.misfit import Fit, trusts_of
 from pjpi_core.results.readings import surveys_of
+from pjpi_core.results.scene.panels import Projection, panel_charts
+from pjpi_core.results.scene.readings import NO_READING, ROLES, Readings, readings_of, with_fits
 from pjpi_core.results.scene.scales import RESIDUAL, STANDARD
 from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.data import Survey
 
 _APPARENT = {"ert": "resistivity", "traveltime": "velocity"}
+_ROW = ("row", "Data row")
 
 
 def residuals(
@@ -91,13 +92,12 @@ def residuals(
     name += f", {panel.title.lower()}" if panel else ""
     for each, own in values.items():
         for chart in panel_charts(surveys[each], panel):
-            title, notes = f"{name}: {chart.title}", []
+            drawn, fits = with_fits(chart, own, trusts, (None, None) if split is None else split)
+            title = f"{name}: {chart.title}"
             if chart.holes is None:
-                fits = region_fits(chart, own, trusts)
                 title += ". χ² " + ", ".join(f"{part} {_printed(fit)}" for part, fit in fits.items())
-            else:
-                notes = _quadrants(chart, own, split or [find_split(hole, trusts).z for hole in chart.holes])
-            plots.append(hv.Overlay([*marks(chart, own, quantity, title=title, **paint), *notes]))
+            notes = _quadrants(drawn, fits) if chart.holes else []
+            plots.append(hv.Overlay([*_marks(chart, drawn, own, quantity, title=title, **paint), *notes]))
     return _laid_out(plots)
 
 
@@ -149,19 +149,47 @@ def observed(
         quantity, paint = colour_scale(quantity, bar_of(STANDARD[name], colours, [values]), shared=colours is None)
         for chart in panel_charts(surveys[each], panel):
             title = f"{panel.title}: {chart.title}" if panel else chart.title
-            plots.append(hv.Overlay(marks(chart, values, quantity, title=title, **paint)))
+            plots.append(hv.Overlay(_marks(chart, readings_of(chart), values, quantity, title=title, **paint)))
     return _laid_out(plots)
 
 
-def _quadrants(chart: Chart, values: Floats, split: Sequence[float]) -> list[Any]:
-    assert chart.holes is not None
-    across, down = dividers(chart.holes, split)
+def _marks(chart: Chart, drawn: Readings, values: Floats, quantity: Any, **options: Any) -> list[Any]:
+    """The layers of a chart, given the values of its whole survey. The first holds the readings."""
+    plot, survey, indices, places, cell, dot = drawn
+    order = np.lexsort((np.abs(values[indices]), chart.spots))  # So that no outlier is covered up.
+    indices, places = indices[order], places[order]
+    whole = np.column_stack([survey.indices[indices] + 1, survey.rows[indices]]).astype(np.int32)
+    columns, vdims = (values[indices], *whole.T), [*((role.lower(), role) for role in ROLES[survey.kind]), _ROW]
+    tips = [(quantity.pprint_label, f"@{quantity.name}"), *((words, f"@{name}") for name, words in vdims)]
+    # Edges in the mark's own colour close the seams between marks.
+    options |= {"fill_color": quantity.name, "line_color": quantity.name, "line_width": 0.5, "bgcolor": NO_READING}
+    options |= {"hover_tooltips": tips, "fontsize": {"title": "10pt"}, "padding": 0}
+    options |= {"frame_width": 240 if chart.holes else 380, "frame_height": 240}
+    # A layout joins axes of one label, so electrodes and stations have different ones.
+    sensor = "Electrode" if survey.kind == "ert" else "Station"
+    axes = [axis_of(axis._replace(label=axis.label.replace("Sensor", sensor))) for axis in plot[:2]]
+    if isinstance(chart, Projection):
+        axes = [axis.clone(f"at_{axis.label.split()[-1].lower()}", label=axis.label) for axis in axes]
+    if cell is None:
+        size = float(np.clip(dot * options["frame_width"], 3, 9))
+        points = styled(
+            hv.Points((*places.T, *columns), axes, [quantity, *vdims]), marker="square", size=size, **options
+        )
+        return [points, *(layer for series in plot.series for layer in elements(series, axes))]
+    axes += [axis.clone(f"{axis.name}_end", label=f"{axis.label}, end") for axis in axes]
+    corners = np.hstack([places - np.divide(cell, 2), places + np.divide(cell, 2)])
+    return [styled(hv.Rectangles((*corners.T, *columns), axes, [quantity, *vdims]), invert_yaxis=True, **options)]
+
+
+def _quadrants(drawn: Readings, fits: dict[str, Fit]) -> list[Any]:
     line = {"color": INK, "line_width": 1.5, "line_dash": "dashed"}
-    layers = [styled(hv.VLine(across), **line), styled(hv.HLine(down), **line)]
-    for part, fit in quadrant_fits(chart, values, split).items():
+    layers = [styled(hv.VLine(drawn.plot.x.rule), **line), styled(hv.HLine(drawn.plot.y.rule), **line)]
+    for part, fit in fits.items():
         end, side = part.split()
-        shares = (0.02 if side == "left" else 0.98, 0.02 if end == "upper" else 0.98)
-        x, y = (0.5 + share * len(hole) for share, hole in zip(shares, chart.holes[::-1], strict=True))
+        shares = (0.02 if side == "left" else 0.98, 0.98 if end == "upper" else 0.02)
+        x, y = (
+            float(np.interp(at, [0, 1], axis.limits or ())) for at, axis in zip(shares, drawn.plot[:2], strict=True)
+        )
         text = hv.Text(x, y, f"χ² {_printed(fit)}", 9, halign=side, valign="top" if end == "upper" else "bottom")
         layers.append(styled(text, text_color=INK, hooks=[_on_white]))
     return layers

@@ -7,8 +7,6 @@ import holoviews as hv
 import numpy as np
 import xarray as xr
 from bokeh.models import BasicTicker
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from pjpi_app.hv.arguments import (
     checked_model,
@@ -19,7 +17,7 @@ from pjpi_app.hv.arguments import (
     snapshot,
     surveys_in,
 )
-from pjpi_app.hv.style import CURVE_FRAME, dimension, keyed, styled
+from pjpi_app.hv.style import CURVE_FRAME, axis_of, dimension, keyed, styled
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.case import Case
@@ -28,11 +26,11 @@ from pjpi_core.results.colours import INK
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.readings import positions_in
 from pjpi_core.results.scene import curves
+from pjpi_core.results.scene.plot import parted
+from pjpi_core.results.scene.readings import traveltime_curves
 from pjpi_core.results.scene.scales import scale_for
 from pjpi_core.results.scene.space import frame_around, heights_of
-from pjpi_core.survey.boreholes import find_boreholes
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.geometry import borehole_labels
 
 
 def convergence(
@@ -183,17 +181,13 @@ def traveltimes(
     times, name = survey.values, "Picks" if label is None else str(label)
     if isinstance(source, xr.Dataset):
         times, name = snapshot(source, time_step)["traveltime_predicted"].values, label_of(source, label, time_step)
-    shot, receiver = survey.indices.T
-    spread = _spreads(survey)[receiver]
-    axis, along = _receiver_axis(survey, spread)
-    x, z = survey.sensors[receiver].T if survey.dimension == 2 else (along, survey.sensors[receiver, 2])
-    order = np.lexsort((np.where(spread < 0, x, z), spread, shot))
-    order = order[np.isin(shot[order] + 1, _chosen_shots(shots, np.unique(shot) + 1))]
+    shot = survey.indices[:, 0] + 1
+    drawn, joined = traveltime_curves(survey, np.flatnonzero(np.isin(shot, _chosen_shots(shots, np.unique(shot)))))
     # One curve with gaps, so that a run has one colour and one legend entry.
-    gaps = np.flatnonzero((np.diff(shot[order]) != 0) | (np.diff(spread[order]) != 0)) + 1
-    lines = tuple(np.insert(column[order].astype(float), gaps, np.nan) for column in (along, times))
-    time = hv.Dimension("traveltime", label="Traveltime", unit="s")
-    columns = (along[order], survey.values[order], shot[order] + 1, survey.rows[order])
+    lines = parted(np.column_stack([drawn.places[curve, 0], times[drawn.indices[curve]]]) for curve in joined)
+    axis, time = axis_of(drawn.plot.x._replace(limits=None)), hv.Dimension("traveltime", label="Traveltime", unit="s")
+    order = np.concatenate(joined)
+    columns = (drawn.places[order, 0], *(each[drawn.indices[order]] for each in (survey.values, shot, survey.rows)))
     picks = hv.Scatter(columns, axis, [time, ("shot", "Shot"), ("row", "Data row")], label="Observed")
     frame = CURVE_FRAME | {"frame_width": 560}
     return hv.Overlay(
@@ -216,26 +210,3 @@ def _chosen_shots(shots: Any, present: Ints) -> Floats | Ints:
     if not len(chosen) or not np.isin(chosen, present).all():
         raise InputError(advice)
     return chosen
-
-
-def _spreads(survey: Survey) -> Ints:
-    """For each sensor a number that those of one borehole share, or -1 on the surface."""
-    if survey.dimension == 3:
-        return borehole_labels(survey.sensors, survey.ground)
-    points, original = np.unique(survey.sensors, axis=0, return_inverse=True)
-    in_hole, spread = find_boreholes(points)[0], np.full(len(points), -1)
-    if in_hole.sum() > 1:
-        # Depth counts for little, so that a gap in a string of sensors does not part it.
-        tree = KDTree(points[in_hole] * [1, 0.1])
-        spacing = np.median(KDTree(points[in_hole]).query(points[in_hole], k=2)[0][:, 1])
-        spread[in_hole] = connected_components(tree.sparse_distance_matrix(tree, 0.9 * spacing), directed=False)[1]
-    return spread[original.ravel()]
-
-
-def _receiver_axis(survey: Survey, spread: Ints) -> tuple[Any, Floats]:
-    shots, receivers = survey.sensors[survey.indices.T]
-    if survey.dimension == 2 and (spread < 0).all():
-        return hv.Dimension("receiver_x", label="Receiver x", unit="m"), receivers[:, 0]
-    if survey.dimension == 2 and (spread >= 0).all():
-        return hv.Dimension("receiver_z", label="Receiver z", unit="m"), receivers[:, 1]
-    return hv.Dimension("offset", label="Offset", unit="m"), np.linalg.norm(receivers - shots, axis=1)

@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.results.colours import INK, Colours
-from pjpi_core.results.scene.plot import Series
+from pjpi_core.results.scene.plot import Axis, Series
 from pjpi_core.results.scene.scales import RESIDUAL, UNITS, ColourBar, Scale, Scales, ticks_between
 from pjpi_core.results.variables import VARIABLES
 
@@ -43,6 +43,13 @@ def dimension(variable: str, model: xr.Dataset | None = None) -> Any:
     if "_shift_" in variable:
         label = attributes.get("long_name", variable)
     return hv.Dimension(variable, label=label, unit=UNITS.get(units, units) or None)
+
+
+def axis_of(axis: Axis) -> Any:
+    """Named after its label: "Receiver x (m)" is `receiver_x`, and "Station in left hole" `left_hole`."""
+    label, _, unit = axis.label.removesuffix(")").partition(" (")
+    name = "_".join(label.lower().replace("midpoint", "pseudo").split()[-2:])
+    return hv.Dimension(name, label=label, unit=unit or None, range=tuple(sorted(axis.limits or ())) or (None, None))
 
 
 def bar_of(scale: Scale, colours: Any, columns: Iterable[Floats]) -> ColourBar:

@@ -5,30 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 from xarray import Dataset
 
-from pjpi_app.plots.panels import Panel, panel_charts, panels_of
 from pjpi_app.plots.readings import reading_tile
 from pjpi_app.widgets import Tile
 from pjpi_app.wording import format_chi2
 from pjpi_core.arrays import digest
 from pjpi_core.results.dimension import is_volume
-from pjpi_core.results.misfit import (
-    Trust,
-    dividers,
-    find_split,
-    is_reference,
-    quadrant_fits,
-    region_fits,
-    trusts_of,
-    worst_at_each_spot,
-)
+from pjpi_core.results.misfit import Trust, is_reference, trusts_of, worst_at_each_spot
 from pjpi_core.results.readings import surveys_of
+from pjpi_core.results.scene.panels import Panel, panel_charts, panels_of
+from pjpi_core.results.scene.readings import Split, with_fits
 from pjpi_core.results.scene.scales import RESIDUAL
 from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.data import Survey
 
 REMEMBERED_SURVEYS = 16
-Split = Sequence[float | None]
-"""The z, in m, at which the left and the right hole are divided. None follows the trust boundary."""
 
 
 class ResidualCharts:
@@ -37,6 +27,7 @@ class ResidualCharts:
     def __init__(self) -> None:
         self._known: dict[tuple[str, bool, Panel | None], list[Chart]] = {}
         self._panels: tuple[list[str], list[Panel]] = ([], [])
+        self._last: tuple[object, object, list[list[Tile | None]]] = (None, None, [])
         self.panel: Panel | None = None
         """The part of a 3D survey that is drawn."""
 
@@ -61,11 +52,14 @@ class ResidualCharts:
         self, results: Sequence[Dataset | None], split: Split = (None, None), *, reciprocals_apart: bool = False
     ) -> list[list[Tile | None]]:
         """For each result, its tiles; a chart has the same place in all."""
+        asked = (*map(id, results), *split, reciprocals_apart, self.panel)
+        if asked != self._last[0]:  # The results are held too, so that no other takes the id of one.
+            self._last = asked, results, self._tiles(results, split, reciprocals_apart)
+        return self._last[2]
+
+    def _tiles(self, results: Sequence[Dataset | None], split: Split, apart: bool) -> list[list[Tile | None]]:
         charts = [
-            {
-                (chart.survey.kind, chart.title, chart.kind): chart
-                for chart in self.of(r, reciprocals_apart=reciprocals_apart)
-            }
+            {(chart.survey.kind, chart.title, chart.kind): chart for chart in self.of(r, reciprocals_apart=apart)}
             for r in results
         ]
         keys = sorted(dict.fromkeys(key for own in charts for key in own), key=lambda key: key[0] != "ert")
@@ -93,15 +87,9 @@ def _layout(survey: Survey) -> str:
 
 def _tile(chart: Chart, result: Dataset, trusts: Sequence[Trust], split: Split) -> Tile:
     residuals = result[f"{chart.survey.kind}_residual"].values
-    tile = reading_tile(chart, RESIDUAL, residuals[chart.readings], worst_at_each_spot(chart, residuals))
-    if chart.holes is None:
-        fits = region_fits(chart, residuals, trusts)
-        corners = dict(zip(fits, ("lower left", "upper right"), strict=False))
-    else:
-        heights = [find_split(hole, trusts).z if z is None else z for hole, z in zip(chart.holes, split, strict=True)]
-        fits = quadrant_fits(chart, residuals, heights)
-        corners = {part: part for part in fits}
-        tile["dividers"] = dividers(chart.holes, heights)
+    drawn, fits = with_fits(chart, residuals, trusts, split)
+    tile = reading_tile(drawn, RESIDUAL, residuals[chart.readings], worst_at_each_spot(chart, residuals))
+    corners = dict(zip(fits, fits if chart.holes else ("lower left", "upper right"), strict=False))
     tile["numbers"] = [
         {
             "part": part,

@@ -54,9 +54,12 @@ class Graph(Control):
         return next(series for series in self.series if series.name == name)
 
     def describe(self) -> dict[str, Any]:
-        axes, handles = {"x": self.x._asdict(), "y": self.y._asdict()}, [each._asdict() for each in self.handles]
-        own = {"series": sent_series(self.series), "handles": handles, "picks": bool(self.on_pick)}
-        return super().describe() | axes | own
+        own = {"handles": [each._asdict() for each in self.handles], "picks": bool(self.on_pick)}
+        return super().describe() | sent_plot(Plot(self.x, self.y, self.series, self.title)) | own
+
+
+def sent_plot(plot: Plot) -> dict[str, Any]:
+    return {"x": plot.x._asdict(), "y": plot.y._asdict(), "series": sent_series(plot.series), "title": plot.title}
 
 
 def sent_series(series: Sequence[Series], *, lasting: bool = False) -> list[dict[str, Any]]:

@@ -23,7 +23,7 @@ from pjpi_core.messages import Message
 
 HERE = Path(__file__).parent
 MODULES = (
-    *("dom", "controls", "transfer", "layout", "axes", "series", "cells", "sketch"),
+    *("dom", "controls", "transfer", "layout", "series", "axes", "cells", "sketch"),
     *("section", "rotating", "chart", "board", "graph", "sheet"),
 )
 

@@ -16,7 +16,6 @@ from pjpi_core.results.extent import frame_of, sensors_of
 from pjpi_core.results.scene.plot import Series, parted
 from pjpi_core.results.scene.region_slices import region_lines
 from pjpi_core.results.scene.space import FENCE, Plane
-from pjpi_core.results.slices import sensors_in
 from pjpi_core.settings import toml
 from pjpi_core.survey.surface import heights
 
@@ -73,7 +72,7 @@ def foreign_sensors(variable: str) -> list[str]:
 def result_overlay(result: Dataset, *, outlines: bool = True) -> Overlay:
     """The sensors, point values and outlines that a run had."""
     case, volume = _drawn(result.attrs.get("case", "")), is_volume(result)
-    overlay: Overlay = {kind: (sensors_in if volume else sensors_of)(result, (kind[:-1],)) for kind in SENSORS}
+    overlay: Overlay = {kind: sensors_of(result, (kind[:-1],)) for kind in SENSORS}
     overlay |= points_overlay(case, 2 + volume)
     if outlines:
         overlay |= {"bodies": case.regions} if volume else outlines_overlay(case.regions)
@@ -118,9 +117,8 @@ def on_plane(overlay: Overlay, plane: Plane) -> Overlay:
             cut["numbers"][kind] = overlay["numbers"][kind][kept]
     if in_plan:
         cut["labels"] = hole_numbers(space.holes)
-    elif plane.axes == FENCE and len(space.holes):
-        numbers = np.linalg.norm(space.fence[:, None] - space.holes, axis=2).argmin(axis=1) + 1
-        cut |= _posts(plane.posts, numbers, *plane.frame[2:])
+    elif plane.axes == FENCE:
+        cut |= _posts(plane.posts, plane.post_holes, *plane.frame[2:])
     if "bodies" in overlay:
         cut["regions"] = [line for lines in region_lines(overlay["bodies"], plane).values() for line in lines]
     return cut

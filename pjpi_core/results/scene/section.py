@@ -14,7 +14,7 @@ from pjpi_core.results.scene.fields import shared_mesh
 from pjpi_core.results.scene.marks import foreign_sensors, on_plane, result_overlay, series_of
 from pjpi_core.results.scene.plot import Series
 from pjpi_core.results.scene.scales import scale_for
-from pjpi_core.results.scene.space import FENCE, Plane, cut_through
+from pjpi_core.results.scene.space import FENCE, Plane, cut_through, laid_out
 
 CONTOURS = 20
 """The bands of one colour each between a scale's limits."""
@@ -81,12 +81,10 @@ def cut_of(model: Dataset, plane: Plane, look: Look) -> Dataset:
     cut = cut_through(shared_mesh(model), plane)
     if not len(cut.cells):
         return Dataset()
-    variables = {name: each[cut.cells] for name, each in model.variables.items() if each.dims == ("cell",)}
     places = {"node": cut.mesh.nodes}
     if look.rays and "ray_x" in model:
         places["ray"] = _rays_on(plane, positions_in(model, "ray"))
-    placed = {f"{name}_{axis}": (name, at[:, n]) for name, at in places.items() for n, axis in enumerate("xz")}
-    return Dataset({**variables, **placed, "cell_nodes": (("cell", "corner"), cut.mesh.cells)}, attrs=model.attrs)
+    return laid_out(model, cut, places, ("cell",))
 
 
 def _rays_on(plane: Plane, points: Floats) -> Floats:

@@ -8,23 +8,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from xarray import Dataset
 
-from pjpi_core.arrays import Floats, Mask
+from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.cuts import Cut, level_cut, place_along, upright_cut
 from pjpi_core.mesh.prisms import Prisms
-from pjpi_core.results.dataset import section
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.extent import Extent, frame_of, sensors_of
-from pjpi_core.results.readings import position_variables, positions_in
+from pjpi_core.results.readings import positions_in
 from pjpi_core.results.scene.fields import shared_mesh
-from pjpi_core.results.slices import borehole_fence, first_slices, holes_among, seen_box, sensors_in
-from pjpi_core.survey.geometry import ground_surface
+from pjpi_core.survey.geometry import borehole_labels, ground_surface
+from pjpi_core.survey.shapes import distinct_gap
 from pjpi_core.survey.strings import spacing_of
 from pjpi_core.survey.surface import heights
 
 THREE, FENCE, ROTATING = "three", "fence", "rotating"
 PLANES = ("xy", "xz", "yz")
 _NEAR = 0.75  # sensor spacings from an upright slice
+_REACH = 2.0  # spacings that an array sees past its last sensor
+_FIRST_DEPTH = 1.0  # spacings, of the plan that is shown first under a surface survey
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,9 @@ class Space:
     box, imaged : the lowest and the highest corner of what the sensors see, and of the mesh.
     top : points of the top of the imaged ground.
     at_surface : whether that is the ground's surface, so that depths can be taken from it.
-    first : the slices that show most, as `first_slices` gives them.
+    first : the slices that show most, as keywords of `slice_of`.
     holes : the middles of the boreholes in plan, in the order of their numbers.
+    fence : posts at those, once round them; none where there are fewer than two.
     """
 
     box: Floats
@@ -129,6 +131,12 @@ class Plane(NamedTuple):
         return np.append(0, np.cumsum(np.linalg.norm(np.diff(self.space.fence, axis=0), axis=1)))
 
     @property
+    def post_holes(self) -> Ints:
+        """The number of the borehole at each post, or 0."""
+        apart = np.linalg.norm(self.space.fence[:, None] - self.space.holes, axis=2)
+        return np.column_stack([np.full(len(apart), self.space.spacing), apart]).argmin(axis=1)
+
+    @property
     def frame(self) -> Extent:
         box, reach = self.space.box, self.space.spacing / 2
         if self.axes == FENCE:
@@ -178,6 +186,20 @@ def cut_through(mesh: Mesh, plane: Plane) -> Cut:
     return upright_cut(mesh, plane.lift([[along.min(), 0], [along.max(), 0]])[:, :2], along.min())
 
 
+def laid_out(model: Dataset, cut: Cut, places: dict[str, Floats], dims: Sequence[str]) -> Dataset:
+    """The variables along `dims` on a cut through a model, with the (n, 2) `places` of its nodes and other things."""
+    variables: dict[Any, Any] = {
+        name: each.isel(cell=cut.cells, missing_dims="ignore")
+        for name, each in model.variables.items()
+        if set(each.dims) <= set(dims)
+    }
+    for kind, points in places.items():
+        for axis, values in zip("xz", points.T, strict=True):
+            variables[f"{kind}_{axis}"] = (kind, values, model[f"{kind}_{axis}"].attrs)
+    variables["cell_nodes"] = (("cell", "corner"), cut.mesh.cells.astype(np.int32), model["cell_nodes"].attrs)
+    return Dataset(variables, attrs=model.attrs)
+
+
 def frame_around(models: Sequence[Dataset]) -> Extent | Space:
     """The ground that the surveys see; in 3D, the space of the last with room for the others.
 
@@ -198,7 +220,7 @@ def space_of(model: Dataset) -> Space:
     grounds = [
         positions_in(model, name) for name in ("electrode_ground", "station_ground") if f"{name}_z" in model.variables
     ]
-    return _space(shared_mesh(model), sensors_in(model).tobytes(), grounds[0].tobytes() if grounds else b"")
+    return _space(shared_mesh(model), sensors_of(model).tobytes(), grounds[0].tobytes() if grounds else b"")
 
 
 @lru_cache(maxsize=16)
@@ -206,13 +228,28 @@ def _space(mesh: Mesh, sensor_bytes: bytes, ground_bytes: bytes) -> Space:
     assert isinstance(mesh, Prisms)
     sensors = np.frombuffer(sensor_bytes).reshape(-1, 3)
     ground = np.frombuffer(ground_bytes).reshape(-1, 3) if ground_bytes else None
-    model, top = section(mesh, {}).assign(position_variables("electrode", sensors)), mesh.nodes[: len(mesh.plan.nodes)]
-    box = seen_box(model)
-    spacing = spacing_of(np.unique(sensors, axis=0)) if len(sensors) > 1 else float(np.ptp(box, axis=0).max() / 20)
-    cover = np.median(heights(ground_surface(sensors, ground), top) - top[:, 2]) if len(sensors) else 0.0
-    imaged, fence = np.array([mesh.nodes.min(axis=0), mesh.nodes.max(axis=0)]), borehole_fence(model)
-    holes = holes_among(sensors, ground)
-    return Space(box, imaged, top, cover < spacing, first_slices(model), holes, np.reshape(fence, (-1, 2)), spacing)
+    top, places = mesh.nodes[: len(mesh.plan.nodes)], np.unique(sensors, axis=0)
+    box = imaged = np.array([mesh.nodes.min(axis=0), mesh.nodes.max(axis=0)])
+    spacing, cover, plan = float(np.ptp(box, axis=0).max() / 20), 0.0, {}
+    if len(places) > 1:
+        spacing, gap = spacing_of(places), distinct_gap(places)
+        cover = float(np.median(heights(ground_surface(sensors, ground), top) - top[:, 2]))
+        box = np.array([places.min(axis=0) - _REACH * gap, places.max(axis=0) + _REACH * gap])
+        surface_share = np.mean(mesh.local_coordinates(sensors)[0] < len(mesh.plan))
+        if len(np.unique(places[:, :2], axis=0)) > 4 and surface_share > 0.3:
+            box[0, 2], plan = -np.inf, {"depth": _FIRST_DEPTH * gap}
+        box = box.clip(imaged[0] - _REACH * gap / 8, imaged[1] + _REACH * gap / 8)
+    (x, y, z), holes = box.mean(axis=0), holes_among(sensors, ground)
+    first = {key: round(float(at), 1) for key, at in ((plan or {"z": z}) | {"y": y, "x": x}).items()}
+    fence = holes[np.argsort(np.arctan2(*(holes - holes.mean(axis=0)).T[::-1]))] if len(holes) > 1 else holes[:0]
+    return Space(box, imaged, top, cover < spacing, first, holes, np.vstack([fence, fence[: len(fence) > 2]]), spacing)
+
+
+def holes_among(sensors: Floats, ground: Floats | None) -> Floats:
+    """The middle of each borehole in plan, in the order of their numbers."""
+    labels = borehole_labels(sensors, ground) if len(sensors) else np.empty(0, dtype=int)
+    middles = [sensors[labels == hole, :2].mean(axis=0) for hole in range(labels.max(initial=-1) + 1)]
+    return np.reshape(middles, (-1, 2))
 
 
 @lru_cache(maxsize=8)

@@ -7,6 +7,7 @@ from xarray import Dataset
 
 from pjpi_app.project.runs import Run, final_chi2
 from pjpi_app.state import State
+from pjpi_app.steps.common.memo import of_result
 from pjpi_app.widgets import Text
 from pjpi_app.wording import describe_fit
 from pjpi_core.messages import joined
@@ -70,10 +71,12 @@ def describe_run(run: Run, shown: Dataset | None, iteration: int | None = None) 
     """The verdict and misfit of `shown`, and below them its weights. `iteration` is the one being replayed."""
     if shown is None:
         return absence_of(run)
+    if is_reference(shown):
+        return REFERENCE
     state = str(shown.attrs.get("verdict", "")).capitalize() if iteration is None else f"Iteration {iteration}"
-    fit = "Reference survey" if is_reference(shown) else f"χ² {describe_fit(final_chi2(shown))}"
+    fit = f"χ² {describe_fit(final_chi2(shown))}"
     first = " · ".join(filter(None, [state, fit.replace("Traveltime", "TT")]))
-    return f"{first}\n{describe_weights(shown, iteration)}".strip()
+    return f"{first}\n{of_result(describe_weights, shown, iteration)}".strip()
 
 
 def describe_weights(result: Dataset, iteration: int | None = None) -> str:

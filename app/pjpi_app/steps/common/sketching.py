@@ -4,11 +4,9 @@ from typing import Any, ClassVar
 
 import param
 
-from pjpi_app.state import State
 from pjpi_app.state.document import Draft
 from pjpi_app.steps.common.outlines import Handle, tidied
 from pjpi_app.steps.common.view import View
-from pjpi_app.widgets import Board
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
 
@@ -91,20 +89,3 @@ class Sketching(View):
             case "reshape" if handle:
                 self._reshape(handle, points, pixel)
                 self.chosen = handle
-
-
-class Probing(Sketching):
-    """Draws where a result is looked at. That is no part of the case, so it is in no history and holds up no run."""
-
-    section = "results"
-    _begun = param.Parameter()
-
-    def __init__(self, state: State, board: Board, **params: Any) -> None:
-        super().__init__(state, **params)
-        self._board, board.on_gesture = board, self.action(self._follow_gesture)
-
-    def choose(self, points: Outline) -> None:
-        raise NotImplementedError
-
-    def _add(self, kind: str, points: Outline) -> None:
-        self.choose(points)

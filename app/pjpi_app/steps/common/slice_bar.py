@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from pjpi_app.plots.panels import Panel
 from pjpi_app.state import State
 from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Choice, Entry, Select, Slider, Toggle, row
 from pjpi_core.errors import InputError
 from pjpi_core.results.extent import MAP_COORDINATES
+from pjpi_core.results.scene.panels import Panel
 from pjpi_core.results.scene.space import FENCE, ROTATING, THREE, Space
 from pjpi_core.survey.surface import heights
 

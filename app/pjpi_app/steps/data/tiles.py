@@ -4,20 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from pjpi_app.plots.panels import Panel
-from pjpi_app.plots.readings import identity, reading_tile
+from pjpi_app.plots.readings import reading_tile
 from pjpi_app.plots.sections import MARKS, blank_tile, case_overlay
 from pjpi_app.plots.slicing import GROUND
-from pjpi_app.widgets import Blob, Column, Tile
+from pjpi_app.widgets import Column, Tile
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.case import Case
 from pjpi_core.results.colours import STANDARD_COLOURS, Colours
 from pjpi_core.results.extent import Extent
 from pjpi_core.results.scene.marks import outlines_overlay
+from pjpi_core.results.scene.panels import Panel
+from pjpi_core.results.scene.readings import readings_of, traveltime_curves
 from pjpi_core.results.scene.scales import Scale, Scales
-from pjpi_core.survey.charts import charts_of, two_boreholes
+from pjpi_core.survey.charts import charts_of
 from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
-from pjpi_core.survey.geometry import buried, ground_surface
+from pjpi_core.survey.geometry import ground_surface
 from pjpi_core.survey.plotting_points import plotting_points
 
 APPARENT = {
@@ -62,17 +63,14 @@ class DataTiles:
         for chart in self.charts:
             method = chart.survey.kind
             values, mask = self._values[method][chart.readings], masks[method][chart.readings]
-            tile = reading_tile(chart, APPARENT[method], values, np.where(mask, values, np.nan))
+            tile = reading_tile(readings_of(chart), APPARENT[method], values, np.where(mask, values, np.nan))
             quantity = "apparent resistivity" if method == "ert" else "apparent velocity"
             tiles.append(tile | {"title": f"{chart.title}: {quantity}"})
-        if "traveltime" in self.surveys:
-            tiles += self._picks(masks["traveltime"], scales)
+        if picks := [chart.readings for chart in self.charts if chart.survey.kind == "traveltime"]:
+            tiles.append(_curves(self.surveys["traveltime"], np.concatenate(picks), masks["traveltime"], scales))
         for tile in tiles:
             tile["selected"] = sorted(selection.get(tile["method"], ()))
         return self._sensors(case, kept)._replace(charts=tiles)
-
-    def _picks(self, kept: Mask, scales: Scales) -> list[Tile]:
-        return [_curves(self.surveys["traveltime"], kept, scales)]
 
     def _used(self, kept: dict[str, Survey]) -> dict[str, Any]:
         return {
@@ -87,42 +85,14 @@ class DataTiles:
         return Column(sections=[blank_tile("sensors", "Sensors and regions")], overlay=overlay)
 
 
-def _curves(survey: Survey, kept: Mask, scales: Scales) -> Tile:
-    """One curve per shot. It passes by the picks that are left out."""
-    shots, receivers = survey.indices.T
-    underground = buried(survey.sensors, survey.ground)
-    if not underground[survey.indices].any():
-        label, along = "x (m)", survey.sensors[:, 0]
-    elif two_boreholes(survey) and underground[survey.indices].mean() > 0.5:
-        label, along = "z (m)", survey.sensors[:, 1]
-    else:
-        label, along = "number", np.arange(len(survey.sensors)) + 1.0
-    scale = scales.cover(Scale("shot", f"Shot {label}", "", Colours("turbo")), along[shots])
-    # A shot that is heard in both holes has a curve for each.
-    far_side = survey.sensors[receivers, 0] > survey.sensors[survey.indices, 0].mean()
-    curve = 2 * shots + (label == "z (m)") * far_side
-    order = np.lexsort((along[receivers], curve))
-    order = order[kept[order]]
-    return picks_tile(survey, np.arange(len(survey)), along[receivers], scale, np.where(kept, along[shots], np.nan)) | {
-        "title": "Traveltime curves",
-        "axes": (f"Receiver {label}", "Traveltime (ms)"),
-        "curves": np.split(order, np.flatnonzero(np.diff(curve[order])) + 1) if len(order) else [],
-    }
-
-
-def picks_tile(survey: Survey, readings: Ints, along: Floats, scale: Scale, shades: Floats) -> Tile:
-    """The times of some picks against `along`, still without a title and axes."""
-    places = np.column_stack([along, 1000 * survey.values[readings]])
-    margins = 0.04 * np.ptp(places, axis=0) + 1e-9
-    return {
-        "name": "curves",
-        "bounds": np.column_stack([places.min(axis=0) - margins, places.max(axis=0) + margins]).ravel(),
-        "places": Blob(places, "f8", lasting=True),
-        "dot": 0.008,
-        "scale": scale.key,
-        "quantity": "Traveltime",
-        "units": "ms",
-        "values": Blob(places[:, 1], "f4"),
-        "shades": Blob(shades, "f4"),
-        **identity(survey, readings),
-    }
+def _curves(survey: Survey, picks: Ints, kept: Mask, scales: Scales) -> Tile:
+    """Each curve has the colour of its shot, and passes by the picks that are left out."""
+    (drawn, curves), shots, kept = traveltime_curves(survey, picks), survey.indices[picks, 0], kept[picks]
+    label, shades = "Shot number", shots + 1.0
+    for axis, name in enumerate("xz"):
+        if drawn.plot.x.label == f"Receiver {name} (m)":
+            label, shades = f"Shot {name} (m)", survey.sensors[shots, axis]
+    scale = scales.cover(Scale("shot", label, "", Colours("turbo")), shades)
+    tile = reading_tile(drawn, scale, drawn.places[:, 1], np.where(kept, shades, np.nan))
+    joined = [curve[kept[curve]] for curve in curves if kept[curve].any()]
+    return tile | {"name": "curves", "quantity": "Traveltime", "units": "ms", "curves": joined}

@@ -4,17 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from pjpi_app.plots.panels import Panel, panel_charts, panels_of, site_holes
 from pjpi_app.plots.sections import case_overlay
 from pjpi_app.plots.slicing import GROUND
-from pjpi_app.steps.data.tiles import DataTiles, apparent_values, picks_tile
-from pjpi_app.widgets import Column, Tile
-from pjpi_core.arrays import Mask
+from pjpi_app.steps.data.tiles import DataTiles, apparent_values
+from pjpi_app.widgets import Column
 from pjpi_core.case import Case
-from pjpi_core.results.colours import Colours
 from pjpi_core.results.extent import Extent
 from pjpi_core.results.scene.marks import hole_numbers
-from pjpi_core.results.scene.scales import Scale, Scales
+from pjpi_core.results.scene.panels import Panel, panel_charts, panels_of, site_holes
 from pjpi_core.survey.data import Survey
 
 VIEWS = {"xy": "Sensors in plan", "xz": "From the side"}
@@ -37,18 +34,6 @@ class VolumeTiles(DataTiles):
         if panel != self._panel:
             self._panel = panel
             self.charts = [chart for survey in self.surveys.values() for chart in panel_charts(survey, panel)]
-
-    def _picks(self, kept: Mask, scales: Scales) -> list[Tile]:
-        """Against offset, since the receivers of a shot lie in no one order."""
-        shown = [chart.readings for chart in self.charts if chart.survey.kind == "traveltime"]
-        if not shown:
-            return []
-        survey, readings = self.surveys["traveltime"], np.concatenate(shown)
-        shots = survey.indices[readings, 0] + 1.0
-        scale = scales.cover(Scale("shot", "Shot number", "", Colours("turbo")), shots)
-        offsets = np.linalg.norm(np.diff(survey.sensors[survey.indices[readings]], axis=1)[:, 0], axis=1)
-        tile = picks_tile(survey, readings, offsets, scale, np.where(kept[readings], shots, np.nan))
-        return [tile | {"title": "Traveltime by offset", "axes": ("Offset (m)", "Traveltime (ms)"), "dot": 0.02}]
 
     def _sensors(self, case: Case, kept: dict[str, Survey]) -> Column:
         whole, tiles = case_overlay(case, self.surveys) | {"used": self._used(kept)}, []

@@ -10,12 +10,11 @@ from pjpi_app.project.runs import Run
 from pjpi_app.state import State
 from pjpi_app.steps.common.board_view import BoardView
 from pjpi_app.steps.common.exports import File, written
-from pjpi_app.steps.common.run_words import REFERENCE, absence_of, describe_run, show_caution
+from pjpi_app.steps.common.run_words import absence_of, describe_run, show_caution
 from pjpi_app.steps.flow.curves import curves_csv, show_breakthrough, show_masses
 from pjpi_app.widgets import Column, Graph, Select, Text, Tile, column, row
 from pjpi_app.widgets.transfer import Download
 from pjpi_core.results import at_time
-from pjpi_core.results.misfit import is_reference
 from pjpi_core.results.scene.marks import result_overlay
 from pjpi_core.results.scene.scales import STANDARD, Scales
 from pjpi_core.results.scene.space import frame_around
@@ -93,8 +92,6 @@ class FlowResultsView(BoardView):
         if run.shown is None:
             self.say(f"{absence_of(run)}.")
             return
-        if self.topic != CONDUCTIVITY and is_reference(run.shown) and (self.topic == IMAGES or self.ahead is None):
-            self.caption.text = REFERENCE
         tiles = {CONDUCTIVITY: self._conductivity, PLUME: self._plume, IMAGES: self._against}[self.topic](run, scales)
         drawn = Column(run.title, describe_run(run, run.shown), tiles, overlay=result_overlay(run.shown))
         self.draw([drawn], scales, frame_around([run.shown]))

@@ -9,13 +9,11 @@ from xarray import Dataset
 from pjpi_app.project.runs import times_of
 from pjpi_app.state import State
 from pjpi_app.steps.common.memo import of_result
-from pjpi_app.steps.common.outlines import Handle, on_planes, require_shape, sketch
 from pjpi_app.steps.common.run_words import TRUTH, colours_of, judged, steps_named
-from pjpi_app.steps.common.sketching import Probing
-from pjpi_app.steps.common.values import format_rows, parse_number, parse_rows
-from pjpi_app.steps.results.counted import heights_box
+from pjpi_app.steps.common.values import parse_number
 from pjpi_app.steps.results.over_time import Curve
-from pjpi_app.widgets import Axis, Board, Entry, Graph, Series, Text, TextArea, column, row
+from pjpi_app.steps.results.probing import AMOUNT, FRONT, HISTORY, Probing
+from pjpi_app.widgets import Axis, Board, Entry, Graph, Series, Text, column
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
@@ -26,10 +24,9 @@ from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.colours import INK
 from pjpi_core.results.scene.fields import shared_mesh, variable_for
 from pjpi_core.results.scene.plot import Plot
-from pjpi_core.results.scene.scales import STANDARD
+from pjpi_core.results.scene.scales import scale_for
 from pjpi_core.results.scene.space import Plane, space_of
 
-TOPICS = HISTORY, AMOUNT, FRONT = "History", "Amount", "Front"
 ADVICE = {
     HISTORY: "Click a cell of a section, or type its place. Bars are one standard deviation either way.",
     AMOUNT: "Drag an area on a section, or type its corners; without one, all trusted cells count. "
@@ -48,35 +45,17 @@ UNRESOLVED = "×: the data do not resolve this cell in {}. Its value there comes
 class TimeCurves(Probing):
     """The controls and the plot. Places are drawn on `board`."""
 
-    topic = param.Selector(objects=list(TOPICS))
     quantity = param.String(doc="What is plotted, such as saturation.")
-    places = param.Dict({}, doc="By topic: the point, the area's corners or the line's points, in m.")
-    between = param.List(None, doc="In 3D, the lowest and the highest z of the amount, in m.")
-    axes = param.String("xz", doc="In 3D, the slice that the front's line lies on.")
     levels = param.Dict({}, doc="By quantity, the level of the front. By default, the middle of the run's range.")
 
     def __init__(self, state: State, board: Board, **params: Any) -> None:
         super().__init__(state, board, **params)
         self.plot = Graph(name="time", legend=True, css="over-time")
         self.note = Text(css="caption time-note")
-        self.typed = TextArea("x, z (m), one point a line", lines=3)
         self.level = Entry("Level of the front", self.action(self._choose_level))
-        self.heights = heights_box(self)
-        buttons = row(self.button("Apply", self.apply_typed), self.button("Clear", lambda: self.choose([])), css="even")
-        self._typing = column(self.typed, buttons)
-        parts = (self.plot, self.note, self.level, self.heights, self._typing)
-        self.body = column(self.choice("topic"), *parts, css="side")
-        self.is_new(case=state.document, topic=self.topic)
-        self.follow(self._draw)
+        self.body = column(self.choice("topic"), self.plot, self.note, self.level, self.typing, css="side")
+        self.is_new(levels=state.document)
         self.follow(self._plot)
-
-    @property
-    def tool(self) -> str:
-        return "trusted" if self.topic == AMOUNT else "interfaces"
-
-    @property
-    def _place(self) -> Outline:
-        return self.places.get(self.topic, [])
 
     @property
     def _plane(self) -> Plane:
@@ -84,55 +63,15 @@ class TimeCurves(Probing):
 
     @property
     def _label(self) -> str:
-        return (
-            STANDARD[self.quantity].label if self.quantity in STANDARD else self.quantity.replace("_", " ").capitalize()
-        )
-
-    def choose(self, points: Outline) -> None:
-        if self.topic == HISTORY and len(points) > 1:
-            raise InputError("A history is that of one point. Type one line.")
-        if self.topic != HISTORY and points:
-            require_shape(self.tool, points)
-        self.param.update(places=self.places | {self.topic: points}, _begun=None)
-
-    def apply_typed(self) -> None:
-        self.choose(parse_rows(self.typed.value, 2, "the points"))
-
-    def _takes_corners(self) -> bool:
-        return bool(self.topic != HISTORY)
-
-    def _meant(self, kind: str, points: Outline) -> Outline:
-        return points[-1:] if self.topic == HISTORY else points
-
-    def _follow_gesture(self, gesture: dict[str, Any]) -> None:
-        moved = gesture["action"] in ("stroke", "corner") and gesture.get("plane") not in (None, self.axes)
-        if self.topic == FRONT and moved:
-            self.param.update(axes=gesture["plane"], places=self.places | {FRONT: []}, _begun=None)
-        super()._follow_gesture(gesture)
+        return scale_for(self.quantity).label
 
     def _choose_level(self, text: str) -> None:
         self.levels = self.levels | {self.quantity: parse_number(text, "The level")}
 
-    def _draw(self) -> None:
-        if self.is_new(case=self.state.document):
-            self.param.update(places={}, _begun=None, levels={}, between=None, axes="xz")
-        if self.is_new(topic=self.topic):
-            self.discard()
-        if self.topic == HISTORY:
-            self._board.sketch = sketch({}, self.tool, self._place)
-        else:
-            self._board.sketch = sketch({Handle(self.tool, 0): self._place}, self.tool, self.draft)
-        volume, axes = self.state.volume, {AMOUNT: "xy", FRONT: self.axes}.get(self.topic, "")
-        if volume:
-            self._board.sketch = on_planes(self._board.sketch, axes, everywhere=self.topic == FRONT) if axes else None
-        names = ("distance", "z") if axes == "fence" else axes
-        self.typed.label = f"{', '.join(names if volume else 'xz')} (m), one point a line"
-        if self.is_new(places=self.places, typed=self.topic):  # Otherwise half-typed text stays.
-            self.typed.value = format_rows(self._place)
-        self._typing.visible, self.heights.visible = bool(axes) or not volume, volume and self.topic == AMOUNT
-
     def _plot(self) -> None:
         chosen, volume = self.state.selected, self.state.volume
+        if self.is_new(levels=self.state.document):
+            self.levels = {}
         self.level.visible = self.topic == FRONT
         if chosen is None or len(times_of(chosen.result)) < 2 or not self.quantity:
             return
@@ -144,7 +83,7 @@ class TimeCurves(Probing):
             models.insert(0, (chosen, TRUTH, chosen.true_model, INK))
         level, series, unresolved = self._show_level(chosen.result), list[Series](), []
         notes = [(ADVICE_IN_3D if volume else ADVICE)[self.topic]]
-        placed = self._place or self.topic == AMOUNT or (volume and self.topic == HISTORY)
+        placed = self.outline or self.topic == AMOUNT or (volume and self.topic == HISTORY)
         for run, title, model, colour in models if placed else ():
             try:
                 curve, times = self._curve(model, level), self.state.times_of(run)
@@ -175,15 +114,17 @@ class TimeCurves(Probing):
 
     def _curve(self, model: Dataset, level: float) -> Curve:
         if self.topic == AMOUNT:
-            found = of_result(monitoring.amounts, model, self._place or None, self.between)
+            found = of_result(monitoring.amounts, model, self.outline or None, self.between)
             volume, low, high = np.array([(step.volume, step.low, step.high) for step in found]).T
             return Curve(volume, (low, high))
         variable = variable_for(model, self.quantity) or self.quantity
         if self.topic == FRONT:
             cut = self._plane.keywords if self.state.volume else {}
-            return Curve(of_result(_front, model, cut, variable, self._place, level))
-        point = self._plane.space.crossing(self.state.slices).tolist() if self.state.volume else self._place[0]
+            return Curve(of_result(_front, model, cut, variable, self.outline, level))
+        point = self._plane.space.crossing(self.state.slices).tolist() if self.state.volume else self.outline[0]
         values, std = monitoring.history(model, variable, point)
+        if np.isnan(values).all():
+            raise InputError("This cell has no value, since the rock law is not applied here or does not fit.")
         blank = np.isnan(cell_values(model, variable)[0][:, shared_mesh(model).locate(np.array([point]))[0]])
         return Curve(values, (values - std, values + std), blank & np.isfinite(values))
 

@@ -1,10 +1,11 @@
 // What sections and charts share: a canvas around a plotting area, its axes, its colours, and its zoom.
 import {make, setText} from "./dom.js"
+import {drawSeries} from "./series.js"
 
 export const INK = "#1d2b33", MUTED = "#5a6a73", RULE = "#d9e0e4"
 export const LABEL_FONT = "11px system-ui, sans-serif"
 
-export const MOST_TICKS = 200  // Only an axis whose ends are not finite, or cannot be told apart, asks for more.
+const MOST_TICKS = 200  // Only an axis whose ends are not finite, or cannot be told apart, asks for more.
 
 export const rounded = (value, digits = 4) => String(Number(value.toPrecision(digits)))
 
@@ -50,22 +51,23 @@ export function tracePath(context, area, points, closed = false) {
 }
 
 // A line with a white rim, which shows on any colour.
-export function strokePath(context, area, points, {closed, colour = INK, width = 1.2, dash = []} = {}) {
-  context.beginPath()
-  tracePath(context, area, points, closed)
-  Object.assign(context, {strokeStyle: "rgba(255, 255, 255, 0.85)", lineWidth: width + 1.6, lineJoin: "round"})
-  context.stroke()
-  Object.assign(context, {strokeStyle: colour, lineWidth: width})
-  context.setLineDash(dash)
-  context.stroke()
-  context.setLineDash([])
+export function strokePath(context, area, points, {closed, colour = INK, size = 1.2, mark = "line"} = {}) {
+  const pixels = [...points, ...points.slice(0, closed ? 1 : 0)].map(area.pixel)
+  drawSeries(context, {mark, colour, size, opacity: 1, rim: "white"}, pixels)
 }
 
-export function pairsOf(numbers = []) {
-  return Array.from({length: numbers.length / 2}, (_, n) => [numbers[2 * n], numbers[2 * n + 1]])
+// A plotting area works in logarithms where its axis does.
+export const scaled = (axis, value) => axis.log ? Math.log10(value) : value
+export const unscaled = (axis, value) => axis.log ? 10 ** value : value
+
+export function drawRules(context, area, {x, y}, look) {
+  const [u, v] = area.pixel([scaled(x, x.rule ?? NaN), scaled(y, y.rule ?? NaN)])
+  for (const rule of [[[u, 0], [u, area.height]], [[0, v], [area.width, v]]]) {
+    drawSeries(context, {mark: "dashed", size: 1.2, opacity: 1, ...look}, rule)
+  }
 }
 
-export function roundValues(from, to, most) {
+function roundValues(from, to, most) {
   const low = Math.min(from, to), high = Math.max(from, to), rough = (high - low) / Math.max(most, 1.5)
   const decade = 10 ** Math.floor(Math.log10(rough))
   const step = decade * [1, 2, 5, 10].find((factor) => decade * factor >= rough)
@@ -73,44 +75,58 @@ export function roundValues(from, to, most) {
   return count <= MOST_TICKS ? Array.from({length: count}, (_, n) => (first + n) * step) : []
 }
 
-export const tickText = (value) =>
+const tickText = (value) =>
   (value && Math.abs(value) < 1e-3 ? Number(rounded(value, 12)).toExponential() : rounded(value, 12)).replaceAll("-", "−")
 
-// Labels along an axis, as pairs of a pixel and words, kept between two pixels. Those that would collide are left out.
-export function apart(context, labels, from, to) {
-  const kept = []
-  context.font = LABEL_FONT
-  for (const [at, words] of labels.toReversed()) {
-    const half = context.measureText(words).width / 2, middle = Math.min(Math.max(at, from + half), to - half)
-    if (kept.every(([other, , reach]) => Math.abs(other - middle) > reach + half + 4)) kept.push([middle, words, half])
+function ticksOf(axis, ends, most) {
+  const [low, high] = [Math.min(...ends), Math.max(...ends)]
+  if (axis.names?.length) return [...axis.names.keys()].filter((tick) => tick >= low && tick <= high)
+  if (!axis.log) return roundValues(low, high, most).filter((tick) => !axis.whole || Number.isInteger(tick))
+  if (high - low < 0.7) return roundValues(10 ** low, 10 ** high, most)
+  const perDecade = most / (high - low), factors = perDecade >= 3 ? [1, 2, 5] : perDecade >= 2 ? [1, 3] : [1]
+  const stride = Math.ceil(1 / Math.min(perDecade, 1)), ticks = []
+  for (let power = stride * Math.floor(low / stride); power <= high && ticks.length < MOST_TICKS; power += stride) {
+    ticks.push(...factors.map((factor) => factor * 10 ** power))
   }
-  return kept
+  return ticks.filter((tick) => Math.log10(tick) >= low && Math.log10(tick) <= high)
 }
 
-// `x` and `y` are the axes' titles, "" for ticks alone, or undefined for no axis. A `unit` follows the last x.
-export function drawAxes(context, area, {x, y, unit = ""}) {
-  const [left, right, bottom, top] = area.view
-  Object.assign(context, {font: LABEL_FONT, fillStyle: MUTED, textAlign: "center", textBaseline: "top"})
-  if (x !== undefined) {
-    const longest = Math.max(...[left, right].map((end) => context.measureText(end.toFixed(0)).width))
-    const ticks = roundValues(left, right, area.width / Math.max(longest + 18, 1.7 * longest, 36))
-    const labels = ticks.map((tick) => [area.pixel([tick, 0])[0], tickText(tick) + (tick === ticks.at(-1) ? unit : "")])
-    for (const [u] of labels) context.fillRect(Math.round(u), area.height, 1, 3)
-    for (const [u, words] of apart(context, labels, 0, area.width)) context.fillText(words, u, area.height + 5)
-    context.fillText(x, area.width / 2, area.height + 18, area.width + 30)
+// Pairs of a place on the axis and its words.
+export const labelsOf = (axis, ends, most) =>
+  ticksOf(axis, ends, most).map((tick) => [scaled(axis, tick), axis.names?.[tick] ?? tickText(tick)])
+
+// Without `x` or `y` that axis is left out. A `unit` follows the last x, and `left` is the room beside the area.
+export function drawAxes(context, area, {x, y, unit = "", left = 41, grid = false}) {
+  const {width, height, view} = area, length = (words) => context.measureText(words).width
+  const tick = (...box) => Object.assign(context, {fillStyle: grid ? RULE : MUTED}).fillRect(...box.map(Math.round))
+  const write = (...words) => Object.assign(context, {fillStyle: MUTED}).fillText(...words)
+  const longest = (ends) => Math.max(...ends.map((end) => length(end.toFixed(0))))
+  Object.assign(context, {font: LABEL_FONT, textAlign: "center", textBaseline: "top"})
+  if (x) {
+    const labels = labelsOf(x, view.slice(0, 2), width / Math.max(1.7 * longest(view.slice(0, 2)), grid ? 50 : 38))
+    let free = width + 4  // From the right, so that the last label, which has the unit, is never left out.
+    for (const [n, [at, number]] of labels.toReversed().entries()) {
+      const [u] = area.pixel([at, 0]), words = number + (n ? "" : unit), half = length(words) / 2
+      const middle = Math.min(Math.max(u, half - 4), width + 4 - half)
+      tick(u, grid ? 0 : height, 1, grid ? height + 3 : 3)
+      if (middle + half > free) continue
+      write(words, middle, height + 5)
+      free = middle - half - 5
+    }
+    write(x.label ?? "", width / 2, height + 18, width + 30)
   }
-  if (y === undefined) return
+  if (!y) return
   Object.assign(context, {textAlign: "right", textBaseline: "middle"})
   // Northings are too long for the margin, so they run along the axis, as on a map.
-  const widest = Math.max(...[bottom, top].map((end) => context.measureText(end.toFixed(0)).width))
-  const along = widest > 36
-  for (const tick of roundValues(bottom, top, area.height / (along ? widest + 18 : 28))) {
-    const [, v] = area.pixel([0, tick])
-    context.fillRect(-3, Math.round(v), 3, 1)
-    if (along) drawAlong(context, tickText(tick), -10, Math.min(Math.max(v, widest / 2), area.height - widest / 2))
-    else if (y || v > 6) context.fillText(tickText(tick), -5, v, y ? 25 : 34)
+  const widest = longest(view.slice(2)), along = widest > left - 5
+  for (const [at, words] of labelsOf(y, view.slice(2), height / (along ? widest + 18 : 28))) {
+    const [, v] = area.pixel([0, at])
+    tick(-3, v, grid ? width + 3 : 3, 1)
+    context.fillStyle = MUTED
+    if (along) drawAlong(context, words, -10, Math.min(Math.max(v, widest / 2), height - widest / 2))
+    else if (y.label || grid || v > 6) write(words, -5, v, left - (y.label ? 16 : 7))
   }
-  drawAlong(context, y, -35, area.height / 2, area.height + 10)
+  drawAlong(Object.assign(context, {fillStyle: MUTED}), y.label ?? "", 6 - left, height / 2, height + 10)
 }
 
 function drawAlong(context, text, u, v, ...longest) {
@@ -145,7 +161,7 @@ export function pointerIn(frame, event) {
 }
 
 // Beside the pointer, within the tip's parent. Without lines it hides.
-export function showTip(tip, event, lines) {
+function showTip(tip, event, lines) {
   const room = tip.parentElement, [u, v] = pointerIn(room, event)
   tip.hidden = !lines.length
   setText(tip, lines.join("\n"))
@@ -153,16 +169,16 @@ export function showTip(tip, event, lines) {
   tip.style.top = `${Math.min(v + 14, room.clientHeight - tip.offsetHeight)}px`
 }
 
-export const wheelFactor = (event) => Math.exp(Math.max(-300, Math.min(300, event.deltaY)) / 600)
+const wheelFactor = (event) => Math.exp(Math.max(-300, Math.min(300, event.deltaY)) / 600)
 
-export function zoomedView(area, pointer, factor) {
+function zoomedView(area, pointer, factor) {
   const [x, y] = area.place(pointer)
   const view = area.view.map((end, n) => n < 2 ? x + (end - x) * factor : y + (end - y) * factor)
   const spans = (from, to) => Math.abs(to - from) < 1e30 && Math.abs(to - from) > 1e-9 * Math.abs(from) + 1e-30
   return spans(view[0], view[1]) && spans(view[2], view[3]) ? view : area.view
 }
 
-export function pannedView(area, from, to) {
+function pannedView(area, from, to) {
   const [start, end] = [area.place(from), area.place(to)]
   return area.view.map((limit, n) => limit + start[n >> 1] - end[n >> 1])
 }
@@ -179,4 +195,24 @@ export function followDrag(frame, down, {move, end}) {
   }, options)
   frame.addEventListener("pointerup", (event) => { listening.abort(); end?.(dragged, event) }, options)
   frame.addEventListener("pointercancel", () => listening.abort(), options)
+}
+
+// The wheel zooms, a drag pans unless `press` takes it, and the tip describes what is under the pointer.
+export function explore({frame, area, describe, press, click}, tip, scrolls, zoomTo) {
+  frame.addEventListener("wheel", (event) => {
+    // Where there is something to scroll, the plain wheel is left to that.
+    if (!event.ctrlKey && !event.metaKey && scrolls()) return
+    event.preventDefault()
+    zoomTo(zoomedView(area(), pointerIn(frame, event), wheelFactor(event)))
+  }, {passive: false})
+  frame.addEventListener("pointerdown", (down) => {
+    if (down.button !== 0 || press(down)) return
+    const from = pointerIn(frame, down), start = area()
+    followDrag(frame, down, {
+      move: (at) => zoomTo(pannedView(start, from, at)),
+      end: (dragged) => { if (!dragged) click?.(from) },
+    })
+  })
+  frame.addEventListener("pointermove", (event) => showTip(tip, event, event.buttons ? [] : describe(pointerIn(frame, event))))
+  frame.addEventListener("pointerleave", () => { tip.hidden = true })
 }

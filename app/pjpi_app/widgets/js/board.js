@@ -1,7 +1,7 @@
 // Columns of tomograms over their cross-plots, with colour bars, a tooltip, and linked zoom.
-import {colouring, followDrag, fractionOf, pannedView, plottingArea, pointerIn, showTip, wheelFactor, zoomedView} from "./axes.js"
+import {colouring, explore, fractionOf, plottingArea} from "./axes.js"
 import {cellTable} from "./cells.js"
-import {chartTile} from "./chart.js"
+import {boundsOf, chartTile} from "./chart.js"
 import {make, setChildren, setText, whenChanged} from "./dom.js"
 import {CHART_AXES, COLUMN_GAP, GUTTER, TILE_GAP, UNDER_TILE, X_AXIS, arrange} from "./layout.js"
 import {rotatingTile} from "./rotating.js"
@@ -36,26 +36,6 @@ function groundView([left, right, bottom, top], width, height, trueScale) {
   if (!trueScale) return [left, right, bottom, top]
   const metres = Math.max((right - left) / width, (top - bottom) / height), middle = (left + right) / 2
   return [middle - metres * width / 2, middle + metres * width / 2, top - metres * height, top]
-}
-
-function listen(board, {frame, zoomKey, area, describe, press, click}, tip) {
-  const zoomTo = (view) => { board.zooms.set(zoomKey(), view); board.repaint() }
-  frame.addEventListener("wheel", (event) => {
-    // Where there is something to scroll, the plain wheel is left to that.
-    if (!event.ctrlKey && !event.metaKey && board.scrolls()) return
-    event.preventDefault()
-    zoomTo(zoomedView(area(), pointerIn(frame, event), wheelFactor(event)))
-  }, {passive: false})
-  frame.addEventListener("pointerdown", (down) => {
-    if (down.button !== 0 || press(down)) return
-    const from = pointerIn(frame, down), start = area()
-    followDrag(frame, down, {
-      move: (at) => zoomTo(pannedView(start, from, at)),
-      end: (dragged) => { if (!dragged) click?.(from) },
-    })
-  })
-  frame.addEventListener("pointermove", (event) => showTip(tip, event, event.buttons ? [] : describe(pointerIn(frame, event))))
-  frame.addEventListener("pointerleave", () => { tip.hidden = true })
 }
 
 export function boardControl({page, send, signal, key}) {
@@ -117,7 +97,7 @@ export function boardControl({page, send, signal, key}) {
         const size = sizeOf(n), turns = tile.plane === "rotating"
         const {box, title, drawer} = part(`${name}:${c}:${n}:${turns}`, () => {
           const drawer = (turns ? rotatingTile : makeTile)(board), title = make("div", "tile-title")
-          listen(board, drawer, tip)
+          explore(drawer, tip, board.scrolls, (view) => { board.zooms.set(drawer.zoomKey(), view); board.repaint() })
           return {drawer, title, box: make("div", "tile", title, drawer.frame)}
         })
         setText(title, tile.title)
@@ -165,7 +145,7 @@ export function boardControl({page, send, signal, key}) {
     zones.sections.classList.toggle("scrolls", Boolean(layout.sections.scrolls))
     const ground = (tile, size) => groundView(board.zooms.get(tile.plane ?? "sections") ?? tile.frame ?? frame, ...size, trueScale)
     fillZone("sections", sectionTile, layout.sections, ground, kept)
-    fillZone("charts", chartTile, layout.charts, ({bounds}) => board.zooms.get(String(bounds)) ?? bounds, kept)
+    fillZone("charts", chartTile, layout.charts, (tile) => board.zooms.get(String(boundsOf(tile))) ?? boundsOf(tile), kept)
     parts = kept
     const meshes = sections.map((tile) => tile.nodes + tile.cells)
     tables = new Map([...tables].filter(([mesh]) => meshes.includes(mesh)))

@@ -1,10 +1,12 @@
 // One mark per reading, in a cross-plot, a pseudosection or traveltime curves.
-import {INK, MUTED, clipped, drawAxes, followDrag, makeCanvas, pairsOf, pointerIn, rounded, strokePath} from "./axes.js"
+import {INK, clipped, drawAxes, drawRules, followDrag, makeCanvas, pointerIn, rounded, strokePath} from "./axes.js"
 import {make, whenChanged} from "./dom.js"
 import {CHART_AXES} from "./layout.js"
+import {drawSeries, pixelsOf} from "./series.js"
 
-const NO_READING = "#cfd4d8"  // Darker than the middle of the residual scale.
 const LEFT_OUT = "#8a9096"
+
+export const boundsOf = ({x, y}) => [...x.limits, ...y.limits]
 
 export function chartTile(board) {
   const {frame, begin} = makeCanvas(), {blob} = board.page
@@ -41,7 +43,7 @@ export function chartTile(board) {
     const style = (n) => { const colour = colourOf(shades[n]); return colour ? `rgb(${colour})` : LEFT_OUT }
     const places = blob(tile.places)
     for (const curve of tile.curves ?? []) {
-      strokePath(context, area, curve.map((n) => [places[2 * n], places[2 * n + 1]]), {colour: style(curve[0]), width: 1})
+      strokePath(context, area, curve.map((n) => [places[2 * n], places[2 * n + 1]]), {colour: style(curve[0]), size: 1})
     }
     const ratio = context.getTransform().a, snap = (pixel) => Math.round(pixel * ratio) / ratio
     const box = (u, v) => [snap(u - du), snap(v - dv), snap(u + du) - snap(u - du) || 1, snap(v + dv) - snap(v - dv) || 1]
@@ -74,23 +76,20 @@ export function chartTile(board) {
 
   return {
     frame,
-    zoomKey: () => String(tile.bounds),
+    zoomKey: () => String(boundsOf(tile)),
     area: () => area,
 
     draw(newTile, column, newArea, {axes}) {
       [tile, area] = [newTile, newArea]
       const context = begin(area.width, area.height, axes ? CHART_AXES : {left: 0, bottom: 0})
       clipped(context, area, () => {
-        context.fillStyle = tile.cell ? NO_READING : "#eef1f3"
+        context.fillStyle = tile.ground
         context.fillRect(0, 0, area.width, area.height)
-        if (tile.surface) strokePath(context, area, pairsOf(blob(tile.surface)), {colour: MUTED, width: 1})
+        for (const series of tile.series) drawSeries(context, series, pixelsOf(series, blob, area))
         drawReadings(context)
-        const [left, right, bottom, top] = area.view, [x, y] = tile.dividers ?? []
-        for (const line of tile.dividers ? [[[x, bottom], [x, top]], [[left, y], [right, y]]] : []) {
-          strokePath(context, area, line, {dash: [4, 3]})
-        }
+        drawRules(context, area, tile, {colour: INK, rim: "white"})
       })
-      if (axes) drawAxes(context, area, {x: tile.axes[0], y: tile.axes[1]})
+      if (axes) drawAxes(context, area, {x: tile.x, y: tile.y})
       print(tile.numbers ?? [])
     },
 

@@ -1,14 +1,11 @@
 // Curves and points on linear or logarithmic axes. The plotting area works in logarithms where an axis does.
-import {INK, MUTED, RULE, clipped, followDrag, makeCanvas, pannedView, plottingArea, pointerIn, roundValues} from "./axes.js"
-import {LABEL_FONT, MOST_TICKS, apart, rounded, showTip, tickText, wheelFactor, zoomedView} from "./axes.js"
+import {INK, LABEL_FONT, MUTED, clipped, drawAxes, drawRules, explore, followDrag, labelsOf} from "./axes.js"
+import {makeCanvas, plottingArea, pointerIn, rounded, scaled, unscaled} from "./axes.js"
 import {make, setText, whenChanged} from "./dom.js"
 import {DASHES, drawSeries} from "./series.js"
 
 const GRAPH_MARGIN = {top: 6, right: 10, ticks: 18, label: 15}
 const HANDLE_REACH = 8, POINT_REACH = 12, SAME_POINT = 1.5  // pixels
-
-const scaled = (axis, value) => axis.log ? Math.log10(value) : value
-const unscaled = (axis, value) => axis.log ? 10 ** value : value
 
 function extentOf(axis, columns) {
   const limits = axis.limits?.map((end) => scaled(axis, end ?? NaN))
@@ -20,19 +17,6 @@ function extentOf(axis, columns) {
   if (low > high) return [0, 1]
   const room = 0.05 * (high - low) || 0.05 * Math.abs(low) || 0.5
   return [low - room, high + room]
-}
-
-function ticksOf(axis, ends, most) {
-  const [low, high] = [Math.min(...ends), Math.max(...ends)]
-  if (axis.names.length) return [...axis.names.keys()].filter((tick) => tick >= low && tick <= high)
-  if (!axis.log) return roundValues(low, high, most).filter((tick) => !axis.whole || Number.isInteger(tick))
-  if (high - low < 0.7) return roundValues(10 ** low, 10 ** high, most)
-  const perDecade = most / (high - low), factors = perDecade >= 3 ? [1, 2, 5] : perDecade >= 2 ? [1, 3] : [1]
-  const stride = Math.ceil(1 / Math.min(perDecade, 1)), ticks = []
-  for (let power = stride * Math.floor(low / stride); power <= high && ticks.length < MOST_TICKS; power += stride) {
-    ticks.push(...factors.map((factor) => factor * 10 ** power))
-  }
-  return ticks.filter((tick) => Math.log10(tick) >= low && Math.log10(tick) <= high)
 }
 
 // Each stands beside its point, unless another is in its way.
@@ -80,37 +64,20 @@ export function graphControl({page, signal, ask, send}) {
     reset.hidden = !zoom
     const view = held ?? zoom ?? ["x", "y"].flatMap((name) => extentOf(node[name], lines.map((line) => line[name])))
     const bottom = GRAPH_MARGIN.ticks + (node.x.label ? GRAPH_MARGIN.label : 0)
-    const height = room.clientHeight - bottom - GRAPH_MARGIN.top, yTicks = ticksOf(node.y, view.slice(2), height / 30)
-    const yText = (tick) => node.y.names[tick] ?? tickText(tick), letter = node.y.names.length ? 5.6 : 7
-    const left = 8 + Math.ceil(letter * Math.max(2, ...yTicks.map((tick) => yText(tick).length))) + (node.y.label ? GRAPH_MARGIN.label : 0)
+    const height = room.clientHeight - bottom - GRAPH_MARGIN.top, letter = node.y.names.length ? 6 : 7
+    const letters = Math.max(2, ...labelsOf(node.y, view.slice(2), height / 28).map(([, words]) => words.length))
+    const left = 8 + letter * letters + (node.y.label ? GRAPH_MARGIN.label : 0)
     const width = room.clientWidth - left - GRAPH_MARGIN.right
     if (width < 20 || height < 20) return
     area = plottingArea(width, height, view)
     Object.assign(frame.style, {left: `${left}px`, top: `${GRAPH_MARGIN.top}px`})
     Object.assign(frame.dataset, {graph: node.name, view: String(view)})
     const context = begin(width, height, {left, bottom})
-    const write = (words, u, v, textAlign, textBaseline) =>
-      Object.assign(context, {font: LABEL_FONT, fillStyle: MUTED, textAlign, textBaseline}).fillText(words, u, v)
-    context.fillStyle = "white"
-    context.fillRect(0, 0, width, height)
-    const xTicks = ticksOf(node.x, view.slice(0, 2), width / 50).map((tick) => [area.pixel([scaled(node.x, tick), 0])[0], tickText(tick)])
-    for (const [u] of xTicks) Object.assign(context, {fillStyle: RULE}).fillRect(Math.round(u), 0, 1, height + 3)
-    for (const [u, words] of apart(context, xTicks, -left, width + GRAPH_MARGIN.right)) write(words, u, height + 5, "center", "top")
-    for (const tick of yTicks) {
-      const [, v] = area.pixel([0, scaled(node.y, tick)])
-      Object.assign(context, {fillStyle: RULE}).fillRect(-3, Math.round(v), width + 3, 1)
-      write(yText(tick), -5, v, "right", "middle")
-    }
-    write(node.x.label, width / 2, height + GRAPH_MARGIN.ticks + 1, "center", "top")
-    context.rotate(-Math.PI / 2)
-    write(node.y.label, -height / 2, 1 - left, "center", "top")
-    context.rotate(Math.PI / 2)
+    Object.assign(context, {fillStyle: "white"}).fillRect(0, 0, width, height)
+    drawAxes(context, area, {x: node.x, y: node.y, left, grid: true})
     clipped(context, area, () => {
-      const [u, v] = area.pixel([scaled(node.x, node.x.rule ?? NaN), scaled(node.y, node.y.rule ?? NaN)])
-      for (const rule of [[[u, 0], [u, height]], [[0, v], [width, v]]]) {
-        drawSeries(context, {mark: "dashed", colour: MUTED, size: 1, opacity: 1}, rule)
-      }
-      for (const line of lines) drawSeries(context, line, pixelsOf(line))
+      drawRules(context, area, node, {colour: MUTED})
+      for (const line of lines) drawSeries(context, line, placesOf(line))
       drawNotes(context, area, lines.flatMap((line) => line.notes.map((words, n) => [words, area.pixel([line.x[n], line.y[n]])])))
       for (const handle of node.handles) drawGrip(context, handle.colour, endsOf(handle))
     })
@@ -144,13 +111,13 @@ export function graphControl({page, signal, ask, send}) {
     })
   }
 
-  const pixelsOf = ({x, y}) => x.map((value, n) => area.pixel([value, y[n]]))
+  const placesOf = ({x, y}) => x.map((value, n) => area.pixel([value, y[n]]))
   const repaint = () => { request ??= requestAnimationFrame(paint) }
   const zoomTo = (view) => { zoom = view; repaint() }
 
   // The points of these lines that lie nearest, with those that cannot be told from them.
   function pointsAt([u, v], among) {
-    const near = among.flatMap((line) => pixelsOf(line).map(([a, b], n) => ({line, n, distance: Math.hypot(a - u, b - v)})))
+    const near = among.flatMap((line) => placesOf(line).map(([a, b], n) => ({line, n, distance: Math.hypot(a - u, b - v)})))
       .filter(({distance}) => distance <= POINT_REACH).sort((a, b) => a.distance - b.distance)
     return near.filter(({distance}) => distance <= near[0].distance + SAME_POINT)
   }
@@ -170,24 +137,18 @@ export function graphControl({page, signal, ask, send}) {
     if (node.picks && picked.length) send({picked})
   }
 
-  frame.addEventListener("wheel", (event) => {
-    if (!event.ctrlKey && !event.metaKey && (page.inline || element.closest(".side, .scrolling"))) return
-    event.preventDefault()
-    zoomTo(zoomedView(area, pointerIn(frame, event), wheelFactor(event)))
-  }, {passive: false})
-  frame.addEventListener("pointerdown", (down) => {
-    const from = pointerIn(frame, down), start = area, handle = handleAt(from)
-    if (down.button !== 0) return
+  function press(down) {
+    const handle = handleAt(pointerIn(frame, down))
     if (handle) dragHandle(handle, down)
-    else followDrag(frame, down, {move: (at) => zoomTo(pannedView(start, from, at)), end: (dragged) => dragged || pick(from)})
-  })
+    return Boolean(handle)
+  }
+
+  const scrolls = () => page.inline || element.closest(".side, .scrolling")
+  explore({frame, area: () => area, describe, press, click: pick}, tip, scrolls, zoomTo)
   frame.addEventListener("pointermove", (event) => {
-    const pointer = pointerIn(frame, event)
-    showTip(tip, event, event.buttons ? [] : describe(pointer))
-    const overPoint = node.picks && namedAt(pointer).length ? "pointer" : ""
+    const pointer = pointerIn(frame, event), overPoint = node.picks && namedAt(pointer).length ? "pointer" : ""
     if (!event.buttons) frame.style.cursor = {x: "ew-resize", y: "ns-resize"}[handleAt(pointer)?.along] ?? overPoint
   })
-  frame.addEventListener("pointerleave", () => { tip.hidden = true })
   reset.onclick = () => zoomTo(null)
   reset.hidden = true
   const observer = new ResizeObserver(repaint)

@@ -2,7 +2,7 @@
 import {INK, MUTED, clipped, drawAxes, makeCanvas, rounded, strokePath} from "./axes.js"
 import {opacityAt, paintCells} from "./cells.js"
 import {GUTTER, X_AXIS} from "./layout.js"
-import {DASHES, drawSeries} from "./series.js"
+import {DASHES, drawSeries, pixelsOf} from "./series.js"
 import {beginSketch, drawSketch, sketchOn} from "./sketch.js"
 
 const SMALL_TILE = 300, SMALL_MARKS = 0.7
@@ -20,12 +20,11 @@ export function sectionTile(board) {
   const {frame, begin} = makeCanvas(), {blob} = board.page
   let tile, column, area, lookUp, image, imageKey
   const marks = () => [...tile.rays ?? [], ...tile.overlay ?? column.overlay ?? []].filter(({name}) => !tile.omits?.includes(name))
-  const placesOf = ({x, y}) => Array.from(blob(x), (at, n) => area.pixel([at, blob(y)[n]]))
 
   function drawMarks(context) {
     const shrink = Math.max(area.width, area.height) < SMALL_TILE ? SMALL_MARKS : 1
     for (const series of marks()) {
-      const places = placesOf(series)
+      const places = pixelsOf(series, blob, area)
       drawSeries(context, series.mark in DASHES ? series : {...series, size: shrink * series.size}, places)
       series.notes.forEach((words, n) => {
         const [u, v] = places[n]
@@ -56,21 +55,21 @@ export function sectionTile(board) {
         const {marker} = board.node, sketch = sketchOn(board.node, area)
         drawMarks(context)
         if (sketch && column.sketched) drawSketch(context, area, sketch)
-        if (board.strokePlane === area.plane) strokePath(context, area, board.stroke, {width: 2, dash: [5, 4]})
-        if (marker !== null) strokePath(context, area, [[marker, area.view[2]], [marker, area.view[3]]], {dash: [2, 3]})
+        if (board.strokePlane === area.plane) strokePath(context, area, board.stroke, {size: 2, mark: "dashed"})
+        if (marker !== null) strokePath(context, area, [[marker, area.view[2]], [marker, area.view[3]]], {mark: "dotted"})
         Object.assign(context, {fillStyle: MUTED, font: "12px system-ui, sans-serif", textAlign: "center"})
         context.fillText(tile.note ?? "", area.width / 2, area.height / 2, area.width - 8)
         if (tile.axes) drawLabel(context, area, `${tile.axes[0]} →`, [area.width, area.height])
         if (tile.axes) drawLabel(context, area, `↑ ${tile.axes[1]}`, [0, area.height])
       })
-      drawAxes(context, area, {x: lowest ? "" : undefined, y: leftmost ? "" : undefined, unit: " m"})
+      drawAxes(context, area, {x: lowest && {}, y: leftmost && {}, unit: " m"})
     },
 
     describe([u, v]) {
       const names = tile.axes ?? ["x", "z"]
       const lines = [area.place([u, v]).map((at, n) => `${names[n]} ${at.toFixed(1)} m`).join(", ")]
       for (const series of marks().filter(({tips}) => tips.length)) {
-        const distances = placesOf(series).map(([a, b]) => Math.hypot(a - u, b - v)), least = Math.min(...distances)
+        const distances = pixelsOf(series, blob, area).map(([a, b]) => Math.hypot(a - u, b - v)), least = Math.min(...distances)
         if (least < 6) lines.unshift(series.tips[distances.indexOf(least)])
       }
       if (!lookUp || u < 0 || u >= area.width) return lines

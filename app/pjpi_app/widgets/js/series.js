@@ -64,3 +64,10 @@ export function drawSeries(context, look, pixels) {
   draw(context, look, pixels)
   context.restore()
 }
+
+/**
+ * @param {{x: string, y: string}} series  The keys of its arrays.
+ * @param {(key: string) => Float64Array} blob
+ * @param {{pixel: (place: number[]) => Pixel}} area
+ */
+export const pixelsOf = ({x, y}, blob, area) => Array.from(blob(x), (at, n) => area.pixel([at, blob(y)[n]]))

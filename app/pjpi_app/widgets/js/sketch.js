@@ -62,12 +62,12 @@ export const sketchOn = ({sketch}, {plane}) => plane ? sketch?.planes?.[plane] :
 // `borders` are where regions that were drawn on other planes meet this one. An outline that is `aside` misses it.
 export function drawSketch(context, area, {outlines, selected, draft, tool, hatched, borders = []}) {
   if (hatched.length) hatch(context, area, hatched)
-  for (const [kind, points] of borders) strokePath(context, area, points, {colour: OUTLINE_COLOURS[kind], width: 1.5})
+  for (const [kind, points] of borders) strokePath(context, area, points, {colour: OUTLINE_COLOURS[kind], size: 1.5})
   for (const {handle, points, closed, aside} of outlines) {
-    const look = aside ? {width: 1, dash: [2, 4]} : {width: 2}
+    const look = aside ? {size: 1, mark: "dotted"} : {size: 2}
     strokePath(context, area, points, {closed, colour: OUTLINE_COLOURS[handle[0]], ...look})
   }
-  strokePath(context, area, draft, {width: 2, dash: [5, 4]})
+  strokePath(context, area, draft, {size: 2, mark: "dashed"})
   Object.assign(context, {fillStyle: "white", strokeStyle: INK, lineWidth: 1})
   for (const corner of [...draft, ...(tool === "edit" && outlines[selected]?.points || [])]) {
     const [u, v] = area.pixel(corner)

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.mesh.cuts import place_along
-from pjpi_core.results.slices import holes_among
+from pjpi_core.results.scene.space import holes_among
 from pjpi_core.survey.charts import Chart, between_holes, charts_of, hole_pairs
 from pjpi_core.survey.data import REMOTE, Survey
 from pjpi_core.survey.geometry import buried
