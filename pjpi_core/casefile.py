@@ -14,7 +14,7 @@ from pjpi_core.errors import InputError, suggestion
 from pjpi_core.files import atomic_path
 from pjpi_core.inputs import Inputs, data_of
 from pjpi_core.mesh.file import mesh_named, write_beside
-from pjpi_core.messages import Message, key
+from pjpi_core.messages import Message, joined, key, message_of
 from pjpi_core.methods import METHODS
 from pjpi_core.settings.tables import from_table
 from pjpi_core.settings.times import elapsed
@@ -25,7 +25,7 @@ from pjpi_core.survey.order import UnclearOrder, dates_of, listed, name_order, t
 from pjpi_core.survey.preparation.settings import DataSettings
 from pjpi_core.survey.preparation.steps import Removed, steps_in
 from pjpi_core.survey.preparation.topography import with_topography
-from pjpi_core.survey.tables.options import check_names
+from pjpi_core.survey.tables.options import OPTION_NAMES, check_names
 from pjpi_core.survey.tables.points import read_numbered_points
 
 Filled = TypeVar("Filled", bound=Inputs)
@@ -127,9 +127,11 @@ def _read(
             for name in names
         ]
     except InputError as error:
-        if "the option " not in str(error):
+        if not set(message_of(error).settings) & set(OPTION_NAMES):
             raise
-        raise InputError(f"{error} In a case file, options stand under [{title}.read].") from error
+        raise InputError(
+            joined(" ", [message_of(error), f"In a case file, options stand under [{title}.read]."])
+        ) from error
 
 
 def _read_lines(
@@ -223,10 +225,13 @@ def _take_sources(table: dict[str, Any], method: str, folder: Path, fetch: Calla
     check_names(options, f"[{method}.read]")
     # People look for this one beside the other keys that place the sensors.
     options |= {"layout": table.pop("layout")} if "layout" in table else {}
-    notes = []
+    notes: list[str] = []
     if isinstance(name := table.get("topography"), str):
         points = read_numbered_points(fetch(name), name) if fetch else read_numbered_points(folder / name)
-        table["topography"], notes = points.positions.tolist(), [f"Topography table: {note}" for note in points.notes]
+        table["topography"], notes = (
+            points.positions.tolist(),
+            [joined(": ", ["Topography table", note]) for note in points.notes],
+        )
         notes += ["Topography table: Column y is read as the elevation."] * (points.named == ("x", "y"))
     given: dict[str, Any] = {name: table.pop(name) for name in ("file", "files", "lines") if name in table}
     labels = {field: table.pop(name) for field, name in _LABEL_KEYS.items() if name in table}

@@ -13,6 +13,7 @@ from pjpi_app.steps.compare.misfit import MisfitView
 from pjpi_app.steps.data.view import DataView
 from pjpi_app.steps.invert.workspace import Workspace
 from pjpi_app.widgets import Sheet
+from pjpi_app.wording import in_page_words
 from pjpi_core.case import Case
 
 
@@ -44,7 +45,7 @@ def test_errors_and_shifts_are_typed_in_plain_units(line):
     for bad in ("-1", "nan", "five"):
         state.message = ""
         ert.enter(bad)
-        assert "ERT error" in state.message
+        assert "ERT error" in in_page_words(state.message)
         assert (line.ert.error, ert.value) == (0.05, "5")
     ert.enter("")
     assert line.ert.error is None

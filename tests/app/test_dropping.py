@@ -1,6 +1,7 @@
 """Files that are dropped on an open case: what they are taken for, and what survives."""
 
 import queue
+import random
 import threading
 from dataclasses import replace
 from datetime import date
@@ -11,10 +12,11 @@ import pytest
 
 from pjpi_app.project import load_project, save_project
 from pjpi_app.state import State
+from pjpi_app.steps.common.surveys import surveyed
 from pjpi_app.steps.data.view import DataView
 from pjpi_app.steps.start import field_file
 from pjpi_app.steps.start.view import StartView
-from pjpi_core import InputError
+from pjpi_core import InputError, read_survey
 from pjpi_core.survey import ErtSurvey, TraveltimeSurvey, write_unified
 
 X = 2.0 * np.arange(12)
@@ -226,3 +228,52 @@ def test_a_reading_is_removed_from_this_step_or_from_all():
     assert press("Remove selected", [2], "In all steps") == [[7], [7, 8], [7]]
     assert press("Restore selected", [2], "In this step") == [[7], [8], [7]]
     assert press("Restore all", [], "In this step") == [[], [], []]
+
+
+def test_a_table_that_is_still_read_does_not_go_to_a_case_that_is_opened_meanwhile():
+    start, calls = dropped({"a.dat": ert()}, {"b.dat": ert()}), queue.Queue()
+    answer(start, "A new case")
+    start.state.dispatch = calls.put
+    start.zone.on_files({"topo.txt": SLOPE})
+    start.state.open_named("a.dat")
+    calls.get(timeout=60)()
+    assert start.state.case.ert.topography == [] and "Another case" in start.state.message
+
+
+def test_a_limit_is_told_in_the_unit_that_was_typed():
+    view = DataView(dropped({"a.dat": ert()}).state)
+    view.settings["ert"].fields["error"].boxes[0].enter("150")
+    assert view.state.message.startswith("ERT error (%) must be below 100, not 150.")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_whatever_is_dropped_and_answered_the_files_are_those_of_the_case(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(field_file, "isolated", lambda task, name, seconds: task())
+    chance, start = random.Random(seed), dropped()
+    pool = [("topo.txt", SLOPE), ("junk.dat", b"?"), ("ves.csv", sounding(100)), ("ves.csv", sounding(200))]
+    pool += [(f"{name}.dat", ert(50.0 + n)) for n, name in enumerate(["a", "a", "2024-01-05", "2024-02-05", "dry"])]
+    pool += [("far.dat", ert(x=3 * X)), ("p.sgt", picks()), ("2024-01-05.sgt", picks()), ("2024-02-05.sgt", picks())]
+    for _ in range(60):
+        state, roll = start.state, chance.random()
+        if start.question.body.visible and roll < 0.8:
+            answer(start, chance.choice(list(start.question.answers.options)), chance.choice(["", "7", "2025-01-01"]))
+        elif roll < 0.5 or state.case is None:
+            start.zone.on_files(dict(chance.sample(pool, chance.randint(1, 3))))
+        elif roll < 0.55:
+            start = reopened(start, tmp_path)
+        elif roll < 0.7:
+            chance.choice([state.undo, state.redo])()
+        elif roll < 0.8 and start.steps.body.visible and not state.layered:
+            chance.choice([start.steps.remove, start.steps.later]).press()
+        elif start.reading.body.visible:
+            start.reading.chooser.receive(chance.choice(list(start.reading.chooser.options)))
+            if chance.random() < 0.4:
+                start.reading.use.receive(chance.choice(list(start.reading.use.options)))
+            chance.choice([start.reading.apply, start.reading.discard]).press()
+        steps = [step for data in surveyed(start.state).values() for step in (data.survey, *data.later)]
+        assert len({step.name for step in steps}) == len(steps)
+        for step in steps:
+            assert read_survey(start.state.document.files[step.name]).values.tolist() == step.values.tolist()
+        if steps:
+            assert len(start.state.case.timelapse.times) in (0, start.state.case.time_steps)

@@ -269,3 +269,12 @@ def test_a_result_keeps_names_and_dates_and_xarray_reads_its_times(tmp_path):
     with xr.open_dataset(tmp_path / "result.nc") as plain:
         assert plain.time.values.tolist() == np.array(case.timelapse.times, dtype="datetime64[ns]").tolist()
         assert step_labels(plain) == case.step_labels
+
+
+def test_a_case_file_is_told_where_a_reading_option_goes(tmp_path):
+    (tmp_path / "table.csv").write_text(
+        "c1,foo,bar,baz,qux\n" + "".join(f"{a},{a + 3},{a + 1},{a + 2},1.5\n" for a in range(9))
+    )
+    (tmp_path / "case.toml").write_text('[ert]\nfile = "table.csv"')
+    with pytest.raises(InputError, match=r"stand under \[ert.read\]"):
+        Case.load(tmp_path / "case.toml")

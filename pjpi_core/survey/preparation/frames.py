@@ -10,6 +10,7 @@ from pjpi_core.messages import Message, key
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import ground_surface
 from pjpi_core.survey.map_line import across, along, on_map
+from pjpi_core.survey.tables.options import naming_options
 
 
 def moved(survey: Survey, shift: tuple[float, ...], *, reverse: bool = False) -> Survey:
@@ -58,10 +59,11 @@ def noting_other_y(survey: Survey, other: Survey) -> Survey:
     plans = [points[:, 1] for points, z in pairs if np.array_equal(points[:, 2], z)]
     if len(plans) < 2 or np.ptp(np.concatenate(plans)) == 0:
         return survey
-    return survey.noting(
-        f"The y of the sensors differs from that of the {other.kind} line, yet both are taken as one section. To keep "
-        "them apart, set the option dimension to 3."
+    words = (
+        "The y of the sensors differs from that of the {other} line, yet both are taken as one section. To keep them "
+        "apart, set the option {dimension} to 3."
     )
+    return survey.noting(naming_options("other-y", words, other=other.kind))
 
 
 def sharing_heights(surveys: dict[str, Survey]) -> dict[str, Survey]:

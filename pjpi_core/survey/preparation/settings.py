@@ -31,13 +31,14 @@ class Readings(param.List):
         self.by_step = by_step
         super().__init__(default, **params)
 
+    @property
+    def expected(self) -> str:
+        return "for each time step, " * self.by_step + "a list of [A, B, M, N] or of [shot, geophone]"
+
     def _validate(self, val: Any) -> None:
         lists = val if self.by_step and isinstance(val, list) else [val]
         if not all(isinstance(rows, list) and all(map(_is_reading, rows)) for rows in lists):
-            raise ValueError(
-                f"must be {'one list for each time step, each ' * self.by_step}a list of readings: [A, B, M, N] or "
-                "[shot, geophone], counted from 1, with 0 for a remote electrode"
-            )
+            raise ValueError(f"must be {self.expected}, counted from 1, with 0 for a remote electrode")
 
 
 def _is_reading(row: Any) -> bool:
@@ -48,8 +49,8 @@ def _plain(item: Any) -> Any:
     return item.item() if isinstance(item, np.generic) else item
 
 
-def _kept_range(label: str) -> Any:
-    return Interval(None, label=label, doc="Readings outside this range are left out.")
+def _kept_range(label: str, unit: str) -> Any:
+    return Interval(None, label=label, doc=f"Readings outside this range are left out. In {unit} in a case file.")
 
 
 class DataSettings(Section):
@@ -118,13 +119,13 @@ def prepared_or_read(sections: dict[str, DataSettings]) -> tuple[dict[str, Surve
 class ErtSettings(DataSettings):
     error = number(
         None,
-        "Relative error",
-        "A fraction of each reading, such as 0.03. Replaces the file's errors.",
+        "ERT error",
+        "One standard deviation, as a share of each reading: 0.03 is 3 %. Replaces the file's errors.",
         (0, 1),
         inclusive_bounds=(False, False),
     )
     absolute_error = number(
-        0.0, "Absolute error (Ω)", "Added to the error, so small resistances count less.", (0, None)
+        0.0, "Plus absolute error (Ω)", "Added to the error, so small resistances count less.", (0, None)
     )
     reciprocal_errors = param.Boolean(
         False,
@@ -132,17 +133,19 @@ class ErtSettings(DataSettings):
         doc="Fit errors to the differences of reciprocal readings. The relative error, if given, is added.",
     )
     max_reciprocal_error = positive(
-        None, "Largest reciprocal error", "Pairs that differ by more than this fraction of their mean are left out."
+        None, "Largest reciprocal error", "Pairs that differ by more than this share of their mean are left out."
     )
     max_file_error = positive(None, "Largest error in the file", "Readings with a larger relative error are left out.")
-    max_geometric_factor = positive(None, "Largest |k| (m)", "Readings with a larger geometric factor are left out.")
-    apparent_resistivity_range = _kept_range("Apparent resistivity (Ω m)")
+    max_geometric_factor = positive(
+        None, "Largest geometric factor |k| (m)", "Readings with a larger geometric factor are left out."
+    )
+    apparent_resistivity_range = _kept_range("Apparent resistivity", "Ω m")
     water_level = param.Number(
         None, label="Water level (m)", doc="The z of the water's surface, where electrodes lie on a bed below it."
     )
     water_resistivity = positive(None, "Water resistivity (Ω m)", "Of that water. Automatic: solved for.")
     keep_negative = param.Boolean(
-        False, label="Keep negative ρa", doc="Strong contrasts can turn the sign, but faults do so more often."
+        False, label="Keep negative ρₐ", doc="Strong contrasts can turn the sign, but faults do so more often."
     )
 
 
@@ -150,9 +153,11 @@ class TraveltimeSettings(DataSettings):
     aligned = param.Boolean(
         False, label="Positions are right", doc="Take both surveys as they are placed, even if their heights disagree."
     )
-    error = positive(None, "Pick error (s)", "The same for every pick. Replaces the file's errors.")
-    relative_error = number(0.0, "Relative error", "A fraction of each time that is added to the error.", (0, 1))
-    time_range = _kept_range("Traveltime (s)")
-    offset_range = _kept_range("Offset (m)")
-    apparent_velocity_range = _kept_range("Apparent velocity (m/s)")
+    error = positive(
+        None, "Traveltime error", "The same for every pick, in s in a case file. Replaces the file's errors."
+    )
+    relative_error = number(0.0, "Plus relative error", "The share of each time that is added to the error.", (0, 1))
+    time_range = _kept_range("Traveltime", "s")
+    offset_range = _kept_range("Offset", "m")
+    apparent_velocity_range = _kept_range("Apparent velocity", "m/s")
     remove_shots = Numbers([], label="Removed shots", doc="Sensors whose picks as a shot are left out. Counted from 1.")

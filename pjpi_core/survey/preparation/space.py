@@ -15,6 +15,7 @@ from pjpi_core.survey.lifting import lifted, map_positions
 from pjpi_core.survey.map_line import across, fit_line
 from pjpi_core.survey.shapes import WIDEST_LINE, WIDEST_PANEL
 from pjpi_core.survey.surface import count_beyond, heights
+from pjpi_core.survey.tables.options import naming_options
 
 _FURTHEST = 3.0  # lengths between two lines of one site
 _LEVELLING = 0.05  # m by which two surveys of one point may differ
@@ -39,9 +40,11 @@ def _in_space(survey: Survey, cause: str) -> Survey:
         words = (
             "{cause}, but the {kind} survey is a line whose place on the map is not known. Give its file with a start "
             "and an end under [[{kind}.lines]], or its sensors as x, y and z. If they are that already, set the "
-            "option dimension to 3."
+            "option {dimension} to 3."
         )
-        raise InputError(Message("line-beside-volume", words, cause=cause[0].lower() + cause[1:], kind=survey.kind))
+        raise InputError(
+            naming_options("line-beside-volume", words, cause=cause[0].lower() + cause[1:], kind=survey.kind)
+        )
     where = f"at y = {positions[0, 1]:.10g} m" if np.ptp(positions[:, 1]) == 0 else "by its map coordinates"
     return lifted(survey, positions).noting(f"{cause}, so this line is placed in 3D, {where}.")
 

@@ -73,7 +73,7 @@ def with_topography(
         words = "{table} runs from x = {first:g} to {last:g} m, and the sensors from {low:g} to {high:g} m. " + (
             "Give the table in the x of the shifted line, or turn on {moves}."
             if move
-            else "Give the table in the x of the survey's file."
+            else "Give the table in the x of the survey's file, or shift the line to it first."
         )
         names = {"table": key(f"{survey.kind}.topography"), "moves": key(f"{survey.kind}.topography_moves")}
         ends = {"first": known[0], "last": known[-1], "low": x.min(), "high": x.max()}

@@ -12,57 +12,46 @@ from pjpi_core.survey.tables.limits import LIMITS
 
 
 class Setting(NamedTuple):
-    """`factor` leads from the case's value to the typed one. `empty` says what an empty box means."""
+    """`unit` ends its label, and `factor` leads from the case's value to the typed one. `empty` is for an empty box."""
 
-    label: str
+    unit: str = ""
     factor: float = 1.0
     empty: str = "no limit"
-    help: str = ""
 
 
-_PLACE = {
-    "shift": Setting("Shift in x and z (m)"),
-    "reverse": Setting("Reverse the line"),
-    "distance": Setting("Sensor x is"),
-    "topography_distance": Setting("Topography x is"),
-    "topography_moves": Setting("Topography moves with the line"),
-}
-_ROBUST = {"robust": Setting("Robust weighting")}
+def _plain(*keys: str) -> dict[str, Setting]:
+    return dict.fromkeys(keys, Setting())
+
+
+_PLACE = _plain("shift", "reverse", "distance", "topography_distance", "topography_moves")
+_PERCENT = Setting(" (%)", 100)
 GROUPS: dict[str, dict[str, dict[str, Setting]]] = {
     "ert": {
         "Errors": {
-            "error": Setting("ERT error (%)", 100, "the file's", "One standard deviation. Replaces the file's errors."),
-            "absolute_error": Setting("Plus absolute error (Ω)"),
-            **_ROBUST,
-            "reciprocal_errors": Setting("Errors from reciprocals"),
+            "error": Setting(" (%)", 100, "the file's"),
+            **_plain("absolute_error", "robust", "reciprocal_errors"),
         },
         "Filters": {
-            "apparent_resistivity_range": Setting("Apparent resistivity, from and to (Ω m)"),
-            "max_geometric_factor": Setting("Largest geometric factor |k| (m)"),
-            "max_file_error": Setting("Largest error in the file (%)", 100),
-            "max_reciprocal_error": Setting(
-                "Largest reciprocal error (%)", 100, help="Pairs that differ by more than this are left out."
-            ),
-            "keep_negative": Setting("Keep negative ρₐ"),
+            "apparent_resistivity_range": Setting(", from and to (Ω m)"),
+            "max_geometric_factor": Setting(),
+            "max_file_error": _PERCENT,
+            "max_reciprocal_error": _PERCENT,
+            "keep_negative": Setting(),
         },
         "Positions": _PLACE,
         "Water above the electrodes": {
-            "water_level": Setting("Water level z (m)", empty="no water"),
-            "water_resistivity": Setting("Water resistivity (Ω m)", empty="solved for"),
+            "water_level": Setting(empty="no water"),
+            "water_resistivity": Setting(empty="solved for"),
         },
     },
     "traveltime": {
-        "Errors": {
-            "error": Setting("Traveltime error (ms)", 1000, "the file's"),
-            "relative_error": Setting("Plus relative error (%)", 100, help="This share of each time is added."),
-            **_ROBUST,
-        },
+        "Errors": {"error": Setting(" (ms)", 1000, "the file's"), "relative_error": _PERCENT, "robust": Setting()},
         "Filters": {
-            "time_range": Setting("Traveltime, from and to (ms)", 1000),
-            "offset_range": Setting("Offset, from and to (m)"),
-            "apparent_velocity_range": Setting("Apparent velocity, from and to (m/s)"),
+            "time_range": Setting(", from and to (ms)", 1000),
+            "offset_range": Setting(", from and to (m)"),
+            "apparent_velocity_range": Setting(", from and to (m/s)"),
         },
-        "Positions": {**_PLACE, "aligned": Setting("Positions are right")},
+        "Positions": _PLACE | _plain("aligned"),
     },
 }
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pjpi_app.steps.common.form import Field
-from pjpi_app.steps.common.values import assign, format_rows, parse_rows
+from pjpi_app.steps.common.values import assign, format_rows, parse_rows, unchanged
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.data.fields import GROUPS, LINES_ONLY, Setting, full_ranges, in_space, parse_numbers, scaled
 from pjpi_app.steps.data.quality import Outcome
@@ -17,14 +17,10 @@ from pjpi_core.errors import InputError
 from pjpi_core.inputs import SECTIONS
 from pjpi_core.messages import joined
 from pjpi_core.survey.data import Survey
-from pjpi_core.survey.preparation.steps import sensor_numbers, steps_in
+from pjpi_core.survey.preparation.steps import SENSOR_LISTS, sensor_numbers, steps_in
 from pjpi_core.survey.reciprocals import fit_reciprocals
 
 ERROR_UNITS = {"ert": ("%", 100.0), "traveltime": ("ms", 1000.0)}
-LISTS = {
-    "ert": {"remove_sensors": "Removed electrodes"},
-    "traveltime": {"remove_sensors": "Removed stations", "remove_shots": "Removed shots"},
-}
 LIST_HELP = "Numbers such as 3, 7-9. Point at a sensor or a reading in the plots (of the first step) to see them."
 
 
@@ -38,8 +34,11 @@ class DataSettings:
         self._entries = {key: entry for group in GROUPS[method].values() for key, entry in group.items()}
         self.fields = {key: self._field(key, entry) for key, entry in self._entries.items()}
         self.lists = {
-            key: Entry(label, owner.action(partial(self._list_typed, key)), help=LIST_HELP, placeholder="none")
-            for key, label in LISTS[method].items()
+            key: Entry(
+                parameter.label, owner.action(partial(self._list_typed, key)), help=LIST_HELP, placeholder="none"
+            )
+            for key, parameter in SECTIONS[method].param.objects().items()
+            if key in SENSOR_LISTS
         }
         self._notes, self._errors, self._topography = (Text(css="caption") for _ in range(3))
         self.reciprocals = column()
@@ -125,17 +124,13 @@ class DataSettings:
     def _field(self, key: str, entry: Setting) -> Field:
         def commit(read: Callable[[], Any]) -> None:
             try:
-                assign(self._section, self.method, {key: scaled(read(), 1 / entry.factor)})
-            except InputError as error:
-                cause = str(error).removeprefix(f"{self._section.param[key].label}: ")
-                raise InputError(f"{entry.label}: {cause}") from error
+                _check_limits(parameter, typed := read(), entry)
+                assign(self._section, self.method, {key: scaled(typed, 1 / entry.factor)})
             finally:
                 self._show_field(key, force=True)
 
-        field = Field(SECTIONS[self.method].param[key], self._owner.action(commit), entry.label, switch=False)
-        if entry.help:
-            field.boxes[0].help = entry.help
-        return field
+        parameter = SECTIONS[self.method].param[key]
+        return Field(parameter, self._owner.action(commit), parameter.label + entry.unit, switch=False)
 
     def _show_field(self, key: str, *, force: bool = False) -> None:
         entry, section = self._entries[key], self._section
@@ -157,3 +152,17 @@ class DataSettings:
     def _show_lists(self) -> None:
         for key, box in self.lists.items():
             box.value = ", ".join(map(str, getattr(self._section, key)))
+
+
+def _check_limits(parameter: Any, typed: Any, entry: Setting) -> None:
+    """The case would refuse it too, but in its own unit."""
+    if entry.factor == 1 or not isinstance(typed, float):
+        return
+    (low, high), (from_low, to_high) = scaled(parameter.bounds, entry.factor), parameter.inclusive_bounds
+    if typed < low or (typed == low and not from_low):
+        limit = f"{'at least' if from_low else 'above'} {low:g}"
+    elif high is not None and (typed > high or (typed == high and not to_high)):
+        limit = f"{'at most' if to_high else 'below'} {high:g}"
+    else:
+        return
+    raise unchanged(InputError(f"{parameter.label}{entry.unit} must be {limit}, not {typed:g}."))

@@ -13,7 +13,7 @@ from pjpi_app.state import State
 from pjpi_app.steps.common.surveys import surveyed
 from pjpi_app.steps.common.values import assign, parse_list
 from pjpi_app.steps.start.field_file import FieldFile
-from pjpi_app.steps.start.field_files import is_own_case, keep
+from pjpi_app.steps.start.field_files import is_own_case, keep, open_with
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
@@ -63,8 +63,7 @@ def _about_curves(state: State, files: list[FieldFile]) -> Question:
 
     def as_new(typed: str) -> list[str]:
         (case := LayeredCase()).curves = {file.use: file.curve for file in files}
-        state.open_case(case, title)
-        keep(state, files)
+        open_with(state, case, title, files)
         return [f"Opened {title} as a new case of flat layers."]
 
     def as_added(typed: str) -> list[str]:
@@ -79,7 +78,7 @@ def _about_curves(state: State, files: list[FieldFile]) -> Question:
         return Question("", [Answer(NEW_CASE, as_new)])
     if not (present := [file.use for file in files if file.use in state.case.curves]):
         return Question("", [Answer("More curves of this case", as_added)])
-    words = f"{state.case_name} has a {' and a '.join(present)} curve already. What is {title}?"
+    words = f"The open case has a {' and a '.join(present)} curve already. What is {title}?"
     return Question(
         words, [Answer("A replacement; the other curves and the settings stay", as_added), Answer(NEW_CASE, as_new)]
     )
@@ -139,10 +138,10 @@ def _orders(arrived: Series) -> tuple[list[Series], list[str]]:
 
 def _with_case(state: State, sections: dict[str, Any], series: Series) -> tuple[list[Answer], list[Answer], list[str]]:
     """The answers that suit the open case, those that are possible but unlikely, and why there is a question."""
-    name, firsts = state.case_name, {method: _survey(files[0]) for method, files in series.items()}
+    firsts = {method: _survey(files[0]) for method, files in series.items()}
     shared = [method for method in series if method in sections]
     if len({survey.dimension for survey in [*firsts.values(), *(data.survey for data in sections.values())]}) > 1:
-        why = [f"{name} is 3D, and this is a line." if state.volume else f"{name} is a section, and this is 3D."]
+        why = ["The open case is 3D, and this is a line." if state.volume else "The open case is 2D, and this is 3D."]
         try:
             in_one_dimension({method: data.survey for method, data in sections.items()} | firsts)
         except InputError:
@@ -167,7 +166,7 @@ def _with_case(state: State, sections: dict[str, Any], series: Series) -> tuple[
     taken = {step.name for method in shared for step in steps_in(sections[method])}
     same_names = all(file.name in taken for method in shared for file in series[method])
     has = "files of these names" if same_names else " and ".join(METHOD_TITLES[m] for m in shared) + " data"
-    why = [f"{name} has {has} already."]
+    why = [f"The open case has {has} already."]
     if all(on_same_sensors(sections[method].survey, firsts[method]) for method in shared):
         return [*replacements, further] if same_names else [further, *replacements], [], why
     further = further._replace(words=f"{further.words}, although the sensors lie elsewhere")
@@ -197,8 +196,7 @@ def _open(state: State, series: Series, typed: str = "") -> list[str]:
     for method, files in series.items():
         set_steps(getattr(case, method), list(map(_survey, files)), [None] * len(files))
     report = [f"Opened {_title(series)} as a new case.", *_order_taken(case, series), *_dates_taken(case)]
-    state.open_case(case, _title(series))
-    keep(state, _all(series))
+    open_with(state, case, _title(series), _all(series))
     return report
 
 

@@ -13,6 +13,7 @@ from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import remove_step
+from pjpi_core.study import Study
 from pjpi_core.survey import Survey
 from pjpi_core.survey.preparation.laying import laid_on
 from pjpi_core.survey.preparation.steps import steps_in
@@ -50,6 +51,13 @@ def keep(state: State, files: Iterable[FieldFile] = ()) -> None:
     state.document.files = {name: content for file in others + files for name, content in file.entries().items()}
 
 
+def open_with(state: State, case: Study, name: str, files: Iterable[FieldFile]) -> None:
+    """A new case has its files from the start, so that no Undo takes them away."""
+    state.open_case(case, name)
+    keep(state, files)
+    state.document.record()
+
+
 def withdraw(state: State, name: str) -> None:
     """Take what a file gave out of the open case."""
     for file in (file for file in own_files(state) if file.name == name):
@@ -72,14 +80,13 @@ def methods_lacking_heights(state: State, file: FieldFile) -> tuple[str, ...]:
             f"{file.name}: looks like a table of points, but the surveys of this case have heights. To replace "
             "them, or if it is something else, choose under 'This file holds'."
         )
-    for method, survey in level.items():
-        if not _is_anchored(file.points.positions, survey):
-            raise InputError(
-                f"{file.name}: is in map coordinates and not as long as the {METHOD_TITLES[method]} line, so where "
-                "they meet is unknown. Give x and height instead, or choose under 'This file holds' to start both "
-                "at the same place."
-            )
-    return tuple(level)
+    # A survey that is left without heights is laid on the other one's surface.
+    if not (anchored := [method for method, survey in level.items() if _is_anchored(file.points.positions, survey)]):
+        raise InputError(
+            f"{file.name}: is in map coordinates and not as long as the line, so where they meet is unknown. Give x "
+            "and height instead, or choose under 'This file holds' to start both at the same place."
+        )
+    return tuple(anchored)
 
 
 def _is_anchored(points: Floats, survey: Survey) -> bool:

@@ -8,7 +8,7 @@ from pjpi_app.steps.common.values import parse_rows
 from pjpi_app.steps.common.view import View
 from pjpi_app.steps.start.field_files import is_own_case
 from pjpi_app.steps.start.uploads import Uploads
-from pjpi_app.widgets import Box, Entry, Text, card
+from pjpi_app.widgets import Box, Entry, Text, Toggle, card, column
 from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
@@ -16,8 +16,8 @@ from pjpi_core.survey import Survey, join_lines
 from pjpi_core.survey.preparation.steps import steps_in
 
 ABOUT = (
-    "Several files of one method are taken as time steps. If they are lines over one site, join them into a 3D survey. "
-    "For a line whose file has no map coordinates, type the easting and northing of its first and its last sensor."
+    "They are joined into a 3D survey. For a line whose file has no map coordinates, type the easting and northing of "
+    "its first and its last sensor."
 )
 
 
@@ -30,7 +30,9 @@ class LineJoiner(View):
         self.ends: dict[Survey, Entry] = {}
         self._boxes = Box(css="columns")
         self.join = self.button("Join the lines", lambda: uploads.edit("Join the lines", self._join), css="start")
-        self.body = card(Text("Lines of one site?", css="heading"), Text(ABOUT, css="caption"), self._boxes, self.join)
+        self.wanted = Toggle("These files are lines over one site, and not time steps", self.action(lambda on: None))
+        self._form = column(Text(ABOUT, css="caption"), self._boxes, self.join)
+        self.body = card(self.wanted, self._form)
         self.follow(self._draw)
 
     @property
@@ -45,6 +47,7 @@ class LineJoiner(View):
             for number, line in enumerate(lines, start=1):
                 self.ends[line] = earlier.get(line) or Entry(placeholder="from its file, or as 0, 0, 94, 0")
                 self.ends[line].label = f"{METHOD_TITLES[method]} line {number}, {line.name}: start and end (m)"
+        self._form.visible = bool(self.wanted.value)
         self._boxes.children = list(self.ends.values())
 
     def _join(self) -> list[str]:

@@ -11,23 +11,23 @@ from pjpi_app.steps.start.uploads import Uploads
 from pjpi_app.widgets import Entry, Select, Text, card, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.methods import METHODS
-from pjpi_core.survey.tables.options import CHOICES
+from pjpi_core.survey.tables.options import CHOICES, OPTION_LABELS
 
 AUTOMATIC, UNUSED = "Automatic", "Not used"
 MOST_COLUMNS, PREVIEW_ROWS = 120, 5
 OPTIONS = {
-    "first_index": ("First sensor", "The number that the file gives its first sensor."),
-    "time_unit": ("Time unit", "The unit of the traveltimes."),
-    "error_unit": ("Error unit", "The unit of the file's errors."),
-    "vertical": ("Height is in", "The coordinate that points up, or depth if it points down."),
-    "layout": ("Layout", "Whether all sensors are on the surface, however steep, or some are in boreholes."),
-    "dimension": ("Dimension", "2 lays the sensors on one section, and 3 keeps their x, y and z."),
-    "error_column": ("Errors stand", "Where the errors are in the rows of a Res2DInv file with IP values."),
-    "decimal": ("Decimal mark", "What stands between whole numbers and decimals."),
-    "format": ("Format", "The name of a format, if the content does not tell it."),
-    "encoding": ("Encoding", "A text encoding such as utf-8 or cp1252."),
-    "sheet": ("Sheet", "A workbook's sheet, by name or by number from 1."),
-    "data_set": ("Data set", "One of several sets in an R2 protocol, by number from 1."),
+    "first_index": "The number that the file gives its first sensor.",
+    "time_unit": "The unit of the traveltimes.",
+    "error_unit": "The unit of the file's errors.",
+    "vertical": "The coordinate that points up, or depth if it points down.",
+    "layout": "Whether all sensors are on the surface, however steep, or some are in boreholes.",
+    "dimension": "2 lays the sensors on one section, and 3 keeps their x, y and z.",
+    "error_column": "Where the errors are in the rows of a Res2DInv file with IP values.",
+    "decimal": "What stands between whole numbers and decimals.",
+    "format": "The name of a format, if the content does not tell it.",
+    "encoding": "A text encoding such as utf-8 or cp1252.",
+    "sheet": "A workbook's sheet, by name or by number from 1.",
+    "data_set": "One of several sets in an R2 protocol, by number from 1.",
 }
 CHOICE_WORDS = {".": "point", ",": "comma", "us": "µs", "before_ip": "before IP", "after_ip": "after IP"}
 TOPOGRAPHIES = {
@@ -144,7 +144,7 @@ class ReadingView(View):
 
 
 def _option_box(key: str) -> Any:
-    label, about = OPTIONS[key]
+    label, about = OPTION_LABELS.get(key) or key.replace("_", " ").capitalize(), OPTIONS[key]
     if key in CHOICES:
         options = {AUTOMATIC: None} | {CHOICE_WORDS.get(choice, str(choice)): choice for choice in CHOICES[key]}
         return Select(label, options=options, help=about, css="fixed")

@@ -163,9 +163,20 @@ class Uploads:
         if inbox.busy:
             raise InputError(f"{inbox.busy} is still being read. Wait for that, then try again.")
 
+        document = state.document
+
+        def taken(outcome: Any) -> list[str]:
+            if outcome is None:
+                raise InputError(
+                    f"{names} could not be read, through a fault in pjpi. The server's log has the details."
+                )
+            if state.document is not document and is_own_case(state):
+                raise InputError(f"Another case was opened while {names} was read. Nothing was changed; try again.")
+            return take(outcome)
+
         def finish(outcome: Any) -> None:
             inbox.busy = ""
-            self.edit(f"Read {names}", partial(take, outcome) if outcome is not None else partial(_fail, names))
+            self.edit(f"Read {names}", partial(taken, outcome))
 
         def beside(dispatch: Callable[[Callable[[], None]], Any]) -> None:
             outcome = None
@@ -288,7 +299,7 @@ class Uploads:
         """A table is tried once. One that is refused waits for the user, and never for another survey."""
         state, inbox, report = self._state, self.inbox, []
         names, inbox.tables = inbox.tables, []
-        for file in [inbox.held[name] for name in dict.fromkeys(names) if name in inbox.held]:
+        for file in [file for file in inbox.held.values() if file.name in names and file.points]:
             try:
                 report += lay_topography(state, file, methods_lacking_heights(state, file))
                 del inbox.held[file.name]
@@ -296,10 +307,6 @@ class Uploads:
                 inbox.held[file.name] = replace(file, use=READINGS, problem=message_of(error))
                 state.message = message_of(error)
         return report
-
-
-def _fail(names: str) -> list[str]:
-    raise InputError(f"{names} could not be read, through a fault in pjpi. The server's log has the details.")
 
 
 def _gives(file: FieldFile) -> str:
