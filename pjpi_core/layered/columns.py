@@ -1,6 +1,7 @@
 """Which column of a curve's table is which, by its name and unit."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from itertools import combinations, islice, pairwise
 from math import isnan, nan
@@ -43,6 +44,7 @@ _NONE = {"": 1.0}
 _ERROR = "(errors?|err|std|stde?v|stddev|sd|sigma|uncertainty|unc|(standard|std)?deviation|standarderror)"
 _SPEED = "((rayleigh(wave)?)?(phase)?(velocity|vel|speed)|vph|vphase|vr|cr|v|c)"
 _AT = "(x|pos|position|location|coordinate|xpos|xposition)"
+BARE_SHOT = "(shot|source|src) ?(point)?|sp"  # a place, or a number
 _APART = "(spacing|distance|separation)?"
 _SHARES = {
     "share": (f"({_SPEED}|rhoa?|time)?(relative|rel)?{_ERROR}|cov", dict.fromkeys(("%", "percent", "pct"), 0.01)),
@@ -69,7 +71,7 @@ _ROLES: dict[str, _Roles] = {
         "offset": (".*offset|distance(from|to)(the)?(shot|source)|(shot|source)(geophone|receiver)?distance", _LENGTHS),
         "distance": ("distance|dist", _LENGTHS),
         "geophone": (
-            f"{_AT}|chainage|[gr]x|x[gr]|(geophone|receiver|rec|station){_AT}|x(geophone|receiver|rec)",
+            f"{_AT}|chainage|[gr]x|x[gr]|(geophone|receiver|rec|station){_AT}|x(geophone|geo|receiver|rec)",
             _LENGTHS,
         ),
         "shot": (f"sx|xs|(shot|source|src)(point)?{_AT}|x(shot|source|src)", _LENGTHS),
@@ -83,7 +85,7 @@ _ROLES: dict[str, _Roles] = {
         "mn": (f"(mn|p1p2){_APART}", _NONE | _LENGTHS),
         "wenner": (f"(wenner|electrode)?{_APART}a{_APART}|wennerspacing|ab3", _NONE | _LENGTHS),
         "k": ("k|kfactor|(geometric|geometrical|geometry|geom)(factor|constant)k?", _NONE | _LENGTHS),
-        "rhoa": ("(apparent|app)?(resistivity|rho)(apparent|app|a)?|appres|roa|ra", _NONE | _OHM_METRES),
+        "rhoa": ("(apparent|app)?(resistivity|rho)(apparent|app|a)?|appres|roa|ra|pa", _NONE | _OHM_METRES),
         "resistance": ("resistance|d?[vu]i|r", _NONE | _OHMS),
         "conductivity": ("(apparent|app)?(conductivity|sigma|ec)(apparent|app|a)?", _CONDUCTIVITIES),
         "voltage": ("voltage|potential|vmn|dv|du|v|u", _NONE | {"v": 1.0, "mv": 1e-3, "uv": 1e-6}),
@@ -96,7 +98,7 @@ _ROLES: dict[str, _Roles] = {
 _ROLES["refraction"] = {role: (name, _NONE | units) for role, (name, units) in _ROLES["refraction"].items()} | _SHARES
 
 # Names that count only where the table has no better one, with units that stand apart from them.
-_MEASURED = "(?!.*(err|std|deviation|sigma|calc|model|synth|fit|true|layer))"
+_MEASURED = "(?!.*(err|std|deviation|sigma|calc|model|synth|fit|true|layer|log|ln))"
 _VAGUE: dict[str, list[tuple[str, str, dict[str, float]]]] = {
     "dispersion": [
         ("period", "t", {"s": 1.0}),
@@ -106,7 +108,7 @@ _VAGUE: dict[str, list[tuple[str, str, dict[str, float]]]] = {
     ],
     "refraction": [
         ("geophone", "geophone|receiver|station", _LENGTHS),
-        ("shot", "(shot|source|src)(point)?|sp", _LENGTHS),
+        ("shot", BARE_SHOT, _LENGTHS),
     ],
     "sounding": [
         ("rhoa", f"{_MEASURED}.*", _OHM_METRES),
@@ -137,7 +139,7 @@ def _spelled(title: str) -> str:
     text = title[:200].lower()
     for pattern, word in _SPELLINGS.items():
         text = re.sub(pattern, word, text)
-    return text
+    return "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
 
 
 def _squashed(text: str) -> str:

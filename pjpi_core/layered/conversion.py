@@ -8,16 +8,18 @@ import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
-from pjpi_core.layered.columns import names_a_length
+from pjpi_core.layered.columns import BARE_SHOT, names_a_length
 from pjpi_core.layered.unnamed import SLOWEST, agree, geometric_factor
 
 _IDEAL_MN = 0.002  # of AB
 _LIKELY_ERRORS = (0.002, 0.3)  # of the value
 _LENGTHS = ("ab2", "mn2", "ab", "mn", "wenner", "k", "offset", "distance", "geophone", "shot", "wavelength")
+_NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
 _SHOT_AT = (
-    r"\b(?:shot|source)(?: ?point)?[ _(]*(?:(?:is|was|at|x|position|pos|location|coordinate|m\))[ _.:=(]*)+"
-    r"([-+]?\d+(?:[.,]\d+)?) ?(ft|feet)?"
+    rf"\b(?:shot|source)(?: ?point)?[ _(]*(?:(?:(?:is|was|at|x|position|pos|location|coordinate|m\))[ _.:=(]*)+"
+    rf"|[:=] ?(?=[-+\d.,]+ ?(?:m|ft|feet)\b)){_NUMBER} ?(ft|feet)?"
 )
+_FIRST_OFFSET = rf"\b(?:shot|source|near|minimum)\W?offset\W*?(?:m\W*?)?{_NUMBER}"
 
 
 @dataclass
@@ -140,22 +142,27 @@ def _offsets(table: Table) -> Floats:
         where = f"the shot, at {places[0]:g} m" if len(places) == 1 else f"their shots, {len(places)} taken as one"
         table.notes.append(f"Offsets are the distances of the geophones from {where}.")
         return along - shot
-    for title in table.unused if "geophone" in values else ():
+    if "distance" in values:
+        return along
+    for title in table.unused:
         height = re.search(r"elev|height|depth|alt|\bz", title.lower())
-        if not height and (names_a_length(title) or re.match(r"(shot|source|src|sp)\W*$", title.lower())):
+        if not height and (names_a_length(title) or re.fullmatch(rf"{BARE_SHOT}|x.*", title.lower())):
             raise InputError(f"it is not clear whether the column '{title[:30]}' says where the shot is. {advice}")
-    times, late = values["time"], "offset" in table.remarks or bool(re.search(_SHOT_AT, table.remarks))
-    if "geophone" in values and (times[along == 0] > 0.3 * times[along != 0].min(initial=np.inf)).any():
+    times, nearest = values["time"], np.fmin.reduce(np.abs(along)) / (table.units["geophone"] or 1.0)
+    if (times[along == 0] > 0.3 * times[along != 0].min(initial=np.inf)).any():
         raise InputError(f"the wave reaches x = 0 late, so the shot lies elsewhere. {advice}")
-    if "geophone" in values:
-        table.notes.append("The shot is taken to lie at x = 0." + " Check that against the file's remarks." * late)
+    for number in re.findall(_FIRST_OFFSET, table.remarks):
+        if not np.isclose(abs(float(number.replace(",", "."))), nearest):
+            raise InputError(f"a remark gives an offset of {number}, so x does not count from the shot. {advice}")
+    table.notes.append("The shot is taken to lie at x = 0.")
     return along
 
 
 def sounding(table: Table) -> dict[str, Any]:
     values, (ab2, mn2) = table.values, _spacings(table)
     factor, resistance = geometric_factor(ab2, mn2), values.get("resistance")
-    if "k" in values and not agree(values["k"][stated := np.isfinite(values["k"])], factor[stated]) and stated.any():
+    ratio = _typical(values["k"] / factor) if "k" in values else 1.0
+    if min(abs(np.log(ratio / unit)) for unit in (1, 0.3048)) > 0.15:  # K for a short MN is near enough
         raise InputError(
             "its geometric factors K are not those of a Schlumberger or Wenner array with its spacings. Check the "
             "array, and whether AB and MN are whole or half spacings."

@@ -12,7 +12,7 @@ import numpy as np
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.layered import conversion, waves
-from pjpi_core.layered.columns import Column, columns_of, kind_named, names_an_abscissa, regrouped
+from pjpi_core.layered.columns import BARE_SHOT, Column, columns_of, kind_named, names_an_abscissa, regrouped
 from pjpi_core.layered.curves import CURVES, FEWEST_READINGS, Curve
 from pjpi_core.layered.settings import MOST_READINGS
 from pjpi_core.layered.unnamed import MOST_COLUMNS, SLOWEST, roles_by_order
@@ -173,6 +173,9 @@ def _roles(
             notes.append(f"The sounding is column {place + 1}, '{grid.header[place][:30]}'.{assumed}")
         if "error" in roles and any(cell.endswith("%") for cell in grid.cells(roles["error"].place)):
             roles["share"] = Column(roles.pop("error").place, 0.01)
+        for place, title in enumerate(grid.header if kind == "refraction" else ()):
+            if re.fullmatch(BARE_SHOT, title.lower()) and re.search(r"-|[.,]0*[1-9]", " ".join(grid.cells(place))):
+                roles.setdefault("shot", Column(place))  # no shot has such a number
         return roles
     if column is not None:
         template = "{name}: {column} needs a header that names AB/2."

@@ -30,7 +30,8 @@ def roles_by_order(columns: list[Floats], kind: str) -> list[str]:
             return roles and ["", *roles]
     if kind == "dispersion":
         third = "mode" if rest and np.isin(rest[0], np.arange(20)).all() and rest[0].min() == 0 else "error"
-        return ["frequency", "slowness" if np.nanmedian(second) < 1 / SLOWEST else "velocity", third][: len(columns)]
+        slow = np.sum(second < 1 / SLOWEST) > np.sum(second > 1 / SLOWEST)
+        return ["frequency", "slowness" if slow else "velocity", third][: len(columns)]
     if kind == "refraction":
         shot = rest and len(np.unique(first)) <= len(first) / 5 < len(np.unique(second)) / 2
         return (["shot", "geophone", "time", "error"] if shot else ["offset", "time", "error"])[: len(columns)]

@@ -10,12 +10,17 @@ _ORDINALS = {"first": 1, "1st": 1, "second": 2, "2nd": 2, "third": 3, "3rd": 3, 
 _DENIED = r"\b(no|not|without|0) (love|higher|overtone|group)\w*|\b(love|higher|overtone)[\w ]{0,16} (removed|excluded)"
 _LOVE = (
     r"\blove ?(waves?|modes?|dispersion|phase|vel\w*|slowness|curve|fundamental|first|1st|higher|\d{1,2}\b|m s\b|$)"
-    r"|\b(wave|waves|wavetype|type|polari[sz]ation|mode) love\b|^(love|l\d)$"
+    r"|\b(wave|waves|wavetype|type|polari[sz]ation|mode|component) (love|l|sh|transverse)\b|^(love|l\d)$"
+    r"|\b[vc] ?l k?m s\b"
+)
+_GROUP = (
+    r"\bgroup ?(vel|slow|speed|disp|k?m s\b)|(^|velocity |slowness |type |rayleigh |\bv ?)group$"
+    r"|\b(u|[vc] ?g) k?m s\b"
 )
 _PERSON_OR_PLACE = r"^(operator|author|client|crew|site|project|location)\b.* love$"
-_NUMBERED = r"\b(?:mode|overtone|rayleigh)(?: (?:number|index|order|no|nr|m|r))? ?(\d{1,2})\b(?! \d| ?(?:hz|m\b))"
+_NUMBERED = r"\b(?:mode|overtone|rayleigh)(?: ?(?:number|index|order|no|nr|m|r))? ?(\d{1,2})\b(?! \d| ?(?:hz|m\b))"
 _SHORT = r"(?:^|\b(?:rayleigh|curve|velocity|mode|v|c) |\b(?=.. (?:velocity|m s\b)))[rm](\d)(?:$| velocity| m s\b)"
-_HIGHER = r"(?:higher(?: order)?(?: rayleigh)? modes?|higher$|overtones?|harmonic)"
+_HIGHER = r"(?:higher(?: order)?(?: rayleigh)? modes?|higher$|overtones?|harmonics?$)"
 _FROM_ONE = r"\b1 (is )?(the )?fundamental|fundamental (mode |is )*1\b(?! (first|higher|1st))|mode.* from 1\b"
 _UNNUMBERED = -1
 
@@ -29,9 +34,7 @@ def refuse_other_waves(remarks: Iterable[Line]) -> None:
         words, shown = _words(text), text.strip("#,; \t")[:60]
         if re.search(_LOVE, words) and not re.search(_PERSON_OR_PLACE, words):
             raise InputError(f"line {number} ('{shown}'): Love waves are not modelled. Keep the Rayleigh curves only.")
-        if re.search(
-            r"\bgroup ?(vel|slow|speed|disp|m s\b)|(^|velocity |slowness |type |rayleigh |\bv ?)group$", words
-        ):
+        if re.search(_GROUP, words):
             raise InputError(
                 f"line {number} ('{shown}'): group velocities are not modelled. Give the phase velocities of Rayleigh "
                 "waves."
@@ -44,7 +47,7 @@ def modes_in(text: str) -> set[int]:
     numbers = {int(each) for pattern in (_NUMBERED, _SHORT) for each in re.findall(pattern, words)}
     ordinal = "|".join(_ORDINALS)
     numbers |= {_ORDINALS[each] for each in re.findall(rf"\b({ordinal}) (?:rayleigh )?{_HIGHER}", words)}
-    if not any(numbers) and re.search(rf"\b{_HIGHER}|\b({ordinal}) mode", words):
+    if not any(numbers) and re.search(rf"\b{_HIGHER}|\b({ordinal}) mode|mode (one|two|three)\b", words):
         numbers.add(_UNNUMBERED)
     return numbers | ({0} if "fundamental" in words and not counts_from_one(text) else set())
 

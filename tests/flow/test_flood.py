@@ -40,7 +40,7 @@ def test_joint_time_lapse_inversion_follows_the_front():
     joint = np.abs(fronts(case.invert("jpi")) - true).mean()
     case.timelapse.mode = "independent"
     apart = case.invert("separate")
-    assert joint < 7.5 and (np.diff(true.mean(axis=0)) > 5).all()
+    assert joint < 4 and (np.diff(true.mean(axis=0)) > 5).all()
     assert all(
         joint < np.abs(fronts(apart, f"saturation_from_{name}") - true).mean() for name in ("resistivity", "velocity")
     )

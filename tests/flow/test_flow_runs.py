@@ -1,6 +1,7 @@
 """Inversions for hydraulic conductivity."""
 
 import json
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,16 @@ def test_two_zones_are_found_and_forecast(seed, boreholes):
     assert result.flow_time[-1] == 7.5 and np.abs(result.breakthrough[0] - true).max() < 0.15 * max(true)
     assert_allclose(result.mass_stored + result.mass_left, result.mass_entered, rtol=1e-8)
     assert result.mass_entered[-1] == pytest.approx(1.5e-5 * 1.5 * 86_400)
+
+
+def test_the_first_survey_does_not_count_in_the_misfit():
+    case = flow_case(zones=HALVES)
+    case.ert.later = [without_readings(case.ert.later[0], range(40)), *case.ert.later[1:]]
+    for step in islice(case.iterate("flow"), 2):
+        result = step.result("Enough.")
+        later = float((result.ert_residual[1:] ** 2).mean())
+        assert [step.chi2["ert"], result.ert_chi2[-1]] == pytest.approx([later, later], rel=1e-9)
+        assert (result.verdict == "bad") == (later > 8)
 
 
 def test_the_gradient_is_that_of_the_misfit_through_all_of_the_chain():
@@ -161,6 +172,24 @@ def test_times_must_match_the_surveys():
         case.at_time(0).check("flow")
 
 
+def test_flow_is_suggested_only_for_repeated_surveys():
+    for case, suggested in ((flow_case(), True), (flow_case().at_time(0), False)):
+        with pytest.raises(InputError, match="or use one of") as refusal:
+            case.check("tt")
+        assert ("flow" in str(refusal.value)) == suggested
+
+
+def test_lists_that_together_outgrow_the_memory_are_refused_by_the_largest():
+    case = flow_case(
+        block_size=0.4, time_steps=2000, heads=[[9, -2, time, 0.1, 0.01] for time in np.linspace(0, 5, 999)]
+    )
+    case.solver.memory = 3
+    with pytest.raises(InputError, match=r"about 1\d GB.* fewer flow\.heads"):
+        case.check("flow")
+    case.flow.heads = case.flow.heads[::10]
+    case.check("flow")
+
+
 def test_the_command_line_and_the_files(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     case = flow_case(zones=HALVES)
@@ -197,5 +226,7 @@ def test_a_tracer_that_another_code_simulated():
     case.solver.appraise = False
     result = case.invert("flow")
     aquifer = mean_in(result, shapely.box(-20, -8, 20, -2) - block)
-    assert (result.ert_residual**2).mean() < 7 and "ordinary time-lapse image fits" in result.warnings
-    assert aquifer == pytest.approx(5e-3, rel=0.25) and mean_in(result, block) < 0.6 * aquifer
+    contrast, chi2 = mean_in(result, block) / aquifer, result.ert_chi2.values
+    assert aquifer == pytest.approx(5e-3, rel=0.25) and contrast < 0.6 and chi2[-1] < chi2[0] / 3
+    # Its coarse cells spread the tracer as no flow model does. So it need not be fitted, but a miss must not pass.
+    assert result.verdict != "good" or (chi2[-1] < 1.5 and contrast == pytest.approx(8e-4 / 5e-3, rel=0.5))

@@ -1,5 +1,7 @@
 """Tables of curves, under the headers, units and remarks that people give them."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from layered_site import RHO, VP, F, H, table
@@ -7,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from pjpi_core import InputError, LayeredCase
 from pjpi_core.forward.layers import apparent_resistivity, first_arrival
-from pjpi_core.layered.reading import kind_of, read_curve
+from pjpi_core.layered.reading import HEADERS, kind_of, read_curve
 
 FT = 0.3048
 L = np.array([1.5, 2, 3, 5, 8, 8, 12, 20, 30, 30, 50, 80])
@@ -78,6 +80,9 @@ def test_wenner_soundings(content):
         table("sx,gx,t", 0 * X + 100, X + 103, T),
         table("# shot at x = -3 m\nx,time", X, T),
         table("shot,x,offset,time", 0 * X + 1, X, X + 3, T),
+        table("shot,x,t", 0 * X - 3, X, T),
+        table("# Shot: 7 m\nx,t", X + 10, T),
+        table("# source offset 3 m\nx,t", X + 3, T),
         bare(0 * X - 3, X, 1e3 * T),
         bare(np.arange(1, 25), X + 3, T),
     ],
@@ -147,6 +152,10 @@ def test_errors_of_four_percent(content):
         ("dispersion", table("# a higher mode\nf,v", F, V), None, "leaves open which mode"),
         ("dispersion", table("#rayleigh 0\n#rayleigh 1\nf,v", F, V), None, "leaves open which mode"),
         ("dispersion", table("f,v (mph)", F, V), None, "unit of the column 'v .mph.' is not known"),
+        ("dispersion", table("f,U (m/s)", F, V), None, "group velocities are not"),
+        ("dispersion", table("# polarization: transverse\nf,v", F, V), None, "Love waves"),
+        ("refraction", table("# source offset 3 m\nx,t", X + 1, T), None, "x does not count from the shot"),
+        ("sounding", table("AB/2,MN/2,log10 rhoa", L, MN, np.log10(RHOA)), None, "no column is named"),
         ("refraction", table("x,time", X, T), None, "the shot lies elsewhere"),
         ("refraction", table("Quelle (m),x (m),time", 0 * X - 1, X + 2, T), None, "'Quelle .m.' says where the shot"),
         ("refraction", table("shot (m),distance (m),time", 0 * X - 1, X + 2, T), None, "from the shot or along"),
@@ -168,3 +177,17 @@ def test_errors_of_four_percent(content):
 def test_what_would_be_misread_is_refused(kind, content, column, cause):
     with pytest.raises(InputError, match=cause):
         read_curve(content, kind, column=column)
+
+
+@pytest.mark.parametrize("kind", ["dispersion", "refraction", "sounding"])
+def test_any_table_gives_a_sound_curve_or_a_refusal(kind):
+    names = "f,v,slowness,mode,error,low,high,x,shot (m),offset,time,AB/2,MN/2,MN,a,K,rhoa,R,V,I,err %,S1,v (mph)"
+    random, columns, read = np.random.default_rng(0), [L, MN, RHOA, K, R, -L, 0 * L, L * np.nan, 0 * L + 1, 1 / RHOA], 0
+    for _ in range(400):
+        titles = [*HEADERS[kind].split(", ")[: random.integers(4)], *random.choice(names.split(","), 2, replace=False)]
+        content = table(",".join(titles) * (random.random() < 0.8), *random.choice(columns, len(titles)))
+        with suppress(InputError):
+            curve = read_curve(content, kind, column=3 if kind == "sounding" and random.random() < 0.3 else None)
+            read += 1
+            assert np.isfinite([curve.values, curve.errors]).all() and (curve.errors > 0).all()
+    assert read > 5

@@ -15,6 +15,7 @@ from pjpi_core import Case, InputError, LayeredCase, examples, load_result
 from pjpi_core.forward.layers import apparent_resistivity, rayleigh_velocity
 from pjpi_core.layered.reading import read_curve
 from pjpi_core.results import export_result, mesh_of
+from pjpi_core.results.verdict import notes_of
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -40,8 +41,10 @@ def test_any_curves_will_do_and_values_are_held_and_bounded(kinds):
 def test_too_few_layers_are_not_called_good_and_separate_curves_keep_their_thicknesses():
     assert case_of(count=2, starts=2).invert("layers-structural").verdict == "bad"
     result = case_of(**TRUE).invert("layers-separate")
-    assert result.thickness.isnull().all() and result.vs_thickness[0] != result.resistivity_thickness[0]
-    assert result.vp_thickness[0] == pytest.approx(3, rel=0.1)
+    tops = [float(result[f"{name}_thickness"][0]) for name in ("vs", "vp", "resistivity")]
+    assert result.thickness.isnull().all() and len(set(tops)) == 3
+    assert_allclose(tops[1:], 3, rtol=0.1)
+    assert result.vs_thickness_low[0] < 3 < result.vs_thickness_high[0]
 
 
 def test_overlapping_segments_get_a_shift():
@@ -142,7 +145,7 @@ def test_higher_modes_of_a_slow_layer_are_fitted():
 def test_a_law_that_does_not_hold_is_noticed(seed):
     """Water of 200 ohm m would need a porosity over 1, as if the layer held clay."""
     marked = case_of(seed, **TRUE, saturated=[2], water_resistivity=200).invert()
-    assert marked.verdict != "good"
+    assert "No one porosity suits layer 2" in marked.warnings
     found = case_of(seed, **TRUE, water_resistivity=200).invert()
     assert not found.porosity.count() and "but not its resistivity" in found.notes
     assert_allclose(found.resistivity, RHO, rtol=0.15)
@@ -155,6 +158,7 @@ def test_a_run_that_is_ended_keeps_its_best_start_and_all_its_curves():
     worst = max(steps[25:], key=lambda step: step.chi2["sounding"])
     ended = worst.result("Enough.")
     assert (ended.sounding_residual**2).mean() < 2 < worst.chi2["sounding"]
+    assert ended.sounding_chi2[-1] == pytest.approx(float((ended.sounding_residual**2).mean()))
     assert ended.verdict == "doubtful" and ended.sizes["iteration"] == worst.iteration + 1
 
 
@@ -188,3 +192,21 @@ def test_layers_start_a_section_under_its_topography(tmp_path):
         line.check("tt")
     with pytest.raises(InputError, match="first arrivals for picks"):
         line.start_from(case_of(0, ["dispersion"], **TRUE).invert())
+
+
+def test_notes_keep_the_settings_that_they_name_and_an_empty_list_is_no_value():
+    result = case_of(**TRUE, saturated=[2], water_resistivity=[]).invert()
+    assert {"layers.density", "layers.water_resistivity"} <= {
+        name for note in notes_of(result) for name in note.settings
+    }
+    assert result.porosity.count() == 1 and "says nothing on porosity" in result.notes
+
+
+def test_saving_a_case_replaces_only_its_own_tables(tmp_path):
+    case, own = case_of(), tmp_path / "site-sounding.csv"
+    for _ in range(2):
+        case.save(tmp_path / "site.toml")
+    own.write_bytes(tables(1)["sounding"])
+    with pytest.raises(InputError, match=r"site-sounding\.csv: exists"):
+        case.save(tmp_path / "site.toml")
+    assert own.read_bytes() == tables(1)["sounding"]
