@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pjpi_core.inversion.cost import Estimate
     from pjpi_core.inversion.run import Step
     from pjpi_core.results import FittedLaw
+    from pjpi_core.study import StudySnapshot
 
 
 class Case(Inputs):
@@ -51,6 +52,8 @@ class Case(Inputs):
     20
     """
 
+    _repeats: tuple[xr.Dataset, StudySnapshot] | None = None  # the start of a run, and the case that it was for
+
     @classmethod
     def load(cls, path: str | Path) -> Self:
         return casefile.load(cls(), Path(path))
@@ -58,8 +61,12 @@ class Case(Inputs):
     @classmethod
     def from_result(cls, result: xr.Dataset) -> Self:
         from pjpi_core.results.repeat import filled_from
+        from pjpi_core.results.start import start_of
 
-        return filled_from(result, cls())
+        case = filled_from(result, cls())
+        if (start := start_of(result)) is not None:
+            case._repeats = start, case.snapshot()
+        return case
 
     def save(self, path: str | Path) -> None:
         casefile.save(self, Path(path))
@@ -131,7 +138,10 @@ class Case(Inputs):
             from pjpi_core.inversion.flow.run import FlowRun
 
             return FlowRun(self).steps()
-        return Run(self, scheme_named(scheme)).steps()
+        if start is None and self._repeats is not None:
+            earlier, then = self._repeats
+            start = earlier if earlier.attrs["scheme"] == scheme and not then.differences(self.snapshot()) else None
+        return Run(self, scheme_named(scheme), start).steps()
 
     def fit_law(self, result: xr.Dataset) -> FittedLaw:
         """Fit the constants that have ranges in ``calibration`` to the cells of an uncoupled run.

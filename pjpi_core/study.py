@@ -122,7 +122,8 @@ class Study(param.Parameterized):
         Returns
         -------
         Case or LayeredCase
-            With the readings as they were inverted, and the last value of each setting.
+            With the readings as they were inverted, and the last value of each setting. Until it is changed, it also
+            starts where that run did.
         """
         raise NotImplementedError
 
@@ -267,7 +268,8 @@ class Study(param.Parameterized):
         scheme : str, optional
             As for `check`.
         start : xarray.Dataset, optional
-            An earlier result to start from. A run that cannot use it starts afresh.
+            An earlier result to start from; one of other readings is refused. Layers, flow and ``pjpi-auto`` start
+            afresh, and so does a run after a bad one.
 
         Yields
         ------

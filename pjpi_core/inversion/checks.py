@@ -164,7 +164,9 @@ def _check_law(rock: RockLaw, given: Bounds) -> None:
         with np.errstate(all="ignore"):
             values = np.array([law.resistivity(*corners), law.velocity(*corners)])
         if not (np.isfinite(values) & (values > 0)).all():
-            name = rock.fields[0]
+            if getattr(given, name := rock.fields[0], None) is None:
+                words = "the constants of {rock} give no finite resistivity or velocity{where}. Check their units."
+                raise InputError(Message("no-finite-value", words, rock=section("rock"), where=where))
             words = "{bounds} = {ends} reaches dry rock, or leaves the law's table{where}. Keep it within {widest}."
             ends = {"ends": [float(end) for end in bounds[name]], "widest": list(law.ranges[name])}
             raise InputError(Message("dry-rock", words, bounds=key(f"bounds.{name}"), where=where, **ends))

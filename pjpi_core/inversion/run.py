@@ -20,6 +20,7 @@ from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.stage import Plan, Stage
 from pjpi_core.inversion.timelapse.stage import Models, series_plan
 from pjpi_core.inversion.verdict import findings
+from pjpi_core.inversion.warm import WarmStart
 from pjpi_core.results.record import Record
 from pjpi_core.results.weights import GIVEN
 from pjpi_core.running import Progress, Step, steps_of
@@ -47,8 +48,10 @@ class Run:
     _plan: Plan
     _stage: Stage
 
-    def __init__(self, inputs: Inputs, scheme: Scheme) -> None:
+    def __init__(self, inputs: Inputs, scheme: Scheme, start: xr.Dataset | None = None) -> None:
+        """`start` is an earlier result of the same data."""
         self._inputs, self._scheme = inputs, scheme
+        self._warm = None if start is None else WarmStart(start, inputs, scheme)
         self._history: list[Frame] = []
         self._counted = 0
 
@@ -58,7 +61,12 @@ class Run:
         yield from steps_of(self._iterations(), self._frozen.solver.threads, self._frozen.solver.max_iterations)
 
     def _iterations(self) -> Iterator[Progress]:
-        self._begin(Site.over_time(self._frozen, self._scheme.methods), [None] * self._frozen.time_steps)
+        sites = Site.over_time(self._frozen, self._scheme.methods)
+        if self._warm is not None and self._warm.used:
+            self._begin(sites, self._warm.take(sites, self._settings))
+            self._warm.hand_to(self._stage)
+        else:
+            self._begin(sites, [None] * len(sites))
         yield self._progress(None)
         while True:
             yield self._iterate()
@@ -70,12 +78,17 @@ class Run:
         if len(self._history) == 1:  # weights may have been changed since the start model was shown
             first = {name: value for name, value in weight_numbers(self._stage).items() if not name.endswith(GIVEN)}
             self._history[0] = tuple(replace(each, numbers=each.numbers | first) for each in self._history[0])
-        if reason is None or (following := next(self._plan, None)) is None:
+        following = None if reason is None else next(self._plan, None)
+        again = reason is not None and not following and self._warm and self._warm.gives_up(self._stage, reason)
+        if not (following or again):
             return self._progress(reason)
         self._counted = 0  # or a long search for outlines would leave no iterations for the image
         progress = self._progress(None)
         self._stage.point.release()
-        self._stage = following
+        if following:
+            self._stage = following
+        else:
+            self._begin(Site.over_time(self._frozen, self._scheme.methods), [None] * self._frozen.time_steps)
         return progress
 
     def _begin(self, sites: list[Site], models: Models) -> None:
@@ -105,7 +118,11 @@ class Run:
     def _progress(self, settled: str | None) -> Progress:
         weights = weight_numbers(self._stage)
         records = (record_of(snapshot, self._settings) for snapshot in self._stage.snapshots())
-        frame = tuple(replace(record, numbers=record.numbers | weights) for record in records)
+        notes, start = ((), {}) if self._warm is None else ((self._warm.note,), self._warm.attributes)
+        frame = tuple(
+            replace(each, numbers=each.numbers | weights, notes=notes + each.notes, attributes=each.attributes | start)
+            for each in records
+        )
         self._history.append(frame)
         history = tuple(self._history)
         chi2 = {

@@ -69,8 +69,8 @@ class Site:
     def over_time(inputs: Inputs, methods: tuple[str, ...], lines: Sequence[Any] = ()) -> list["Site"]:
         """One site per time step. They differ only in their surveys. The mesh also follows the `lines`."""
         inputs = inputs.copy()
-        prepared = [_prepared(inputs, step) for step in range(inputs.time_steps)]
-        series = {method: on_common_sensors([step[method] for step in prepared]) for method in methods}
+        steps = [prepared(inputs, step) for step in range(inputs.time_steps)]
+        series = {method: on_common_sensors([step[method] for step in steps]) for method in methods}
         robust = frozenset(method for method in methods if getattr(inputs, method).robust)
         return _sites(series, robust, inputs.rock, settings_of(inputs), lines)
 
@@ -102,7 +102,7 @@ def with_untrusted(sites: list[Site], polygons: list[list[list[float]]]) -> list
     return _sites(series, first.robust, first.law, settings_of(first.settings, regions=regions))
 
 
-def _prepared(inputs: Inputs, step: int) -> dict[str, Survey]:
+def prepared(inputs: Inputs, step: int) -> dict[str, Survey]:
     if inputs.time_steps == 1:
         return inputs.surveys()
     try:

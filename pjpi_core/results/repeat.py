@@ -14,8 +14,10 @@ from pjpi_core.results.checks import check_run
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.layer_tables import write_layered_case
 from pjpi_core.results.layers import is_layered
+from pjpi_core.results.netcdf import save_result
 from pjpi_core.results.readings import surveys_of
 from pjpi_core.results.series import at_time, step_labels
+from pjpi_core.results.start import start_of
 from pjpi_core.settings import toml
 
 
@@ -41,12 +43,15 @@ def write_repeat(result: xr.Dataset, path: Path) -> None:
             write_layered_case(result, Path(folder) / "case.toml")
         else:
             casefile.save(filled_from(result, Inputs()), Path(folder) / "case.toml")
+        if (start := start_of(result)) is not None:
+            save_result(start, Path(folder) / "start.nc")
+        flag = "" if start is None else " --start start.nc"
         for file in sorted(Path(folder).iterdir()):
             archive.write(file, file.name)
         archive.writestr(
             "README.txt",
             "To repeat the run, in this folder:\n\n"
-            f"pjpi run case.toml --scheme {result.attrs['scheme']} --out result.nc\n\n"
+            f"pjpi run case.toml --scheme {result.attrs['scheme']}{flag} --out result.nc\n\n"
             "The data are the readings as they were inverted. Settings that were changed during the run have their\n"
             f"last values throughout. Computed with {result.attrs.get('versions', 'pjpi')}.\n",
         )

@@ -13,7 +13,7 @@ from pjpi_core.mesh.regions import area_of
 from pjpi_core.messages import Message, key
 from pjpi_core.printing import as_call, never_raising
 from pjpi_core.settings import Bounds, Calibration, Regions
-from pjpi_core.settings.parameters import number
+from pjpi_core.settings.parameters import is_pair, number
 from pjpi_core.settings.tables import from_table, keys_of, to_table
 
 _SAME_EVERYWHERE = ("model", "fluid", "zones")
@@ -78,6 +78,7 @@ class RockLaw(param.Parameterized):
     )
     zones = param.List(
         [],
+        bounds=(0, 100),
         item_type=dict,
         label="Zones",
         doc="Each zone is a table with an outline of [x, z] points and the constants that differ inside it.",
@@ -320,7 +321,9 @@ class RockLaw(param.Parameterized):
             where = Message("", "{zones}, zone {count}", zones=key("rock.zones"), count=count)
             try:
                 empty = area_of(Regions(trusted=[zone.get("outline")]).trusted).is_empty
-            except ValueError:
+            except ValueError as error:
+                if isinstance(outline := zone.get("outline"), list) and all(map(is_pair, outline)):
+                    raise InputError(Message("zone-outline", "{where}, {fault}.", where=where, fault=error)) from error
                 empty = True
             if empty:
                 words = "{where}, needs an outline: at least three [x, z] points that enclose an area."

@@ -19,6 +19,7 @@ from pjpi_core.solver.unfitted import LCurve, next_restraint
 _START_ROUGHNESS = 10.0  # α starts where a model this rough would cost as much as the start misfit
 _FASTEST_FALL, _SLOWEST_FALL, _FASTEST_RISE = 0.4, 0.7, 2.0
 _HIGHEST_ALPHA = 4.0  # times its start value
+_ABOVE_EARLIER = 4.0  # the least factor above an earlier run's α at which to look for it again
 _LOWEST_ALPHA = 2.0  # times the noise; any less lets neighbouring cells differ by half the field's range
 _FITTED = (0.85, 1.02)  # the band of χ², over its target, that counts as fitted
 _CLOSE_ENOUGH = 1.15  # χ² over its target that is still called fitted at the end
@@ -63,6 +64,10 @@ class Schedule:
         self._fields, self._data, self._target = fields, data, target
         self._readings = {name: each.readings for name, each in data.items()}
         self._chi2 = {name: each.chi2 for name, each in data.items()}
+        self._from_scratch = self._chi2
+        self._earlier: dict[str, float] = {}
+        self._near = False
+        self._skipped: dict[str, float] = {}
         self._alpha: dict[str, float] = {}
         self._highest: dict[str, float] = {}
         self.held: dict[str, float] = {}
@@ -79,6 +84,15 @@ class Schedule:
         """Go on from where a schedule for the same fields ended."""
         self._alpha, self._highest, self._excess = dict(earlier._alpha), dict(earlier._highest), dict(earlier._excess)
 
+    def start_from(self, alpha: Mapping[str, float], excess: float, chi2: Mapping[str, float], *, near: bool) -> None:
+        """For a model that an earlier run reached with these α by field. `chi2` is that of a start from scratch.
+
+        Unless they are `near` the right ones, α has to come from above again, since any lower one would fit too.
+        """
+        self._earlier, self._from_scratch, self._near = dict(alpha), dict(chi2), near
+        if near:
+            self._excess = dict.fromkeys(self._fields, excess)
+
     def choose(self, requests: Mapping[str, Request], fields: Mapping[str, FieldRequest] | None = None) -> Choice:
         by_field = dict.fromkeys(self._fields, FieldRequest()) | dict(fields or {})
         if (requests, by_field) != (self._requests, self._by_field):  # what was learnt under others no longer holds
@@ -91,9 +105,7 @@ class Schedule:
             parts = [data[data_set] * alpha for data_set in data_sets if (alpha := given[data_set]) is not None]
             scale = self._scale(name, data)
             if name not in self._alpha:
-                misfit = sum(data[m] ** 2 * max(self._chi2[m], self._target) * self._readings[m] for m in data_sets)
-                self._alpha[name] = float(np.sqrt(misfit / _START_ROUGHNESS)) / scale
-                self._highest[name] = _HIGHEST_ALPHA * self._alpha[name]
+                self._first_alpha(name, data)
             if (own := by_field[name].smoothing) is not None:
                 parts = [own]
             elif len(parts) < len(data_sets) and name in self.held:
@@ -141,6 +153,11 @@ class Schedule:
             settled.append(factor > 0.8 and (factor < 1.2 or may_rise))
             released = self._by_field[name].excess is not None or choice.excess[name] < _RELEASED * leniency
             settled.append(not rivalled or released)
+        for name, first in self._skipped.items():
+            if name in choice.automatic and max(outlook[each] for each in self._fields[name]) <= _FITTED[1]:
+                self._alpha[name] = first  # the earlier α was too low to go by
+                settled.append(False)
+        self._skipped = {}
         settled += [self._restrain(each, outlook, choice) for each in outlook if not self._requests[each].restraint]
         settled.append(outcome.change < convergence.model_change * leniency)
         fitted = max(self._chi2.values()) <= _CLOSE_ENOUGH * self._target
@@ -153,6 +170,18 @@ class Schedule:
             return None
         ending = "Converged" if fitted else "Stalled"
         return Message(ending.lower(), "{ending}: {fit}.", ending=ending, fit=self._summary(choice))
+
+    def _first_alpha(self, name: str, data: dict[str, float]) -> None:
+        chi2 = {each: max(self._from_scratch[each], self._target) for each in self._fields[name]}
+        misfit = sum(data[each] ** 2 * value * self._readings[each] for each, value in chi2.items())
+        self._alpha[name] = first = float(np.sqrt(misfit / _START_ROUGHNESS)) / self._scale(name, data)
+        self._highest[name] = _HIGHEST_ALPHA * first
+        if name in self._earlier and self._near:
+            self._alpha[name] = min(self._earlier[name], self._highest[name])
+        elif name in self._earlier:  # leave out the first falls that a run from scratch would make
+            falls = np.floor(np.log(_ABOVE_EARLIER * self._earlier[name] / first) / np.log(_FASTEST_FALL))
+            if falls > 0:
+                self._alpha[name], self._skipped[name] = first * _FASTEST_FALL**falls, first
 
     def _forget(self) -> None:
         self._l_curves = {name: LCurve() for name in self._fields}

@@ -1,12 +1,14 @@
 """Starting a local Dask cluster, or reaching one that runs."""
 
 import logging
+import signal
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
 from tempfile import TemporaryDirectory
 
 import dask
-import psutil
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 from distributed.system import MEMORY_LIMIT
@@ -16,6 +18,7 @@ from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.cost import needed_bytes
 from pjpi_core.inversion.site import Site
+from pjpi_core.memory import available_bytes
 from pjpi_core.settings.schemes import scheme_named
 
 CONNECT_SECONDS = 10.0
@@ -30,7 +33,7 @@ def local_size(case: Case, scheme: str, runs: int, workers: int | None, threads:
         cores = compute.thread_count()
     site = Site.of(case, scheme_named(scheme).methods)
     needed = needed_bytes(list(site.surveys.values()) * case.time_steps, len(site.mesh))
-    room = max(1, int(min(psutil.virtual_memory().available, MEMORY_LIMIT) // needed))
+    room = max(1, int(min(available_bytes(), MEMORY_LIMIT) // needed))
     return share_out(cores, room, runs, workers, threads or case.solver.threads, strict=threads is not None)
 
 
@@ -53,21 +56,42 @@ def share_out(
 @contextmanager
 def local_client(workers: int, threads: int) -> Iterator[Client]:
     with ExitStack() as stack:
-        stack.enter_context(dask.config.set(_NO_PAGES))
-        cluster = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=threads,
-            processes=True,
-            host=_LOOPBACK,
-            scheduler_port=0,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
-            memory_limit=0,  # runs check their own need; Dask would pause or kill them part-way
-            local_directory=stack.enter_context(TemporaryDirectory(prefix="pjpi-sweep-")),
-            silence_logs=logging.CRITICAL,
-        )
-        stack.enter_context(cluster)
+        scratch = stack.enter_context(TemporaryDirectory(prefix="pjpi-sweep-"))
+        stack.enter_context(dask.config.set(_NO_PAGES | {"temporary-directory": scratch}))
+        with _children_deaf_to_the_terminal():
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=threads,
+                processes=True,
+                host=_LOOPBACK,
+                scheduler_port=0,
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+                memory_limit=0,  # runs check their own need; Dask would pause or kill them part-way
+                local_directory=scratch,
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(cluster)
         yield stack.enter_context(Client(cluster, set_as_default=False))
+
+
+@contextmanager
+def _children_deaf_to_the_terminal() -> Iterator[None]:
+    """Ctrl-C and a hang-up reach every process of a terminal, and each would print a traceback. We end them ourselves.
+
+    Threads and processes that start within this block inherit the blocked signals.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+    from_terminal = {signal.SIGINT, signal.SIGHUP}
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, from_terminal)
+    try:
+        resource_tracker.ensure_running()  # Its start unblocks Ctrl-C.
+        signal.pthread_sigmask(signal.SIG_BLOCK, from_terminal)
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager

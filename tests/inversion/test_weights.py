@@ -68,6 +68,7 @@ RUNS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_typing_the_weights_back_repeats_the_fit_and_the_image(name):
     make, scheme = RUNS[name]

@@ -20,6 +20,7 @@ from pjpi_core.inversion.terms.point_values import QUANTITIES
 from pjpi_core.inversion.water import SPAN, WATER
 from pjpi_core.linalg.jacobian import DataJacobian
 from pjpi_core.results.record import Record
+from pjpi_core.results.start import SCATTER
 from pjpi_core.results.variables import calibrated_name
 
 _MOST_RAYS = 300
@@ -82,7 +83,7 @@ def appraised(record: Record, snapshot: Snapshot) -> Record:
         cells |= law_shifts(snapshot, cells)
     trace = getattr(site.forwards.get("traveltime"), "rays", None)  # pyGIMLi's back end has none
     rays = trace and trace(problem.unknowns.property("velocity", snapshot.point.x), _MOST_RAYS)
-    return replace(record, cells=cells, attributes=attributes, rays=rays, notes=notes)
+    return replace(record, cells=cells, attributes=record.attributes | attributes, rays=rays, notes=notes)
 
 
 def _water_notes(snapshot: Snapshot, posterior: Posterior) -> list[str]:
@@ -95,7 +96,9 @@ def _water_notes(snapshot: Snapshot, posterior: Posterior) -> list[str]:
 
 def _calibration(snapshot: Snapshot, covariance: Floats | None) -> dict[str, str]:
     unknowns = snapshot.problem.unknowns
-    if unknowns.calibration is None or not (constants := unknowns.calibration.constants):
+    if unknowns.calibration is None:
         return {}
-    scaled = snapshot.point.x[unknowns.law_place][: len(constants)]
-    return {"calibration": json.dumps(estimates(constants, scaled, covariance))}
+    constants = unknowns.calibration.constants
+    scaled, scatter = np.split(snapshot.point.x[unknowns.law_place], [len(constants)])
+    found = {"calibration": json.dumps(estimates(constants, scaled, covariance))} if constants else {}
+    return found | ({SCATTER: json.dumps(scatter.round(5).tolist())} if len(scatter) else {})

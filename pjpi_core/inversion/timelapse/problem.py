@@ -74,7 +74,7 @@ class SeriesProblem(Problem):
 
     def at_step(self, point: Point, step: int) -> Point:
         """The point as that step's own problem has it."""
-        evaluations = {key: point.evaluations[(*key, str(step))] for key in self.members[step].terms}
+        evaluations = {key: point.evaluations.get((*key, str(step))) for key in self.members[step].terms}
         inner = {key: each.inner for key, each in evaluations.items() if isinstance(each, _Placed) and each.inner}
         return Point(point.x[self._places[step]], inner)
 
