@@ -18,6 +18,7 @@ from pjpi_app.steps.invert.convergence import Convergence
 from pjpi_app.wording import in_page_words
 from pjpi_core import Case, InputError
 from pjpi_core.messages import Message, key, scheme, section
+from pjpi_core.results.verdict import notes_of
 
 
 @pytest.fixture
@@ -76,6 +77,22 @@ def test_a_second_click_on_run_queues_nothing_but_a_changed_case_does(state):
     state.case.solver.max_iterations = 1
     controls.run.press()
     assert len(state.pending) == 1
+
+
+def test_a_run_starts_from_the_last_one_when_asked_and_from_scratch_once_the_readings_have_changed(state):
+    def notes_of_a_run():
+        run = state.start("separate")
+        state.wait(180)
+        return [note.code for note in notes_of(run.result)]
+
+    state.case.solver.max_iterations = 30
+    assert "warm-start" not in notes_of_a_run() + notes_of_a_run()
+    state.scheme = "separate"
+    view("Run", state).controls.from_last.enter(True)
+    assert "warm-start" in notes_of_a_run()
+    state.case.traveltime.survey = state.case.traveltime.survey.without(np.arange(44) < 3, "for the test")
+    state.case.ert.shift = (0.01, 0)
+    assert "warm-start" not in notes_of_a_run() and not state.message
 
 
 def test_runs_are_paired_by_time():

@@ -8,6 +8,7 @@ from xarray import Dataset
 
 from pjpi_app.project.runs import Run
 from pjpi_app.wording import describe_edit
+from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
 from pjpi_core.study import StudySnapshot
 
@@ -21,6 +22,10 @@ class Draft(NamedTuple):
     kind: str
     corners: Outline
     plane: str = ""
+
+    def refusal(self) -> InputError:
+        page = "Flow model" if self.section == "flow" else "Workspace"
+        return InputError(f"An outline is not finished. Under Invert, {page}, press Finish to keep it, or Discard.")
 
 
 class Edit(NamedTuple):

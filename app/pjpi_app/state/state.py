@@ -64,6 +64,11 @@ class State(Opening):
 
     status = param.Selector(default="idle", objects=list(STATUSES))
     compiled = param.Integer(0, doc="How many kernels the worker has compiled since its last news of any other kind.")
+    from_last = param.Boolean(
+        False,
+        label="Start from the last run",
+        doc="Begin at the image and weights of this case's last run of the scheme. Quicker after a small change.",
+    )
     autosave = param.Parameter(doc="The Autosave that keeps this session's work on disk, or None.")
 
     def __init__(self, case: Study | None = None, *, slots: Slots = SLOTS, **params: Any) -> None:
@@ -145,11 +150,13 @@ class State(Opening):
         Raises
         ------
         InputError
-            If no case is open, or the scheme cannot run on it.
+            If no case is open, the scheme cannot run on it, or an outline on the page is unfinished.
         """
         scheme, own_settings, case = scheme or self.scheme, case not in (None, self.case), case or self.case
         if case is None or self.status == "loading":
             raise InputError("No case is open yet. Open one, or wait for the example.")
+        if self.draft:
+            raise self.draft.refusal()
         if len(kinds := {case.kind, self.kind}) > 1:
             raise InputError(f"{not_side_by_side(kinds, 'run')} Open that case first.")
         if obstacle := obstacle_to(case, scheme):
@@ -310,7 +317,11 @@ class State(Opening):
         self.param.update(runs=[*self.runs, run], active=run, selected=selected, status="waiting")
         if self._lineup:
             self._lineup.join(run)
-        self.worker.send(m.Start(run.case, run.scheme, single_step))
+        self.worker.send(m.Start(run.case, run.scheme, single_step, self._earlier_result(run.scheme)))
+
+    def _earlier_result(self, scheme: str) -> Dataset | None:
+        runs = [run for run in self.own_runs if self.from_last and run.finished and run.scheme == scheme]
+        return runs[-1].result if runs else None
 
     def _show_progress(self, result: Dataset | None) -> None:
         self.active.result = result

@@ -32,6 +32,7 @@ class Start(Command):
     case: Study
     scheme: str
     single_step: bool = False
+    earlier: Dataset | None = None
 
 
 @dataclass

@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
 from queue import SimpleQueue
@@ -80,10 +80,19 @@ def simulate(name: str) -> m.Simulated:
     return m.Simulated(name, pickle.dumps((examples.load(name).copy(), examples.true_model(name))))
 
 
+def steps_of(start: m.Start) -> Iterator[Any]:
+    try:
+        return start.case.iterate(start.scheme, start=start.earlier)
+    except InputError as error:
+        if message_of(error).code != "start-mismatch":
+            raise
+        return start.case.iterate(start.scheme)  # The readings have changed since.
+
+
 def invert(start: m.Start, inbox: SimpleQueue[bytes], send: Send) -> m.Finished:
     """Iterate, obeying between two iterations the commands that have arrived."""
     single_step, due = start.single_step, 0.0
-    for step in start.case.iterate(start.scheme):
+    for step in steps_of(start):
         if step.stop_reason:
             break
         if not single_step and inbox.empty() and time.monotonic() < due:

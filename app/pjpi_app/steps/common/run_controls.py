@@ -4,9 +4,8 @@ from functools import partial
 from typing import Any
 
 from pjpi_app.state import State
-from pjpi_app.steps.common.sketching import unfinished
 from pjpi_app.steps.common.view import View
-from pjpi_app.widgets import Progress, Select, Text, column, row
+from pjpi_app.widgets import Progress, Select, Text, Toggle, column, row
 from pjpi_core.methods import METHODS
 from pjpi_core.settings.schemes import ALL_SCHEMES, LAYERED_SCHEMES, SCHEMES
 
@@ -46,8 +45,6 @@ def usable_schemes(state: State) -> dict[str, str]:
 
 def run_once(state: State, *, single_step: bool = False) -> None:
     """As a button does: the second of two quick clicks adds nothing."""
-    if state.draft:
-        raise unfinished(state.draft)
     if state.case is None or not state.queued_like(state.scheme, state.case):
         state.start(single_step=single_step)
 
@@ -68,11 +65,15 @@ class RunControls(View):
         self.step = self.button("Step", partial(self._go, single_step=True), help="One iteration at a time")
         self.stop = self.button("Stop", state.stop, help="End the run and empty the queue")
         self.status, self._progress = Text(css="run-status"), Progress()
+        about = state.param.from_last
+        self.from_last = Toggle(about.label, lambda on: state.param.update(from_last=on), help=about.doc)
         if line:
             self.body = row(self.status, self._progress, self.scheme, self.run, self.stop, css="push")
         else:
             steering = row(self.pause, self.step, self.stop, css="even")
-            self.body = column(self.scheme, self._obstacle, self.estimate, self.run, steering, self.status)
+            self.body = column(
+                self.scheme, self._obstacle, self.estimate, self.run, steering, self.from_last, self.status
+            )
         self.follow(self._check)
         self.follow(self._refresh)
 
@@ -103,6 +104,9 @@ class RunControls(View):
         queued = not paused and state.active and state.queued_like(state.scheme, state.case)
         self.run.disabled |= bool(queued)
         self.run.help = f"'{queued.title}' has this scheme and these settings. Change one first." if queued else ""
+        earlier = any(run.finished and run.scheme == state.scheme for run in state.own_runs)
+        self.from_last.value = state.from_last
+        self.from_last.visible = earlier and not (state.layered or ALL_SCHEMES[state.scheme].flow)
         self.pause.disabled = status != "running"
         self.step.disabled = not (paused or (ready and status == "idle"))
         self.stop.label, self.stop.disabled = "Abort" if status == "stopping" else "Stop", state.active is None

@@ -7,15 +7,7 @@ import param
 from pjpi_app.state.document import Draft
 from pjpi_app.steps.common.outlines import Handle, tidied
 from pjpi_app.steps.common.view import View
-from pjpi_core.errors import InputError
 from pjpi_core.mesh.regions import Outline
-
-WHERE_DRAWN = {"regions": "Invert, Workspace", "flow": "Invert, Flow model"}
-
-
-def unfinished(draft: Draft) -> InputError:
-    place = WHERE_DRAWN[draft.section]
-    return InputError(f"An outline is not finished. Under {place}, press Finish to keep it, or Discard.")
 
 
 class Sketching(View):
@@ -75,7 +67,7 @@ class Sketching(View):
         match gesture["action"]:
             case "corner" | "stroke" as action if self.tool not in ("pan", "edit"):
                 if self._begun and not self.draft:
-                    raise unfinished(self._begun)
+                    raise self._begun.refusal()
                 placed = tidied(points, pixel, simplify=action == "stroke")
                 # A click that slipped into a stroke must not end the outline.
                 if self.draft or (action == "corner" and self._takes_corners()):
