@@ -107,9 +107,6 @@ class Visit:
         """Evaluate JavaScript on `model`, the Bokeh model of that name."""
         return self.page.evaluate(f"name => {{ {_FIND} return {expression} }}", name)
 
-    def wait_for(self, name, condition):
-        self.page.wait_for_function(f"name => {{ {_FIND} return model && ({condition}) }}", arg=name)
-
     def tile(self, name, column=0):
         """The plotting area of a tomogram or cross-plot."""
         return self.page.locator(f'[data-tile="{name}"][data-column="{column}"]')

@@ -33,17 +33,17 @@ def test_the_page_paints_what_the_figure_has(opened):
     result = with_fade_and_rays()
     app, (low, high) = opened(result, 1, (1600, 1100)), frame_of(result).corners
     app.button("View").click()
-    for variable, look in LOOKS:
+    for (variable, look), sent in zip(LOOKS, ({"opacity"}, {"opacity", "corners"}, set()), strict=True):
         for key, label in TOGGLES.items():
             app.field(label).set_checked(look.get(key, key == "blank_unresolved"))
 
-        def agrees(variable=variable, look=look):
-            places, painted = app.pixels(app.tile(variable))
-            seen = ((places > low) & (places < high)).all(axis=1)
-            over_white = 255 + (painted[seen, :3] - 255.0) * painted[seen, 3:] / 255
-            return share_alike(over_white, in_figure(result, variable, places[seen], **look)) > 0.9
-
-        app.eventually(agrees)
+        tile = app.tile(variable)
+        app.eventually(lambda sent=sent: {*app.board()["columns"][0]["sections"][1]} & {"corners", "opacity"} == sent)
+        app.page.evaluate("new Promise(painted => requestAnimationFrame(() => requestAnimationFrame(painted)))")
+        places, painted = app.pixels(tile)
+        seen = ((places > low) & (places < high)).all(axis=1)
+        over_white = 255 + (painted[seen, :3] - 255.0) * painted[seen, 3:] / 255
+        assert share_alike(over_white, in_figure(result, variable, places[seen], **look)) > 0.9
 
 
 def test_headers_are_whole_and_an_outline_can_begin_beyond_the_picture(opened):

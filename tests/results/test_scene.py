@@ -16,6 +16,7 @@ from pjpi_core.results.colours import RUN_COLOURS
 from pjpi_core.results.figure import draw_figure
 from pjpi_core.results.scene.scales import scale_for
 
+pytestmark = pytest.mark.slow
 RELEASED = Path(__file__).parents[1] / "released" / "0.1.0"
 
 

@@ -16,7 +16,7 @@ from pjpi_app.hv.arguments import (
     snapshot,
     surveys_in,
 )
-from pjpi_app.hv.style import axis_of, bar_of, colour_scale, elements, styled
+from pjpi_app.hv.style import axis_of, bar_of, colour_scale, elements, on_white, styled
 from pjpi_app.wording import format_chi2
 from pjpi_core.arrays import Floats
 from pjpi_core.case import Case
@@ -191,12 +191,8 @@ def _quadrants(drawn: Readings, fits: dict[str, Fit]) -> list[Any]:
             float(np.interp(at, [0, 1], axis.limits or ())) for at, axis in zip(shares, drawn.plot[:2], strict=True)
         )
         text = hv.Text(x, y, f"χ² {_printed(fit)}", 9, halign=side, valign="top" if end == "upper" else "bottom")
-        layers.append(styled(text, text_color=INK, hooks=[_on_white]))
+        layers.append(styled(text, text_color=INK, hooks=[on_white]))
     return layers
-
-
-def _on_white(plot: Any, element: Any) -> None:
-    plot.handles["glyph"].update(background_fill_color="white", background_fill_alpha=0.85, padding=(2, 1))
 
 
 def _printed(fit: Fit) -> str:

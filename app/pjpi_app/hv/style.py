@@ -78,7 +78,7 @@ def elements(series: Series, axes: list[Any]) -> Iterator[Any]:
     look: dict[str, Any] = {"alpha": series.opacity, "apply_ranges": False}
     if series.notes:
         labels = hv.Labels((*points.T, series.notes), axes, "text")
-        yield styled(labels, text_color=INK, text_font_size="9pt", text_align="left", text_baseline="top")
+        yield styled(labels, text_color=INK, text_font_size="9pt", text_align="left", hooks=[on_white])
     elif series.mark in _DASHES:
         lines = [line[~np.isnan(line[:, 0])] for line in np.split(points, np.flatnonzero(np.isnan(points[:, 0])))]
         if series.rim:
@@ -88,6 +88,10 @@ def elements(series: Series, axes: list[Any]) -> Iterator[Any]:
     else:
         look |= {"fill_color": series.colour, "line_color": series.rim or series.colour, "line_width": 0.6}
         yield styled(hv.Points(points, axes, group=group), marker=_MARKERS[series.mark], size=series.size, **look)
+
+
+def on_white(plot: Any, element: Any) -> None:
+    plot.handles["glyph"].update(background_fill_color="white", background_fill_alpha=0.85, padding=(2, 1))
 
 
 def _finish(plot: Any, element: Any) -> None:

@@ -36,7 +36,7 @@ LINES: dict[str, dict[str, Any]] = {
 }
 PLACES: dict[str, dict[str, Any]] = {
     "stations": {"colour": "white", "mark": "triangle", "size": 6.8, "rim": INK},
-    "electrodes": {"colour": INK, "mark": "dot", "size": 3.4},
+    "electrodes": {"colour": INK, "mark": "dot", "size": 4, "rim": "white"},
     "points": {"colour": "white", "mark": "diamond", "size": 12, "rim": INK},
 }
 SENSORS = ("electrodes", "stations")
