@@ -13,6 +13,7 @@ from small_site import small_case
 from wetting_site import wetting_result
 
 from pjpi_app.project import load_project
+from pjpi_app.steps.common.run_words import judged
 from pjpi_core import SCHEMES, Case, load_result, save_result
 from pjpi_core.results import Colours, mesh_of, monitoring
 
@@ -154,7 +155,7 @@ def test_history_and_depth_profile_follow_their_place(lab, tmp_path):
         lab.button("Apply").click()
         expect(lab.text("keys")).to_contain_text(title)
         wanted = monitoring.history(result, "saturation", place).values
-        lab.eventually(lambda wanted=wanted: np.allclose(lab.series("time", title)[1], wanted))
+        lab.eventually(lambda wanted=wanted: np.allclose(lab.series("time", judged(title, result))[1], wanted))
         pictures.add(painted("time"))
 
     page.locator(".jp-CodeCell .cm-content").first.fill(code.format("Compare"))

@@ -6,6 +6,7 @@ from wetting_site import wetting_case, wetting_result, wetting_truth
 
 from pjpi_app import State
 from pjpi_app.project import save_project
+from pjpi_app.steps.common.run_words import judged
 from pjpi_core.results import Colours
 
 
@@ -26,4 +27,4 @@ def test_the_slider_and_a_click_show_change_over_time(serve, visit, tmp_path):
     assert app.share_painted_as(app.pixels(app.tile("change")), result, change, colours) > 0.95
     app.page.mouse.click(*app.position(app.tile("model"), 5, -16))
     expect(app.text("keys").locator("span")).to_have_count(2)
-    assert np.all(np.diff(app.series("time", state.selected.title)[1]) > 0)
+    assert np.all(np.diff(app.series("time", judged(state.selected.title, result))[1]) > 0)
