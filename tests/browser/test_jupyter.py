@@ -129,7 +129,7 @@ def test_the_dashboard_survives_a_second_showing_a_cell_run_again_and_a_reload(l
     expect(sheets.get_by_role("button", name="Pan", exact=True)).to_be_visible()
     page.locator(".jp-CodeCell .cm-content").nth(1).fill("dashboard")
     run_cell(lab, 1)
-    expect(sheets).to_have_count(2)
+    expect(sheets.get_by_role("button", name="Pan", exact=True)).to_have_count(2)
     lab.button = lambda label: sheets.last.get_by_role("button", name=label, exact=True)
     lab.text = lambda css_class: sheets.last.locator(f".{css_class}")
     lab.run("P-JPI")
