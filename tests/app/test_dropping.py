@@ -118,10 +118,11 @@ def test_a_line_does_not_join_a_3d_case():
 def test_another_site_does_not_pass_as_a_time_step():
     start = dropped({"day-1.dat": ert()}, {"day-2.dat": ert(x=2.5 * X)})
     assert start.question.answers.value == "A new case" and "elsewhere" in start.question.words.text
-    start = dropped({"day-1.dat": ert(), "day-2.dat": ert(z=300.0)})
+    start = dropped({"day-1.dat": ert(), "day-2.dat": ert(z=300.0), "topo.txt": SLOPE})
     assert start.state.case is None
     start.question.go_on.press()
     assert [each.name for each in start.state.documents] == ["day-1.dat", "day-2.dat"]
+    assert not any(each.case.ert.topography for each in start.state.documents)
 
 
 def test_an_unclear_order_is_asked_for_and_can_be_changed():

@@ -25,7 +25,7 @@ from pjpi_app.steps.start.field_files import (
 from pjpi_core.errors import InputError
 from pjpi_core.messages import joined, message_of
 from pjpi_core.study import Study
-from pjpi_core.survey.order import listed
+from pjpi_core.survey.order import listed, name_order
 from pjpi_core.survey.preparation.steps import on_same_sensors
 
 _LOG = logging.getLogger("pjpi_app")
@@ -135,7 +135,8 @@ class Uploads:
         def act() -> list[str]:
             if answer:
                 return self._settle(answer, typed) + self._settle_clear()
-            self.inbox.arrivals, self.inbox.tables = self.inbox.arrivals[1:], []
+            del self.inbox.arrivals[0]
+            self._release_tables()
             return [f"Left out {names}."]
 
         self.edit(f"Drop {names}", act)
@@ -273,12 +274,11 @@ class Uploads:
         for name in set(tables) & set(inbox.tables) & set(inbox.held):
             problem = f"{name}: looks like a table of points. It waits for the survey that it belongs to."
             inbox.held[name] = replace(inbox.held[name], problem=problem)
-        placed = {
-            file.sensors.name: file.name
-            for file in reversed(sound)
-            if file.sensors and file.sensors != getattr(own.get(file.name), "sensors", None)
-        }
-        return report + [f"Took {table} as the sensor positions of {name}." for table, name in placed.items()]
+        placed: dict[str, list[str]] = {}
+        for file in sorted(sound, key=lambda file: name_order(file.name)):
+            if file.sensors and file.sensors != getattr(own.get(file.name), "sensors", None):
+                placed.setdefault(file.sensors.name, []).append(file.name)
+        return report + [f"Took {table} as the sensor positions of {listed(names)}." for table, names in placed.items()]
 
     def _settle_clear(self) -> list[str]:
         report = []
@@ -289,11 +289,21 @@ class Uploads:
     def _settle(self, answer: Answer, typed: str) -> list[str]:
         """If the answer is refused, the question stays."""
         state, inbox = self._state, self.inbox
+        before = set(state.documents)
         report, files = answer.act(typed), inbox.arrivals.pop(0)
+        if len(set(state.documents) - before) > 1:  # A table that came along may belong to any of them.
+            self._release_tables()
         keep(state)
         if state.obstacle() or state.scheme in ("ert", "tt"):  # What the new data allow.
             state.scheme = next((s for s in state.case.preferred_schemes if not state.obstacle(s)), state.scheme)
         return report + (self._lay_tables() if files[0].survey else [])
+
+    def _release_tables(self) -> None:
+        inbox = self.inbox
+        for name in set(inbox.tables) & set(inbox.held):
+            problem = f"{name}: looks like a table of points. Open its case, and choose under 'This file holds'."
+            inbox.held[name] = replace(inbox.held[name], problem=problem)
+        inbox.tables = []
 
     def _lay_tables(self) -> list[str]:
         """A table is tried once. One that is refused waits for the user, and never for another survey."""
