@@ -41,10 +41,11 @@ def load_work(source: str) -> Project:
 
 def load_case(source: str) -> Study:
     """Read the case of a case file or a project, or simulate the example in this process."""
-    from pjpi_core import examples
+    if name := example_name(source):
+        from pjpi_core import examples
 
-    name = example_name(source)
-    return examples.load(name) if name else load_work(source).case if is_zipfile(source) else _case_file(source)
+        return examples.load(name)
+    return load_work(source).case if is_zipfile(source) else _case_file(source)
 
 
 def _case_file(source: str) -> Study:
