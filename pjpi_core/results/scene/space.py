@@ -134,7 +134,7 @@ class Plane(NamedTuple):
     def post_holes(self) -> Ints:
         """The number of the borehole at each post, or 0."""
         apart = np.linalg.norm(self.space.fence[:, None] - self.space.holes, axis=2)
-        return np.column_stack([np.full(len(apart), self.space.spacing), apart]).argmin(axis=1)
+        return np.column_stack([np.full(len(apart), _NEAR * self.space.spacing), apart]).argmin(axis=1)
 
     @property
     def frame(self) -> Extent:

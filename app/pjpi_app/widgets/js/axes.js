@@ -124,7 +124,7 @@ export function drawAxes(context, area, {x, y, unit = "", left = 41, grid = fals
     tick(-3, v, grid ? width + 3 : 3, 1)
     context.fillStyle = MUTED
     if (along) drawAlong(context, words, -10, Math.min(Math.max(v, widest / 2), height - widest / 2))
-    else if (y.label || grid || v > 6) write(words, -5, v, left - (y.label ? 16 : 7))
+    else if (y.label || grid || v > 6) write(words, -5, v, left - (y.label ? 20 : 7))
   }
   drawAlong(Object.assign(context, {fillStyle: MUTED}), y.label ?? "", 6 - left, height / 2, height + 10)
 }

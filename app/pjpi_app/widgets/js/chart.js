@@ -89,7 +89,7 @@ export function chartTile(board) {
         drawReadings(context)
         drawRules(context, area, tile, {colour: INK, rim: "white"})
       })
-      if (axes) drawAxes(context, area, {x: tile.x, y: tile.y})
+      if (axes) drawAxes(context, area, {x: tile.x, y: tile.y, left: CHART_AXES.left})
       print(tile.numbers ?? [])
     },
 

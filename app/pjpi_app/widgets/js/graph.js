@@ -66,7 +66,7 @@ export function graphControl({page, signal, ask, send}) {
     const bottom = GRAPH_MARGIN.ticks + (node.x.label ? GRAPH_MARGIN.label : 0)
     const height = room.clientHeight - bottom - GRAPH_MARGIN.top, letter = node.y.names.length ? 6 : 7
     const letters = Math.max(2, ...labelsOf(node.y, view.slice(2), height / 28).map(([, words]) => words.length))
-    const left = 8 + letter * letters + (node.y.label ? GRAPH_MARGIN.label : 0)
+    const left = 9 + letter * letters + (node.y.label ? GRAPH_MARGIN.label : 0)
     const width = room.clientWidth - left - GRAPH_MARGIN.right
     if (width < 20 || height < 20) return
     area = plottingArea(width, height, view)

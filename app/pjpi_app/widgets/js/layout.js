@@ -1,7 +1,7 @@
 // How large a board's tiles are, and how many stand beside each other. All sizes are in pixels.
 
 export const GUTTER = 40, COLUMN_GAP = 14, TILE_GAP = 10, TITLE = 17, X_AXIS = 18, UNDER_TILE = 3
-export const CHART_AXES = {left: 42, bottom: 32}
+export const CHART_AXES = {left: 47, bottom: 32}
 const NARROWEST_COLUMN = 140
 const SMALLEST_SLICE = 95, NARROW_SLICE = 150
 const NARROWEST_SECTION = 120  // Below this, sections take turns by scrolling.
