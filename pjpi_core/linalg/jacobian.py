@@ -125,15 +125,23 @@ class DataJacobian:
 
 @fast_kernel
 def _normal_product(rows: Floats, weights: Floats, vector: Floats) -> Floats:
-    total, partial = np.zeros(len(vector)), np.zeros(len(vector), np.float32)
-    for row in range(len(rows)):
-        projection = np.float32(0.0)
+    """Four rows at a time, which keeps four streams from memory going."""
+    total, partial, last = np.zeros(len(vector)), np.zeros(len(vector), np.float32), len(rows) - 1
+    for row in range(0, len(rows), 4):
+        a, b, c, d = rows[row], rows[min(row + 1, last)], rows[min(row + 2, last)], rows[min(row + 3, last)]
+        of_a = of_b = of_c = of_d = np.float32(0.0)
         for column in range(len(vector)):
-            projection += rows[row, column] * vector[column]
-        projection = np.float32(projection * weights[row])
+            of_a += a[column] * vector[column]
+            of_b += b[column] * vector[column]
+            of_c += c[column] * vector[column]
+            of_d += d[column] * vector[column]
+        of_a = np.float32(of_a * weights[row])
+        of_b = np.float32(of_b * weights[row + 1] if row + 1 <= last else 0.0)
+        of_c = np.float32(of_c * weights[row + 2] if row + 2 <= last else 0.0)
+        of_d = np.float32(of_d * weights[row + 3] if row + 3 <= last else 0.0)
         for column in range(len(vector)):
-            partial[column] += projection * rows[row, column]
-        if row % 64 == 63 or row == len(rows) - 1:  # long sums lose digits in single precision
+            partial[column] += of_a * a[column] + of_b * b[column] + of_c * c[column] + of_d * d[column]
+        if row % 64 == 60 or row + 3 >= last:  # long sums lose digits in single precision
             for column in range(len(vector)):
                 total[column] += partial[column]
                 partial[column] = 0.0

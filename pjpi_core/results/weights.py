@@ -66,7 +66,7 @@ def _from_settings(result: xr.Dataset, numbers: dict[str, float]) -> dict[str, f
     tables = toml.parse(result.attrs.get("case", ""))
     given = {"relation_weight": tables.get("relation", {}).get("weight")} | tables.get("weights", {})
     flags = {key: float(given.get(key) is not None) for key in Weights.param if key in numbers or key in given}
-    all_trusted = "trusted" in result and bool(result.trusted.all())
+    all_trusted = "trusted" in result and bool(result.trusted.all()) and result.attrs.get("scheme") != "flow"
     idle = ("beta_ert", "beta_tt", *(("alpha_ert", "alpha_tt") if all_trusted else ()))
     edges = Weights.param.regularisation.objects.index(given.get("regularisation", "smooth"))
     return {"regularisation": edges} | {key + GIVEN: flag for key, flag in flags.items() if flag or key not in idle}
