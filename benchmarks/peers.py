@@ -53,7 +53,7 @@ def print_table(titles: list[str], rows: list[list[str]]) -> None:
 
 
 def print_speed(
-    passes: dict[tuple[str, str], Measured], iteration: Measured, run: Measured, defaults: Measured
+    passes: dict[tuple[str, str], Measured], iteration: Measured, run: Measured, warm: Measured, defaults: Measured
 ) -> None:
     def cost(one: Measured) -> list[str]:
         return [f"{one['seconds']:.3g} s", f"{one['peak'] * (1 if sys.platform == 'darwin' else 1024) / 1e9:.2f} GB"]
@@ -65,6 +65,7 @@ def print_speed(
     rows += [["pyGIMLi's defaults, both methods: response and Jacobian", *cost(defaults), "as its managers set them"]]
     mean_of = f"mean of {iteration['iterations']}, without set-up and appraisal"
     rows += [["P-JPI iteration", *cost(iteration), mean_of], ["`pjpi run`", *cost(run), "with start-up and appraisal"]]
+    rows += [["A run after doubling the TT-weight", *cost(warm), f"{warm['iterations']} iterations, with appraisal"]]
     print_table(["Task", "Time", "Peak memory", "Method"], rows)
 
     seconds = {key: one["seconds"] for key, one in passes.items()}
@@ -75,6 +76,7 @@ def print_speed(
         ("P-JPI iteration", "pyGIMLi's responses and Jacobians", pygimli / iteration["seconds"], 70),
         ("`pjpi run`", "pyGIMLi's responses and Jacobians", pygimli / run["seconds"], 5),
         ("`pjpi run`", "the same with pyGIMLi's defaults", defaults["seconds"] / run["seconds"], 12),
+        ("A run after doubling the TT-weight", "a first run in that process", warm["first"] / warm["seconds"], 2),
     ]
     rows = [[a, b, f"{ratio:.1f}", str(goal), "yes" if ratio >= goal else "no"] for a, b, ratio, goal in ratios]
     print_table(["pjpi", "Against", "Times as fast", "Target", "Met"], rows)
@@ -117,6 +119,7 @@ def main() -> None:
         site = measure(size, case_file, "prepare")
         os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(site["threads"])))
         iteration, run = measure(size, case_file, "iteration"), whole_run(case_file)
+        warm = measure(size, case_file, "warm")
         passes = {key: measure(size, case_file, "forward", *key) for key in PASSES}
         defaults = measure(size, case_file, "defaults")
     print(f"{site['cell']:,} cells, {site['ert_reading']:,} ERT readings and {site['pick']:,} picks.")
@@ -124,7 +127,7 @@ def main() -> None:
     print(", ".join(f"{name} {version(name)}" for name in PACKAGES) + ".")
     if size == "small":
         print("The targets are for the full survey, not for this small one.")
-    print_speed(passes, iteration, run, defaults)
+    print_speed(passes, iteration, run, warm, defaults)
     print_accuracy(passes)
 
 

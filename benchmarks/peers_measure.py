@@ -1,6 +1,7 @@
 """The measurements of peers.py, which runs each in a process of its own and reads the JSON that it writes."""
 
 import json
+import pickle
 import resource
 import sys
 import time
@@ -55,6 +56,18 @@ def iteration(size: str, case_file: str) -> dict[str, Any]:
     next(case.iterate("pjpi"))  # loads the forward kernels
     stamps = [time.perf_counter() for _ in case.iterate("pjpi")]  # the first marks the end of the set-up
     return {"seconds": float(np.diff(stamps).mean()), "iterations": len(stamps) - 1, "peak": _peak()}
+
+
+def warm(size: str, case_file: str) -> dict[str, Any]:
+    """A first run, and one from its result with twice the TT-weight, as the dashboard's worker makes them."""
+    examples.load("hillside").invert("pjpi")  # loads the kernels
+    case, result, seconds = Case.load(case_file), None, []
+    for _ in range(2):
+        began = time.perf_counter()
+        result = pickle.loads(pickle.dumps(case.copy())).invert("pjpi", start=result)
+        seconds.append(time.perf_counter() - began)
+        case.weights.tt_weight *= 2
+    return {"first": seconds[0], "seconds": seconds[1], "iterations": result.attrs["iterations"], "peak": _peak()}
 
 
 def forward(size: str, case_file: str, code: str, method: str) -> dict[str, Any]:
@@ -155,5 +168,5 @@ def _peak() -> int:
 
 
 if __name__ == "__main__":
-    task = {"prepare": prepare, "iteration": iteration, "forward": forward, "defaults": defaults}[sys.argv[2]]
+    task = {each.__name__: each for each in (prepare, iteration, warm, forward, defaults)}[sys.argv[2]]
     Path(sys.argv[1]).write_text(json.dumps(task(*sys.argv[3:])))

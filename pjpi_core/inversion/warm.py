@@ -61,6 +61,8 @@ class WarmStart:
     """`used` is false where the earlier result would do harm. `note` says which it is."""
 
     def __init__(self, earlier: xr.Dataset, inputs: Inputs, scheme: Scheme) -> None:
+        if not isinstance(earlier, xr.Dataset):
+            raise InputError(f"start must be a result, not a {type(earlier).__name__}. Read a file with load_result.")
         self._steps = [at_time(earlier, step) for step in range(earlier.sizes.get("time", 1))]
         _check_fit(self._steps, inputs, scheme)
         self._earlier, self._scheme, self.used = earlier, scheme, False
@@ -77,12 +79,13 @@ class WarmStart:
         """The model of each time step."""
         attributes, cells = self._earlier.attrs, mesh_of(self._earlier).nearest(sites[0].mesh.centres)
         # A result that has taken no iteration hands on its own start, which is how a run is repeated.
-        repeated = attributes["iterations"] == 0 and START in attributes
+        unchanged = _decisive(toml.parse(attributes["case"])) == _decisive(toml.parse(toml.render(settings)))
+        repeated = unchanged and attributes["iterations"] == 0 and START in attributes
         # Untrusted cells have made up for the old outlines, and would keep that roughness along with a low α.
         self._redrawn = self._scheme.law == "drawn" and not np.array_equal(
             self._steps[0].trusted.values[cells], sites[0].drawn_trusted
         )
-        self._carried = _stored(attributes[START]) if repeated else self._at_end(sites, settings)
+        self._carried = _stored(attributes[START]) if repeated else self._at_end(sites, settings, unchanged)
         self.attributes = {START: json.dumps(asdict(self._carried))}
         return [self._model(step, cells, site) for step, site in zip(self._steps, sites, strict=True)]
 
@@ -104,7 +107,7 @@ class WarmStart:
         self.used, self.note = False, Message("cold-start", words)
         return True
 
-    def _at_end(self, sites: list[Site], settings: dict[str, Any]) -> Carried:
+    def _at_end(self, sites: list[Site], settings: dict[str, Any], unchanged: bool) -> Carried:
         earlier, last, used = self._earlier, self._steps[-1], used_weights(self._earlier)
         weights = {key: float(each.value) for key, each in used.items() if each.automatic}
         weights = {key: value for key, value in weights.items() if not self._redrawn or key.endswith("_saturation")}
@@ -119,7 +122,7 @@ class WarmStart:
             fitted
             and earlier.attrs["scheme"] == self._scheme.name
             and 1 / _NEAR <= now / was <= _NEAR
-            and _decisive(toml.parse(earlier.attrs["case"])) == _decisive(toml.parse(toml.render(settings)))
+            and unchanged
             and all(
                 np.array_equal(survey.errors, surveys_of(step)[method].errors)  # type: ignore[arg-type]
                 for step, site in zip(self._steps, sites, strict=True)

@@ -85,7 +85,9 @@ def test_a_doubted_constant_moves_the_saturation_as_a_fresh_inversion_does():
     fresh = (case.invert("pjpi").saturation - result.saturation).values[inside].mean()
     assert result.saturation_shift_porosity_low.values[inside].mean() == pytest.approx(fresh, rel=0.2)
     assert np.abs(result.saturation_shift_air_velocity_high.values[inside]).mean() < 0.1 * abs(fresh)
-    assert (result.saturation_total_std >= result.saturation_std).values[inside].all()
+    shifts = [result[name].values[inside] for name in result if name.startswith("saturation_shift_")]
+    added = (result.saturation_total_std**2 - result.saturation_std**2).values[inside]
+    assert len(shifts) == 4 and added == pytest.approx(np.sum(np.square(shifts), axis=0) / 6)
     doubted, sure = amount(result, BOX), amount(result_with(), BOX)
     assert doubted.law_std > 0 == sure.law_std and doubted.high > sure.high
 

@@ -30,6 +30,12 @@ def between_the_holes(result):
     return ((centres > [0, 2, -36]) & (centres < [19, 18, -8])).all(axis=1), storage.ground(centres)
 
 
+def test_a_run_from_the_result_begins_with_its_fit_and_soon_ends(result):
+    warm = small_storage().invert("pjpi", start=result)
+    assert float(warm.ert_chi2[0]) == pytest.approx(float(result.ert_chi2[-1]), rel=0.01)
+    assert warm.attrs["iterations"] <= 2 and float(abs(warm.saturation - result.saturation).mean()) < 0.005
+
+
 def test_pjpi_finds_the_plume(result):
     seen, truth = between_the_holes(result)
     assert max(float(result[f"{method}_chi2"][-1]) for method in ("ert", "traveltime")) < 1.3

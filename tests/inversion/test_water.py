@@ -87,7 +87,10 @@ def test_the_ground_under_a_lake_is_found_with_given_or_solved_water(given, seed
 def test_each_time_step_has_its_own_water():
     case = lake(on_the_bed(25, 100, 2), 52)
     case.ert.later = [replace(case.ert.survey, values=on_the_bed(15, 100, 2))]
-    assert_allclose(case.invert("ert").surface_water_resistivity.isel(iteration=-1), [25, 15], rtol=0.08)
+    result = case.invert("ert")
+    assert_allclose(found := result.surface_water_resistivity.isel(iteration=-1), [25, 15], rtol=0.08)
+    warm = next(case.iterate("ert", start=result)).result()
+    assert_allclose(warm.surface_water_resistivity.isel(iteration=0), found)
 
 
 def test_water_that_cannot_be_gets_a_message():

@@ -107,6 +107,19 @@ def test_two_given_alphas_mean_the_papers_equation_and_the_verdict_blames_the_we
     assert case.invert("pjpi").attrs["verdict"] == "good"
 
 
+@pytest.mark.parametrize(
+    ("make", "scheme", "weights", "blamed"),
+    [
+        (small_case, "pjpi", {"alpha_tt": 900}, "alpha_saturation"),
+        (without_clay, "jpi", {"alpha_ert": 900, "alpha_tt": 900}, "alpha_saturation"),
+        (without_clay, "jpi", {"alpha_saturation": 15, "extra_smoothing_tt": 200}, "extra_smoothing_tt"),
+    ],
+)
+def test_the_weight_that_is_blamed_is_the_one_to_change(make, scheme, weights, blamed):
+    (warning, *_) = warnings_of(with_settings(make, weights=weights).invert(scheme))
+    assert (warning.code, warning.settings) == ("too-smooth", [f"weights.{blamed}"])
+
+
 def test_given_weights_do_not_hide_a_law_that_fails():
     result = with_settings(small_case, weights={"alpha_saturation": 50}).invert("jpi")
     assert result.attrs["verdict"] == "bad" and [each.code for each in warnings_of(result)] == ["law"]

@@ -14,11 +14,11 @@ from pjpi_core.inversion.report.uncertainty import appraise
 from pjpi_core.inversion.report.weights import weight_values
 from pjpi_core.inversion.stage import Snapshot, Stage
 from pjpi_core.inversion.verdict.image import chequering
-from pjpi_core.messages import Message, key, scheme, section
+from pjpi_core.messages import Message, joined, key, scheme, section
 from pjpi_core.methods import METHODS
 from pjpi_core.results.calibration import Estimate, estimates_in, plain
 from pjpi_core.results.record import Record
-from pjpi_core.rock.constants import constant_name, constants_of, solvable_keys
+from pjpi_core.rock.constants import constants_of, solvable_keys
 from pjpi_core.rock.zones import CellLaws
 from pjpi_core.settings import Weights
 from pjpi_core.settings.inversion import CHOSEN
@@ -39,7 +39,7 @@ def law_findings(snapshot: Snapshot, record: Record) -> tuple[list[Finding], set
         return [], set()
     found: list[Finding] = []
     explained: set[str] = set()
-    if any(getattr(snapshot.given, name) is not None for name in _SMOOTHING):
+    if any(getattr(snapshot.given, name) is not None for name in weight_values(snapshot)[1] if name in _SMOOTHING):
         given, snapshot = snapshot, _again(snapshot, snapshot.problem, 2 * _MOST_ITERATIONS).snapshots()[0]
         found, explained = _weight_findings(given, snapshot)
     if _untroubled(snapshot, record):
@@ -62,9 +62,12 @@ def _weight_findings(given: Snapshot, automatic: Snapshot) -> tuple[list[Finding
     chi2, reached = (each.problem.misfit(each.point) for each in (given, automatic))
     if not (blamed := {method for method in chi2 if chi2[method] > UNFITTED * max(reached[method], target)}):
         return [], set()
-    (used, acting), better = weight_values(given), weight_values(automatic)[0]
-    name = max((name for name in acting if name in _SMOOTHING), key=lambda name: used[name] / better[name])
-    derived = name == "alpha_saturation" and given.given.alpha_saturation is None
+    used, better, unknowns = weight_values(given)[0], weight_values(automatic)[0], given.problem.unknowns
+    # A method's α without cells of its own acts only through that of the law.
+    idle = {f"alpha_{each.weight_suffix}" for each in METHODS.values() if each.property not in unknowns.fields}
+    names = [name for name in _SMOOTHING if getattr(given.given, name) is not None and name in set(used) - idle]
+    name = max(names + ["alpha_saturation"] * bool(unknowns.law_fields), key=lambda name: used[name] / better[name])
+    derived = getattr(given.given, name) is None
     words = Message(
         "too-smooth",
         "The given weights smooth too much to fit the data: χ² is {chi2}, but {reached} with automatic weights. "
@@ -184,14 +187,22 @@ def _at_ends(record: Record) -> list[Estimate]:
     return [each for each in found if each.fixed and each.at_end]
 
 
+def _ended(constant: Estimate) -> Message:
+    words = "{name}" + " in zone {zone}" * bool(constant.zone) + " ended at {value}"
+    return Message("", words, name=key(f"rock.{constant.key}"), zone=constant.zone, value=plain(constant.value))
+
+
 def calibration_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
     unknowns, x = snapshot.problem.unknowns, snapshot.point.x
     if unknowns.calibration is None:
         return
     if pressed := _at_ends(record):
-        ended = ", ".join(f"{constant_name(each.key, each.zone)} ended at {plain(each.value)}" for each in pressed)
-        advice = "Widen that, or check the other constants and the regions."
-        yield Finding("ranges", False, f"The data press against the end of a range: {ended}. {advice}")
+        ended = joined(", ", map(_ended, pressed))
+        words = (
+            "The data press against the end of a range: {ended}. "
+            "Widen that, or check the other constants and the regions."
+        )
+        yield Finding("ranges", False, Message("range-end", words, ended=ended))
     seen = np.asarray(record.cells["saturation_resolved"], dtype=bool) & unknowns.trusted(x)
     if (departure := unknowns.laws_at(x).departure) is not None and seen.any():
         needed = np.sqrt(np.mean((departure * record.cells["porosity"])[seen] ** 2))
