@@ -17,7 +17,7 @@ from pjpi_core.rock.granular import poisson_ratio
 _DRAWS, _MOST_EQUIVALENT = 40, 20
 
 
-class Estimate(NamedTuple):
+class LayerEstimate(NamedTuple):
     """With its 95 % interval, and a row for each model that fits as well."""
 
     value: Floats
@@ -46,7 +46,7 @@ def quantities(problem: Problem, model: Model) -> Model:
     return found
 
 
-def estimates(fits: list[Fit], *, draw: bool = True) -> dict[str, Estimate]:
+def estimates(fits: list[Fit], *, draw: bool = True) -> dict[str, LayerEstimate]:
     """From the curvature at the best fit. Intervals are widened to hold any other minimum that is about as deep."""
     problem, x, scale = fits[0].problem.loosened(), fits[0].point.x, fits[0].scale
     best = Fit(problem, problem.evaluate(x))
@@ -64,7 +64,7 @@ def estimates(fits: list[Fit], *, draw: bool = True) -> dict[str, Estimate]:
             ends = [_bounded(problem, name, end) for end in interval(value, std)]
         equivalent = np.array([other[name] for other in others]).reshape(-1, len(value))
         held = np.vstack([value, *ends, equivalent[: len(rivals)]])
-        found[name] = Estimate(value, std, held.min(axis=0), held.max(axis=0), equivalent)
+        found[name] = LayerEstimate(value, std, held.min(axis=0), held.max(axis=0), equivalent)
     return found
 
 

@@ -23,7 +23,7 @@ _FIRST_OFFSET = rf"\b(?:shot|source|near|minimum)\W?offset\W*?(?:m\W*?)?{_NUMBER
 
 
 @dataclass
-class Table:
+class CurveTable:
     """
     Attributes
     ----------
@@ -89,7 +89,7 @@ def _typical(values: Floats) -> float:
     return float(np.median(known)) if len(known := values[np.isfinite(values) & (values > 0)]) else np.nan
 
 
-def dispersion(table: Table) -> dict[str, Any]:
+def dispersion(table: CurveTable) -> dict[str, Any]:
     values, role = (
         table.values,
         "slowness" if "slowness" in table.values and "velocity" not in table.values else "velocity",
@@ -110,7 +110,7 @@ def dispersion(table: Table) -> dict[str, Any]:
     return arrays | {"errors": None if errors is None else errors * velocity}
 
 
-def refraction(table: Table) -> dict[str, Any]:
+def refraction(table: CurveTable) -> dict[str, Any]:
     offset, unit = _offsets(table), table.units["time"]
     if unit is None and _typical(np.abs(offset) / table.values["time"]) < SLOWEST:
         table.notes.append("The times are read as milliseconds; in seconds, no ground would be so slow.")
@@ -121,7 +121,7 @@ def refraction(table: Table) -> dict[str, Any]:
     return {"abscissa": np.abs(offset), "values": times, "errors": None if errors is None else errors * times}
 
 
-def _offsets(table: Table) -> Floats:
+def _offsets(table: CurveTable) -> Floats:
     """A position is an offset only if nothing speaks of a shot elsewhere."""
     table.carry_down("shot")
     values, advice = table.values, "Give a column 'offset (m)', or the two columns 'shot x (m)' and 'geophone x (m)'."
@@ -158,7 +158,7 @@ def _offsets(table: Table) -> Floats:
     return along
 
 
-def sounding(table: Table) -> dict[str, Any]:
+def sounding(table: CurveTable) -> dict[str, Any]:
     values, (ab2, mn2) = table.values, _spacings(table)
     factor, resistance = geometric_factor(ab2, mn2), values.get("resistance")
     ratio = _typical(values["k"] / factor) if "k" in values else 1.0
@@ -185,7 +185,7 @@ def sounding(table: Table) -> dict[str, Any]:
     return {"abscissa": ab2, "mn2": mn2, "values": values["rhoa"], "errors": errors}
 
 
-def _spacings(table: Table) -> tuple[Floats, Floats]:
+def _spacings(table: CurveTable) -> tuple[Floats, Floats]:
     values, wenner = table.values, "wenner" in table.remarks and "schlumberger" not in table.remarks
     symmetric = re.search("wenner|schlumberger", table.remarks)
     if not symmetric and (other := re.search(r"\b(di)?pole\W(di)?pole", table.remarks)):
@@ -225,7 +225,7 @@ def _levelled(values: Floats) -> Floats:
     return np.concatenate([np.full(len(run), np.median(run)) for run in runs])
 
 
-def _sounding_errors(table: Table, resistance: Floats | None) -> Floats | None:
+def _sounding_errors(table: CurveTable, resistance: Floats | None) -> Floats | None:
     """In ohm m. Without a unit they are relative, unless they rise and fall with rhoa."""
     values, rhoa = table.values, table.values["rhoa"]
     if "resistance error" in values and resistance is not None:

@@ -82,7 +82,7 @@ def read_curve(
         # Grid.numbers lets percent signs through in the column "err".
         places = {"err" if role == "share" else role: place for role, (place, _) in roles.items()}
         numbers = grid.numbers(places, decimal, name).values()
-        table = conversion.Table(
+        table = conversion.CurveTable(
             {role: values * (roles[role].factor or 1.0) for role, values in zip(roles, numbers, strict=True)},
             {role: factor for role, (_, factor) in roles.items()},
             [title for place, title in enumerate(grid.header) if place not in used and grid.is_filled(place)],
@@ -192,7 +192,7 @@ def _needs_header(kind: str, cause: str) -> InputError:
     return InputError(f"the columns have no names, and {cause}. Give them a header such as '{HEADERS[kind]}'.")
 
 
-def _converted(table: conversion.Table, kind: str, *, named: bool) -> dict[str, Any]:
+def _converted(table: conversion.CurveTable, kind: str, *, named: bool) -> dict[str, Any]:
     table.settle_units()
     if not named and "mn2" not in table.values and "ab2" in table.values and "wenner" in table.remarks:
         raise _needs_header(kind, "the first may be AB/2 or Wenner's a")
@@ -218,7 +218,7 @@ def _about_waves(remarks: list[Line], grid: Grid, used: list[int], text: list[Li
     return remarks
 
 
-def _modes(table: conversion.Table, grid: Grid, remarks: list[Line], given: int | None) -> Floats:
+def _modes(table: conversion.CurveTable, grid: Grid, remarks: list[Line], given: int | None) -> Floats:
     first = int(any(waves.counts_from_one(line.text) for line in remarks)) if given is None else given
     if first and given is None:
         table.notes.append("A remark says that mode 1 is the fundamental, so the modes are counted from there.")

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from pjpi_core.arrays import Floats
-from pjpi_core.layered.appraisal import Estimate, estimates
+from pjpi_core.layered.appraisal import LayerEstimate, estimates
 from pjpi_core.layered.curves import Curve, Model
-from pjpi_core.layered.search import Found
+from pjpi_core.layered.search import Search
 from pjpi_core.layered.settings import Layers
 from pjpi_core.layered.stored import curves_dataset
 from pjpi_core.layered.verdict import remarks
@@ -28,30 +28,30 @@ def layered_result(
     curves: Sequence[Curve],
     layers: Layers,
     scheme: str,
-    founds: Sequence[Found],
+    searches: Sequence[Search],
     history: Sequence[dict[str, float]],
     *,
     ended: bool,
 ) -> xr.Dataset:
     """Of one search, or of one for each curve. In the second case each property has thicknesses of its own."""
     apart = scheme == "layers-separate" and len(curves) > 1
-    count = max(found.fits[0].problem.count for found in founds)
+    count = max(search.fits[0].problem.count for search in searches)
     variables: dict[str, Any] = {}
     for name in _ALWAYS:
-        variables |= _estimate(name, name, Estimate._make([np.empty(0)] * 5), count)
+        variables |= _estimate(name, name, LayerEstimate._make([np.empty(0)] * 5), count)
     notes: list[str] = []
     models: dict[str, Model] = {}
-    for found in founds:
-        fit = found.fits[0]
+    for search in searches:
+        fit = search.fits[0]
         own = fit.problem.curves[0].sees[0]
-        for name, estimate in estimates(found.fits, draw=ended).items():
+        for name, estimate in estimates(search.fits, draw=ended).items():
             if not apart or name in (own, "vs30", "shift", "density"):
                 variables |= _estimate(name, name, estimate, count, f"{own}_model" if apart else "model")
             elif name in ("thickness", "depth"):
                 variables |= _estimate(f"{own}_{name}", name, estimate, count, f"{own}_model")
         models |= dict.fromkeys(fit.chi2, fit.model)
         label = f"{fit.problem.curves[0].kind.capitalize()}: " * apart
-        notes += [joined("", [label, note]) for note in (*found.notes, *remarks(fit))]
+        notes += [joined("", [label, note]) for note in (*search.notes, *remarks(fit))]
     for curve in curves:
         variables |= _fit(curve.used, models.get(curve.kind), history)
     read: list[str] = [joined(": ", [curve.kind.capitalize(), note]) for curve in curves for note in curve.remarks]
@@ -72,7 +72,7 @@ def layered_result(
     )
 
 
-def _estimate(key: str, name: str, estimate: Estimate, count: int, models: str = "model") -> dict[str, Any]:
+def _estimate(key: str, name: str, estimate: LayerEstimate, count: int, models: str = "model") -> dict[str, Any]:
     title, unit = QUANTITIES[name]
     along = {"vs30": (), "shift": ("segment",)}.get(name, ("layer",))
 

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 
@@ -27,55 +27,85 @@ _SATURATED_VP, _SATURATED_POISSON = (1400.0, 2800.0), 0.42
 _SAME_POROSITY = 0.1
 
 
-class Iteration(NamedTuple):
-    stage: str
-    fit: Fit
+Outcome = TypeVar("Outcome")
+Searching = Generator[tuple[str, Fit], None, Outcome]
+"""It yields the stage and the fit of each iteration."""
 
 
 @dataclass
-class Found:
-    """The ends of the descents, best first."""
+class Search:
+    """Once it has `run`, `fits` holds the ends of its descents, best first."""
 
-    fits: list[Fit]
+    curves: Sequence[Curve]
+    layers: Layers
+    fits: list[Fit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    offsets: Floats | None = None
 
+    def run(self, *, physical: bool) -> Searching[None]:
+        curves, layers = self.curves, self.layers
+        yield from self._find_offsets()
+        suggested = [] if layers.stated_count() else [(yield from self._suggest_count())]
+        count = layers.stated_count() or suggested[0].problem.count
+        rough = yield from self._from_starts(count, start_count(curves, layers))
+        for fit in _distinct([*rough, *suggested])[:_FINALISTS]:
+            self.fits.append((yield from _descend("Refining", fit.problem, fit.model, _FINE)))
+        if physical:
+            finalists, self.fits = _distinct(self.fits), []
+            saturated = layers.saturated or _find_saturated(finalists[0], self.notes)
+            reference = reference_model(curves, layers, count)
+            for fit in finalists:
+                for slack, effort in ((_FIRST_SLACK, _ROUGH), (1.0, _FINE)):
+                    problem = Problem(curves, layers, reference, saturated, slack, self.offsets)
+                    fit = yield from _descend("Coupling", problem, fit.model, effort)
+                self.fits.append(fit)
+        self.fits = _ranked(self.fits)
 
-def search(curves: Sequence[Curve], layers: Layers, *, physical: bool) -> Generator[Iteration, None, Found]:
-    offsets = yield from _find_offsets(curves, layers)
-    found, count = Found([]), layers.stated_count()
-    if count is None:
-        count = yield from _suggest_count(curves, layers, offsets, found)
-    rough = yield from _from_starts(curves, layers, offsets, count, start_count(curves, layers))
-    ends = []
-    for fit in _distinct(sorted([*rough, *found.fits], key=lambda fit: fit.objective))[:_FINALISTS]:
-        ends.append((yield from _descend("Refining", fit.problem, fit.model, _FINE)))
-    found.fits = sorted(ends, key=lambda fit: fit.objective)
-    if physical:
-        saturated = layers.saturated or _find_saturated(found.fits[0], found.notes)
-        reference, ends = reference_model(curves, layers, count), []
-        for fit in _distinct(found.fits):
-            for slack, effort in ((_FIRST_SLACK, _ROUGH), (1.0, _FINE)):
-                problem = Problem(curves, layers, reference, saturated, slack, offsets)
-                fit = yield from _descend("Coupling", problem, fit.model, effort)
-            ends.append(fit)
-        found.fits = sorted(ends, key=lambda fit: fit.objective)
-    if not np.isfinite(found.fits[0].objective):
-        raise _no_root()
-    return found
+    def _find_offsets(self) -> Searching[None]:
+        """Which segments of the sounding are off, from a fit of it alone in which each of them may be."""
+        soundings = [curve for curve in self.curves if isinstance(curve, Sounding) and curve.segments > 1]
+        if soundings and self.layers.shift_segments:
+            alone, count = Search(soundings, self.layers), self.layers.stated_count()
+            starts = min(start_count(soundings, self.layers), _STARTS_PER_COUNT)
+            fit = yield from (alone._best(count, starts) if count else alone._suggest_count())
+            self.offsets = weighed_offsets(fit).sizes
 
+    def _from_starts(self, count: int, starts: int) -> Searching[list[Fit]]:
+        curves, layers, random = self.curves, self.layers, np.random.default_rng(count)
+        reference = reference_model(curves, layers, count)
+        problem, fits = Problem(curves, layers, reference, offsets=self.offsets), []
+        soundings = [curve for curve in curves if isinstance(curve, Sounding)] if len(curves) > 1 else []
+        for number in range(starts):
+            stage = f"{count} layers, start {number + 1} of {starts}"
+            start = read_off(curves, layers, boundaries(curves, count, random), random) if number else reference
+            if soundings and number % 3 < 2:  # the others are for boundaries that the sounding does not see
+                alone = Problem(soundings, layers, reference, offsets=self.offsets)
+                electric = (yield from _descend(stage, alone, start, _ROUGH)).model
+                start = read_off(curves, layers, electric["thickness"], random if number else None)
+                start = (start if number else with_given(start, layers)) | electric
+            fits.append((yield from _descend(stage, problem, start, _ROUGH)))
+        return _ranked(fits)
 
-def _find_offsets(curves: Sequence[Curve], layers: Layers) -> Generator[Iteration, None, Floats | None]:
-    """Which segments of the sounding are off, from a fit of it alone in which each of them may be."""
-    soundings = [curve for curve in curves if isinstance(curve, Sounding) and curve.segments > 1]
-    if not (soundings and layers.shift_segments):
-        return None
-    if count := layers.stated_count():
-        starts = min(start_count(soundings, layers), _STARTS_PER_COUNT)
-        fit = yield from _best_of(soundings, layers, None, count, starts)
-    else:
-        yield from _suggest_count(soundings, layers, None, found := Found([]))
-        (fit,) = found.fits
-    return weighed_offsets(fit).sizes
+    def _best(self, count: int, starts: int) -> Searching[Fit]:
+        best, *_ = yield from self._from_starts(count, starts)
+        return (yield from _descend(f"{count} layers", best.problem, best.model, _FINE))
+
+    def _suggest_count(self) -> Searching[Fit]:
+        least, best, tried = max(self.layers.saturated, default=1), None, []
+        for count in range(least, max(least, _MOST_SUGGESTED) + 1):
+            fit = yield from self._best(count, _STARTS_PER_COUNT if count > 1 else 1)
+            tried.append(f"{fit.mean_chi2:.3g} with {count}")
+            if best is None or _earns_its_layers(fit, best):
+                best = fit
+            elif count > best.problem.count + 1 or best.mean_chi2 < 2:
+                break
+        assert best is not None
+        template = (
+            "The data suggest {count} layers with the half-space: χ² is {tried}. For another number, set {setting}."
+        )
+        found = {"count": best.problem.count, "tried": ", ".join(tried)}
+        self.notes.append(Message("suggested-count", template, setting=key("layers.count"), **found))
+        return best
 
 
 def start_count(curves: Sequence[Curve], layers: Layers) -> int:
@@ -84,13 +114,13 @@ def start_count(curves: Sequence[Curve], layers: Layers) -> int:
     return int(layers.starts or (1 if whole else _STARTS))
 
 
-def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, float]) -> Generator[Iteration, None, Fit]:
+def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, float]) -> Searching[Fit]:
     most, tolerance = effort
     points = islice(descend(problem.evaluate, problem.vector(start), 1 / problem.spans, tolerance), most + 1)
     fit = Fit(problem, next(points))
     while True:
         if np.isfinite(fit.objective):
-            yield Iteration(stage, fit)
+            yield stage, fit
         with np.errstate(all="ignore"):  # a step without a value is rejected
             point = next(points, None)
         if point is None:
@@ -98,65 +128,21 @@ def _descend(stage: str, problem: Problem, start: Model, effort: tuple[int, floa
         fit = Fit(problem, point)
 
 
-def _from_starts(
-    curves: Sequence[Curve], layers: Layers, offsets: Floats | None, count: int, starts: int
-) -> Generator[Iteration, None, list[Fit]]:
-    reference, random = reference_model(curves, layers, count), np.random.default_rng(count)
-    problem, fits = Problem(curves, layers, reference, offsets=offsets), []
-    soundings = [curve for curve in curves if isinstance(curve, Sounding)] if len(curves) > 1 else []
-    for number in range(starts):
-        stage = f"{count} layers, start {number + 1} of {starts}"
-        start = read_off(curves, layers, boundaries(curves, count, random), random) if number else reference
-        if soundings and number % 3 < 2:  # the others are for boundaries that the sounding does not see
-            alone = Problem(soundings, layers, reference, offsets=offsets)
-            electric = (yield from _descend(stage, alone, start, _ROUGH)).model
-            start = read_off(curves, layers, electric["thickness"], random if number else None)
-            start = (start if number else with_given(start, layers)) | electric
-        fits.append((yield from _descend(stage, problem, start, _ROUGH)))
-    fits = sorted((fit for fit in fits if np.isfinite(fit.objective)), key=lambda fit: fit.objective)
-    if not fits:
-        raise _no_root()
-    return fits
-
-
-def _best_of(
-    curves: Sequence[Curve], layers: Layers, offsets: Floats | None, count: int, starts: int
-) -> Generator[Iteration, None, Fit]:
-    best, *_ = yield from _from_starts(curves, layers, offsets, count, starts)
-    return (yield from _descend(f"{count} layers", best.problem, best.model, _FINE))
-
-
-def _no_root() -> InputError:
+def _ranked(fits: list[Fit]) -> list[Fit]:
+    """Those that have a response, best first."""
+    if ranked := sorted((fit for fit in fits if np.isfinite(fit.objective)), key=lambda fit: fit.objective):
+        return ranked
     template = (
         "no start model has a Rayleigh wave at every frequency, as happens if the half-space is slower than the layers "
         "above it. Raise the half-space's value in {vs}, or leave the start values and bounds out."
     )
-    return InputError(Message("no-rayleigh-wave", template, vs=key("layers.vs")))
+    raise InputError(Message("no-rayleigh-wave", template, vs=key("layers.vs")))
 
 
-def _suggest_count(
-    curves: Sequence[Curve], layers: Layers, offsets: Floats | None, found: Found
-) -> Generator[Iteration, None, int]:
-    """By the Bayesian information criterion, for errors whose common scale is not known."""
-    readings = sum(map(len, curves))
-    least, chi2_by_count = max(layers.saturated, default=1), {}
-    for count in range(least, max(least, _MOST_SUGGESTED) + 1):
-        fit = yield from _best_of(curves, layers, offsets, count, _STARTS_PER_COUNT if count > 1 else 1)
-        chi2_by_count[count] = fit.mean_chi2
-        if not found.fits or _earns_its_layers(fit, found.fits[0], readings):
-            found.fits = [fit]
-        elif count > found.fits[0].problem.count + 1 or found.fits[0].mean_chi2 < 2:
-            break
-    count = found.fits[0].problem.count
-    tried = ", ".join(f"{chi2:.3g} with {number}" for number, chi2 in chi2_by_count.items())
-    template = "The data suggest {count} layers with the half-space: χ² is {tried}. For another number, set {setting}."
-    found.notes.append(Message("suggested-count", template, count=count, tried=tried, setting=key("layers.count")))
-    return count
-
-
-def _earns_its_layers(fit: Fit, simpler: Fit, readings: int) -> bool:
-    """Only the readings that the unknowns leave over tell the scale of the errors, and a sounding has few."""
+def _earns_its_layers(fit: Fit, simpler: Fit) -> bool:
+    """By the Bayesian information criterion, for errors whose common scale only the spare readings tell."""
     problem, chi2 = fit.problem, np.maximum([simpler.mean_chi2, fit.mean_chi2], _CLOSE_FIT)
+    readings = sum(map(len, problem.curves))
     spare = readings - problem.unknowns - np.count_nonzero(problem.offsets if problem.offsets is not None else [])
     gain = spare * np.log(chi2[0] / chi2[1])
     if problem.offsets is None and "shift" in fit.model:  # a layer may do the work of an offset, and the reverse
@@ -166,7 +152,7 @@ def _earns_its_layers(fit: Fit, simpler: Fit, readings: int) -> bool:
 
 def _distinct(fits: list[Fit]) -> list[Fit]:
     kept: list[Fit] = []
-    for fit in fits:
+    for fit in _ranked(fits):
         if all(np.abs((fit.point.x - other.point.x) * fit.problem.spans).max(initial=0) > 0.05 for other in kept):
             kept.append(fit)
     return kept

@@ -10,7 +10,7 @@ from pjpi_core.appraisal.dense import DensePosterior
 from pjpi_core.appraisal.findings import Finding
 from pjpi_core.appraisal.residuals import FAR_OFF, UNFITTED, fit_findings, geometry_findings
 from pjpi_core.arrays import Floats
-from pjpi_core.inversion.flow.problem import FlowProblem, Trial
+from pjpi_core.inversion.flow.problem import FlowProblem, FlowTrial
 from pjpi_core.inversion.flow.setup import ordinary_image
 from pjpi_core.inversion.stage import Snapshot
 from pjpi_core.messages import joined, key
@@ -22,7 +22,7 @@ _AT_BOUND, _MANY = 0.01, 0.15
 _FAINT = 0.1  # of the target χ²
 
 
-class Posterior(DensePosterior):
+class FlowPosterior(DensePosterior):
     """Of the unknowns, as they run from 0 to 1.
 
     Attributes
@@ -32,7 +32,7 @@ class Posterior(DensePosterior):
     relative : the standard deviation of each unknown's logarithm.
     """
 
-    def __init__(self, problem: FlowProblem, trial: Trial, weights: list[Floats], prior: Floats) -> None:
+    def __init__(self, problem: FlowProblem, trial: FlowTrial, weights: list[Floats], prior: Floats) -> None:
         linear, unknowns = problem.linearise(trial, weights), problem.unknowns
         super().__init__(linear.curvature + prior, linear.repeated)
         loose = unknowns.loose[blocks := slice(unknowns.blocks)]
@@ -44,7 +44,9 @@ class Posterior(DensePosterior):
         self.margin, self.relative = noticed / _NOTICED, np.sqrt(np.diag(self.covariance)) * unknowns.spans
 
 
-def findings(problem: FlowProblem, trial: Trial, first: Snapshot, posterior: Posterior | None) -> Iterator[Finding]:
+def findings(
+    problem: FlowProblem, trial: FlowTrial, first: Snapshot, posterior: FlowPosterior | None
+) -> Iterator[Finding]:
     site, unknowns = problem.site, problem.unknowns
     target, robust = site.settings.solver.target_chi2, "ert" in site.robust
     residual, chi2 = first.point.evaluations["misfit", "ert"].residual, first.problem.misfit(first.point)["ert"]

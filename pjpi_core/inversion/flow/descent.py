@@ -7,7 +7,7 @@ from scipy import sparse
 
 from pjpi_core.appraisal.residuals import UNFITTED
 from pjpi_core.arrays import Floats
-from pjpi_core.inversion.flow.problem import FlowProblem, Linearised, Trial
+from pjpi_core.inversion.flow.problem import FlowProblem, FlowTrial, Linearised
 from pjpi_core.inversion.terms.smoothing import total_variation_weights, vertical_smoothing
 from pjpi_core.mesh.operators import typical_slope
 from pjpi_core.messages import Message
@@ -54,7 +54,7 @@ class Descent:
         gradient = linear.gradient + self.prior @ (before.x - self._start)
         here = Quadratic(before.x, objective(before), gradient, linear.curvature + self.prior)
 
-        def attempt(x: Floats, failed: int) -> Trial:
+        def attempt(x: Floats, failed: int) -> FlowTrial:
             return problem.at(x, before.free + 0.5**failed * linear.settling + linear.following @ (x - before.x))
 
         damping = self._damping or 1e-4 * here.objective
@@ -78,7 +78,7 @@ class Descent:
             roughness = sparse.diags_array(total_variation_weights(slopes, typical, _FLAT)) @ roughness
         self._smoothing = (roughness.T @ roughness).toarray()
 
-    def _objective(self, trial: Trial, weights: list[Floats]) -> float:
+    def _objective(self, trial: FlowTrial, weights: list[Floats]) -> float:
         rows = [*(w * r for w, r in zip(weights, trial.residuals, strict=True)), *trial.measured.values()]
         away = trial.x - self._start
         return float(np.sum(np.concatenate(rows) ** 2) + np.sum(trial.free**2) + away @ self.prior @ away)
@@ -96,7 +96,7 @@ class Descent:
         choices = np.clip(self.alpha * _COOLING ** np.linspace(-1, 1, 5), _LEAST_ALPHA, _MOST_ALPHA)
         return float(min(np.unique(choices), key=cost))
 
-    def _scan(self) -> tuple[Trial, bool]:
+    def _scan(self) -> tuple[FlowTrial, bool]:
         """A plume in the wrong place does not overlap the right one, so no descent could start from it."""
         flow, unknowns = self.problem.aquifer.flow, self.problem.unknowns
         if flow.conductivity is not None:

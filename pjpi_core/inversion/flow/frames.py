@@ -19,7 +19,7 @@ _MOST_BUMPS = 300
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class LaterSurvey:
     """
     Attributes
     ----------
@@ -34,7 +34,7 @@ class Frame:
     shared: Floats
 
     @classmethod
-    def of(cls, site: Site, first: Survey, predicted: Floats) -> "Frame":
+    def of(cls, site: Site, first: Survey, predicted: Floats) -> "LaterSurvey":
         survey = site.surveys["ert"]
         assert survey.errors is not None and first.errors is not None
         _, names = np.unique(np.vstack([first.indices, survey.indices]), axis=0, return_inverse=True)

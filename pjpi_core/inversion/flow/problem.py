@@ -9,7 +9,7 @@ from pjpi_core.arrays import Floats
 from pjpi_core.flow import tangent
 from pjpi_core.flow.aquifer import Aquifer
 from pjpi_core.flow.transport import Plume
-from pjpi_core.inversion.flow.frames import Frame, averaging, free_changes
+from pjpi_core.inversion.flow.frames import LaterSurvey, averaging, free_changes
 from pjpi_core.inversion.flow.unknowns import FlowUnknowns
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.terms.misfits import robust_weights
@@ -19,7 +19,7 @@ MEASURED = ("heads", "concentrations")
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class FlowTrial:
     """`free` is (later survey, unknown) for the untrusted cells. The lists have an entry for each later survey.
 
     `measured` holds the residuals of heads and concentrations.
@@ -64,7 +64,7 @@ class FlowProblem:
         self.aquifer, self.background, self.trusted = aquifer, background, site.drawn_trusted
         vertical = vertical_smoothing(site, site.settings.weights.vertical_smoothing)
         self.unknowns = FlowUnknowns(aquifer, site.settings.tracer, site.domain.layout.spacing, vertical)
-        self.frames = [Frame.of(later, site.surveys["ert"], predicted) for later in sites[1:]]
+        self.frames = [LaterSurvey.of(later, site.surveys["ert"], predicted) for later in sites[1:]]
         self.imaged, self.free = averaging(site.mesh, aquifer.grid), free_changes(site)
         self.rows = {key: np.reshape(getattr(aquifer.flow, key), (-1, 5)) for key in MEASURED}
         self._probes = {key: aquifer.grid.sampling(rows[:, :2]) for key, rows in self.rows.items()}
@@ -73,7 +73,7 @@ class FlowProblem:
         conductivity, dispersivity = self.unknowns.conductivity(x), self.unknowns.constant("dispersivity", x)
         return Plume.through(self.aquifer, conductivity, dispersivity, end or self.aquifer.times[-1])
 
-    def at(self, x: Floats, free: Floats | None = None) -> Trial:
+    def at(self, x: Floats, free: Floats | None = None) -> FlowTrial:
         free = np.zeros((len(self.frames), self.free.shape[1])) if free is None else free
         plume = self.plume(x)
         concentration = plume.at(self.aquifer.times[1:]) @ self.imaged.T
@@ -85,12 +85,12 @@ class FlowProblem:
         heads = np.array([self._probes["heads"] @ period.darcy.head for period in plume.periods])
         modelled = self._when_measured(plume, heads, plume.concentration @ self._probes["concentrations"].T)
         measured = {key: (rows[:, 3] - modelled[key]) / rows[:, 4] for key, rows in self.rows.items()}
-        return Trial(x, free, plume, concentration, resistivity, predicted, residuals, measured)
+        return FlowTrial(x, free, plume, concentration, resistivity, predicted, residuals, measured)
 
-    def robust(self, trial: Trial) -> list[Floats]:
+    def robust(self, trial: FlowTrial) -> list[Floats]:
         return [robust_weights(self.site, "ert", residual) for residual in trial.residuals]
 
-    def linearise(self, trial: Trial, weights: list[Floats]) -> Linearised:
+    def linearise(self, trial: FlowTrial, weights: list[Floats]) -> Linearised:
         """`weights` multiply the residuals of each survey."""
         unknowns, contrast, size = self.unknowns, self._contrast(trial.x), len(trial.x)
         probes = sparse.vstack(list(self._probes.values()), format="csr")

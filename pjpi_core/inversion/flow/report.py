@@ -10,8 +10,8 @@ from pjpi_core.appraisal.dense import Z95, interval
 from pjpi_core.arrays import Floats
 from pjpi_core.flow import tangent
 from pjpi_core.flow.curves import curve_variables, monitors_of
-from pjpi_core.inversion.flow.appraisal import Posterior
-from pjpi_core.inversion.flow.problem import FlowProblem, Trial
+from pjpi_core.inversion.flow.appraisal import FlowPosterior
+from pjpi_core.inversion.flow.problem import FlowProblem, FlowTrial
 from pjpi_core.results.record import Record
 from pjpi_core.results.variables import calibrated_name
 from pjpi_core.settings.flow import flow_message
@@ -25,7 +25,7 @@ def on_mesh(problem: FlowProblem, values: Floats) -> Floats:
     return np.where(cells >= 0, values[cells], np.nan)
 
 
-def records(problem: FlowProblem, trial: Trial, first: Record, alpha: float) -> tuple[Record, ...]:
+def records(problem: FlowProblem, trial: FlowTrial, first: Record, alpha: float) -> tuple[Record, ...]:
     """One for each survey. `first` is that of the first survey's own image."""
     unknowns, count = problem.unknowns, len(problem.trusted)
     cells = first.cells | {"trusted": problem.trusted, K: on_mesh(problem, unknowns.conductivity(trial.x))}
@@ -52,7 +52,7 @@ def records(problem: FlowProblem, trial: Trial, first: Record, alpha: float) -> 
     return tuple(found)
 
 
-def plain_variables(problem: FlowProblem, trial: Trial) -> dict[str, Any]:
+def plain_variables(problem: FlowProblem, trial: FlowTrial) -> dict[str, Any]:
     plume = trial.plume
     measured = {f"{key}_residual": (f"{key}_row", values) for key, values in trial.measured.items() if len(values)}
     head = on_mesh(problem, plume.periods[0].darcy.head)
@@ -60,7 +60,7 @@ def plain_variables(problem: FlowProblem, trial: Trial) -> dict[str, Any]:
     return curve_variables(plume, monitors_of(plume)) | measured | cells
 
 
-def final_variables(problem: FlowProblem, trial: Trial, posterior: Posterior | None) -> dict[str, Any]:
+def final_variables(problem: FlowProblem, trial: FlowTrial, posterior: FlowPosterior | None) -> dict[str, Any]:
     """The forecast, and with a posterior the standard deviations and the resolved area."""
     aquifer, unknowns, monitors = problem.aquifer, problem.unknowns, monitors_of(trial.plume)
     plume = problem.plume(trial.x, aquifer.forecast[-1])
@@ -90,7 +90,7 @@ def final_variables(problem: FlowProblem, trial: Trial, posterior: Posterior | N
     }
 
 
-def notes(problem: FlowProblem, trial: Trial, posterior: Posterior | None) -> Iterator[str]:
+def notes(problem: FlowProblem, trial: FlowTrial, posterior: FlowPosterior | None) -> Iterator[str]:
     aquifer, unknowns = problem.aquifer, problem.unknowns
     flow, size = aquifer.flow, float(np.median(aquifer.grid.widths))
     yield (

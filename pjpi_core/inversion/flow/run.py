@@ -14,9 +14,9 @@ from pjpi_core.arrays import Floats
 from pjpi_core.flow.checks import checked_aquifer
 from pjpi_core.inputs import Inputs
 from pjpi_core.inversion.flow import report
-from pjpi_core.inversion.flow.appraisal import Posterior, findings
+from pjpi_core.inversion.flow.appraisal import FlowPosterior, findings
 from pjpi_core.inversion.flow.descent import Descent
-from pjpi_core.inversion.flow.problem import FlowProblem, Trial
+from pjpi_core.inversion.flow.problem import FlowProblem, FlowTrial
 from pjpi_core.inversion.flow.setup import deep_enough, flow_lines, layout_of, ordinary_image
 from pjpi_core.inversion.report.record import record_of
 from pjpi_core.inversion.run import Frame, result_of
@@ -62,15 +62,15 @@ class FlowRun:
             settled = descent.advance(self._inputs.weights)
 
     def _concluded(
-        self, history: Sequence[Frame], trial: Trial, weights: list[Floats], prior: Floats
+        self, history: Sequence[Frame], trial: FlowTrial, weights: list[Floats], prior: Floats
     ) -> tuple[xr.Dataset, Iterator[Finding]]:
         problem = self._problem
-        posterior = Posterior(problem, trial, weights, prior) if self._frozen.solver.appraise else None
+        posterior = FlowPosterior(problem, trial, weights, prior) if self._frozen.solver.appraise else None
         result = self._result(history, trial, posterior, **report.final_variables(problem, trial, posterior))
         return result, findings(problem, trial, self._first, posterior)
 
     def _result(
-        self, history: Sequence[Frame], trial: Trial, posterior: Posterior | None = None, **final: Any
+        self, history: Sequence[Frame], trial: FlowTrial, posterior: FlowPosterior | None = None, **final: Any
     ) -> xr.Dataset:
         result, problem = result_of(history), self._problem
         lasting = {name: result[name].isel(time=0, drop=True) for name in (report.K, f"{report.K}_history")}
