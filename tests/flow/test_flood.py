@@ -30,6 +30,7 @@ def test_all_water_stays_in_uneven_rock_until_it_breaks_through(seed):
     assert states.min() > 0.25 - 1e-9 and states.max() < 0.7
 
 
+@pytest.mark.slow
 def test_joint_time_lapse_inversion_follows_the_front():
     def fronts(model, name="saturation"):
         """Along 14 levels, half way up the front. Where there is none, it counts as at the injection well."""

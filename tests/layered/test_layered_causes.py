@@ -32,6 +32,7 @@ def test_the_segment_that_is_off_is_found_and_adds_no_layer(spacings, factors):
     assert ((result.resistivity_low < RHO) & (result.resistivity_high > RHO)).all()
 
 
+@pytest.mark.slow
 def test_intervals_hold_where_every_segment_is_off():
     random, held = np.random.default_rng(1), []
     for spacings in [OVERLAPPING, APART] * 20:

@@ -11,7 +11,10 @@ from pjpi_core import LayeredCase
 from pjpi_core.layered.reading import read_curve
 
 SHARED = Path(__file__).parents[3] / "shared" / "layered"
-pytestmark = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference cases are not beside the project")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not SHARED.is_dir(), reason="the reference cases are not beside the project"),
+]
 
 
 @pytest.mark.parametrize("start", ["case", "blind"])
