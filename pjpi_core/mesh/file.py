@@ -13,6 +13,7 @@ from pjpi_core.files import atomic_path
 from pjpi_core.mesh.mesh import Mesh, cross
 from pjpi_core.mesh.scatter import MAX_CELLS
 from pjpi_core.messages import Message, key
+from pjpi_core.own_files import check_replaceable
 
 FORMAT_VERSION = 1
 _LARGEST_COORDINATE = 1e9  # m, beyond any map projection
@@ -92,6 +93,7 @@ def mesh_named(name: Any, folder: Path, fetch: Callable[[str], bytes] | None) ->
 def write_beside(case_path: Path, mesh: Mesh) -> str:
     """Write the mesh of a case file, and return its name."""
     path = case_path.with_name(f"{case_path.stem}-mesh.json")
+    check_replaceable(path, rb'\A\{"format_version": \d+, "nodes"')
     with atomic_path(path) as scratch:
         scratch.write_text(mesh_text(mesh), encoding="utf-8")
     return path.name

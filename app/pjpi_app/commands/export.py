@@ -7,8 +7,9 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pjpi_app.commands.destination import EXPORTS, check_destination, grid_content
+from pjpi_app.commands.destination import check_destination, grid_content
 from pjpi_core.errors import InputError
+from pjpi_core.own_files import EXPORTS
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pjpi_app.commands.console import expendable_output
-from pjpi_app.commands.destination import EXPORTS, check_destination, format_note, grid_content, write_result
+from pjpi_app.commands.destination import check_destination, format_note, grid_content, write_result
 from pjpi_app.commands.flags import add_weight_flags, apply_weight_flags, weights_report
 from pjpi_app.commands.layers import invert_layers
 from pjpi_app.commands.rescue import save_or_rescue
@@ -22,6 +22,7 @@ from pjpi_app.sources import CASE_HELP, load_case
 from pjpi_app.threads import add_threads_argument
 from pjpi_app.wording import METHOD_TITLES, describe_fit
 from pjpi_core.errors import InputError
+from pjpi_core.own_files import EXPORTS
 
 if TYPE_CHECKING:
     from xarray import Dataset
