@@ -12,6 +12,7 @@ from pjpi_core.mesh.file import checked_mesh, rim_of
 from pjpi_core.mesh.layout import PADDING, Layout
 from pjpi_core.mesh.mesh import GivenMesh, Mesh
 from pjpi_core.mesh.triangle import triangulate
+from pjpi_core.messages import Message, key
 
 _SAME_PLACE = 0.01  # sensor spacings within which a sensor takes an existing node or edge
 _ONTO_SURFACE = 0.25  # sensor spacings that a surface sensor may lie above or below the mesh's top
@@ -32,8 +33,8 @@ def fit_mesh(layout: Layout, given: Mesh) -> tuple[Layout, Mesh]:
     left, bottom, right, highest = imaged.bounds
     if astray.any():
         x, z = layout.points[astray][0]
-        raise InputError(
-            f"mesh.given does not fit {astray.sum()} of the {len(points)} sensors, such as the one at x = {x:.8g} m, "
+        raise _unfit(
+            f"does not fit {astray.sum()} of the {len(points)} sensors, such as the one at x = {x:.8g} m, "
             f"z = {z:.6g} m. Surface sensors must lie on its top, and buried ones inside it. Without its background "
             f"region it spans x from {left:.8g} to {right:.8g} m and z from {bottom:.6g} to {highest:.6g} m. "
             "Make the mesh from the sensors of both surveys, or correct their shift."
@@ -42,8 +43,8 @@ def fit_mesh(layout: Layout, given: Mesh) -> tuple[Layout, Mesh]:
     for point in points:
         mesh, node = _with_node(mesh, point, _SAME_PLACE * layout.spacing)
         if node in sensors:
-            raise InputError(
-                f"mesh.given has one node for two sensors, at x = {point[0]:.8g} m, z = {point[1]:.6g} m. "
+            raise _unfit(
+                f"has one node for two sensors, at x = {point[0]:.8g} m, z = {point[1]:.6g} m. "
                 "Give each sensor a node of its own."
             )
         sensors.append(node)
@@ -101,6 +102,10 @@ def domain_around(layout: Layout, given: Mesh) -> Domain:
     return Domain(layout, mesh, padded, owners(mesh, padded))
 
 
+def _unfit(fault: str) -> InputError:
+    return InputError(Message("mesh.given", "{mesh} {fault}", mesh=key("mesh.given"), fault=fault))
+
+
 def _top_of(mesh: Mesh) -> Ints:
     """The nodes of the rim from the upper left corner to the upper right one."""
     ring = np.array(rim_of(mesh)[::-1])
@@ -108,8 +113,8 @@ def _top_of(mesh: Mesh) -> Ints:
     first, last = (np.where(gap <= 1e-6 * np.ptp(x), z, -np.inf).argmax() for gap in (x - x.min(), x.max() - x))
     top = np.roll(ring, -first)[: (last - first) % len(ring) + 1]
     if (steep := np.diff(mesh.nodes[top, 0]) <= 0).any():
-        raise InputError(
-            f"the top of mesh.given is vertical or overhangs at x = {mesh.nodes[top[steep.argmax()], 0]:.8g} m. "
+        raise _unfit(
+            f"has a top that is vertical or overhangs at x = {mesh.nodes[top[steep.argmax()], 0]:.8g} m. "
             "Give a surface with one height at each x."
         )
     return top

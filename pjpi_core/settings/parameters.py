@@ -7,7 +7,9 @@ from typing import Any
 
 import param
 
+from pjpi_core import messages
 from pjpi_core.errors import InputError
+from pjpi_core.messages import Message
 from pjpi_core.settings.limits import LARGEST, MOST_CROSSINGS, MOST_OUTLINE_POINTS, outline_fault
 
 PLANES = ("xy", "xz", "yz")
@@ -191,7 +193,8 @@ class OwnMesh(param.Parameter):
 
     def _validate(self, val: Any) -> None:
         if val is not None and not hasattr(val, "neighbours"):
-            raise InputError("mesh.given must be a mesh of pjpi. Set it to from_pygimli(mesh), or to None.")
+            words = "{mesh} must be a mesh of pjpi. Set it to from_pygimli(mesh), or to None."
+            raise InputError(Message("mesh.given", words, mesh=messages.key("mesh.given")))
 
 
 class Times(Limited):
