@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 TESTS = Path(__file__).parent
+SLOW_FOLDERS = ("browser", "inversion", "sweeps", ".")  # The tests at the top run the manual and the notebooks.
 
 
 def pytest_configure(config):
@@ -11,9 +12,9 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A test is slow if it is marked so, needs a browser, or lies in a file of whole runs, named test_*runs.py."""
+    """A test is slow if it is marked so, or lies in a slow folder or in a file of whole runs, test_*runs.py."""
     for item in items:
-        if item.path.is_relative_to(TESTS / "browser") or item.path.match("test_*runs.py"):
+        if item.path.parent in [TESTS / folder for folder in SLOW_FOLDERS] or item.path.match("test_*runs.py"):
             item.add_marker(pytest.mark.slow)
 
 
