@@ -140,7 +140,7 @@ class Relation(Section):
     weight = number(
         None,
         "Relation weight",
-        "Higher keeps the cells closer to the curve. Automatic: follows the smoothing and the pairs' scatter.",
+        "The older name of the relation weight under Weights, read where that is empty.",
         (0, None),
     )
 

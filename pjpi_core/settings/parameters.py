@@ -75,6 +75,8 @@ class Limited(param.List):
     def _validate(self, val: Any) -> None:
         if isinstance(val, list) and len(val) > self.most:
             raise ValueError(f"has {len(val):,} entries, and may have up to {self.most:,}")
+        if isinstance(val, list):  # Each kind has its own words for anything else.
+            super()._validate(val)
 
 
 class Points(Limited):

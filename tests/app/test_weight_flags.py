@@ -50,7 +50,17 @@ def test_a_flag_of_one_method_wins_and_the_time_weight_is_among_them(tmp_path, c
     assert run(RELEASED / "timelapse" / "case.toml", "separate", tmp_path / "r.nc", *flags) == 0
     case = Case.from_result(load_result(tmp_path / "r.nc"))
     assert (case.weights.alpha_ert, case.weights.alpha_tt, case.timelapse.weight) == (3, 7, 5)
-    assert re.search("--alpha-ert 3 --alpha-tt 7 .*--regularisation sharp .*--time-weight 5\n", capsys.readouterr().out)
+    printed = capsys.readouterr().out
+    assert re.search("--alpha-ert 3 --alpha-tt 7 .*--regularisation sharp .*--time-weight 5\n", printed)
+    assert re.search(r"ERT, step 1: 14 readings .*, case-ert-1\.dat, time 7\n", printed)
+
+
+def test_a_run_can_start_from_the_file_that_it_replaces(case_file, tmp_path):
+    out = tmp_path / "r.nc"
+    assert run(case_file, "tt", out) == 0
+    first = load_result(out).traveltime_chi2.values
+    assert run(case_file, "tt", out, "--start", str(out)) == 0
+    assert load_result(out).traveltime_chi2.values[0] == pytest.approx(first[-1], rel=0.05) != first[0]
 
 
 @pytest.mark.parametrize(

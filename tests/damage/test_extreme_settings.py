@@ -1,6 +1,6 @@
 """Extreme values in every setting, under a cap of 3 GB: each runs or is refused by name.
 
-Every value is given, and two of those that a setting takes are run. PJPI_EXTREMES=all runs them all, in half an hour.
+Every value is given, and two of those that a setting takes are run. PJPI_EXTREMES=all runs them all.
 """
 
 import os

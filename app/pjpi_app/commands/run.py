@@ -129,10 +129,12 @@ def print_readings(case: Case, methods: tuple[str, ...]) -> None:
     timed = case.time_steps > 1
     if timed:
         print(f"{case.time_steps} time steps, mode {case.timelapse.mode}")
-    for step in range(case.time_steps):
+    for step, label in enumerate(case.step_labels):
         for method, survey in case.at_time(step).surveys().items():
             if method in methods:
                 title = METHOD_TITLES[method] + (f", step {step}" if timed else "")
-                print(f"{title}: {len(survey)} readings on {len(survey.used_sensors)} sensors ({survey.layout})")
+                counts = f"{len(survey)} readings on {len(survey.used_sensors)} sensors ({survey.layout})"
+                origin = [label.files.get(method), (label.timed or label.date) and label.when] if timed else []
+                print(f"{title}: {counts}", *filter(None, origin), sep=", ")
                 for reason, count in survey.dropped.items():
                     print(f"  dropped {count}: {reason}")
