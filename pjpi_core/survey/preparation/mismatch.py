@@ -52,10 +52,11 @@ class Mismatch:
     def in_words(self) -> str:
         """Beside a button that makes the repair."""
         line = "the seismic line" + " and its topography" * self.ground_too
-        mend = f"Reverse {line}, and add" if self.reverse else "Add"
+        steps = zip("xyz" if len(self.shift) == 3 else "xz", self.shift, strict=True)
+        by = " and ".join(f"{step:g} m in {axis}" for axis, step in steps if step)
+        mend = f"Mirror {line}" + f", and move it by {by}" * bool(by) if self.reverse else f"Move {line} by {by}"
         return (
-            f"The ERT and traveltime surveys seem to be in different frames: {self.cause}. {mend} {list(self.shift)} "
-            f"to the traveltime shift, which {self.basis}."
+            f"The ERT and traveltime surveys seem to be in different frames: {self.cause}. {mend}, which {self.basis}."
         )
 
     def repair(self, picks: Section) -> dict[str, Any]:

@@ -28,7 +28,7 @@ _PERCENT = Setting(" (%)", 100)
 GROUPS: dict[str, dict[str, dict[str, Setting]]] = {
     "ert": {
         "Errors": {
-            "error": Setting(" (%)", 100, "the file's"),
+            "error": Setting(" (%)", 100, "automatic"),
             **_plain("absolute_error", "robust", "reciprocal_errors"),
         },
         "Filters": {
@@ -45,7 +45,7 @@ GROUPS: dict[str, dict[str, dict[str, Setting]]] = {
         },
     },
     "traveltime": {
-        "Errors": {"error": Setting(" (ms)", 1000, "the file's"), "relative_error": _PERCENT, "robust": Setting()},
+        "Errors": {"error": Setting(" (ms)", 1000, "automatic"), "relative_error": _PERCENT, "robust": Setting()},
         "Filters": {
             "time_range": Setting(", from and to (ms)", 1000),
             "offset_range": Setting(", from and to (m)"),

@@ -82,7 +82,8 @@ class SweepView(View):
         self.run.disabled = not 0 < count <= plan.MAX_QUEUED or bool(state.obstacle())
         self.command.text = plan.command_line(lists, state.scheme) if count else ""
         self._hint.text = (
-            "This suits larger sweeps. Results has its case.toml, as Case and data. Drop its results on Start."
+            "For a larger sweep, download “Case and data” under Results, run this command on its case.toml, and drop "
+            "the results on Start."
             if count
             else ""
         )

@@ -17,7 +17,7 @@ from pjpi_app.steps.common.board_view import LOOK, ZOOM_HELP, BoardView
 from pjpi_app.steps.common.exports import figure_buttons, wholes_of
 from pjpi_app.steps.common.run_controls import RunControls
 from pjpi_app.steps.common.run_picker import RunPicker
-from pjpi_app.steps.common.run_words import REFERENCE, TRUTH, absence_of, describe_run
+from pjpi_app.steps.common.run_words import TRUTH, absence_of, describe_run
 from pjpi_app.steps.common.verdict import VerdictNote
 from pjpi_app.steps.data.quality import kept_surveys
 from pjpi_app.steps.invert.bodies import BodyTools
@@ -29,7 +29,6 @@ from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.messages import joined, message_of
 from pjpi_core.results import at_iteration
 from pjpi_core.results.colours import METHOD_COLOURS
-from pjpi_core.results.misfit import is_reference
 from pjpi_core.results.scene.fields import FLOW_ROWS, STANDARD_ROWS, variable_for
 from pjpi_core.results.scene.marks import result_overlay
 from pjpi_core.results.scene.scales import RESIDUAL, Scales
@@ -128,10 +127,12 @@ class Workspace(BoardView):
         self.slider.end, self.slider.value, self.slider.disabled = max(last, 1), iteration, last == 0
         self.slider.label = f"Iteration {iteration} of {last}"
         self._history.visible = state.selected is not None
-        notes = [] if latest is None else [*[REFERENCE] * is_reference(latest), *notes_of(latest)]
+        notes = [] if latest is None else notes_of(latest)
         reason = message_of("") if latest is None else stop_reason_of(latest)
         worth_telling = (state.selected and state.selected.finished) or reason.values.get("stage")
-        self.reason.text, self._notes.text = reason if worth_telling else "", joined("\n", notes)
+        of_start = [note for note in notes if note.code in ("warm-start", "cold-start")]
+        self.reason.text = joined("\n", [*[reason] * bool(worth_telling), *of_start])
+        self._notes.text = joined("\n", [note for note in notes if note not in of_start])
         self.verdict.show(latest)
 
         others = {run.title: run for run in state.own_runs if run is not state.selected}

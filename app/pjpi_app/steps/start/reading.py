@@ -10,6 +10,7 @@ from pjpi_app.steps.start.field_file import READINGS, FieldFile
 from pjpi_app.steps.start.uploads import Uploads
 from pjpi_app.widgets import Entry, Select, Text, card, column, row
 from pjpi_core.errors import InputError
+from pjpi_core.layered.settings import Source
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.tables.options import CHOICES, OPTION_LABELS
 
@@ -57,7 +58,9 @@ class ReadingView(View):
         self._columns = row(css="wrap top")
         self.column = Entry("Column", placeholder="name or number", help="One of several soundings.", css="fixed")
         self.decimal = _option_box("decimal")
-        self._of_curves = row(self.column, self.decimal)
+        about, numbers = Source.param.first_mode, {AUTOMATIC: None, "0": 0, "1": 1}
+        self.first_mode = Select(about.label, options=numbers, help=about.doc, css="fixed")
+        self._of_curves = row(self.column, self.first_mode, self.decimal)
         self._details = column(self._columns, row(*self.options.values(), css="wrap"))
         self.body = card(
             Text("How your files are read", css="heading"),
@@ -94,6 +97,7 @@ class ReadingView(View):
         self.use.offer({words: words for words in self._uses}, self.use.value)
         self._details.visible = self.use.value == "Readings"
         self._of_curves.visible, self.column.visible = self.use.value in CURVE_USES, self.use.value == "A sounding"
+        self.first_mode.visible = CURVE_USES.get(self.use.value) == "dispersion"
         self._status.text = file.problem or "In use. If it was misread, correct that here and read it again."
 
     def _fill(self, file: FieldFile, owners: list[FieldFile]) -> None:
@@ -104,6 +108,7 @@ class ReadingView(View):
         ]
         self.use.value = uses[0] if uses else "Readings"
         self.column.value, self.decimal.value = str(file.options.get("column", "")), file.options.get("decimal")
+        self.first_mode.value = file.options.get("first_mode")
         for key, box in self.options.items():
             value = file.options.get(key)
             box.value = value if key in CHOICES else "" if value is None else str(value)
@@ -112,6 +117,7 @@ class ReadingView(View):
     def _read_curve(self, file: FieldFile, kind: str) -> None:
         column = self.column.value.strip() if kind == "sounding" else ""
         options = {"decimal": self.decimal.value, "column": int(column) if column.isdecimal() else column}
+        options["first_mode"] = self.first_mode.value if kind == "dispersion" else None
         self._uploads.read_again(file, kind, {key: value for key, value in options.items() if value})
 
     def _show_columns(self, file: FieldFile) -> None:
