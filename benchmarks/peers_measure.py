@@ -74,7 +74,7 @@ def forward(size: str, case_file: str, code: str, method: str) -> dict[str, Any]
     case = Case.load(case_file)
     surveys = case.surveys()
     domain = build_domain(plan_layout(surveys), mesh_lines(case.regions))
-    model = _example(size).ground(domain.mesh.centres)[METHODS[method].property]
+    model = _example(size).ground(domain.mesh.centres)[METHODS[method].properties[0]]
     probe = 1 + np.sin(domain.mesh.centres @ [0.1, 0.07])
     # Each pass has another model, so that nothing can be reused. The last is the true one.
     shifts = np.linspace(0.1, 0, _WARM_PASSES + 1) if code == "pjpi" else [0.0]

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pjpi_core import casefile
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import Inputs, data_of
-from pjpi_core.methods import METHODS
+from pjpi_core.methods import sensed_by
+from pjpi_core.registry import Registered
 from pjpi_core.settings.schemes import scheme_named
 from pjpi_core.study import Study
 
@@ -37,6 +38,8 @@ class Case(Inputs):
         First arrivals in s.
     rock : RockLaw, optional
         The law that ties resistivity and velocity to what is in the pores.
+    **others : Survey, optional
+        The surveys of registered methods, by their names.
 
     Examples
     --------
@@ -53,6 +56,10 @@ class Case(Inputs):
     """
 
     _repeats: tuple[xr.Dataset, StudySnapshot] | None = None  # the start of a run, and the case that it was for
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        """Registered methods travel with it, to the page's worker or to a cluster."""
+        return _unpickled, (Registered(), type(self)), self.__getstate__()
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -87,7 +94,7 @@ class Case(Inputs):
         """
         from pjpi_core.results.layers import start_profiles
 
-        wanted = [METHODS[method].property for method, data in data_of(self).items() if data.survey is not None]
+        wanted = sensed_by(method for method, data in data_of(self).items() if data.survey is not None)
         if not (profiles := {name: rows for name, rows in start_profiles(layers).items() if name in wanted}):
             raise InputError("A section starts from the layers of a sounding for ERT, or of first arrivals for picks.")
         for name, rows in profiles.items():
@@ -177,6 +184,10 @@ class Case(Inputs):
         from pjpi_core.inversion.calibration.from_result import fit_to_result
 
         return fit_to_result(self, result)
+
+
+def _unpickled(registered: None, kind: type[Case]) -> Case:
+    return kind.__new__(kind)
 
 
 def open_study(path: str | Path, fetch: Callable[[str], bytes] | None = None, known: Iterable[str] = ()) -> Study:

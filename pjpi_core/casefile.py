@@ -19,7 +19,7 @@ from pjpi_core.methods import METHODS
 from pjpi_core.settings.tables import from_table
 from pjpi_core.settings.times import elapsed
 from pjpi_core.settings.toml import parse, render
-from pjpi_core.survey import Survey, join_lines, read_survey
+from pjpi_core.survey import Survey, join_lines
 from pjpi_core.survey.formats.write import save_unified
 from pjpi_core.survey.order import UnclearOrder, dates_of, listed, name_order, time_order
 from pjpi_core.survey.preparation.settings import DataSettings
@@ -118,12 +118,12 @@ def _as_series(surveys: list[Survey], paths: list[str], source: _Source, title: 
 def _read(
     names: list[str], source: _Source, title: str, folder: Path, fetch: Callable[[str], bytes] | None
 ) -> list[Survey]:
-    sensors, options = source.sensors, source.options
+    sensors, options, read = source.sensors, source.options, METHODS[title.partition(".")[0]].read
     try:
         return [
-            read_survey(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
+            read(fetch(name), name=name, sensors=fetch(sensors) if sensors else None, **options)
             if fetch
-            else read_survey(folder / name, sensors=folder / sensors if sensors else None, **options)
+            else read(folder / name, sensors=folder / sensors if sensors else None, **options)
             for name in names
         ]
     except InputError as error:
@@ -262,7 +262,7 @@ def save(case: Inputs, path: Path) -> None:
     for method, data in data_of(case).items():
         suffix = METHODS[method].file_suffix
         if data.survey is None:
-            del tables[method]
+            tables.pop(method, None)
             continue
         steps, from_file = steps_in(data), data.file is not None and Path(data.file).is_absolute() and not data.later
         if data.remove_rows and not from_file and any(step.rows[-1] != len(step) for step in steps):

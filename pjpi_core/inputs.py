@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import param
 
@@ -12,7 +12,7 @@ from pjpi_core.messages import Message, key, section
 from pjpi_core.methods import METHODS
 from pjpi_core.printing import never_raising
 from pjpi_core.rock import ROCK_LAWS, RockLaw
-from pjpi_core.settings.schemes import SCHEMES
+from pjpi_core.settings.schemes import BOTH, SCHEMES
 from pjpi_core.settings.tables import from_table
 from pjpi_core.settings.times import elapsed
 from pjpi_core.study import Kind, Study
@@ -32,18 +32,25 @@ class Inputs(settings.Settings, Study):
     """Values that can be checked, copied and written, and that know nothing of running."""
 
     schemes = SCHEMES
-    preferred_schemes = ("flow", "pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt")
+    preferred_schemes: ClassVar[tuple[str, ...]] = ("flow", "pjpi", "pjpi-auto", "cpi", "separate", "ert", "tt")
 
     ert = param.ClassSelector(class_=SECTIONS["ert"], constant=True)
     traveltime = param.ClassSelector(class_=SECTIONS["traveltime"], constant=True)
     rock = param.ClassSelector(class_=RockLaw)
 
     def __init__(
-        self, *, ert: Survey | None = None, traveltime: Survey | None = None, rock: RockLaw | None = None
+        self,
+        *,
+        ert: Survey | None = None,
+        traveltime: Survey | None = None,
+        rock: RockLaw | None = None,
+        **others: Survey | None,
     ) -> None:
         super().__init__(rock=rock, **{title: kind() for title, kind in SECTIONS.items()})
-        self.ert.survey = ert
-        self.traveltime.survey = traveltime
+        for method, survey in {"ert": ert, "traveltime": traveltime, **others}.items():
+            if method not in METHODS:
+                raise TypeError(f"There is no method '{method}'. {suggestion(method, METHODS)}")
+            getattr(self, method).survey = survey
 
     @never_raising
     def __repr__(self) -> str:
@@ -68,6 +75,8 @@ class Inputs(settings.Settings, Study):
         for method, data in data_of(self).items():
             if not (data.is_moved or data.topography_moves):
                 del tables[method]["topography_moves"]
+            if method not in BOTH and data.survey is None and not data.changed():
+                del tables[method]  # so that the case opens where that method is not registered
         if self.rock is not None:
             tables["rock"] = {"model": self.rock.model, **tables["rock"]}
         return tables

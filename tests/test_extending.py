@@ -1,6 +1,8 @@
 """The examples of docs/extending.md work once they are listed where the page says."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,7 +12,6 @@ from small_site import small_case
 
 from pjpi_core import read_survey
 from pjpi_core.inversion import problem
-from pjpi_core.methods import METHODS
 from pjpi_core.rock import ROCK_LAWS
 from pjpi_core.survey import read
 
@@ -18,6 +19,7 @@ from pjpi_core.survey import read
 @pytest.fixture(scope="module")
 def page():
     text, names = (Path(__file__).parents[1] / "docs" / "extending.md").read_text(encoding="utf-8"), {}
+    text = text[text.index("## A rock law") :]  # tests/extension has the method
     exec("\n".join(re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)), names)
     return SimpleNamespace(**names)
 
@@ -48,9 +50,8 @@ def test_the_format_is_recognised(page, monkeypatch):
     assert survey.values == pytest.approx([0.010, 0.019, 0.011])
 
 
-def test_the_method_gives_the_residuals(page, monkeypatch):
-    monkeypatch.setitem(METHODS, "traveltime", page.LogTraveltime())
-    result = small_case().invert("tt")
-    in_logs = result.traveltime * np.log(result.traveltime / result.traveltime_predicted) / result.traveltime_error
-    np.testing.assert_allclose(result.traveltime_residual, in_logs)
-    assert result.traveltime_chi2[-1] < 1.2
+def test_methods_are_added_through_the_registries_alone():
+    """In a process of its own, since what is registered stays."""
+    checks = Path(__file__).parent / "extension" / "outside.py"
+    ended = subprocess.run([sys.executable, "-m", "pytest", "-q", checks], capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stdout[-6000:] + ended.stderr[-2000:]

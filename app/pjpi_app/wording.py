@@ -5,8 +5,7 @@ from typing import Any
 
 from pjpi_core.messages import Message, Name, key, section
 
-METHOD_TITLES = {"ert": "ERT", "traveltime": "Traveltime"}
-SECTION_TITLES = METHOD_TITLES | {
+SECTION_TITLES = {
     "rock": "Rock law",
     "calibration": "Rock law",
     "doubt": "Law uncertainty",
@@ -20,7 +19,13 @@ SECTION_TITLES = METHOD_TITLES | {
     "flow": "Flow model",
     "tracer": "Tracer law",
 }
-_SHARING_LABELS = (*METHOD_TITLES, "bounds", "start", "step_limits", "points", "dispersion", "refraction", "sounding")
+_SHARING_LABELS = ("bounds", "start", "step_limits", "points", "dispersion", "refraction", "sounding")
+
+
+def method_titles() -> dict[str, str]:
+    from pjpi_core.methods import METHODS  # The command line starts without them.
+
+    return {name: method.heading for name, method in METHODS.items()}
 
 
 def format_chi2(value: float) -> str:
@@ -29,7 +34,7 @@ def format_chi2(value: float) -> str:
 
 def describe_fit(chi2: Mapping[str, float]) -> str:
     """Such as "ERT 1.02, Traveltime 0.98"."""
-    return ", ".join(f"{METHOD_TITLES[method]} {format_chi2(value)}" for method, value in chi2.items())
+    return ", ".join(f"{section_title(method)} {format_chi2(value)}" for method, value in chi2.items())
 
 
 def in_page_words(text: str) -> str:
@@ -38,7 +43,7 @@ def in_page_words(text: str) -> str:
 
 
 def section_title(title: str) -> str:
-    return SECTION_TITLES.get(title, _words(title))
+    return (SECTION_TITLES | method_titles()).get(title, _words(title))
 
 
 def page_name(name: Name) -> str:
@@ -61,7 +66,9 @@ def page_name(name: Name) -> str:
             return f"“{_words(within[-1])}” of {entry}" if within else entry
         case [group, *_, last]:
             return f"“{_words(last)}” under {_label(title, group)}"
-    return f"“{_label(title, path[0])}”" + f" under {section_title(title)}" * (title in _SHARING_LABELS)
+    return f"“{_label(title, path[0])}”" + f" under {section_title(title)}" * (
+        title in (*method_titles(), *_SHARING_LABELS)
+    )
 
 
 def describe_edit(keys: Sequence[str]) -> str:

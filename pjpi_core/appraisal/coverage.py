@@ -7,14 +7,27 @@ from pjpi_core.arrays import Floats
 from pjpi_core.linalg.jacobian import DataJacobian
 from pjpi_core.mesh.contours import averaged
 from pjpi_core.mesh.domain import Domain
+from pjpi_core.methods import METHODS
+from pjpi_core.properties import PROPERTIES
 
 _NOTICED = 5.0  # standard deviations
 _STRONG = 12.0  # times that
 
 
-def coverage(domain: Domain, jacobian: DataJacobian) -> Floats:
-    """By how many standard deviations the data move per unit of log property and m² of ground, or m³ in 3D."""
-    return np.sqrt(jacobian.cell_squares[: len(domain.mesh)]) / _volumes_stood_for(domain)
+def coverages(domain: Domain, method: str, jacobian: DataJacobian) -> dict[str, Floats]:
+    """By how many standard deviations the data move per `contrast` of each property and m² of ground, or m³ in 3D."""
+    per_unit, volumes = np.sqrt(jacobian.cell_squares), _volumes_stood_for(domain)
+    return {
+        name: per_unit[first : first + len(volumes)] * PROPERTIES[name].contrast / volumes
+        for name, first in first_columns(domain, method).items()
+    }
+
+
+def first_columns(domain: Domain, method: str) -> dict[str, int]:
+    """Where each property begins in the method's sensitivity."""
+    names = METHODS[method].properties
+    sizes = [len(domain.mesh) + (domain.has_water and name == "resistivity") for name in names]
+    return {name: sum(sizes[:place]) for place, name in enumerate(names)}
 
 
 def coverage_margin(domain: Domain, cover: Floats) -> Floats:

@@ -9,7 +9,7 @@ from pjpi_core.arrays import Floats
 from pjpi_core.messages import Message, key
 from pjpi_core.methods import METHODS
 from pjpi_core.printing import place_text
-from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.data import REMOTE, Survey, capital
 
 UNFITTED, FAR_OFF, OVERFITTED = 1.5, 8.0, 0.4  # χ² over its target
 _WORST = 0.03  # of the readings
@@ -43,7 +43,7 @@ def geometry_findings(survey: Survey, residual: Floats, target: float) -> Iterat
         yield Finding(
             topic,
             chi2 > FAR_OFF * target,
-            f"{_capital(title)} readings on the same sensors disagree, which causes {among_repeats / chi2:.0%} of χ² "
+            f"{capital(title)} readings on the same sensors disagree, which causes {among_repeats / chi2:.0%} of χ² "
             f"{chi2:.3g}. Check the sensors' positions and numbers, and that the file holds one survey.",
         )
     else:
@@ -65,7 +65,7 @@ def _odd_sensor(survey: Survey, residual: Floats, target: float) -> Iterator[Fin
             f"{survey.kind} geometry",
             # Where the others are far off too, the sensor is not the whole cause, and the fit gets its own finding.
             squares.mean() > FAR_OFF * target >= squares[~own].mean(),
-            f"The readings of {METHODS[survey.kind].names.sensor} {sensor + 1} ({where}) have χ² "
+            f"The readings of {survey.sensor_noun} {sensor + 1} ({where}) have χ² "
             f"{squares[own].mean():.3g}, and the others {squares[~own].mean():.3g}. Check the position, contact or "
             "trigger time of it and of its neighbours.",
         )
@@ -97,7 +97,3 @@ def fit_findings(
             )
         words = f"The {title} data are not fitted (χ² {chi2:.3g}). {advice}"
         yield Finding(topic, chi2 > FAR_OFF * target, Message("unfitted", words, robust=key(f"{method}.robust")))
-
-
-def _capital(words: str) -> str:
-    return words[0].upper() + words[1:]

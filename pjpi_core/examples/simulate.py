@@ -64,6 +64,8 @@ def _exact(example: Example) -> dict[str, list[Survey]]:
     whole = replace(domain, mesh=domain.padded, owner=np.arange(len(domain.padded)))
     grounds, exact = [ground(domain.padded.centres) for ground in (example.ground, *example.later)], {}
     for method, survey in example.design().items():
-        forward, name = METHODS[method].forward(whole, survey), METHODS[method].property
-        exact[method] = [replace(survey, values=forward(ground[name]).values) for ground in grounds]
+        forward, names = METHODS[method].forward(whole, survey), METHODS[method].properties
+        exact[method] = [
+            replace(survey, values=forward(*(ground[name] for name in names)).values) for ground in grounds
+        ]
     return exact

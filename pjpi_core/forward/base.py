@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from pjpi_core.arrays import Floats
 
@@ -12,12 +12,14 @@ if TYPE_CHECKING:  # It brings the compiler with it, which reading a case does n
 
 @dataclass(frozen=True)
 class Response:
-    """Predicted resistances in ohm or traveltimes in s. The sensitivity is computed when called for."""
+    """The predicted readings. The sensitivity is computed when called for."""
 
     values: Floats
     sensitivity: Callable[[], "Sensitivity"]
 
 
-class Forward(Protocol):
-    def __call__(self, cell_values: Floats) -> Response:
-        """The response to resistivities in ohm m, or velocities in m/s, one per imaged cell."""
+Forward = Callable[..., Response]
+"""Takes one array for each of its method's properties, with a value for each imaged cell.
+
+Where the domain has water, that of resistivity ends with the water's.
+"""

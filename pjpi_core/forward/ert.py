@@ -83,7 +83,7 @@ class ErtForward:
 def electrode_nodes(domain: Domain, survey: Survey) -> tuple[Ints, Ints]:
     """The nodes that hold electrodes, and each reading's four places in that list."""
     present = survey.indices != REMOTE
-    nodes, electrode_of = np.unique(domain.sensor_nodes("ert")[survey.indices[present]], return_inverse=True)
+    nodes, electrode_of = np.unique(domain.sensor_nodes(survey.kind)[survey.indices[present]], return_inverse=True)
     electrodes = np.full(survey.indices.shape, len(nodes))  # one past the last: a field that is zero
     electrodes[present] = electrode_of
     return nodes, electrodes

@@ -83,7 +83,7 @@ class ReferenceTraveltime:
 
     def __init__(self, domain: Domain, survey: Survey) -> None:
         mesh = domain.mesh
-        ends = domain.sensor_nodes("traveltime")[survey.indices]
+        ends = domain.sensor_nodes(survey.kind)[survey.indices]
         nodes, stations = np.unique(ends, return_inverse=True)
         self._stretch = offset_corrections(domain, survey)
         origin = domain.layout.above_centre

@@ -20,7 +20,7 @@ class TraveltimeForward:
 
     def __init__(self, domain: Domain, survey: Survey) -> None:
         self._mesh = domain.mesh
-        ends = domain.sensor_nodes("traveltime")[survey.indices]
+        ends = domain.sensor_nodes(survey.kind)[survey.indices]
         self._stretch = offset_corrections(domain, survey)
         if len(np.unique(ends[:, 1])) < len(np.unique(ends[:, 0])):
             ends = ends[:, ::-1]
@@ -59,5 +59,5 @@ class TraveltimeForward:
 def offset_corrections(domain: Domain, survey: Survey) -> Floats:
     """Each pick's surveyed offset over its offset in the mesh, where stations have moved a little."""
     surveyed = survey.sensors[survey.indices]
-    meshed = domain.sensor_points[domain.sensor_nodes("traveltime")[survey.indices]]
+    meshed = domain.sensor_points[domain.sensor_nodes(survey.kind)[survey.indices]]
     return np.linalg.norm(surveyed[:, 0] - surveyed[:, 1], axis=1) / np.linalg.norm(meshed[:, 0] - meshed[:, 1], axis=1)

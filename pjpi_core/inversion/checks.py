@@ -14,14 +14,15 @@ from pjpi_core.mesh.regions import area_of, trusted_at
 from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
 from pjpi_core.messages import Message, Name, joined, key, section
 from pjpi_core.messages import scheme as named
-from pjpi_core.methods import METHODS
+from pjpi_core.methods import METHODS, sensed_by
 from pjpi_core.optional import require_backend
+from pjpi_core.properties import OF_ROCK_LAWS, PROPERTIES, quantities
 from pjpi_core.rock.base import RockLaw, ranges_within
 from pjpi_core.rock.constants import constants_of, numeric_keys
 from pjpi_core.rock.curve import curves_of
 from pjpi_core.settings import Bounds, LawUncertainty, PointValues, Regions
 from pjpi_core.settings.ground import IN_3D_ONLY
-from pjpi_core.settings.schemes import SCHEMES, Scheme
+from pjpi_core.settings.schemes import BOTH, SCHEMES, Scheme
 from pjpi_core.settings.tables import to_table
 from pjpi_core.survey.preparation.mismatch import case_mismatch
 
@@ -53,7 +54,7 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
             _check_law(case.rock, case.bounds)
         curves_of(case.rock, case)
     _check_start(case)
-    if len(scheme.methods) > 1 and not case.traveltime.aligned and (mismatch := case_mismatch(case, surveys)):
+    if set(BOTH) <= set(scheme.methods) and not case.traveltime.aligned and (mismatch := case_mismatch(case, surveys)):
         raise InputError(mismatch.message)
     _check_steps(case, scheme)
     _check_dimension(case, scheme, surveys[scheme.methods[0]].dimension)
@@ -71,8 +72,10 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
 
 
 def _check_start(case: Inputs) -> None:
-    for name in ("saturation", "resistivity", "velocity"):
+    for name in quantities():
         bounds, layered = getattr(case.bounds, name), getattr(case.start, f"{name}_layers", [])
+        if name in PROPERTIES and not PROPERTIES[name].log:  # those of a logarithm make room for the start
+            bounds = bounds or PROPERTIES[name].bounds
         names = {"start": key(f"start.{name}"), "layers": key(f"start.{name}_layers"), "bounds": key(f"bounds.{name}")}
         if layered and getattr(case.start, name) is not None:
             raise InputError(Message("two-starts", "{start} and {layers} are both given. Keep one.", **names))
@@ -131,7 +134,7 @@ def _check_steps(case: Inputs, scheme: Scheme) -> None:
     if len(set(counts.values())) > 1:
         listed = " and ".join(f"{count} {METHODS[method].title}" for method, count in counts.items())
         raise InputError(
-            f"the case has {listed} surveys. Give both methods a file for every time step, or leave one method out."
+            f"the case has {listed} surveys. Give each method a file for every time step, or leave one method out."
         )
     if case.timelapse.times and len(case.timelapse.times) != case.time_steps:
         words, given = "{times} has {given} values for {steps} steps.", len(case.timelapse.times)
@@ -140,7 +143,7 @@ def _check_steps(case: Inputs, scheme: Scheme) -> None:
 
 def _check_unknowns(case: Inputs, scheme: Scheme) -> None:
     rock = case.rock
-    if len(rock.fields) > 1 and len(scheme.methods) == 1:
+    if len(rock.fields) > 1 and not set(OF_ROCK_LAWS) <= set(sensed_by(scheme.methods)):
         words = (
             "the {model} model has {count} unknowns in each cell, which one method cannot tell apart. "
             "Use {jpi} or {pjpi} in place of {scheme}."
@@ -206,7 +209,7 @@ def check_points(points: PointValues, layout: Layout) -> None:
                 fault = "lies outside the imaged area. Give z as a height, in the survey's frame."
             elif error <= 0:
                 fault = "needs an error above 0, in the unit of its value."
-            elif not (0 <= value <= 1 if name == "saturation" else value > 0):
+            elif not (0 <= value <= 1 if name == "saturation" else value > 0 or not PROPERTIES[name].log):
                 fault = f"has the value {value:g}. Give {'0 to 1' if name == 'saturation' else 'one above 0'}."
             else:
                 continue

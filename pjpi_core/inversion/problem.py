@@ -22,7 +22,7 @@ from pjpi_core.inversion.terms.water import water
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import Unknowns
 from pjpi_core.mesh import Mesh
-from pjpi_core.methods import METHODS
+from pjpi_core.methods import sensed_by
 from pjpi_core.rock import RockLaw
 from pjpi_core.rock.constants import with_values
 from pjpi_core.settings.schemes import Scheme
@@ -72,7 +72,7 @@ class Problem:
 
     def model(self, x: Floats) -> dict[str, Floats]:
         """The quantities that the scheme yields, per cell."""
-        model = {name: self.unknowns.property(name, x) for name in (METHODS[m].property for m in self.scheme.methods)}
+        model = {name: self.unknowns.property(name, x) for name in sensed_by(self.scheme.methods)}
         if self.scheme.law != "nowhere":
             trusted = self.unknowns.trusted(x)
             model |= {name: np.where(trusted, values, np.nan) for name, values in self.unknowns.quantities(x).items()}

@@ -1,6 +1,6 @@
 """What all schemes share at one site: surveys, mesh, forward operators, bounds and start model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from threading import Lock
@@ -24,7 +24,7 @@ from pjpi_core.mesh.volume import build_volume
 from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
 from pjpi_core.mesh.water import flooded
 from pjpi_core.messages import Message, message_of
-from pjpi_core.methods import make_forward
+from pjpi_core.methods import METHODS, make_forward
 from pjpi_core.rock import RockLaw
 from pjpi_core.rock.zones import zone_areas
 from pjpi_core.settings import MeshSettings, Regions, Settings, Start, settings_of
@@ -35,7 +35,7 @@ from pjpi_core.survey.series import on_common_sensors, pooled
 Built = TypeVar("Built")
 
 _KEPT = 6  # two meshes with their forward operators
-_recent: dict[str, Any] = {}
+_recent: dict[Hashable, Any] = {}
 _recent_lock = Lock()
 
 
@@ -158,7 +158,7 @@ def _domain(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any], co
 def _forward(key: str, domain: Domain, survey: Survey, backend: str) -> Forward:
     build = partial(make_forward, domain, survey, backend)
     # pyGIMLi's operators keep state between calls.
-    return _reused(f"{key}/{survey.kind}/{digest(survey.indices)}", build) if backend == "fast" else build()
+    return _reused((key, METHODS[survey.kind], digest(survey.indices)), build) if backend == "fast" else build()
 
 
 def _geometry_key(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any], contacts: list[Floats]) -> str:
@@ -168,7 +168,7 @@ def _geometry_key(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[An
     return layout_key(surveys, mesh.cell_size, mesh.depth) + digest(*given, *drawn, *contacts)
 
 
-def _reused(key: str, build: Callable[[], Built]) -> Built:
+def _reused(key: Hashable, build: Callable[[], Built]) -> Built:
     """So that a second run on the same geometry starts at once."""
     with _recent_lock:
         built = _recent.pop(key, None)

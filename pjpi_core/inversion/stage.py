@@ -50,6 +50,7 @@ class Stage:
             {name: field.methods for name, field in problem.unknowns.fields.items()},
             {m: DataSet(METHODS[m].title, len(site.surveys[m]), chi2) for m, chi2 in problem.misfit(start).items()},
             site.settings.solver.target_chi2,
+            {name: field.owners for name, field in problem.unknowns.fields.items()},
         )
         self.role: Literal["image", "baseline", "search"] = "image"
         self.withheld = False
@@ -70,7 +71,7 @@ class Stage:
         return self._tuned()
 
     def _tuned(self) -> Tuning:
-        return Tuning.of(self.schedule, self.given, self.problem.scheme.methods, self.problem.unknowns.law_fields)
+        return Tuning.of(self.schedule, self.given, self.problem.scheme.methods, self.problem.unknowns)
 
     def _meant(self, weights: GivenWeights) -> GivenWeights:
         """A copy with those that are meant for this stage."""

@@ -5,7 +5,8 @@ from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
 from pjpi_core.mesh.domain import Domain
-from pjpi_core.methods import METHODS
+from pjpi_core.methods import METHODS, owners_of, sensed_by
+from pjpi_core.properties import OF_ROCK_LAWS, PROPERTIES, Property
 from pjpi_core.rock.base import RockLaw, ranges_within
 from pjpi_core.rock.zones import CellLaws
 from pjpi_core.settings import Settings, Start
@@ -20,10 +21,12 @@ _ROOM_UNDER_WATER = 30  # a factor around the start, since the apparent values a
 
 def bounds_of(surveys: dict[str, Survey], law: RockLaw | None, settings: Settings) -> Limits:
     bounds = {}
-    for method, survey in surveys.items():
-        name, (lower, upper) = METHODS[method].property, METHODS[method].bounds(survey)
-        for start in start_values(settings.start, name):
-            room = _ROOM_UNDER_WATER if getattr(survey, "water_level", None) is not None else 2
+    wet = getattr(surveys.get("ert"), "water_level", None) is not None
+    for name in sensed_by(surveys):
+        found = (METHODS[method].bounds(surveys[method]) for method in owners_of(name, surveys))
+        lower, upper = next(filter(None, found), PROPERTIES[name].bounds)
+        for start in start_values(settings.start, name) if PROPERTIES[name].log else ():
+            room = _ROOM_UNDER_WATER if wet and name == "resistivity" else 2
             lower, upper = min(lower, start / room), max(upper, start * room)
         bounds[name] = getattr(settings.bounds, name) or (lower, upper)
     return bounds if law is None else bounds | ranges_within(law, settings.bounds)
@@ -34,15 +37,16 @@ def start_model(
 ) -> dict[str, Floats]:
     """Every quantity in every cell."""
     model = {}
-    for method, survey in surveys.items():
-        name = METHODS[method].property
+    for name in sensed_by(surveys):
         if layers := getattr(given, f"{name}_layers"):
-            model[name] = _draped(np.array(layers, dtype=float), domain)
+            model[name] = _draped(PROPERTIES[name], np.array(layers, dtype=float), domain)
         elif (value := getattr(given, name)) is not None:
-            model[name] = np.full(len(domain.mesh), value)
+            model[name] = np.full(len(domain.mesh), float(value))
         else:
-            model[name] = METHODS[method].start(survey, domain)
-    if law is not None:
+            found = (METHODS[method].start(surveys[method], domain) for method in owners_of(name, surveys))
+            usual = np.full(len(domain.mesh), _usual(PROPERTIES[name], bounds[name]))
+            model[name] = next((values for values in found if values is not None), usual)
+    if law is not None and set(model) & set(OF_ROCK_LAWS):
         laws = CellLaws.at(law, domain.mesh.centres)
         for name, values in nearest_state(laws, model, bounds).items():
             model[name] = np.clip(values, *inner(bounds[name]))
@@ -59,11 +63,17 @@ def start_values(given: Start, name: str) -> list[float]:
     return [value for value in values if value is not None]
 
 
-def _draped(layers: Floats, domain: Domain) -> Floats:
+def _usual(own: Property, bounds: tuple[float, float]) -> float:
+    """Its own start, or else the middle of the bounds, whichever first lies within those of the case."""
+    middles = (float(own.from_scale(own.on_scale(np.array(ends)).mean())) for ends in (own.bounds, bounds))
+    return next(value for value in (own.start, *middles) if value is not None and bounds[0] <= value <= bounds[1])
+
+
+def _draped(own: Property, layers: Floats, domain: Domain) -> Floats:
     """Boundaries are blurred in proportion to their depth, since a sharp one would stay in the image wherever it is."""
-    depths, values = np.maximum(domain.layout.depth(domain.mesh.centres), 1e-9), np.log(layers[:, 1])
+    depths, values = np.maximum(domain.layout.depth(domain.mesh.centres), 1e-9), own.on_scale(layers[:, 1])
     below = (1 + np.tanh(np.log(depths[:, None] / layers[1:, 0]) / _BLUR)) / 2
-    return np.exp(values[0] + below @ np.diff(values))
+    return own.from_scale(values[0] + below @ np.diff(values))
 
 
 def inner(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -80,7 +90,7 @@ def completed(model: dict[str, Floats], law: RockLaw, centres: Floats, bounds: L
 
 def nearest_state(laws: CellLaws, model: dict[str, Floats], bounds: Limits) -> dict[str, Floats]:
     """The values of the law's fields that come closest to the model's resistivity and velocity."""
-    names = [method.property for method in METHODS.values() if method.property in model]
+    names = [name for name in OF_ROCK_LAWS if name in model]
 
     def nearest(law: RockLaw, *columns: Floats) -> Floats:
         free = len(law.fields) - len(law.anchored)

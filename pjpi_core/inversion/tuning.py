@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pjpi_core.inversion.unknowns import Unknowns
 from pjpi_core.methods import METHODS
 from pjpi_core.settings import Weights
 from pjpi_core.solver.choice import Choice, FieldRequest, Request
@@ -18,15 +19,17 @@ class Tuning(Choice):
     sharp: bool
 
     @classmethod
-    def of(cls, schedule: Schedule, given: Weights, methods: tuple[str, ...], law_fields: tuple[str, ...]) -> "Tuning":
+    def of(cls, schedule: Schedule, given: Weights, methods: tuple[str, ...], unknowns: Unknowns) -> "Tuning":
         def request(suffix: str) -> Request:
-            weight = getattr(given, f"{suffix}_weight", 1.0) if len(methods) > 1 else 1.0
+            weight = getattr(given, f"{suffix}_weight", None) if len(methods) > 1 else None
             own = (getattr(given, f"{name}_{suffix}", None) for name in ("alpha", "beta", "extra_smoothing"))
-            return Request(weight, *own)
+            return Request(weight or 1.0, *own)
 
+        unowned = (field for field in unknowns.fields.values() if not field.owners)
         choice = schedule.choose(
             {method: request(METHODS[method].weight_suffix) for method in methods},
-            dict.fromkeys(law_fields, FieldRequest(given.alpha_saturation, given.calibration_weight)),
+            dict.fromkeys(unknowns.law_fields, FieldRequest(given.alpha_saturation, given.calibration_weight))
+            | {field.name: FieldRequest(getattr(given, field.alpha_key)) for field in unowned},
         )
         return cls(
             **vars(choice),

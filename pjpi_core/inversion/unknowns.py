@@ -13,7 +13,8 @@ from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.inversion.calibration.unknowns import LawUnknowns
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.water import SPAN, STEP_LIMIT, WATER, Water
-from pjpi_core.methods import METHODS
+from pjpi_core.methods import METHODS, owners_of, sensed_by
+from pjpi_core.properties import OF_ROCK_LAWS, PROPERTIES
 from pjpi_core.rock.zones import CellLaws
 
 CALIBRATION = "calibration"
@@ -27,6 +28,7 @@ class Field:
     Attributes
     ----------
     methods : the methods whose data depend on it.
+    owners : those whose α smooths it.
     trending : whether the start model's trend is kept from being smoothed away.
     groups : a label for each cell of the mesh; the field is not smoothed from one label to another.
     step_limit : the largest change per iteration; a factor if the field is logarithmic.
@@ -38,8 +40,16 @@ class Field:
     logarithmic: bool
     step_limit: float
     methods: tuple[str, ...]
+    owners: tuple[str, ...]
     trending: bool = False
     groups: Ints | None = None
+
+    @property
+    def alpha_key(self) -> str:
+        """The key of the weights that gives its α."""
+        if self.name not in PROPERTIES:
+            return "alpha_saturation"
+        return f"alpha_{METHODS[self.owners[0]].weight_suffix if self.owners else self.name}"
 
     @property
     def span(self) -> float:
@@ -56,7 +66,7 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Unknowns:
-    """All fields in one vector. A cell has either the fields of the rock law, or each method's own property.
+    """All fields in one vector. A cell has either the fields of the rock law, or the properties that those give.
 
     The unknowns of the `calibration` follow the fields, and then that of the `water`.
     `laws` have the constants as they were given.
@@ -70,20 +80,22 @@ class Unknowns:
 
     @staticmethod
     def split(site: Site, trusted: Mask) -> Unknowns:
-        """The law's fields in the trusted cells, and each method's property in the others."""
+        """The law's fields in the trusted cells, what they give in the others, and any other property in all."""
         limits, methods, law = site.settings.step_limits, tuple(site.surveys), site.law
         laws = None if law is None else CellLaws.at(law, site.mesh.centres)
         zone = laws.zone if laws is not None and len(laws.laws) > 1 else None
         inside, outside, trending = np.flatnonzero(trusted), np.flatnonzero(~trusted), law.trending if law else ()
+        of_law = tuple(method for method in methods if set(METHODS[method].properties) & set(OF_ROCK_LAWS))
         fields = [
-            Field(name, inside, site.bounds[name], False, limits.saturation, methods, name in trending, zone)
+            Field(name, inside, site.bounds[name], False, limits.saturation, of_law, of_law, name in trending, zone)
             for name in (laws.fields if laws else ())
         ]
-        fields += [
-            Field(name, outside, site.bounds[name], True, getattr(limits, name), (key,), METHODS[key].trending, zone)
-            for key in methods
-            for name in [METHODS[key].property]
-        ]
+        for name, sensing in sensed_by(methods).items():
+            own, owners = PROPERTIES[name], owners_of(name, methods)
+            cells = outside if name in OF_ROCK_LAWS else np.arange(len(trusted))
+            limit = getattr(limits, name) or own.step_limit or float(own.from_scale(np.array(own.contrast)))
+            trend = any(METHODS[method].trending for method in owners)
+            fields.append(Field(name, cells, site.bounds[name], own.log, limit, sensing, owners, trend, zone))
         calibration = LawUnknowns.of(site) if len(inside) else None
         filled = {field.name: field for field in fields if len(field.cells)}
         return Unknowns(len(trusted), filled, laws, calibration, site.water)
@@ -172,15 +184,15 @@ class Unknowns:
         return sparse.csr_array((own.data, places), shape=(self.cell_count, self.size))
 
     def property(self, name: str, x: Floats) -> Floats:
-        """Resistivity or velocity in every cell."""
+        """In every cell."""
         values = self.values(name, x)
-        if self.law_fields:
+        if self.law_fields and name in OF_ROCK_LAWS:
             cells, laws, fields = self._law_state(x)
             values[cells] = laws.call(name, *fields)
         return values
 
-    def log_derivative(self, name: str, x: Floats) -> sparse.csr_array:
-        """(cell, unknown): the derivative of the logarithm of `property`."""
+    def derivative(self, name: str, x: Floats) -> sparse.csr_array:
+        """(cell, unknown): the derivative of `property` on its scale."""
         parts = [self.spread(name, self.fields[name].span)] if name in self.fields else []
         parts += self._law_derivatives(name, x)
         return sum(parts[1:], parts[0])
@@ -190,13 +202,16 @@ class Unknowns:
         values = self.property(name, x)
         return np.append(values, self.water.at(x[self.water_place])) if self.water and name == "resistivity" else values
 
-    def sensed_derivative(self, name: str, x: Floats) -> sparse.csr_array:
-        """That of the logarithm of `sensed`."""
-        if not (self.water and name == "resistivity"):
-            return self.log_derivative(name, x)
-        row = np.zeros((1, self.size))
-        row[0, self.water_place] = SPAN
-        return sparse.vstack([self.log_derivative(name, x), sparse.csr_array(row)], format="csr")
+    def sensed_derivative(self, method: str, x: Floats) -> sparse.csr_array:
+        """That of `sensed` on its scale, for one property of the method after another."""
+        parts = []
+        for name in METHODS[method].properties:
+            parts.append(self.derivative(name, x))
+            if self.water and name == "resistivity":
+                row = np.zeros((1, self.size))
+                row[0, self.water_place] = SPAN
+                parts.append(sparse.csr_array(row))
+        return parts[0] if len(parts) == 1 else sparse.vstack(parts, format="csr")
 
     def handed_on(self, x: Floats) -> dict[str, Floats]:
         """The unknowns that belong to no cell, as a later stage's `pack` takes them."""
@@ -204,7 +219,7 @@ class Unknowns:
         return {key: part for key, part in parts.items() if len(part)}
 
     def _law_derivatives(self, name: str, x: Floats) -> list[sparse.csr_array]:
-        if not self.law_fields:
+        if not self.law_fields or name not in OF_ROCK_LAWS:
             return []
         _, laws, fields = self._law_state(x)
         slopes = zip(self.law_fields, laws.log_slopes(name, *fields), strict=True)

@@ -20,7 +20,7 @@ from pjpi_core.inversion.unknowns import CALIBRATION
 from pjpi_core.inversion.water import WATER, Water
 from pjpi_core.messages import Message, message_of
 from pjpi_core.messages import scheme as named
-from pjpi_core.methods import METHODS
+from pjpi_core.methods import METHODS, sensed_by
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.readings import surveys_of
 from pjpi_core.results.series import at_time
@@ -35,7 +35,7 @@ from pjpi_core.settings.schemes import SCHEMES, Scheme
 from pjpi_core.solver.gauss_newton import Point
 from pjpi_core.survey.data import REMOTE, Survey
 
-_NEAR = 3.0  # the most by which the TT-weight may change, for the other weights still to be about right
+_NEAR = 3.0  # the most by which a method's weight may change, for the other weights still to be about right
 
 
 @dataclass(frozen=True)
@@ -93,8 +93,7 @@ class WarmStart:
         weights, prefix = self._carried.weights, BASELINE * (stage.role == "baseline")
         smoothing: dict[str, float] = {}
         for name, own in stage.problem.unknowns.fields.items():
-            of = "saturation" if name in stage.problem.unknowns.law_fields else METHODS[own.methods[0]].weight_suffix
-            smoothing |= {name: weights[key]} if (key := f"{prefix}alpha_{of}") in weights else {}
+            smoothing |= {name: weights[key]} if (key := prefix + own.alpha_key) in weights else {}
         excess = weights.get(f"{prefix}calibration_weight", 1.0)
         stage.schedule.start_from(smoothing, excess, _misfit_from_scratch(stage.problem), near=self._carried.near)
 
@@ -111,17 +110,18 @@ class WarmStart:
         earlier, last, used = self._earlier, self._steps[-1], used_weights(self._earlier)
         weights = {key: float(each.value) for key, each in used.items() if each.automatic}
         weights = {key: value for key, value in weights.items() if not self._redrawn or key.endswith("_saturation")}
-        was = float(used["tt_weight"].value) if "tt_weight" in used else 1.0
-        now = settings["weights"]["tt_weight"] if len(self._scheme.methods) > 1 else 1.0
+        keys = [_weight_key(method) * (len(self._scheme.methods) > 1) for method in sites[0].surveys]
+        was = np.array([used[key].value if key in used else 1.0 for key in keys])
+        now = np.array([settings["weights"].get(key, 1.0) for key in keys])
         # The smoothing of a shared field has to keep its balance with the weighted readings.
         readings = [len(survey) for survey in sites[0].surveys.values()]
-        before, after = (np.dot(readings, [1, weight**2][: len(readings)]) for weight in (was, now))
+        before, after = (np.dot(readings, weight**2) for weight in (was, now))
         weights |= {key: weights[key] * np.sqrt(after / before) for key in weights if key.endswith("alpha_saturation")}
         fitted = stop_reason_of(earlier).code == "converged"
         near = (
             fitted
             and earlier.attrs["scheme"] == self._scheme.name
-            and 1 / _NEAR <= now / was <= _NEAR
+            and np.maximum(now / was, was / now).max() <= _NEAR
             and unchanged
             and all(
                 np.array_equal(survey.errors, surveys_of(step)[method].errors)  # type: ignore[arg-type]
@@ -133,7 +133,7 @@ class WarmStart:
         return Carried(weights, fitted, bool(near), constants, json.loads(earlier.attrs.get(SCATTER, "[]")))
 
     def _model(self, step: xr.Dataset, cells: Ints, site: Site) -> dict[str, Floats]:
-        properties, handed_on = [METHODS[method].property for method in site.surveys], {}
+        properties, handed_on = sensed_by(site.surveys), {}
         model = {name: step[name].values[cells].astype(float) for name in properties}
         if (law := site.law) is not None and self._scheme.law != "nowhere":
             same = toml.parse(step.attrs["case"]).get("rock", {}).get("model") == law.model
@@ -161,9 +161,14 @@ def _stored(text: str) -> Carried:
         raise InputError(f"the result to start from is damaged in '{START}'. Start from scratch.") from error
 
 
+def _weight_key(method: str) -> str:
+    return f"{METHODS[method].weight_suffix}_weight"
+
+
 def _decisive(tables: dict[str, Any]) -> dict[str, Any]:
-    """The settings that automatic weights depend on, apart from the TT-weight and the data's preparation."""
-    weights = {key: value for key, value in tables.get("weights", {}).items() if not key.startswith(("tt_", "beta_"))}
+    """The settings that automatic weights depend on, apart from the data's weights and preparation."""
+    idle = ("beta_", *map(_weight_key, METHODS))
+    weights = {key: value for key, value in tables.get("weights", {}).items() if not key.startswith(idle)}
     robust = {method: tables.get(method, {}).get("robust", False) for method in METHODS}
     return tables | robust | {"weights": weights, "solver": tables.get("solver", {}).get("target_chi2")}
 

@@ -15,7 +15,7 @@ _WORTH_THREADS = 1_000_000  # entries
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The derivative of each reading by the logarithm of each imaged cell's property.
+    """The derivative of each reading by each imaged cell's property on its scale, one property after another.
 
     Repeated and reciprocal readings share a row: reading i has `scale[i] * rows[row_of[i]]`.
     """
@@ -23,6 +23,12 @@ class Sensitivity:
     rows: Floats | sparse.csr_array | CompressedRows
     row_of: Ints
     scale: Floats
+
+    @staticmethod
+    def of(rows: Floats | sparse.csr_array) -> "Sensitivity":
+        """With a row for each reading."""
+        rows = sparse.csr_array(rows) if sparse.issparse(rows) else np.ascontiguousarray(rows, np.float32)
+        return Sensitivity(rows, np.arange(rows.shape[0]), np.ones(rows.shape[0]))
 
     def dense(self) -> Floats:
         return np.asarray(self.dense_rows()[self.row_of] * self.scale[:, None])

@@ -11,7 +11,7 @@ from pjpi_core.arrays import Floats, Ints, Mask, digest
 from pjpi_core.errors import InputError
 from pjpi_core.messages import Message, key
 from pjpi_core.printing import place_text
-from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.data import REMOTE, Survey, has_quadrupoles
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.shapes import median_gap
 from pjpi_core.survey.surface import heights
@@ -162,7 +162,7 @@ def layout_key(surveys: dict[str, Survey], cell_size: float | None, depth: float
 
 def sensor_spacing(survey: Survey) -> float:
     """The median distance between neighbouring electrodes, or geophones."""
-    receivers = survey.used_sensors if survey.kind == "ert" else np.unique(survey.indices[:, 1])
+    receivers = np.unique(survey.indices[:, 1]) if len(survey.roles) == 2 else survey.used_sensors
     positions = np.unique(survey.sensors[receivers if len(receivers) > 2 else survey.used_sensors], axis=0)
     if (farthest := np.abs(positions).max()) > _FARTHEST or len(positions) < 2:
         fault = f"lie up to {farthest:.3g} m from the origin" if farthest > _FARTHEST else "all lie at one point"
@@ -233,7 +233,7 @@ def merge_sensors(
     point_of = {}
     for method, survey in surveys.items():
         spacing = spacings[method]
-        reach = spacing * (1e-3 if method == "ert" else _SNAP)
+        reach = spacing * (1e-3 if has_quadrupoles(survey) else _SNAP)
         point_of[method] = assigned = np.full(len(survey.sensors), -1)
         for sensor, position, below in zip(survey.used_sensors, placed[method], underground_of[method], strict=True):
             distances = np.linalg.norm(points[: len(sizes)] - position, axis=1)
@@ -295,6 +295,8 @@ def longest_spread(surveys: dict[str, Survey]) -> float:
     """Of any reading, in plan. Arrays with a remote electrode see deeper than their spread suggests."""
 
     def longest(survey: Survey) -> float:
+        if len(survey.roles) == 1:  # Single stations see depth only together.
+            return float(np.linalg.norm(np.ptp(survey.sensors[survey.used_sensors, :-1], axis=0)))
         remote = survey.indices == REMOTE
         places = np.where(remote[..., None], np.nan, survey.sensors[survey.indices, :-1])
         spreads = np.linalg.norm(np.nanmax(places, axis=1) - np.nanmin(places, axis=1), axis=1)

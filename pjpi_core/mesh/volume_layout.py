@@ -22,7 +22,7 @@ from pjpi_core.mesh.layout import (
     sensor_spacing,
 )
 from pjpi_core.messages import Message
-from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.data import REMOTE, Survey, has_quadrupoles
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.surface import heights
 
@@ -187,7 +187,7 @@ def _planned(request: _Request) -> VolumeLayout:
 
 def _spacing(survey: Survey) -> float:
     """The median distance to the nearest sensor that is used along with one. Lines that cross come closer by chance."""
-    if survey.kind == "ert":
+    if has_quadrupoles(survey):
         pairs = survey.indices[:, [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]]].reshape(-1, 2)
         pairs = pairs[(pairs != REMOTE).all(axis=1)]
         nearest = np.full(len(survey.sensors), np.inf)

@@ -1,5 +1,8 @@
 """Electrical resistivity tomography: resistances, fitted in logarithms."""
 
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
 from pjpi_core.arrays import Floats
@@ -8,6 +11,7 @@ from pjpi_core.mesh.domain import Domain
 from pjpi_core.methods.base import Method, Names
 from pjpi_core.survey.data import ErtSurvey, Survey
 from pjpi_core.survey.preparation.settings import ErtSettings
+from pjpi_core.survey.read import read_survey
 from pjpi_core.survey.reciprocals import distinct_quadrupoles
 
 # Below this ratio of predicted to observed resistance the logarithm goes on as its own mirror image,
@@ -21,14 +25,9 @@ _FLOPS = 35e9
 
 
 class Ert(Method):
-    name, title = "ert", "ERT"
-    property, unit = "resistivity", "ohm m"
-    weight_suffix, file_suffix = "ert", ".dat"
-    headroom = 30.0, 100.0
-    settings = ErtSettings
-    names = Names(
-        ErtSurvey, "electrode", "ert_reading", "role", "ert_electrodes", "ert_resistance", "ert_error", "ert_row"
-    )
+    survey, settings, properties = ErtSurvey, ErtSettings, ("resistivity",)
+    names = Names("electrode", "ert_reading", "role", "ert_electrodes", "ert_resistance", "ert_error", "ert_row")
+    colour, headroom = "#c4501b", (30.0, 100.0)
 
     def forward(self, domain: Domain, survey: Survey, backend: str = "fast") -> Forward:
         if backend == "pygimli":
@@ -38,6 +37,9 @@ class Ert(Method):
         from pjpi_core.forward.ert import ErtForward
 
         return ErtForward(domain, survey)
+
+    def read(self, source: Path | bytes, name: str | None = None, **options: Any) -> Survey:
+        return read_survey(source, name=name, **options)
 
     def apparent(self, survey: Survey) -> Floats:
         assert isinstance(survey, ErtSurvey)

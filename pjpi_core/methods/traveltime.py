@@ -1,13 +1,18 @@
 """Seismic first arrivals."""
 
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.forward.base import Forward
 from pjpi_core.mesh.domain import Domain
 from pjpi_core.methods.base import Method, Names
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.survey.data import Survey, TraveltimeSurvey
 from pjpi_core.survey.preparation.settings import TraveltimeSettings
+from pjpi_core.survey.read import read_survey
 
 _FASTEST_ROCK, _SLOWEST_RADAR, _LIGHT = 8000.0, 1e7, 2.998e8  # m/s
 _PER_RAY_AND_CELL_ACROSS = 100.0  # bytes
@@ -15,14 +20,10 @@ _PER_PRISM = 6e3  # bytes of the graph
 
 
 class Traveltime(Method):
-    name, title = "traveltime", "traveltime"
-    property, unit = "velocity", "m/s"
-    weight_suffix, file_suffix = "tt", ".sgt"
-    headroom = 2.5, 3.0
-    settings = TraveltimeSettings
-    names = Names(
-        TraveltimeSurvey, "station", "pick", "end", "pick_stations", "traveltime", "traveltime_error", "pick_row"
-    )
+    survey, settings, properties = TraveltimeSurvey, TraveltimeSettings, ("velocity",)
+    names = Names("station", "pick", "end", "pick_stations", "traveltime", "traveltime_error", "pick_row")
+    weight_suffix, file_suffix, colour = "tt", ".sgt", "#1668a8"
+    headroom, plausible = (2.5, 3.0), 4.0
     trending = True  # rays dive only where velocity rises with depth
     first_arrivals = True
 
@@ -34,6 +35,9 @@ class Traveltime(Method):
         from pjpi_core.forward.traveltime import TraveltimeForward
 
         return TraveltimeForward(domain, survey)
+
+    def read(self, source: Path | bytes, name: str | None = None, **options: Any) -> Survey:
+        return read_survey(source, name=name, **options)
 
     def apparent(self, survey: Survey) -> Floats:
         assert isinstance(survey, TraveltimeSurvey)
@@ -47,8 +51,11 @@ class Traveltime(Method):
         shots = min(len(np.unique(ends)) for ends in survey.indices.T)
         return 2e-6 * cells * shots + (5e-4 if survey.dimension == 3 else 1e-4) * len(survey)
 
+    def perturbed(self, values: Floats, noise: Floats) -> Floats:
+        return np.abs(values + noise)
+
     def bounds(self, survey: Survey) -> tuple[float, float]:
-        lower, upper = super().bounds(survey)
+        lower, upper = super().bounds(survey) or PROPERTIES["velocity"].bounds
         fastest = upper / self.headroom[1]
         return lower, min(upper, max(_LIGHT if fastest > _SLOWEST_RADAR else _FASTEST_ROCK, 1.2 * fastest))
 
@@ -56,6 +63,7 @@ class Traveltime(Method):
         """The linear rise with depth that best fits the picks along the surface, down to their deepest ray."""
         assert isinstance(survey, TraveltimeSurvey)
         layout, uniform = domain.layout, super().start(survey, domain)
+        assert uniform is not None
         on_surface = ~layout.underground[domain.sensor_nodes(self.name)[survey.indices]].any(axis=1)
         if on_surface.sum() < max(5, len(survey) / 10):
             return uniform

@@ -11,7 +11,7 @@ from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.dimension import axes_in
 from pjpi_core.results.layers import CURVE_LAYOUTS, QUANTITIES, bases_of, check_curves, is_layered
-from pjpi_core.results.readings import NAMES
+from pjpi_core.results.readings import names_in
 from pjpi_core.results.series import at_time
 from pjpi_core.settings.schemes import LAYERED_SCHEMES, SCHEMES
 
@@ -56,7 +56,7 @@ def _check_attributes(result: xr.Dataset, name: str, schemes: Container[str]) ->
     for key, kind in (("warnings", list), ("calibration", dict)):
         _require(key not in result.attrs or isinstance(_parsed(result.attrs[key]), kind), name, key)
     if result.attrs["scheme"] not in schemes:
-        raise InputError(f"{name}: has the unknown scheme '{result.attrs['scheme']}'. Upgrade pjpi.")
+        raise InputError(f"{name}: has the unknown scheme '{result.attrs['scheme']}'. Upgrade pjpi, or register it.")
 
 
 def check_run(result: xr.Dataset, name: str) -> None:
@@ -67,8 +67,8 @@ def check_run(result: xr.Dataset, name: str) -> None:
     check_section(result, name)
     if "time" in result.dims:
         _require(_has(result, "time", "time"), name, "time")
-        for method, names in NAMES.items():
-            for key in (names.rows, f"{method}_chi2_by_time") if names.values in result else ():
+        for method, names in names_in(result).items():
+            for key in (names.rows, f"{method}_chi2_by_time"):
                 _require(key in result and result[key].ndim == 2 and result[key].dims[0] == "time", name, key)
         for step in range(result.sizes["time"]):
             check_run(at_time(result, step), name)
@@ -77,7 +77,7 @@ def check_run(result: xr.Dataset, name: str) -> None:
     _require(
         np.array_equal(result.attrs.get("iterations", -2), result.sizes.get("iteration", 0) - 1), name, "iterations"
     )
-    methods = {method: names for method, names in NAMES.items() if names.values in result}
+    methods = names_in(result)
     _require(methods, name, "readings")
     for method, names in methods.items():
         axes = axes_in(result)

@@ -8,12 +8,12 @@ import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError, suggestion
+from pjpi_core.properties import OF_ROCK_LAWS, PROPERTIES, Property
 
 TAIL_PERCENT = 1.0
 """This share of cells at each end may lie beyond automatic limits, so that a few outliers cannot flatten them."""
 UNTRUSTED_GREY = "#b9bec2"
 INK, MUTED, RULE = "#1d2b33", "#5a6a73", "#d9e0e4"
-METHOD_COLOURS = {"ert": "#c4501b", "traveltime": "#1668a8"}
 RUN_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#777777")
 _PALE_END = {"YlGnBu": 0.25}  # Left out of these maps, because white means unresolved.
 
@@ -112,11 +112,15 @@ class Colours:
         return low, low * span if self.log else low + span
 
 
-STANDARD_COLOURS = {
-    "saturation": Colours("viridis"),
-    "resistivity": Colours("plasma", log=True),
-    "velocity": Colours("YlGnBu_r"),
-}
+DIVERGING = Colours("RdYlBu_r")  # Pale yellow at zero, since white means unresolved.
+
+
+def colours_of(own: Property) -> Colours:
+    usual = DIVERGING.colour_map if own.signed else "viridis"
+    return Colours(own.colour_map or usual, log=own.log if own.log_colours is None else own.log_colours)
+
+
+STANDARD_COLOURS = {"saturation": Colours("viridis")} | {name: colours_of(PROPERTIES[name]) for name in OF_ROCK_LAWS}
 """They avoid white and grey, which mean unresolved and untrusted. Higher is brighter in all three."""
 FLOW_COLOURS = {"hydraulic_conductivity": Colours("magma", log=True), "concentration": Colours("viridis", low=0)}
 RESIDUAL_COLOURS = Colours("RdBu_r", -4.0, 4.0)

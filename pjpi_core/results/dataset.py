@@ -17,7 +17,9 @@ from pjpi_core.mesh.mesh import GivenMesh
 from pjpi_core.mesh.operators import gradients
 from pjpi_core.mesh.prisms import mesh_from
 from pjpi_core.mesh.triangle import mesher
-from pjpi_core.results.readings import NAMES, position_variables, positions_in, survey_variables
+from pjpi_core.methods import METHODS
+from pjpi_core.properties import OF_ROCK_LAWS, PROPERTIES
+from pjpi_core.results.readings import position_variables, positions_in, survey_variables
 from pjpi_core.results.record import Record
 from pjpi_core.results.variables import described
 from pjpi_core.results.verdict import note_attributes
@@ -28,19 +30,7 @@ from pjpi_core.survey.map_line import on_map
 
 FORMAT_VERSION = 1
 _LASTING = ("robust", "keep_negative", "aligned", "water_level", "water_resistivity")
-_REPLAYED = (
-    "resistivity",
-    "velocity",
-    "saturation",
-    "porosity",
-    "ice_share",
-    *FRACTIONS,
-    "trusted",
-    "hydraulic_conductivity",
-    "concentration",
-    "ert_residual",
-    "traveltime_residual",
-)
+_REPLAYED = ("saturation", "porosity", "ice_share", *FRACTIONS, "trusted", "hydraulic_conductivity", "concentration")
 
 
 def mesh_of(result: xr.Dataset) -> Mesh:
@@ -98,7 +88,7 @@ def at_iteration(result: xr.Dataset, iteration: int) -> xr.Dataset:
         raise InputError(f"the result has no iteration {iteration}: it has 0 to {last}.")
     if iteration in (last, -1):
         return result
-    names = [name for name in _REPLAYED if f"{name}_history" in result]
+    names = [name for name in _replayed() if f"{name}_history" in result]
     # What is worked out only for the last model would not go with an earlier one.
     final = [n for n in map(str, result) if n.endswith(("_std", "_resolution", "_draws", "_factor")) or "_shift_" in n]
     final += [name for name in ("ray_x", "ray_y", "ray_z") if name in result]
@@ -119,7 +109,7 @@ def build_result(history: Sequence[Record]) -> xr.Dataset:
     for method, survey in last.surveys.items():
         variables |= survey_variables(survey)
         for name in (name for name in last.readings if name.startswith(f"{method}_")):
-            dimension_of[name] = NAMES[method].reading
+            dimension_of[name] = METHODS[method].names.reading
             variables[name] = (dimension_of[name], last.readings[name])
     for name in dict.fromkeys(name for record in reversed(history) for name in record.numbers):
         variables[name] = ("iteration", [record.numbers.get(name, np.nan) for record in history])
@@ -128,7 +118,7 @@ def build_result(history: Sequence[Record]) -> xr.Dataset:
     # Iterations from before a change of the regions are shown on the last mesh.
     older = {record.mesh for record in history} - {last.mesh}
     cells_in: dict[Mesh, Any] = {last.mesh: slice(None)} | {mesh: mesh.nearest(last.mesh.centres) for mesh in older}
-    for name in (name for name in _REPLAYED if name in dimension_of):
+    for name in (name for name in _replayed() if name in dimension_of):
         if dimension_of[name] == "cell":
             # A stage without trusted cells has no porosity.
             frames = [r.cells.get(name, np.full(len(r.mesh), np.nan))[cells_in[r.mesh]] for r in history]
@@ -138,7 +128,7 @@ def build_result(history: Sequence[Record]) -> xr.Dataset:
         variables[f"{name}_history"] = (("iteration", dimension_of[name]), stacked)
 
     # The stored surveys are the prepared ones, so their preparation must not be repeated.
-    settings = {title: table for title, table in last.settings.items() if title not in NAMES}
+    settings = {title: table for title, table in last.settings.items() if title not in METHODS}
     for method in last.surveys:
         kept = {key: value for key, value in last.settings[method].items() if key in _LASTING and value is not False}
         settings |= {method: kept} if kept else {}
@@ -164,6 +154,10 @@ def build_result(history: Sequence[Record]) -> xr.Dataset:
     return described(xr.Dataset(variables, coords={"iteration": np.arange(len(history))}, attrs=attributes))
 
 
+def _replayed() -> list[str]:
+    return [*PROPERTIES, *_REPLAYED, *(f"{method}_residual" for method in METHODS)]
+
+
 def _section_variables(mesh: Mesh, cells: dict[str, Floats]) -> dict[str, Any]:
     return {
         **position_variables("node", mesh.nodes),
@@ -173,9 +167,9 @@ def _section_variables(mesh: Mesh, cells: dict[str, Floats]) -> dict[str, Any]:
 
 
 def _derived(record: Record) -> dict[str, Floats]:
-    properties = {name: record.cells[name] for name in ("resistivity", "velocity") if name in record.cells}
+    properties = {name: record.cells[name] for name in OF_ROCK_LAWS if name in record.cells}
     derived = {}
-    if record.law is not None:
+    if record.law is not None and properties:
         laws = CellLaws.at(record.law, record.mesh.centres)
         for name, values in properties.items() if laws.fields == ("saturation",) else ():
             read = laws.call(f"saturation_from_{name}", values, bounds=record.bounds["saturation"])

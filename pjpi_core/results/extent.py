@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
-from pjpi_core.results.readings import positions_in
+from pjpi_core.results.readings import sensors_of
 from pjpi_core.survey.boreholes import find_boreholes
 
 MAP_COORDINATES = 1e5  # m, from which labels need the room of eastings and northings
@@ -52,12 +52,6 @@ class Extent(NamedTuple):
 def mesh_extent(model: xr.Dataset) -> Extent:
     """The box that just holds the mesh of a result or true model."""
     return Extent.around(np.column_stack([model["node_x"], model["node_z"]]), margin=0)
-
-
-def sensors_of(model: xr.Dataset, kinds: tuple[str, ...] = ("electrode", "station")) -> Floats:
-    """(sensor, axis) positions in m. A true model has none."""
-    present = [positions_in(model, kind) for kind in kinds if f"{kind}_x" in model]
-    return np.vstack([np.empty((0, 2 + ("node_y" in model))), *present])
 
 
 def frame_of(model: xr.Dataset) -> Extent:

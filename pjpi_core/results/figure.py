@@ -11,14 +11,15 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from pjpi_core.errors import InputError, suggestion
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results.colours import INK, RUN_COLOURS, Colours
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.figure_parts import FONT_SIZE, draw_bar, draw_plot, draw_section
 from pjpi_core.results.layers import CURVE_LAYOUTS, depth_to_show, is_layered, kinds_in
 from pjpi_core.results.monitoring import steps_of
-from pjpi_core.results.scene.fields import FLOW_ROWS, READ_SATURATIONS, STANDARD_ROWS
+from pjpi_core.results.scene.fields import FLOW_ROWS, READ_SATURATIONS
 from pjpi_core.results.scene.layers import Drawn, curve_plot, profile_plot
-from pjpi_core.results.scene.scales import STANDARD, SYMBOLS, ColourBar, Scales, scale_for, title_of
+from pjpi_core.results.scene.scales import ColourBar, Scales, scale_for, standard_scales, symbol_of, title_of
 from pjpi_core.results.scene.section import Look, Section, section_of
 from pjpi_core.results.scene.space import Slices, Space, frame_around
 from pjpi_core.results.series import step_labels
@@ -27,7 +28,7 @@ Models = Mapping[str, xr.Dataset]
 Line = tuple[ColourBar, list[Section]]
 """Panels that share a colour bar."""
 
-_QUANTITIES = ("ice_fraction", "water_fraction", "porosity", *FLOW_ROWS, *STANDARD_ROWS, *READ_SATURATIONS)
+_QUANTITIES = ("ice_fraction", "water_fraction", "porosity", *FLOW_ROWS, "saturation")
 _ROW_OF_SLICES = 7.5  # inches
 
 
@@ -61,7 +62,7 @@ def draw_figure(
         raise InputError("There is nothing to draw: no result holds saturation, resistivity or velocity.")
     scales, lines = on_screen or Scales(colours or {}), list[Line]()
     keys, fitted = {name: scale_for(name).key for name in names}, [scale.key for scale in scales]
-    _check_colours(colours or {}, [*STANDARD, *keys.values()])
+    _check_colours(colours or {}, [*standard_scales(), *keys.values()])
     for name in (name for name in names if keys[name] not in fitted):
         scales.cover_variable(name, models.values())
     for name, key in keys.items():
@@ -155,7 +156,8 @@ def _solved_for(models: Models, *, alone: bool) -> list[str]:
         return name != "porosity" or "alpha_porosity" in model
 
     runs = [model for model in models.values() if "scheme" in model.attrs] or list(models.values())
-    return [name for name in _QUANTITIES if any(name in run and shows(run, name) for run in runs)]
+    names = (*_QUANTITIES, *PROPERTIES, *READ_SATURATIONS)
+    return [name for name in names if any(name in run and shows(run, name) for run in runs)]
 
 
 def _check_colours(colours: Mapping[str, Colours], known: list[str]) -> None:
@@ -174,7 +176,7 @@ def _time_steps(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
 
 def _by_property(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
     """A run that did not invert for saturation has one saturation from each property, and so a column for each."""
-    read = [name for name in STANDARD_ROWS if f"saturation_from_{name}" in result]
+    read = [name for name in PROPERTIES if f"saturation_from_{name}" in result]
     if "saturation" in result or not read:
         return [(title, result)]
     columns = []
@@ -184,7 +186,7 @@ def _by_property(title: str, result: xr.Dataset) -> list[tuple[str, xr.Dataset]]
         column = result.drop_vars([other for other in read if other != name]).assign(
             {new: result[old] for new, old in same.items() if old in result}
         )
-        columns.append((_and(title, f"S from {SYMBOLS[name]}"), column))
+        columns.append((_and(title, f"S from {symbol_of(name)}"), column))
     return columns
 
 

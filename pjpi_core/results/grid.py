@@ -12,6 +12,7 @@ from pjpi_core.arrays import Floats, Ints
 from pjpi_core.errors import InputError, suggestion
 from pjpi_core.files import write_whole
 from pjpi_core.own_files import GRID_PADDING, check_replaceable
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results.cells import axis_names, cell_variables, column_title, spreadsheet_text
 from pjpi_core.results.checks import check_section
 from pjpi_core.results.dataset import mesh_of
@@ -20,7 +21,6 @@ from pjpi_core.results.series import at_time, step_labels
 from pjpi_core.survey.map_line import on_map
 
 GRID_SUFFIXES = (".grd", ".asc", ".xyz")
-_FIRST_CHOICES = ("resistivity", "velocity")
 _MOST_POINTS = 20_000_000
 _SURFER_BLANK, _ESRI_BLANK = 1.70141e38, -9999.0
 
@@ -104,7 +104,7 @@ def step_title(result: xr.Dataset, time_step: int | None) -> str:
 
 
 def default_quantity(result: xr.Dataset) -> str:
-    return next(name for name in (*_FIRST_CHOICES, *cell_variables(result)) if name in result)
+    return next(name for name in (*PROPERTIES, *cell_variables(result)) if name in result)
 
 
 def _grid_over(result: xr.Dataset, spacing: float | None) -> _Grid:

@@ -7,13 +7,24 @@ import xarray as xr
 
 from pjpi_core.arrays import Floats, axes_of
 from pjpi_core.methods import METHODS
+from pjpi_core.methods.base import Names
 from pjpi_core.survey.data import ErtSurvey, Survey
 
-NAMES = {name: method.names for name, method in METHODS.items()}
+
+def names_in(result: xr.Dataset) -> dict[str, Names]:
+    """By method, for those whose readings it has."""
+    return {name: method.names for name, method in METHODS.items() if method.names.values in result}
+
+
+def sensors_of(model: xr.Dataset, noun: str | None = None) -> Floats:
+    """The positions of all its sensors in m, or of its electrodes or its stations. A true model has none."""
+    names = [each.names.sensor for each in METHODS.values() if noun in (None, each.survey.sensor_noun)]
+    present = [positions_in(model, name) for name in names if f"{name}_x" in model]
+    return np.vstack([np.empty((0, 2 + ("node_y" in model))), *present])
 
 
 def survey_variables(survey: Survey) -> dict[str, Any]:
-    names = NAMES[survey.kind]
+    names = METHODS[survey.kind].names
     variables = {
         **position_variables(names.sensor, survey.sensors),
         names.indices: ((names.reading, names.role), survey.indices.astype(np.int32)),
@@ -31,7 +42,7 @@ def survey_variables(survey: Survey) -> dict[str, Any]:
 def surveys_of(result: xr.Dataset) -> dict[str, Survey]:
     """The surveys as they were inverted, by method."""
     return {
-        method: names.kind(
+        method: METHODS[method].survey(
             sensors=positions_in(result, names.sensor),
             indices=result[names.indices].values.astype(int),
             values=result[names.values].values,
@@ -40,8 +51,7 @@ def surveys_of(result: xr.Dataset) -> dict[str, Survey]:
             ground=positions_in(result, f"{names.sensor}_ground") if f"{names.sensor}_ground_z" in result else None,
             line=map_line_of(result),
         )
-        for method, names in NAMES.items()
-        if names.values in result
+        for method, names in names_in(result).items()
     }
 
 

@@ -11,15 +11,14 @@ import numpy as np
 import xarray as xr
 
 from pjpi_core.errors import InputError
-from pjpi_core.results.readings import NAMES
-from pjpi_core.results.variables import VARIABLES, described
+from pjpi_core.methods import METHODS
+from pjpi_core.results.readings import names_in
+from pjpi_core.results.variables import described
 from pjpi_core.results.verdict import note_attributes, notes_of
 from pjpi_core.settings import toml
 from pjpi_core.settings.times import are_dates, elapsed, moment
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.labels import StepLabel, labels_for
-
-_PER_STEP = {"cell", "ray_point", *(names.reading for names in NAMES.values())}
 
 
 def step_labels(result: xr.Dataset) -> list[StepLabel]:
@@ -50,15 +49,16 @@ def over_time(
     """Results on one mesh as one. Steps with fewer readings are padded with NaN, or with 0 in whole numbers."""
     last = steps[-1]
     variables: dict[Any, Any] = {}
+    per_step = {"cell", "ray_point", *(names.reading for names in names_in(last).values())}
     for name, variable in last.data_vars.items():
-        if name == "surface_water_resistivity" or (name != "cell_nodes" and _PER_STEP & set(variable.dims)):
+        if name == "surface_water_resistivity" or (name != "cell_nodes" and per_step & set(variable.dims)):
             # While one step is searched for outlines, it has variables that the others lack.
             if all(name in step for step in steps):
                 stacked = _stacked([step[name].values for step in steps])
                 variables[name] = (("time", *variable.dims), stacked, variable.attrs)
         else:
             variables[name] = variable.variable
-    for method, names in NAMES.items():
+    for method, names in names_in(last).items():
         if f"{method}_chi2" in last:
             each = np.array([step[f"{method}_chi2"].values for step in steps])
             counts = [step.sizes[names.reading] for step in steps]
@@ -114,10 +114,12 @@ def at_time(result: xr.Dataset, step: int) -> xr.Dataset:
     if not -result.sizes["time"] <= step < result.sizes["time"]:
         raise InputError(f"There is no step {step}: the result has {result.sizes['time']}, counted from 0.")
     one = result.isel(time=step, drop=True)
-    for method, names in NAMES.items():
+    for method, names in names_in(result).items():
         if names.rows in one:
             one = one.isel({names.reading: slice(np.count_nonzero(one[names.rows].values))})
-            one[f"{method}_chi2"] = one[f"{method}_chi2_by_time"].assign_attrs(long_name=VARIABLES[f"{method}_chi2"][1])
+            one[f"{method}_chi2"] = one[f"{method}_chi2_by_time"].assign_attrs(
+                long_name=f"{METHODS[method].heading} chi-squared"
+            )
             one = one.drop_vars(f"{method}_chi2_by_time")
     return one
 

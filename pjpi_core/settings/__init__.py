@@ -2,6 +2,7 @@
 
 import param
 
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.settings.flow import Flow, Tracer
 from pjpi_core.settings.ground import (
     Bounds,
@@ -14,6 +15,10 @@ from pjpi_core.settings.ground import (
     Start,
 )
 from pjpi_core.settings.inversion import Detection, SharedEdges, SolverSettings, StepLimits, TimeLapse, Weights
+from pjpi_core.settings.property_keys import add_property_keys
+
+for _own in PROPERTIES.values():
+    add_property_keys(_own, _own.step_limit)
 
 
 class Settings(param.Parameterized):

@@ -9,7 +9,6 @@ from pjpi_core.settings.parameters import (
     OwnMesh,
     Pairs,
     Points,
-    Profile,
     Ranges,
     Surface,
     number,
@@ -18,7 +17,7 @@ from pjpi_core.settings.parameters import (
 from pjpi_core.settings.section import Section
 
 IN_3D_ONLY = ("untrusted_above", "untrusted_below", "untrusted_bodies", "trusted_bodies")
-_MOST_ROWS = 100_000  # a log of 1 km, with a value every centimetre
+MOST_ROWS = 100_000  # a log of 1 km, with a value every centimetre
 
 
 class Bounds(Section):
@@ -39,34 +38,12 @@ class Bounds(Section):
         label="Rock fraction",
         doc="For the four-phase model. By default, 0.05 to 0.99.",
     )
-    resistivity = Interval(
-        None,
-        bounds=(0, None),
-        inclusive_bounds=(False, True),
-        label="Resistivity (Ω m)",
-        doc="Limits outside the trusted region. By default, far beyond the apparent resistivities.",
-    )
-    velocity = Interval(
-        None,
-        bounds=(0, None),
-        inclusive_bounds=(False, True),
-        label="Velocity (m/s)",
-        doc="Limits outside the trusted region. By default, well beyond the apparent velocities.",
-    )
 
 
 class Start(Section):
     """Uniform start values, or layers that follow the surface."""
 
     saturation = param.Number(None, bounds=(0, 1), label="Saturation", doc="By default, what best suits the data.")
-    resistivity = positive(None, "Resistivity (Ω m)", "By default, the median apparent resistivity.")
-    velocity = positive(None, "Velocity (m/s)", "By default, the depth gradient that best fits the picks.")
-    resistivity_layers = Profile(
-        [], widths=(2,), most=_MOST_ROWS, label="Resistivity layers", doc="Depth of the top (m), and Ω m."
-    )
-    velocity_layers = Profile(
-        [], widths=(2,), most=_MOST_ROWS, label="Velocity layers", doc="Depth of the top (m), and m/s."
-    )
 
 
 class Regions(Section):
@@ -117,13 +94,7 @@ class PointValues(Section):
     """Values from boreholes or probes, as rows of x, z, the value and its standard deviation. In 3D, y follows x."""
 
     saturation = Points(
-        [], widths=(4, 5), most=_MOST_ROWS, label="Saturation", doc="x (m), z (m), saturation and its error."
-    )
-    resistivity = Points(
-        [], widths=(4, 5), most=_MOST_ROWS, label="Resistivity", doc="x (m), z (m), resistivity and its error (Ω m)."
-    )
-    velocity = Points(
-        [], widths=(4, 5), most=_MOST_ROWS, label="Velocity", doc="x (m), z (m), velocity and its error (m/s)."
+        [], widths=(4, 5), most=MOST_ROWS, label="Saturation", doc="x (m), z (m), saturation and its error."
     )
 
 
@@ -133,7 +104,7 @@ class Relation(Section):
     pairs = Pairs(
         [],
         widths=(2,),
-        most=_MOST_ROWS,
+        most=MOST_ROWS,
         label="Borehole pairs",
         doc="Resistivity (Ω m) and velocity (m/s), in any order.",
     )

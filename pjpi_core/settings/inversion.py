@@ -1,5 +1,7 @@
 """How the inversion goes about its work."""
 
+from typing import Any
+
 import param
 
 from pjpi_core.settings.parameters import number, positive
@@ -23,20 +25,18 @@ class StepLimits(Section):
         "Largest change of a cell's saturation, or other unknown of the rock law, in one iteration.",
         most=1,
     )
-    resistivity = number(
-        10.0,
-        "Resistivity (factor)",
-        "Largest factor by which a cell's resistivity may rise or fall in one iteration.",
-        (1, None),
-        inclusive_bounds=(False, True),
-    )
-    velocity = number(
-        2.0,
-        "Velocity (factor)",
-        "Largest factor by which a cell's velocity may rise or fall in one iteration.",
-        (1, None),
-        inclusive_bounds=(False, True),
-    )
+
+
+def _alpha(of: str) -> Any:
+    return positive(None, f"Regularisation weight α, {of}", _ALPHA)
+
+
+def _beta(of: str) -> Any:
+    return number(None, f"Damping β, {of}", _BETA, (0, None))
+
+
+def _extra(of: str) -> Any:
+    return number(None, f"Extra smoothing, {of}", _EXTRA, (1, None))
 
 
 class Weights(Section):
@@ -47,22 +47,19 @@ class Weights(Section):
         "TT-weight γ",
         "Weight of the traveltimes against ERT. At 1 each reading counts as its error says.",
     )
-    alpha_ert = positive(None, "Regularisation weight α, ERT", _ALPHA)
-    alpha_tt = positive(None, "Regularisation weight α, traveltime", _ALPHA)
+    alpha_ert, alpha_tt = _alpha("ERT"), _alpha("traveltime")
     alpha_saturation = positive(
         None,
         "Regularisation weight α, saturation",
         "That of saturation, or whatever else the rock law solves for, in the trusted cells. Automatic: lowered until "
         "χ² is about 1; but if the methods' own α are given, √(α_ERT² + γ²α_TT²).",
     )
-    extra_smoothing_ert = number(None, "Extra smoothing, ERT", _EXTRA, (1, None))
-    extra_smoothing_tt = number(None, "Extra smoothing, traveltime", _EXTRA, (1, None))
-    beta_ert = number(None, "Damping β, ERT", _BETA, (0, None))
-    beta_tt = number(None, "Damping β, traveltime", _BETA, (0, None))
+    extra_smoothing_ert, extra_smoothing_tt = _extra("ERT"), _extra("traveltime")
+    beta_ert, beta_tt = _beta("ERT"), _beta("traveltime")
     delta = number(
         None,
         "Cross-gradient weight δ",
-        "Higher makes the edges in resistivity and velocity more alike. Automatic: follows the smoothing.",
+        "Higher makes the edges of the properties more alike. Automatic: follows the smoothing.",
         (0, None),
     )
     relation_weight = number(
@@ -90,25 +87,34 @@ class Weights(Section):
     )
 
 
-CHOSEN = (
-    "alpha_ert",
-    "alpha_tt",
-    "alpha_saturation",
-    "extra_smoothing_ert",
-    "extra_smoothing_tt",
-    "delta",
-    "relation_weight",
-    "calibration_weight",
-)
+CHOSEN: list[str] = []
 """The weights that each stage of a run chooses for itself, unless they are given."""
 BASELINE = "baseline_"
 """Starts their keys for the first stage of the time-lapse mode "baseline"."""
 
-for _key in CHOSEN:
-    _own = Weights.param[_key]
-    _help = "For the baseline image alone. If empty, the weight for the changes holds for the baseline too."
-    _twin = number(None, f"{_own.label}, baseline", _help, _own.bounds, inclusive_bounds=_own.inclusive_bounds)
-    Weights.param.add_parameter(BASELINE + _key, _twin)
+
+def _add_chosen(key: str, own: Any) -> None:
+    about = "For the baseline image alone. If empty, the weight for the changes holds for the baseline too."
+    twin = number(None, f"{own.label}, baseline", about, own.bounds, inclusive_bounds=own.inclusive_bounds)
+    for name, parameter in {key: own, BASELINE + key: twin}.items():
+        if name not in Weights.param:
+            Weights.param.add_parameter(name, parameter)
+    CHOSEN.extend({key} - set(CHOSEN))
+
+
+for _key in list(Weights.param):
+    if _key.startswith(("alpha_", "extra_smoothing_", "delta", "relation_", "calibration_")):
+        _add_chosen(_key, Weights.param[_key])
+
+
+def add_method_keys(suffix: str, title: str, others: dict[str, str]) -> None:
+    """`others` are the properties that it senses beside its own, in words. No key shows in a case until it is given."""
+    about = f"Weight of the {title} data against the others. If empty, 1: each reading counts as its error says."
+    Weights.param.add_parameter(f"{suffix}_weight", positive(None, f"Weight γ, {title}", about))
+    for name, words in ({suffix: title} | others).items():
+        _add_chosen(f"alpha_{name}", _alpha(words))
+    _add_chosen(f"extra_smoothing_{suffix}", _extra(title))
+    Weights.param.add_parameter(f"beta_{suffix}", _beta(title))
 
 
 class SharedEdges(Section):

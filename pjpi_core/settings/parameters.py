@@ -183,11 +183,18 @@ class Pairs(Points):
 class Profile(Points):
     """Rows of the depth of a layer's top and its value, or none."""
 
+    __slots__ = ["least"]
+
+    def __init__(self, default: Any = param.Undefined, *, least: float = 0.0, **params: Any) -> None:
+        self.least = least
+        super().__init__(default, **params)
+
     def _validate(self, val: Any) -> None:
         super()._validate(val)
         tops = [row[0] for row in val]
-        if val and (tops[0] != 0 or tops != sorted(set(tops)) or min(row[1] for row in val) <= 0):
-            raise ValueError("must have a row for each layer: the depth of its top, rising from 0, and a value above 0")
+        if val and (tops[0] != 0 or tops != sorted(set(tops)) or min(row[1] for row in val) <= self.least):
+            above = " above 0" * (self.least == 0)
+            raise ValueError(f"must have a row for each layer: the depth of its top, rising from 0, and a value{above}")
 
 
 class OwnMesh(param.Parameter):

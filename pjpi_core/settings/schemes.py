@@ -1,5 +1,6 @@
 """The inversion schemes: which data, where the rock law applies, and which terms."""
 
+from collections import ChainMap
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,7 +17,8 @@ class Scheme:
     Attributes
     ----------
     law : where the rock law's unknowns replace resistivity and velocity.
-    cross_gradients, relation, shared_edges : how these two are coupled, in the cells that have both.
+    cross_gradients, shared_edges : how each two properties are coupled, in the cells that have both.
+    relation : whether resistivity and velocity are drawn towards a curve.
     flow : whether a model of flow and transport makes the changes of resistivity.
     """
 
@@ -108,7 +110,7 @@ LAYERED_SCHEMES = {
     )
 }
 """For flat layers. Each runs on any of its curves."""
-ALL_SCHEMES = SCHEMES | LAYERED_SCHEMES
+ALL_SCHEMES = ChainMap(LAYERED_SCHEMES, SCHEMES)
 
 
 def scheme_named(name: str) -> Scheme:

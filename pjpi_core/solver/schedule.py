@@ -32,6 +32,9 @@ _SHORT_STEP = 0.2
 _DAMPING_RISE = 3.0
 
 
+Groups = Mapping[str, tuple[str, ...]]
+
+
 class DataSet(NamedTuple):
     title: str
     readings: int
@@ -59,8 +62,11 @@ class Outcome:
 
 
 class Schedule:
-    def __init__(self, fields: Mapping[str, tuple[str, ...]], data: Mapping[str, DataSet], target: float = 1.0) -> None:
-        """`fields` names the data sets that see each field."""
+    def __init__(
+        self, fields: Groups, data: Mapping[str, DataSet], target: float = 1.0, owners: Groups | None = None
+    ) -> None:
+        """`fields` names the data sets that see each field, and `owners` those whose α smooths it, if not all do."""
+        self._owners = owners or fields
         self._fields, self._data, self._target = fields, data, target
         self._readings = {name: each.readings for name, each in data.items()}
         self._chi2 = {name: each.chi2 for name, each in data.items()}
@@ -101,17 +107,18 @@ class Schedule:
         data = {name: request.weight for name, request in requests.items()}
         given = {name: request.alpha for name, request in requests.items()}
         smoothing, automatic = {}, set()
-        for name, data_sets in self._fields.items():
-            parts = [data[data_set] * alpha for data_set in data_sets if (alpha := given[data_set]) is not None]
+        for name, owners in self._owners.items():
+            parts = [data[data_set] * alpha for data_set in owners if (alpha := given[data_set]) is not None]
+            free = len(parts) < max(len(owners), 1)
             scale = self._scale(name, data)
             if name not in self._alpha:
                 self._first_alpha(name, data)
             if (own := by_field[name].smoothing) is not None:
                 parts = [own]
-            elif len(parts) < len(data_sets) and name in self.held:
+            elif free and name in self.held:
                 self._highest[name] = self.held[name]
                 parts.append(self.held[name] * scale)
-            elif len(parts) < len(data_sets):
+            elif free:
                 automatic.add(name)
                 parts.append(self._alpha[name] * scale)
             smoothing[name] = float(np.linalg.norm(parts))
@@ -227,10 +234,10 @@ class Schedule:
     def _equivalent_alpha(self, data_set: str, smoothing: dict[str, float], data: dict[str, float]) -> float:
         """The α that would give the smoothing of this data set's own field, or its half of the shared one."""
         name = min(
-            (name for name in self._fields if data_set in self._fields[name]),
-            key=lambda n: len(self._fields[n]),
+            (name for name in self._owners if data_set in self._owners[name]),
+            key=lambda n: len(self._owners[n]),
         )
-        return smoothing[name] / data[data_set] / len(self._fields[name]) ** 0.5
+        return smoothing[name] / data[data_set] / len(self._owners[name]) ** 0.5
 
     def _summary(self, choice: Choice) -> str:
         parts = []

@@ -9,7 +9,7 @@ import numpy as np
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.errors import InputError
 from pjpi_core.survey.boreholes import find_boreholes
-from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.data import REMOTE, Survey, capital, has_quadrupoles
 from pjpi_core.survey.geometry import borehole_labels, buried, ground_surface
 from pjpi_core.survey.map_line import along, on_map
 from pjpi_core.survey.plotting_points import plotting_points
@@ -125,8 +125,8 @@ def charts_of(survey: Survey, *, reciprocals_apart: bool = False) -> list[Chart]
     """
     if len(survey) == 0:
         return []
-    title = "ERT" if survey.kind == "ert" else "Traveltime"
-    holes = two_boreholes(survey)
+    title = capital(survey.title)
+    holes = two_boreholes(survey) if len(survey.roles) > 1 else None
     charts = _cross_plots(survey, holes, reciprocals_apart) if holes else []
     rest = np.ones(len(survey), dtype=bool)
     for chart in charts:
@@ -137,7 +137,7 @@ def charts_of(survey: Survey, *, reciprocals_apart: bool = False) -> list[Chart]
 
 
 def _plain_chart(survey: Survey, title: str, readings: Ints) -> Chart:
-    if survey.kind == "ert":
+    if len(survey.roles) != 2:
         return Chart(survey, title, "section", readings, plotting_points(survey)[readings][:, [0, -1]])
     ends = survey.indices[readings, ::-1]
     if survey.dimension == 3 or buried(survey.sensors, survey.ground)[ends].any():
@@ -163,8 +163,9 @@ def _cross_plots(survey: Survey, holes: Holes, reciprocals_apart: bool) -> list[
         halves = None if half is None else half[readings]
         return [Chart(survey, title, "holes", readings, places[readings], holes, halves)] if len(readings) else []
 
-    if survey.kind != "ert":
-        return chart("Traveltime", across, middles)
+    name = capital(survey.title)
+    if not has_quadrupoles(survey):
+        return chart(name, across, middles)
     current, potential = numbers[:, :, :2].max(axis=2), numbers[:, :, 2:].max(axis=2)
     steps = potential - current
     regular = (current > 0).all(axis=1) & (potential > 0).all(axis=1) & (steps[:, 0] == steps[:, 1])
@@ -176,7 +177,7 @@ def _cross_plots(survey: Survey, holes: Holes, reciprocals_apart: bool) -> list[
     for size in sizes:
         below, above = offsets == size, offsets == -size
         if below.any() and above.any() and not reciprocals_apart:
-            charts += chart(f"ERT offset ±{size}", below | above, upper, -np.sign(offsets))
+            charts += chart(f"{name} offset ±{size}", below | above, upper, -np.sign(offsets))
         else:
-            charts += chart(f"ERT offset +{size}", below, upper) + chart(f"ERT offset −{size}", above, upper)
-    return charts + chart("ERT, other arrays" if charts else "ERT", across & ~np.isin(np.abs(offsets), sizes), middles)
+            charts += chart(f"{name} offset +{size}", below, upper) + chart(f"{name} offset −{size}", above, upper)
+    return charts + chart(name + ", other arrays" * bool(charts), across & ~np.isin(np.abs(offsets), sizes), middles)

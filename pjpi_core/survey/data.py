@@ -72,8 +72,21 @@ class Survey:
     """
 
     kind: ClassVar[str]
-    _sensor_noun: ClassVar[str] = "station"
-    _error_unit: ClassVar[tuple[float, str]] = (1e3, "ms")
+    """The name of its method."""
+    title: ClassVar[str] = ""
+    """Of its method, within a sentence. By default, `kind`."""
+    quantity: ClassVar[str] = "value"
+    unit: ClassVar[str] = "1"
+    """Of the `values`."""
+    roles: ClassVar[tuple[str, ...]] = ("Station",)
+    """The sensors of a reading: one station, a source and a receiver, or four electrodes."""
+    sensor_noun: ClassVar[str] = "station"
+    """Or "electrode"."""
+    reading_noun: ClassVar[str] = "reading"
+    columns: ClassVar[str] = ""
+    """Of the sensors and the value in a unified file. By default, the `roles` and "value"."""
+    error_unit: ClassVar[tuple[float, str] | None] = None
+    """The factor and the unit with which errors are shown, if not in that of the values."""
 
     sensors: Floats
     indices: Ints
@@ -90,6 +103,10 @@ class Survey:
     stamp: str = ""
     dropped: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        cls.title = cls.title or getattr(cls, "kind", "")
+        cls.columns = cls.columns or " ".join([*cls.roles, "value"]).lower()
 
     def __post_init__(self) -> None:
         if len(self.rows) == 0:
@@ -170,12 +187,12 @@ class Survey:
         )
 
     def _median_text(self) -> str:
-        return median(self.values)
+        return f"{self.quantity} {median(self.values)} {self.unit}"
 
     def _errors_text(self) -> str:
         if self.errors is None:
             return "not given"
-        factor, unit = self._error_unit
+        factor, unit = self.error_unit or (1, self.unit)
         known = factor * self.errors[np.isfinite(self.errors)]
         ends = dict.fromkeys(rounded(end, 3) for end in (known.min(), known.max())) if known.size else ()
         return f"{' to '.join(ends)} {unit}".replace(" ", GLUE) if ends else "not given"
@@ -215,8 +232,8 @@ class ErtSurvey(Survey):
     """
 
     kind: ClassVar[str] = "ert"
-    _sensor_noun: ClassVar[str] = "electrode"
-    _error_unit: ClassVar[tuple[float, str]] = (100, "%")
+    title, quantity, unit, error_unit = "ERT", "resistance", "ohm", (100, "%")
+    roles, columns, sensor_noun = ("A", "B", "M", "N"), "a b m n r", "electrode"
 
     water_level: float | None = None
     water_resistivity: float | None = None
@@ -258,6 +275,8 @@ class TraveltimeSurvey(Survey):
     """
 
     kind: ClassVar[str] = "traveltime"
+    quantity, unit, error_unit = "traveltime", "s", (1e3, "ms")
+    roles, columns, reading_noun = ("Shot", "Receiver"), "s g t", "pick"
 
     @property
     def offsets(self) -> Floats:
@@ -273,10 +292,32 @@ class TraveltimeSurvey(Survey):
         return f"time {median(1e3 * self.values)}{GLUE}ms, apparent velocity {median(self.apparent_velocity)} m/s"
 
 
+def capital(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def has_quadrupoles(survey: Survey) -> bool:
+    return len(survey.roles) == 4
+
+
+def is_sound(survey: Survey) -> bool:
+    """Whether its arrays fit together."""
+    columns = [column for column in (survey.values, survey.rows, survey.errors) if column is not None]
+    return bool(
+        survey.sensors.ndim == 2
+        and np.isfinite(survey.sensors).all()
+        and survey.indices.shape == (len(survey), len(survey.roles))
+        and survey.indices.dtype.kind in "iu"
+        and ((REMOTE if has_quadrupoles(survey) else 0) <= survey.indices).all()
+        and (survey.indices < len(survey.sensors)).all()
+        and all(column.shape == (len(survey),) for column in columns)
+    )
+
+
 def summary_rows(survey: Survey) -> list[Row]:
     """The titles and texts that the survey prints as."""
     used, dropped = survey.used_sensors, sum(survey.dropped.values())
-    sensors = counted(len(used), survey._sensor_noun)
+    sensors = counted(len(used), survey.sensor_noun)
     if unused := len(survey.sensors) - len(used):
         sensors += f" (and {unused:,} unused)"
     notes = [shorten(note, 2 * (WIDTH - INDENT)) for note in survey.notes[:MOST_ITEMS]]

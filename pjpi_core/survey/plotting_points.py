@@ -3,7 +3,7 @@
 import numpy as np
 
 from pjpi_core.arrays import Floats
-from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.data import REMOTE, Survey, has_quadrupoles
 from pjpi_core.survey.geometry import buried, ground_surface
 from pjpi_core.survey.surface import heights
 
@@ -44,12 +44,14 @@ def plotting_points(survey: Survey) -> Floats:
     It lies midway between the sources and the receivers, leaving out remote electrodes. If all of these are
     on the surface, it is lowered to the median depth of investigation, or a quarter of a pick's offset.
     """
+    if len(survey.roles) == 1:
+        return survey.sensors[survey.indices[:, 0]]
     present = survey.indices != REMOTE
     by_side = (len(survey), 2, survey.indices.shape[1] // 2, 1)
     weights = present.reshape(by_side) / np.maximum(present.reshape(by_side).sum(axis=2, keepdims=True), 1)
     sides = (survey.sensors[survey.indices].reshape(*by_side[:3], survey.dimension) * weights).sum(axis=2)
     points = sides.mean(axis=1)
-    if survey.kind == "ert":
+    if has_quadrupoles(survey):
         depth = median_depths(survey.sensors, survey.indices)
     else:
         depth = PICK_DEPTH_PER_OFFSET * np.linalg.norm(sides[:, 0] - sides[:, 1], axis=1)

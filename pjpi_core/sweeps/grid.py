@@ -12,18 +12,20 @@ from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.mesh.operators import differences, roughness_weights
 from pjpi_core.methods import METHODS
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.monitoring import steps_of
 from pjpi_core.settings import Weights
+from pjpi_core.settings.schemes import BOTH
 
 MAX_RUNS = 10_000
-KEYS = {
-    "tt_weight": ("tt_weight",),
-    "alpha": ("alpha_ert", "alpha_tt"),
-    "beta": ("beta_ert", "beta_tt"),
-    "delta": ("delta",),
-}
-"""The keys of [weights] that each axis of the grid sets."""
+KEYS = ("tt_weight", "alpha", "beta", "delta")
+"""The axes of the grid."""
+
+
+def keys_on(axis: str, methods: Iterable[str] = METHODS) -> list[str]:
+    """The keys of [weights] that it sets."""
+    return [axis] if axis in Weights.param else [f"{axis}_{METHODS[method].weight_suffix}" for method in methods]
 
 
 def combinations(
@@ -46,9 +48,10 @@ def combinations(
 
 
 def with_weights(case: Case, combination: dict[str, float]) -> Case:
-    """A copy of the case with these weights. Alpha and beta are set for both methods."""
+    """A copy of the case with these weights. Alpha and beta are set for every method."""
     twin = case.copy()
-    weights = {key: value for name, value in combination.items() for key in KEYS[name]}
+    methods = [method for method in METHODS if method in BOTH or getattr(case, method).survey is not None]
+    weights = {key: value for name, value in combination.items() for key in keys_on(name, methods)}
     twin.apply({"weights": twin.settings()["weights"] | weights})
     return twin
 
@@ -89,7 +92,7 @@ def _roughness(step: xr.Dataset) -> float:
     weights = roughness_weights(mesh) * (trusted[:, 0] == trusted[:, 1])
     if "zone" in step:
         weights = weights * np.equal(*step["zone"].values[mesh.neighbours.T])
-    models = [np.log(step[name].values) for name in ("resistivity", "velocity") if name in step]
+    models = [own.on_scale(step[name].values) / own.contrast for name, own in PROPERTIES.items() if name in step]
     if "hydraulic_conductivity_held" in step:  # α smooths that alone
         models = [np.log(step["hydraulic_conductivity"].where(~step["hydraulic_conductivity_held"]).values)]
     return float(sum(np.nansum((weights * (differences(mesh) @ model)) ** 2) for model in models))
@@ -97,7 +100,7 @@ def _roughness(step: xr.Dataset) -> float:
 
 def _checked(name: str, values: Iterable[float]) -> list[float]:
     title = name.replace("_", "-")
-    zero_allowed = Weights.param[KEYS[name][0]].inclusive_bounds[0]
+    zero_allowed = Weights.param[keys_on(name)[0]].inclusive_bounds[0]
     numbers: dict[float, None] = {}
     for value in values if isinstance(values, Iterable) and not isinstance(values, str) else [values]:
         if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):

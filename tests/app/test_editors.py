@@ -9,7 +9,7 @@ from small_site import CLAY, small_case
 
 from pjpi_app import view
 from pjpi_app.state import State
-from pjpi_app.steps.common.applies import APPLIES, applies
+from pjpi_app.steps.common.applies import applies, keys_used_by
 from pjpi_app.steps.common.outlines import Handle, OutlineEditor, detected_outlines, reaching_out
 from pjpi_app.steps.common.values import format_rows, parse_rows
 from pjpi_app.steps.invert.regions import RegionTools
@@ -19,6 +19,7 @@ from pjpi_app.steps.rock.curves import curves, resolved_cells
 from pjpi_app.steps.rock.view import RockView
 from pjpi_app.widgets import Board
 from pjpi_app.wording import in_page_words
+from pjpi_core import SCHEMES
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import SECTIONS
 from pjpi_core.mesh.regions import area_of, trusted_at
@@ -42,7 +43,8 @@ def state(case):
 
 
 def test_the_table_names_real_settings_and_follows_the_scheme(state):
-    for name in APPLIES:
+    unkeyed = {"weights.ert_weight", "weights.alpha_resistivity", "weights.alpha_velocity"}  # Other methods have such.
+    for name in set(keys_used_by(SCHEMES["pjpi"])) - unkeyed:
         title, _, key = name.partition(".")
         assert (key or "name") in SECTIONS[title].param
     weights = SettingsView(state).forms["weights"].fields

@@ -21,7 +21,7 @@ from pjpi_app.steps.start.uploads import Uploads
 from pjpi_app.widgets import transfer
 from pjpi_app.worker.messages import Simulated
 from pjpi_core import ArchieWyllie, InputError, load_result, save_result
-from pjpi_core.results.readings import NAMES
+from pjpi_core.methods import METHODS
 from pjpi_core.survey import ErtSurvey
 
 RELEASED = Path(__file__).parents[1] / "released" / "v1"
@@ -50,7 +50,7 @@ def test_a_project_keeps_survey_fields_that_it_has_never_heard_of(project, tmp_p
     class Richer(ErtSurvey):
         novelty: dict
 
-    monkeypatch.setitem(NAMES, "ert", NAMES["ert"]._replace(kind=Richer))
+    monkeypatch.setattr(METHODS["ert"], "survey", Richer)
     novelty = {"phase": np.arange(18.0), 3: ("a", [None, 2.5]), "none": np.empty((0, 2))}
     old = project.case.ert.survey
     survey = project.case.ert.survey = Richer(**{f.name: getattr(old, f.name) for f in fields(old)}, novelty=novelty)

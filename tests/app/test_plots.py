@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from pjpi_core.results.cell_values import cell_values
-from pjpi_core.results.scene.scales import STANDARD, Scales, ticks_between
+from pjpi_core.results.scene.scales import Scales, standard_scales, ticks_between
 
 
 def test_unresolved_cells_are_blank_and_untrusted_ones_grey():
@@ -23,7 +23,7 @@ def test_unresolved_cells_are_blank_and_untrusted_ones_grey():
 @pytest.mark.parametrize("value", [0.0, 0.5, 3000.0])
 def test_a_uniform_model_gets_a_scale_around_it(value):
     scales = Scales({})
-    scales.cover(STANDARD["velocity"], np.full(9, value), np.full(3, np.nan))
+    scales.cover(standard_scales()["velocity"], np.full(9, value), np.full(3, np.nan))
     assert scales.fitted("velocity").low < value < scales.fitted("velocity").high
 
 

@@ -132,7 +132,7 @@ def test_the_derivatives_by_every_unknown_agree_with_finite_differences(model):
     x, direction = random.uniform(0.3, 0.7, unknowns.size), random.normal(size=unknowns.size)
     for name in ("resistivity", "velocity"):
         after, before = (np.log(unknowns.property(name, x + step * direction)) for step in (1e-6, -1e-6))
-        assert unknowns.log_derivative(name, x) @ direction == pytest.approx((after - before) / 2e-6, abs=1e-5)
+        assert unknowns.derivative(name, x) @ direction == pytest.approx((after - before) / 2e-6, abs=1e-5)
 
 
 @pytest.mark.parametrize("model", sorted(ROCK_LAWS))

@@ -90,7 +90,7 @@ def test_cell_derivatives_match_differences_in_zones_and_untrusted_cells(model):
     x, step = random.uniform(0.1, 0.9, unknowns.size), 1e-6 * random.standard_normal(unknowns.size)
     for name in ("resistivity", "velocity"):
         difference = np.log(unknowns.property(name, x + step) / unknowns.property(name, x - step)) / 2
-        np.testing.assert_allclose(unknowns.log_derivative(name, x) @ step, difference, atol=1e-12, rtol=1e-5)
+        np.testing.assert_allclose(unknowns.derivative(name, x) @ step, difference, atol=1e-12, rtol=1e-5)
     carried = problem.model_on(site.mesh, problem.start().x)
     assert all(np.isfinite(carried[name]).all() for name in case.rock.fields)
 

@@ -7,7 +7,7 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from pjpi_app.commands.layers import CURVE_KINDS, describe_curve, summarise_curve
-from pjpi_app.wording import METHOD_TITLES
+from pjpi_app.wording import section_title
 from pjpi_core.errors import InputError
 from pjpi_core.messages import joined, message_of
 
@@ -142,7 +142,7 @@ def describe(summary: dict[str, Any]) -> str:
         return "\n".join([f"A table of {summary['points']} points, for topography or sensors: {extent}", *notes])
     quantity, unit = ("apparent resistivity", "ohm m") if summary["kind"] == "ert" else ("traveltime", "s")
     lines = [
-        f"{METHOD_TITLES[summary['kind']]} survey, format {summary['format']}",
+        f"{section_title(summary['kind'])} survey, format {summary['format']}",
         f"{summary['sensors']} sensors, {summary['readings']} readings, {summary['kept']} kept",
         *(f"  dropped {count}: {reason}" for reason, count in summary["dropped"].items()),
         f"Layout: {summary['layout']}, {extent}",

@@ -20,7 +20,7 @@ from pjpi_app.commands.layers import invert_layers
 from pjpi_app.commands.rescue import save_or_rescue
 from pjpi_app.sources import CASE_HELP, load_case
 from pjpi_app.threads import add_threads_argument
-from pjpi_app.wording import METHOD_TITLES, describe_fit
+from pjpi_app.wording import describe_fit, section_title
 from pjpi_core.errors import InputError
 from pjpi_core.own_files import EXPORTS
 
@@ -132,7 +132,7 @@ def print_readings(case: Case, methods: tuple[str, ...]) -> None:
     for step, label in enumerate(case.step_labels):
         for method, survey in case.at_time(step).surveys().items():
             if method in methods:
-                title = METHOD_TITLES[method] + (f", step {step}" if timed else "")
+                title = section_title(method) + (f", step {step}" if timed else "")
                 counts = f"{len(survey)} readings on {len(survey.used_sensors)} sensors ({survey.layout})"
                 origin = [label.files.get(method), (label.timed or label.date) and label.when] if timed else []
                 print(f"{title}: {counts}", *filter(None, origin), sep=", ")

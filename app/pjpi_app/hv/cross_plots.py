@@ -25,12 +25,11 @@ from pjpi_core.results.colours import INK, Colours
 from pjpi_core.results.misfit import Fit, trusts_of
 from pjpi_core.results.readings import surveys_of
 from pjpi_core.results.scene.panels import Projection, panel_charts
-from pjpi_core.results.scene.readings import NO_READING, ROLES, Readings, readings_of, with_fits
-from pjpi_core.results.scene.scales import RESIDUAL, STANDARD
+from pjpi_core.results.scene.readings import NO_READING, Readings, readings_of, with_fits
+from pjpi_core.results.scene.scales import RESIDUAL, observed_values
 from pjpi_core.survey.charts import Chart
 from pjpi_core.survey.data import Survey
 
-_APPARENT = {"ert": "resistivity", "traveltime": "velocity"}
 _ROW = ("row", "Data row")
 
 
@@ -141,12 +140,10 @@ def observed(
     surveys, plots = surveys_in(source, time_step), []
     panel = chosen_panel(holes, surveys)
     for each in chosen_methods(method, surveys):
-        name = _APPARENT[each]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            values = getattr(surveys[each], f"apparent_{name}")
+        scale, values = observed_values(surveys[each])
         values = np.where(np.isfinite(values), values, np.nan)
-        quantity = hv.Dimension(f"apparent_{name}", label=f"Apparent {name}", unit=STANDARD[name].units)
-        quantity, paint = colour_scale(quantity, bar_of(STANDARD[name], colours, [values]), shared=colours is None)
+        quantity = hv.Dimension(scale.key.replace(" ", "_"), label=scale.title, unit=scale.units)
+        quantity, paint = colour_scale(quantity, bar_of(scale, colours, [values]), shared=colours is None)
         for chart in panel_charts(surveys[each], panel):
             title = f"{panel.title}: {chart.title}" if panel else chart.title
             plots.append(hv.Overlay(_marks(chart, readings_of(chart), values, quantity, title=title, **paint)))
@@ -159,14 +156,14 @@ def _marks(chart: Chart, drawn: Readings, values: Floats, quantity: Any, **optio
     order = np.lexsort((np.abs(values[indices]), chart.spots))  # So that no outlier is covered up.
     indices, places = indices[order], places[order]
     whole = np.column_stack([survey.indices[indices] + 1, survey.rows[indices]]).astype(np.int32)
-    columns, vdims = (values[indices], *whole.T), [*((role.lower(), role) for role in ROLES[survey.kind]), _ROW]
+    columns, vdims = (values[indices], *whole.T), [*((role.lower(), role) for role in survey.roles), _ROW]
     tips = [(quantity.pprint_label, f"@{quantity.name}"), *((words, f"@{name}") for name, words in vdims)]
     # Edges in the mark's own colour close the seams between marks.
     options |= {"fill_color": quantity.name, "line_color": quantity.name, "line_width": 0.5, "bgcolor": NO_READING}
     options |= {"hover_tooltips": tips, "fontsize": {"title": "10pt"}, "padding": 0}
     options |= {"frame_width": 240 if chart.holes else 380, "frame_height": 240}
     # A layout joins axes of one label, so electrodes and stations have different ones.
-    sensor = "Electrode" if survey.kind == "ert" else "Station"
+    sensor = survey.sensor_noun.capitalize()
     axes = [axis_of(axis._replace(label=axis.label.replace("Sensor", sensor))) for axis in plot[:2]]
     if isinstance(chart, Projection):
         axes = [axis.clone(f"at_{axis.label.split()[-1].lower()}", label=axis.label) for axis in axes]

@@ -1,6 +1,7 @@
 """χ² by iteration, depth profiles and traveltime curves. Colours are left to HoloViews, which cycles them."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import holoviews as hv
@@ -18,10 +19,10 @@ from pjpi_app.hv.arguments import (
     surveys_in,
 )
 from pjpi_app.hv.style import CURVE_FRAME, axis_of, dimension, keyed, styled
-from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.methods import METHODS
 from pjpi_core.results.colours import INK
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.readings import positions_in
@@ -69,11 +70,12 @@ def convergence(
     axes = hv.Dimension("iteration", label="Iteration"), hv.Dimension("chi2", label="χ²")
     lines = {series.name: series[:2] for series in curves.convergence_plot(shown).series if series.name}
     look: dict[str, Any] = {"logy": True, "tools": ["hover"], "hooks": [_whole_iterations]}
+    dashes = dict(zip(METHODS, cycle(["solid", "dashed", "dotted", "dashdot"])))
     return hv.Overlay(
         [
-            keyed(curve, line_dash="solid" if each == "ert" else "dashed", **look)
+            keyed(curve, line_dash=dashes[each], **look)
             for each in chosen_methods(method, lines)
-            for curve in [hv.Curve(lines[each], *axes, label=f"{name}, {METHOD_TITLES[each]}")]
+            for curve in [hv.Curve(lines[each], *axes, label=f"{name}, {METHODS[each].heading}")]
         ]
     )
 

@@ -13,9 +13,10 @@ from matplotlib.colors import to_hex
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.properties import typeset
 from pjpi_core.results.colours import INK, Colours
 from pjpi_core.results.scene.plot import Axis, Series
-from pjpi_core.results.scene.scales import RESIDUAL, UNITS, ColourBar, Scale, Scales, ticks_between
+from pjpi_core.results.scene.scales import RESIDUAL, ColourBar, Scale, Scales, ticks_between
 from pjpi_core.results.variables import VARIABLES
 
 CURVE_FRAME = {"frame_width": 380, "frame_height": 280, "show_grid": True}
@@ -42,7 +43,7 @@ def dimension(variable: str, model: xr.Dataset | None = None) -> Any:
     units, label = VARIABLES.get(variable, (attributes.get("units", "1"), variable))
     if "_shift_" in variable:
         label = attributes.get("long_name", variable)
-    return hv.Dimension(variable, label=label, unit=UNITS.get(units, units) or None)
+    return hv.Dimension(variable, label=label, unit=typeset(units) or None)
 
 
 def axis_of(axis: Axis) -> Any:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pjpi_core.survey.charts import Chart
+from pjpi_core.survey.data import has_quadrupoles
 
 
 def describe_charts(charts: Sequence[Chart], *, with_chi2: bool = False) -> str:
@@ -17,10 +18,10 @@ def describe_charts(charts: Sequence[Chart], *, with_chi2: bool = False) -> str:
         "Each cell shows the positive offset in its left half and the reciprocal, negative one in its right half"
         + ("; χ² counts both." if with_chi2 else "."): any(chart.half is not None for chart in crossed),
         "Arrays without a common offset are drawn at the middle of their electrodes in each hole.": any(
-            chart.survey.kind == "ert" and "offset" not in chart.title for chart in crossed
+            has_quadrupoles(chart.survey) and "offset" not in chart.title for chart in crossed
         ),
         "Pseudosections put a reading at its median depth of investigation, or amid its electrodes if any is "
-        "buried.": any(chart.kind == "section" for chart in plain),
+        "buried.": any(has_quadrupoles(chart.survey) for chart in plain),
         "A reading counts as trusted or untrusted by that point, and a pick by its midpoint (for surface picks, "
         "a quarter of the offset deep), although both sense more ground than that.": with_chi2 and bool(plain),
         "All runs of a site are divided alike, by the first run that has a trust boundary.": with_chi2 and bool(charts),

@@ -3,7 +3,7 @@
 from pjpi_app.widgets import Blob, Tile
 from pjpi_app.widgets.graph import sent_plot
 from pjpi_core.arrays import Floats
-from pjpi_core.results.scene.readings import AXES, NO_READING, ROLES, Readings
+from pjpi_core.results.scene.readings import AXES, NO_READING, Readings
 from pjpi_core.results.scene.scales import Scale
 
 
@@ -23,7 +23,7 @@ def reading_tile(drawn: Readings, scale: Scale, values: Floats, shades: Floats) 
         "values": Blob(values, "f4"),
         "shades": Blob(shades, "f4"),
         "method": survey.kind,
-        "roles": ROLES[survey.kind],
+        "roles": survey.roles,
         "rows": Blob(survey.rows[indices], "i4", lasting=True),
         "sensors": Blob(survey.indices[indices] + 1, "i4", lasting=True),  # 0 is remote
     }

@@ -9,6 +9,7 @@ from pjpi_app.plots.readings import reading_tile
 from pjpi_app.widgets import Tile
 from pjpi_app.wording import format_chi2
 from pjpi_core.arrays import digest
+from pjpi_core.methods import METHODS
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.misfit import Trust, is_reference, trusts_of, worst_at_each_spot
 from pjpi_core.results.readings import surveys_of
@@ -62,7 +63,7 @@ class ResidualCharts:
             {(chart.survey.kind, chart.title, chart.kind): chart for chart in self.of(r, reciprocals_apart=apart)}
             for r in results
         ]
-        keys = sorted(dict.fromkeys(key for own in charts for key in own), key=lambda key: key[0] != "ert")
+        keys = sorted(dict.fromkeys(key for own in charts for key in own), key=lambda key: list(METHODS).index(key[0]))
         return [
             [_tile(own[key], result, trusts, split) if result is not None and key in own else None for key in keys]
             for result, own, trusts in zip(results, charts, shared_trusts(results), strict=True)
@@ -82,7 +83,7 @@ def shared_trusts(results: Sequence[Dataset | None]) -> list[list[Trust]]:
 
 
 def _layout(survey: Survey) -> str:
-    return digest(survey.sensors, survey.indices, survey.rows)
+    return survey.kind + digest(survey.sensors, survey.indices, survey.rows)
 
 
 def _tile(chart: Chart, result: Dataset, trusts: Sequence[Trust], split: Split) -> Tile:
@@ -104,5 +105,5 @@ def _tile(chart: Chart, result: Dataset, trusts: Sequence[Trust], split: Split) 
 
 def _same_site(first: Dataset, second: Dataset) -> bool:
     """Whether the sensors that both runs use are the same; true of runs that have no method in common."""
-    names = [f"{sensor}_{axis}" for sensor in ("electrode", "station") for axis in "xyz"]
+    names = [f"{method.names.sensor}_{axis}" for method in METHODS.values() for axis in "xyz"]
     return all(np.array_equal(first[n].values, second[n].values) for n in names if n in first and n in second)

@@ -3,7 +3,8 @@
 The tile of a 3D model holds its `model`, `variable` and `look` instead, for `slicing` and `rotating` to draw.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from xarray import Dataset
@@ -13,13 +14,12 @@ from pjpi_app.widgets.graph import sent_series
 from pjpi_core.case import Case
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.scene.fields import variable_for
-from pjpi_core.results.scene.marks import Overlay, foreign_sensors, points_overlay
+from pjpi_core.results.scene.marks import Overlay, foreign_sensors, marks_of, points_overlay
 from pjpi_core.results.scene.scales import Scale, Scales, title_of
 from pjpi_core.results.scene.section import CONTOURS, Look, Tomogram, tomogram_of
 from pjpi_core.survey.data import Survey
 
-MARKS = {"ert": "electrodes", "traveltime": "stations"}
-KEY = "● electrode   ▽ seismic station   ╌ outline   grey: no rock law   fading: not resolved"
+KEY = "● electrode   ▽ station   ╌ outline   grey: no rock law   fading: not resolved"
 
 
 def blank_tile(name: str, title: str = "", note: str = "") -> Tile:
@@ -61,9 +61,15 @@ def sent_tomogram(tomogram: Tomogram) -> Tile:
     return tile | {"values": Blob(values, "f4"), "rays": sent_series(rays)}
 
 
+def by_marks(surveys: dict[str, Survey], of: Callable[[Survey], Any]) -> dict[str, Any]:
+    """What `of` gives for each used sensor, joined for the surveys whose sensors are drawn alike."""
+    kinds = dict.fromkeys(map(marks_of, surveys.values()))
+    return {kind: np.concatenate([of(each) for each in surveys.values() if marks_of(each) == kind]) for kind in kinds}
+
+
 def case_overlay(case: Case, surveys: dict[str, Survey]) -> Overlay:
     """The sensors of `surveys` with their numbers, and the case's point values."""
-    sensors = {MARKS[method]: survey.sensors[survey.used_sensors] for method, survey in surveys.items()}
-    numbers = {MARKS[method]: survey.used_sensors + 1 for method, survey in surveys.items()}
+    sensors = by_marks(surveys, lambda survey: survey.sensors[survey.used_sensors])
+    numbers = by_marks(surveys, lambda survey: survey.used_sensors + 1)
     dimension = max((survey.dimension for survey in surveys.values()), default=2)
     return sensors | points_overlay(case, dimension) | {"numbers": numbers}

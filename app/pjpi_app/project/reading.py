@@ -154,6 +154,8 @@ class _Reader:
                 case.curves |= self._once("curve", member, lambda member: curves_of(self._dataset(member), member))
         else:
             survey = partial(self._once, "survey", read=lambda member: unpack_survey(self._dataset(member)))
+            if unknown := [method for method in entry["surveys"] if method not in METHODS]:
+                raise InputError(f"it has data of the method '{str(unknown[0])[:40]}'. Register that first.")
             case = Case(**{method: survey(member) for method, member in entry["surveys"].items()})
             for method in METHODS:
                 getattr(case, method).later = [survey(member) for member in entry.get("later", {}).get(method, [])]

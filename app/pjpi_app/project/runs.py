@@ -9,8 +9,8 @@ from typing import Any
 import param
 from xarray import Dataset
 
-from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.appraisal.residuals import unfinished_verdict
+from pjpi_core.methods import METHODS
 from pjpi_core.results import at_time
 from pjpi_core.results.layers import CURVE_LAYOUTS
 from pjpi_core.results.verdict import stop_attributes
@@ -96,7 +96,7 @@ def final_chi2(result: Dataset) -> dict[str, float]:
         result = result.isel(time=slice(1, None))
     return {
         method: float((result[f"{method}_residual"].values ** 2).mean())
-        for method in (*METHOD_TITLES, *CURVE_LAYOUTS)
+        for method in (*METHODS, *CURVE_LAYOUTS)
         if f"{method}_residual" in result and result[f"{method}_residual"].count()
     }
 

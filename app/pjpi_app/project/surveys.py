@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pjpi_core.results.readings import NAMES
-from pjpi_core.survey import REMOTE, Survey
+from pjpi_core.methods import METHODS
+from pjpi_core.survey.data import Survey, is_sound
 
 
 def pack_survey(survey: Survey) -> xr.Dataset:
@@ -50,15 +50,7 @@ def unpack_survey(dataset: xr.Dataset) -> Survey:
         return value
 
     content = {key: decode(value) for key, value in json.loads(dataset.attrs["fields"]).items()}
-    survey = NAMES[dataset.attrs["kind"]].kind(**content)
-    columns = [column for column in (survey.values, survey.rows, survey.errors) if column is not None]
-    if not (
-        survey.sensors.ndim == 2
-        and np.isfinite(survey.sensors).all()
-        and survey.indices.shape == (len(survey), 4 if survey.kind == "ert" else 2)
-        and survey.indices.dtype.kind in "iu"
-        and REMOTE <= survey.indices.min() <= survey.indices.max() < len(survey.sensors)
-        and all(column.shape == (len(survey),) for column in columns)
-    ):
+    survey = METHODS[dataset.attrs["kind"]].survey(**content)
+    if not (len(survey) and is_sound(survey)):
         raise ValueError("the arrays of a survey do not fit together")
     return survey

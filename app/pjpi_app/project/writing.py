@@ -89,5 +89,7 @@ def _setting(owner: Project | Run, member: str, put: Put) -> dict[str, Any]:
     return entry | {
         "mesh": None if mesh is None else put("meshes/{}.json", mesh, lambda: mesh_text(mesh).encode()),
         "surveys": {method: arrays("surveys", each.survey) for method, each in data.items() if each.survey is not None},
-        "later": {method: [arrays("surveys", survey) for survey in each.later] for method, each in data.items()},
+        "later": {
+            method: [arrays("surveys", survey) for survey in each.later] for method, each in data.items() if each.later
+        },
     }

@@ -12,12 +12,20 @@ from pjpi_app.state.changes import Changing
 from pjpi_app.state.document import Document
 from pjpi_core.errors import InputError
 from pjpi_core.messages import message_of
-from pjpi_core.settings.schemes import ALL_SCHEMES
+from pjpi_core.settings.schemes import ALL_SCHEMES, scheme_named
 from pjpi_core.study import Kind, Study
 
 LIVE_SECTIONS = ("weights", "regions")
 
 Value = TypeVar("Value")
+
+
+class _SchemeName(param.String):
+    """Also of a scheme that was registered after the import."""
+
+    def _validate(self, val: Any) -> None:
+        if val not in ALL_SCHEMES:
+            scheme_named(val)
 
 
 class OpenCase(Changing):
@@ -26,7 +34,7 @@ class OpenCase(Changing):
     case = param.Parameter(doc="The Case or LayeredCase being edited; None while the first example is simulated.")
     case_name = param.String(doc="Plain text. Setting it renames the open case.")
     true_model = param.Parameter(doc="A Dataset, where the truth is known.")
-    scheme = param.Selector(default="pjpi", objects=list(ALL_SCHEMES), doc="The scheme of the next run.")
+    scheme: Any = _SchemeName("pjpi", doc="The scheme of the next run.")
     draft = param.Parameter(doc="The Draft of an outline that has been begun, or None.")
     edited = param.Event(doc="Fires when any setting of `case` changes.")
 

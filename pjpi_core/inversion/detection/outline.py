@@ -71,7 +71,7 @@ class Blended(Unknowns):
         by_law, own = self._both(name, x)
         return by_law * (own / by_law) ** self._share(x)[0]
 
-    def log_derivative(self, name: str, x: Floats) -> sparse.csr_array:
+    def derivative(self, name: str, x: Floats) -> sparse.csr_array:
         (by_law, own), (share, slope) = self._both(name, x), self._share(x)
         first, *others = self._law_derivatives(name, x)
         return (

@@ -6,9 +6,11 @@ import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.stage import Snapshot
-from pjpi_core.inversion.terms.point_values import QUANTITIES, usable_points
+from pjpi_core.inversion.terms.point_values import usable_points
+from pjpi_core.inversion.terms.restraint import restrained
 from pjpi_core.messages import Message, key, message_of, scheme, section
 from pjpi_core.methods import METHODS
+from pjpi_core.properties import quantities
 
 
 def notes_on(snapshot: Snapshot, readings: dict[str, Floats]) -> Iterator[str]:
@@ -21,9 +23,9 @@ def notes_on(snapshot: Snapshot, readings: dict[str, Floats]) -> Iterator[str]:
             share = halved / len(site.surveys[method])
             yield f"{method}: Robust weighting leaves {halved:,} readings ({share:.1%}) less than half their weight."
     yield from _unused_settings(snapshot)
-    for method, restraint in snapshot.tuning.restraint.items():
-        if restraint > 1 and snapshot.problem.unknowns.law_fields:
-            name = METHODS[method].property
+    for method in restrained(snapshot.problem.unknowns):
+        if snapshot.tuning.restraint[method] > 1:
+            name = METHODS[method].properties[0]
             yield f"The {name} is smoothed further, so that its data are not overfitted for the others' sake."
     yield from site.domain.layout.notes
 
@@ -34,7 +36,7 @@ def _unused_settings(snapshot: Snapshot) -> Iterator[str]:
         for number in np.setdiff1d(np.arange(1, len(laws.laws)), laws.zone).tolist():
             words = "{zones}: zone {number} holds no cell, so its constants are not used."
             yield Message("empty-zone", words, zones=key("rock.zones"), number=number)
-    for name in QUANTITIES:
+    for name in quantities():
         if unused := int(np.count_nonzero(~usable_points(site, unknowns, name))):
             words = "{count} of {points} are not used: this run has no {name} where they lie."
             yield Message("unused-points", words, count=unused, points=key(f"points.{name}"), name=name)
@@ -46,6 +48,6 @@ def _unused_settings(snapshot: Snapshot) -> Iterator[str]:
         yield Message("unused-section", words, scheme=scheme(problem.scheme.name), section=section("calibration"))
     for method in (METHODS[name] for name in site.surveys if snapshot.given.alpha_saturation is not None):
         name = f"alpha_{method.weight_suffix}"
-        if getattr(snapshot.given, name, None) is not None and method.property not in unknowns.fields:
+        if getattr(snapshot.given, name, None) is not None and method.properties[0] not in unknowns.fields:
             words = "{own} is not used: all cells are trusted, and {law} is given for those."
             yield Message("unused-weight", words, own=key(f"weights.{name}"), law=key("weights.alpha_saturation"))

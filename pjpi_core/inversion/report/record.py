@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pjpi_core.appraisal.constants import estimates
-from pjpi_core.appraisal.coverage import coverage, coverage_margin
+from pjpi_core.appraisal.coverage import coverage_margin, coverages
 from pjpi_core.appraisal.posterior import Posterior
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.report.law_ranges import law_shifts
@@ -16,9 +16,9 @@ from pjpi_core.inversion.report.resolved import resolved_areas
 from pjpi_core.inversion.report.uncertainty import appraise, constants_covariance, posterior_of
 from pjpi_core.inversion.stage import Snapshot
 from pjpi_core.inversion.terms.misfits import robust_weights
-from pjpi_core.inversion.terms.point_values import QUANTITIES
 from pjpi_core.inversion.water import SPAN, WATER
 from pjpi_core.linalg.jacobian import DataJacobian
+from pjpi_core.properties import quantities
 from pjpi_core.results.record import Record
 from pjpi_core.results.start import SCATTER
 from pjpi_core.results.variables import calibrated_name
@@ -32,12 +32,13 @@ def record_of(snapshot: Snapshot, settings: dict[str, Any]) -> Record:
     cells: dict[str, Floats] = {**problem.model(point.x), "trusted": trusted, **snapshot.found}
     readings: dict[str, Floats] = {}
     numbers = {"step_length": snapshot.length}
-    margins = {}
+    margins: dict[tuple[str, str], Floats] = {}
     for method in scheme.methods:
         evaluation = point.evaluations["misfit", method]
         assert isinstance(evaluation.jacobian, DataJacobian) and evaluation.predicted is not None
-        cells[f"{method}_coverage"] = coverage(site.domain, evaluation.jacobian)
-        margins[method] = coverage_margin(site.domain, cells[f"{method}_coverage"])
+        covers = coverages(site.domain, method, evaluation.jacobian)
+        cells[f"{method}_coverage"] = next(iter(covers.values()))
+        margins |= {(method, name): coverage_margin(site.domain, cover) for name, cover in covers.items()}
         readings |= {f"{method}_residual": evaluation.residual, f"{method}_predicted": evaluation.predicted}
         if method in site.robust:
             readings[f"{method}_robust_weight"] = robust_weights(site, method, evaluation.residual)
@@ -46,7 +47,7 @@ def record_of(snapshot: Snapshot, settings: dict[str, Any]) -> Record:
     if water := problem.unknowns.water:
         numbers[WATER] = water.at(point.x[problem.unknowns.water_place])
 
-    for name in QUANTITIES:
+    for name in quantities():
         if any(getattr(site.settings.points, name)):
             residual = point.evaluations[term].residual if (term := ("points", name)) in point.evaluations else np.nan
             numbers[f"{name}_points_chi2"] = float(np.mean(residual**2))

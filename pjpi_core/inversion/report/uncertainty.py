@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from pjpi_core.appraisal.coverage import coverage, resolution_margin
+from pjpi_core.appraisal.coverage import coverages, resolution_margin
 from pjpi_core.appraisal.posterior import Posterior
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.report.resolved import resolved_areas
@@ -13,14 +13,14 @@ from pjpi_core.inversion.stage import Snapshot
 from pjpi_core.inversion.terms.calibration import PULL
 from pjpi_core.inversion.unknowns import Field, Unknowns
 from pjpi_core.linalg.jacobian import DataJacobian
-from pjpi_core.methods import METHODS
+from pjpi_core.properties import OF_ROCK_LAWS, PROPERTIES
 from pjpi_core.solver.normal_equations import NormalEquations
 
 DRAWS = 200
 _PULL_ERROR = 0.5  # of the pull on the law's constants, which is a rule of thumb and no measurement
 _UNIFORM_PRECISION = 12.0  # of a value about which only its bounds are known
 _FINEST = 2.5  # about the cells in a sensor spacing
-_LEAST_VARIATION = 0.1, 0.035  # in a logarithm, and in a saturation
+_LEAST_VARIATION = 0.1, 0.035  # in a property's contrast, and in a saturation
 
 
 def appraise(snapshot: Snapshot, posterior: Posterior | None = None) -> dict[str, Floats]:
@@ -48,12 +48,15 @@ def appraise(snapshot: Snapshot, posterior: Posterior | None = None) -> dict[str
         return np.where(several, np.minimum(np.sqrt(np.mean((derivative @ draws) ** 2, axis=1)), largest), largest)
 
     for method in problem.scheme.methods:
-        name, jacobian = METHODS[method].property, snapshot.point.evaluations["misfit", method].jacobian
+        jacobian = snapshot.point.evaluations["misfit", method].jacobian
         assert isinstance(jacobian, DataJacobian)
-        diagonal = np.where(trusted, of_law, resolution_of(name))
-        cells[f"{name}_resolution"] = diagonal
-        margins[method] = resolution_margin(domain, coverage(domain, jacobian), diagonal)
-        cells[f"{name}_std"] = unknowns.property(name, x) * deviation(unknowns.log_derivative(name, x))
+        for name, cover in coverages(domain, method, jacobian).items():
+            cells[f"{name}_resolution"] = diagonal = np.where(
+                trusted & (name in OF_ROCK_LAWS), of_law, resolution_of(name)
+            )
+            margins[method, name] = resolution_margin(domain, cover, diagonal)
+            slope = PROPERTIES[name].per_scale(unknowns.property(name, x))
+            cells[f"{name}_std"] = slope * deviation(unknowns.derivative(name, x))
     if fields:
         known = np.where(trusted, 1.0, np.nan)
         for name, derivative in _quantity_derivatives(unknowns, x).items():
@@ -110,7 +113,9 @@ def posterior_of(snapshot: Snapshot) -> Posterior:
 
 
 def _stiffest(field: Field) -> float:
-    return max(10.0, field.span / _LEAST_VARIATION[0]) if field.logarithmic else 1 / _LEAST_VARIATION[1]
+    if field.name not in PROPERTIES:
+        return 1 / _LEAST_VARIATION[1]
+    return max(10.0, field.span / PROPERTIES[field.name].contrast / _LEAST_VARIATION[0])
 
 
 def _data_weight(snapshot: Snapshot, name: str) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 
 from pjpi_core.inversion.stage import Snapshot, Stage
 from pjpi_core.inversion.terms import cross_gradient, relation
+from pjpi_core.inversion.terms.restraint import restrained
 from pjpi_core.inversion.terms.smoothing import vertical_smoothing
 from pjpi_core.methods import METHODS
 from pjpi_core.results.weights import GIVEN
@@ -34,17 +35,19 @@ def weight_values(stage: Stage | Snapshot) -> tuple[dict[str, float], list[str]]
         values[key] = float(value)
         acting.extend([key] if acts and key in Weights.param else [])
 
-    if len(scheme.methods) > 1:
-        add("tt_weight", tuning.data["traveltime"])
     for method in scheme.methods:
         suffix = METHODS[method].weight_suffix
+        if len(scheme.methods) > 1 and f"{suffix}_weight" in Weights.param:
+            add(f"{suffix}_weight", tuning.data[method])
         in_law = getattr(given, f"alpha_{suffix}", None) is not None and given.alpha_saturation is None
-        add(f"alpha_{suffix}", tuning.alpha[method], in_law or METHODS[method].property in unknowns.fields)
+        add(f"alpha_{suffix}", tuning.alpha[method], in_law or METHODS[method].properties[0] in unknowns.fields)
         # Automatic damping is of another kind than β, so there is no number that would give it.
         add(f"beta_{suffix}", tuning.beta[method], getattr(given, f"beta_{suffix}", None) is not None)
         add(f"marquardt_{suffix}", tuning.marquardt[method])
-        if unknowns.law_fields and len(scheme.methods) > 1:
+        if method in restrained(unknowns):
             add(f"extra_smoothing_{suffix}", tuning.restraint[method])
+    for field in (field for field in unknowns.fields.values() if not field.owners):
+        add(field.alpha_key, tuning.smoothing[field.name])
     if unknowns.law_fields:
         add("alpha_saturation", unknowns.shared(tuning.smoothing)[unknowns.law_fields[0]])
     elif scheme.law != "nowhere":

@@ -8,7 +8,7 @@ constant. What is left to fix the constants is the shape of the law's curve, its
 import numpy as np
 from scipy import sparse
 
-from pjpi_core.appraisal.coverage import coverage, coverage_margin
+from pjpi_core.appraisal.coverage import coverage_margin, coverages, first_columns
 from pjpi_core.arrays import Floats
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.terms import Part
@@ -16,6 +16,7 @@ from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import CALIBRATION, Unknowns
 from pjpi_core.linalg.jacobian import DataJacobian
 from pjpi_core.mesh.contours import averaged
+from pjpi_core.properties import OF_ROCK_LAWS
 from pjpi_core.settings.schemes import Scheme
 from pjpi_core.solver.choice import Convergence
 from pjpi_core.solver.gauss_newton import Point, Weights
@@ -37,7 +38,7 @@ def calibration(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
     if (own := unknowns.calibration) is None:
         return []
     pick = sparse.eye_array(own.size, unknowns.size, k=unknowns.law_place.start, format="csr")
-    readings = {method: len(site.surveys[method]) for method in scheme.methods}
+    readings = {method: len(site.surveys[method]) for method in unknowns.fields[unknowns.law_fields[0]].methods}
     count = len(own.constants)
 
     def weigh(point: Point, tuning: Tuning) -> Floats:
@@ -65,13 +66,16 @@ def pull_weights(site: Site, unknowns: Unknowns, point: Point, tuning: Tuning, g
     fields = [name for name in unknowns.law_fields if name not in site.given_law.anchored]
     places, cells = np.array([unknowns.places[name] for name in fields]), unknowns.fields[fields[0]].cells
     covers, chains = [], []
-    for method, weight in tuning.data.items():
+    for method in unknowns.fields[fields[0]].methods:
         jacobian = point.evaluations["misfit", method].jacobian
         assert isinstance(jacobian, DataJacobian)
-        covers.append(coverage(site.domain, jacobian))
-        chains.append(
-            sparse.diags_array(weight * averaged(site.mesh, covers[-1], passes=3)[cells]) @ jacobian.chain[cells]
-        )
+        for name, cover in coverages(site.domain, method, jacobian).items():
+            if name in OF_ROCK_LAWS:
+                seen = tuning.data[method] * averaged(site.mesh, cover, passes=3)[cells]
+                covers.append(cover)
+                chains.append(
+                    sparse.diags_array(seen) @ jacobian.chain[first_columns(site.domain, method)[name] + cells]
+                )
     patches = ((coverage_margin(site.domain, np.max(covers, axis=0)) > 1) * site.domain.cell_weights**2)[cells]
     # In early iterations the smoothing is far too strong for its gradient to tell anything.
     pushes = _CANCELLED * gradient[places] / tuning.excess[fields[0]]

@@ -1,17 +1,19 @@
-"""Cross-gradients between resistivity and velocity, in the cells that have both."""
+"""Cross-gradients between each two properties, in the cells that have both as unknowns."""
 
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from pjpi_core.arrays import Floats
+from pjpi_core.arrays import Floats, Ints
 from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.terms import Part
 from pjpi_core.inversion.tuning import Tuning
 from pjpi_core.inversion.unknowns import Unknowns
 from pjpi_core.mesh.operators import gradients, typical_slope
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.settings.schemes import Scheme
 from pjpi_core.solver.gauss_newton import Point
 from pjpi_core.solver.terms import Evaluation
@@ -44,20 +46,38 @@ class CrossGradient:
         return Evaluation(residual, lambda: sparse.vstack([derivative(*plane) for plane in planes], format="csr"))
 
 
+class _Side(NamedTuple):
+    """The gradient of one field in the cells that it shares with the `other`."""
+
+    axes: list[sparse.csr_array]
+    cells: Ints
+    other: str
+
+
 def cross_gradient(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
-    if not scheme.cross_gradients or "resistivity" not in unknowns.fields:
+    fields = [field for name, field in unknowns.fields.items() if name in PROPERTIES]
+    if not scheme.cross_gradients or len(fields) < 2:
         return []
-    mesh, spacing, cells = site.mesh, site.domain.layout.spacing, unknowns.fields["resistivity"].cells
-    along = gradients(mesh, np.isin(mesh.neighbours, cells).all(axis=1).astype(float))
-    first, second = ([axis[cells] @ unknowns.spread(name) for axis in along] for name in ("resistivity", "velocity"))
-    term = CrossGradient(first, second, np.sqrt(mesh.volumes[cells]) * spacing ** (2 - len(along) / 2))
+    mesh, spacing = site.mesh, site.domain.layout.spacing
+    sides: list[_Side] = []
+    for first, second in combinations(fields, 2):
+        cells = np.intersect1d(first.cells, second.cells)
+        along = gradients(mesh, np.isin(mesh.neighbours, cells).all(axis=1).astype(float))
+        for own, other in ((first, second), (second, first)):
+            sides.append(_Side([axis[cells] @ unknowns.spread(own.name) for axis in along], cells, other.name))
+    firsts, seconds = (
+        [sparse.vstack(axis, format="csr") for axis in zip(*(side.axes for side in half), strict=True)]
+        for half in (sides[::2], sides[1::2])
+    )
+    volumes = mesh.volumes[np.concatenate([side.cells for side in sides[::2]])]
+    term = CrossGradient(firsts, seconds, np.sqrt(volumes) * spacing ** (2 - len(firsts) / 2))
 
     def delta(point: Point, tuning: Tuning) -> float:
         """As given, or so that a misaligned edge costs either field at most a fixed multiple of its smoothing."""
         if tuning.delta is not None:
             return tuning.delta
         limits = []
-        for other, axes in (("velocity", first), ("resistivity", second)):
+        for axes, cells, other in sides:
             slope = typical_slope(spacing * np.hypot.reduce([axis @ point.x for axis in axes]), mesh.volumes[cells])
             limits.append(tuning.smoothing[other] / max(slope, 0.01))
         return _STIFFNESS * min(limits)

@@ -20,17 +20,17 @@ _FEW, _MUCH = 0.05, 0.25  # shares of the readings, and of the misfit
 
 def misfits(site: Site, scheme: Scheme, unknowns: Unknowns) -> list[Part]:
     def part(method: str) -> Part:
-        survey, name = site.surveys[method], METHODS[method].property
+        survey, names = site.surveys[method], METHODS[method].properties
 
         def term(x: Floats) -> Evaluation:
             assert survey.errors is not None
-            response = site.forwards[method](unknowns.sensed(name, x))
+            response = site.forwards[method](*(unknowns.sensed(name, x) for name in names))
             difference, slope = (
                 part / survey.errors for part in METHODS[method].residual(survey.values, response.values)
             )
 
             def differentiate() -> DataJacobian:
-                return DataJacobian(response.sensitivity(), unknowns.sensed_derivative(name, x)).weighted(slope)
+                return DataJacobian(response.sensitivity(), unknowns.sensed_derivative(method, x)).weighted(slope)
 
             overshoot = _overshoot(difference, slope * (response.values - survey.values))
             least = METHODS[method].first_arrivals

@@ -8,8 +8,9 @@ from pjpi_core.inversion.site import Site
 from pjpi_core.inversion.terms import Part
 from pjpi_core.inversion.terms.calibration import RIGID
 from pjpi_core.inversion.tuning import Tuning
-from pjpi_core.inversion.unknowns import Unknowns
+from pjpi_core.inversion.unknowns import Field, Unknowns
 from pjpi_core.mesh.contours import averaged
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.settings.times import elapsed
 from pjpi_core.solver.choice import Convergence
 from pjpi_core.solver.gauss_newton import Point
@@ -17,7 +18,7 @@ from pjpi_core.solver.terms import Linear
 
 _LENGTH = 0.2  # sensor spacings: a change costs as much as the same difference over this distance
 _NOTICEABLE = 0.17  # of the largest change; at this size a change has lost half of its constraint
-_ALWAYS_NOTICED = {True: 0.15, False: 0.05}  # in a logarithm, and in a fraction, however large the largest
+_ALWAYS_NOTICED = 0.15, 0.05  # of a property's contrast, and in a fraction, however large the largest
 _LOOSEST = 0.01
 _AT_FIRST = 0.2  # before any change can have been found
 _ACTIVE = Convergence(model_change=0.15)  # the constraints follow the model, so it has to settle as well as the fit
@@ -50,7 +51,7 @@ class TimeConstraints:
             rivals = [other for other, field in self._unknowns.fields.items() if methods & set(field.methods)]
             largest = max(1e-6, *(np.percentile(sizes[other], 99.5) for other in rivals))
             field = self._unknowns.fields[name]
-            found += (size / min(_NOTICEABLE * largest, _ALWAYS_NOTICED[field.logarithmic] / field.span)) ** 2
+            found += (size / min(_NOTICEABLE * largest, _always_noticed(field) / field.span)) ** 2
         return np.maximum(1 / (1 + found), _LOOSEST)
 
     def _part(self, name: str) -> Part:
@@ -76,3 +77,7 @@ def same_rock(unknowns: Unknowns, steps: int) -> Part:
 def _changes(picked: sparse.csr_array, steps: int) -> Linear:
     between = sparse.eye_array(steps - 1, steps, k=1) - sparse.eye_array(steps - 1, steps)
     return Linear(sparse.kron(between, picked, format="csr"))
+
+
+def _always_noticed(field: Field) -> float:
+    return _ALWAYS_NOTICED[0] * PROPERTIES[field.name].contrast if field.name in PROPERTIES else _ALWAYS_NOTICED[1]

@@ -7,16 +7,15 @@ import numpy as np
 from pjpi_core.appraisal.findings import Finding
 from pjpi_core.arrays import Floats, Mask
 from pjpi_core.inversion.stage import Snapshot
-from pjpi_core.inversion.terms.point_values import QUANTITIES
 from pjpi_core.mesh.contours import averaged
 from pjpi_core.mesh.regions import held_by_each
 from pjpi_core.messages import Message, key
 from pjpi_core.methods import METHODS
+from pjpi_core.properties import PROPERTIES, quantities
 from pjpi_core.results.record import Record
 
 _AT_BOUND = 0.01  # of the range
 _SOME, _MANY = 0.05, 0.25  # shares of the resolved cells
-_BEYOND = {"resistivity": 20.0, "velocity": 4.0}  # factors past the apparent values, which are averages
 _FEW = 0.005  # of the resolved cells
 _POINTS_UNMET = 4.0  # χ²
 
@@ -36,12 +35,14 @@ def image_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
             told = Message("at-bound", words, share=share, name=name, bound=bound, bounds=key(f"bounds.{name}"))
             yield Finding(f"{name} bounds", share > _MANY, told)
     for method, survey in site.surveys.items():
-        name, unit = METHODS[method].property, METHODS[method].unit
+        if (apparent := METHODS[method].apparent_range(survey)) is None:
+            continue
+        (low, high), name, beyond = apparent, METHODS[method].properties[0], METHODS[method].plausible
         values = record.cells[name][np.asarray(record.cells[f"{name}_resolved"], dtype=bool)]
-        low, high = METHODS[method].apparent_range(survey)
         if site.water is not None and method == "ert":  # The apparent values are mostly the water's.
             low, high = min(low, site.start[name].min()), max(high, site.start[name].max())
-        if len(values) and (share := np.mean((values < low / _BEYOND[name]) | (values > high * _BEYOND[name]))) > _FEW:
+        if len(values) and (share := np.mean((values < low / beyond) | (values > high * beyond))) > _FEW:
+            unit = PROPERTIES[name].unit
             wet = method == "ert" and getattr(survey, "water_resistivity", None) is not None
             words = (
                 f"Resolved cells have a {name} of {values.min():.3g} to {values.max():.3g} {unit}, far beyond the "
@@ -51,7 +52,7 @@ def image_findings(snapshot: Snapshot, record: Record) -> Iterator[Finding]:
             )
             told = Message("beyond-data", words, water=key("ert.water_resistivity"))
             yield Finding(f"{name} range", bool(share > _SOME), told)
-    for name in QUANTITIES:
+    for name in quantities():
         if (chi2 := record.numbers.get(f"{name}_points_chi2", 0)) > _POINTS_UNMET:
             words = "The image does not meet {points} (χ² {chi2:.3g}). Check their positions, errors and the law."
             told = Message("points-unmet", words, points=key(f"points.{name}"), chi2=chi2)
@@ -77,14 +78,14 @@ def region_findings(snapshot: Snapshot) -> Iterator[Finding]:
 def shares_at_bounds(snapshot: Snapshot, record: Record) -> Iterator[tuple[str, float, float]]:
     """Each field, the share of the resolved cells that lie at one of its bounds, and that bound.
 
-    Pores that are full of water, and those without ice or without air, are no fault.
+    Pores that are full of water, and those without ice or without air, are no fault. Nor is a property of 0.
     """
     unknowns, law = snapshot.problem.unknowns, snapshot.problem.site.law
     for name, field in unknowns.fields.items():
         seen, scaled = _resolved(snapshot, record, name), snapshot.point.x[unknowns.places[name]]
         natural = {"saturation": (1.0,) if law and law.fluid == "water" else (0.0,), "ice_share": (0.0, 1.0)}
         for end, bound in enumerate(field.bounds):
-            if bound not in natural.get(name, ()) and seen.any():
+            if bound not in natural.get(name, (0.0,) * (name in PROPERTIES)) and seen.any():
                 yield name, float(np.sum((np.abs(scaled - end) < _AT_BOUND) & seen[field.cells]) / seen.sum()), bound
 
 

@@ -25,7 +25,6 @@ from pjpi_core.settings.inversion import CHOSEN
 from pjpi_core.settings.tables import to_table
 
 _WORSE = 1.25  # χ² over its target, from which the law is suspected
-_SMOOTHING = [name for name in CHOSEN if name not in ("delta", "relation_weight")]
 _CHEQUERED = 0.04
 _MOST_ITERATIONS = 12
 _SUSPECTS = {"porosity": 1.6, "water_resistivity": 8.0}  # the factors by which they are commonly misjudged
@@ -39,13 +38,17 @@ def law_findings(snapshot: Snapshot, record: Record) -> tuple[list[Finding], set
         return [], set()
     found: list[Finding] = []
     explained: set[str] = set()
-    if any(getattr(snapshot.given, name) is not None for name in weight_values(snapshot)[1] if name in _SMOOTHING):
+    if any(getattr(snapshot.given, name) is not None for name in weight_values(snapshot)[1] if name in _smoothing()):
         given, snapshot = snapshot, _again(snapshot, snapshot.problem, 2 * _MOST_ITERATIONS).snapshots()[0]
         found, explained = _weight_findings(given, snapshot)
     if _untroubled(snapshot, record):
         return found, explained
     of_law, cleared = _law_findings(snapshot, record)
     return found + of_law, explained | cleared
+
+
+def _smoothing() -> list[str]:
+    return [name for name in CHOSEN if name not in ("delta", "relation_weight")]
 
 
 def _untroubled(snapshot: Snapshot, record: Record) -> bool:
@@ -64,8 +67,8 @@ def _weight_findings(given: Snapshot, automatic: Snapshot) -> tuple[list[Finding
         return [], set()
     used, better, unknowns = weight_values(given)[0], weight_values(automatic)[0], given.problem.unknowns
     # A method's α without cells of its own acts only through that of the law.
-    idle = {f"alpha_{each.weight_suffix}" for each in METHODS.values() if each.property not in unknowns.fields}
-    names = [name for name in _SMOOTHING if getattr(given.given, name) is not None and name in set(used) - idle]
+    idle = {f"alpha_{each.weight_suffix}" for each in METHODS.values() if each.properties[0] not in unknowns.fields}
+    names = [name for name in _smoothing() if getattr(given.given, name) is not None and name in set(used) - idle]
     name = max(names + ["alpha_saturation"] * bool(unknowns.law_fields), key=lambda name: used[name] / better[name])
     derived = getattr(given.given, name) is None
     words = Message(
@@ -151,7 +154,7 @@ def _again(snapshot: Snapshot, problem: Problem, most: int) -> Stage:
     """From the start and with automatic smoothing, since a weight that suits one problem need not suit another."""
     snapshot.point.release()
     stage = Stage(problem, problem.start(problem.site.reference))
-    weights = Weights(**to_table(snapshot.given) | dict.fromkeys(_SMOOTHING))
+    weights = Weights(**to_table(snapshot.given) | dict.fromkeys(_smoothing()))
     for _ in range(most):
         if stage.advance(weights):
             break

@@ -7,8 +7,8 @@ from xarray import Dataset
 
 from pjpi_core.arrays import Floats, Ints
 from pjpi_core.mesh import Mesh
+from pjpi_core.methods import METHODS
 from pjpi_core.results.cell_values import cell_values
-from pjpi_core.results.colours import METHOD_COLOURS
 from pjpi_core.results.scene.fields import shared_mesh
 from pjpi_core.results.scene.plot import Axis, Plot, Series
 
@@ -18,7 +18,7 @@ _PROFILE_POINTS = 500
 def convergence_plot(result: Dataset, iteration: int | None = None) -> Plot:
     """A line for each method, named after it, with a dot on the iteration on show."""
     low, high, last, series = 1.0, 10.0, 5, []
-    for method, colour in METHOD_COLOURS.items():
+    for method, colour in ((name, each.colour) for name, each in METHODS.items()):
         if f"{method}_chi2" in result:
             steps = np.arange(len(chi2 := result[f"{method}_chi2"].values))
             series.append(Series(steps, chi2, colour, size=2, name=method))

@@ -9,17 +9,17 @@ from xarray import Dataset
 from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.prisms import mesh_from
+from pjpi_core.properties import quantities
 from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.readings import positions_in
 
-STANDARD_ROWS = ("saturation", "resistivity", "velocity")
 FLOW_ROWS = ("hydraulic_conductivity", "concentration")
 READ_SATURATIONS = ("saturation_from_resistivity", "saturation_from_velocity")
 
 
 def variables_of(models: Iterable[Dataset]) -> dict[str, str]:
     """The name and meaning of everything that some model holds per cell, the standard rows first."""
-    found = {name: name.capitalize() for name in STANDARD_ROWS}
+    found = {name: name.replace("_", " ").capitalize() for name in quantities()}
     for model in models:
         for name, variable in model.variables.items():
             if variable.dims == ("cell",):

@@ -10,13 +10,17 @@ from xarray import Dataset
 from pjpi_core.arrays import Floats
 from pjpi_core.flow.aquifer import places_of
 from pjpi_core.inputs import Inputs
+from pjpi_core.methods import METHODS
+from pjpi_core.properties import quantities
 from pjpi_core.results.colours import INK
 from pjpi_core.results.dimension import is_volume
-from pjpi_core.results.extent import frame_of, sensors_of
+from pjpi_core.results.extent import frame_of
+from pjpi_core.results.readings import sensors_of
 from pjpi_core.results.scene.plot import Series, parted
 from pjpi_core.results.scene.region_slices import region_lines
 from pjpi_core.results.scene.space import FENCE, Plane
 from pjpi_core.settings import toml
+from pjpi_core.survey.data import Survey
 from pjpi_core.survey.surface import heights
 
 Overlay = dict[str, Any]
@@ -65,14 +69,23 @@ def series_of(overlay: Overlay) -> Iterator[Series]:
 
 def foreign_sensors(variable: str) -> list[str]:
     """The kinds that are left out of a picture of a variable, since it does not come from their method."""
-    others = {"electrodes": {"velocity", "traveltime"}, "stations": {"resistivity", "ert"}}
-    return [kind for kind, words in others.items() if words & set(variable.split("_"))]
+    own = {
+        marks_of(method.survey)
+        for name, method in METHODS.items()
+        if any(f"_{word}_" in f"_{variable}_" for word in (name, *method.properties))
+    }
+    return [kind for kind in SENSORS if own and kind not in own]
+
+
+def marks_of(kind: Survey | type[Survey]) -> str:
+    """Which of `SENSORS` stands for its sensors."""
+    return f"{kind.sensor_noun}s"
 
 
 def result_overlay(result: Dataset, *, outlines: bool = True) -> Overlay:
     """The sensors, point values and outlines that a run had."""
     case, volume = _drawn(result.attrs.get("case", "")), is_volume(result)
-    overlay: Overlay = {kind: sensors_of(result, (kind[:-1],)) for kind in SENSORS}
+    overlay: Overlay = {kind: sensors_of(result, kind[:-1]) for kind in SENSORS}
     overlay |= points_overlay(case, 2 + volume)
     if outlines:
         overlay |= {"bodies": case.regions} if volume else outlines_overlay(case.regions)
@@ -96,7 +109,7 @@ def outlines_overlay(regions: Any) -> Overlay:
 
 def points_overlay(case: Inputs, dimension: int) -> Overlay:
     """Rows of the other dimension have no place here, and the case's check names them."""
-    rows = (*case.points.saturation, *case.points.resistivity, *case.points.velocity)
+    rows = [row for name in quantities() for row in getattr(case.points, name)]
     return {"points": np.reshape([row[:dimension] for row in rows if len(row) == dimension + 2], (-1, dimension))}
 
 

@@ -13,7 +13,7 @@ from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.mesh.cuts import place_along
 from pjpi_core.results.scene.space import holes_among
 from pjpi_core.survey.charts import Chart, between_holes, charts_of, hole_pairs
-from pjpi_core.survey.data import REMOTE, Survey
+from pjpi_core.survey.data import REMOTE, Survey, capital
 from pjpi_core.survey.geometry import buried
 from pjpi_core.survey.map_line import across, along, fit_line
 from pjpi_core.survey.plotting_points import plotting_points
@@ -68,12 +68,14 @@ def panel_charts(survey: Survey, panel: Panel | None, *, reciprocals_apart: bool
     if survey.dimension == 2 or not len(survey):
         return charts_of(survey, reciprocals_apart=reciprocals_apart)
     if panel is None or not panel.path:
-        if survey.kind != "ert":
+        if len(survey.roles) == 2:
             return charts_of(survey)
-        points, every = plotting_points(survey), np.arange(len(survey))
+        points, every, title = plotting_points(survey), np.arange(len(survey)), capital(survey.title)
         return [
-            Projection(survey, "ERT from above", "section", every, points[:, :2], axes=("x (m)", "y (m)")),
-            Projection(survey, "ERT from the side", "section", every, points[:, ::2], axes=("x (m)", "Pseudo z (m)")),
+            Projection(survey, f"{title} from above", "section", every, points[:, :2], axes=("x (m)", "y (m)")),
+            Projection(
+                survey, f"{title} from the side", "section", every, points[:, ::2], axes=("x (m)", "Pseudo z (m)")
+            ),
         ]
     path = np.array(panel.path)
     return _across(survey, path, reciprocals_apart) if panel.in_holes else _along(survey, path)
@@ -94,7 +96,7 @@ def _across(survey: Survey, ends: Floats, reciprocals_apart: bool) -> list[Chart
         if chart.holes is not None:
             left, right = (np.array([in_space[tuple(place)] for place in hole.tolist()]) for hole in chart.holes)
             charts.append(replace(chart, survey=survey, readings=own, holes=(left, right)))
-        elif survey.kind == "ert":
+        elif len(survey.roles) != 2:
             charts.append(Projection(survey, chart.title, "section", own, chart.places, axes=("Distance (m)", "z (m)")))
         else:
             charts.append(Chart(survey, chart.title, "numbers", own, survey.indices[own, ::-1] + 1.0))
@@ -104,11 +106,12 @@ def _across(survey: Survey, ends: Floats, reciprocals_apart: bool) -> list[Chart
 def _along(survey: Survey, pegs: Floats) -> list[Chart]:
     if not len(readings := np.flatnonzero(_on_line(survey, pegs))):
         return []
-    if survey.kind != "ert":
-        return [Chart(survey, "Traveltime", "numbers", readings, survey.indices[readings, ::-1] + 1.0)]
+    if len(survey.roles) == 2:
+        return [Chart(survey, capital(survey.title), "numbers", readings, survey.indices[readings, ::-1] + 1.0)]
     points = plotting_points(survey)[readings]
     places = np.column_stack([place_along(pegs, points)[0], points[:, 2]])
-    return [Projection(survey, "ERT", "section", readings, places, axes=("Distance (m)", "Pseudo z (m)"))]
+    axes = ("Distance (m)", "Pseudo z (m)")
+    return [Projection(survey, capital(survey.title), "section", readings, places, axes=axes)]
 
 
 def _lines(survey: Survey, known: list[Floats]) -> list[Floats]:

@@ -24,7 +24,6 @@ AXES = {
     "numbers": ("Receiver number", "Shot number"),
     "section": ("Midpoint x (m)", "Pseudo z (m)"),
 }
-ROLES = {"ert": ("A", "B", "M", "N"), "traveltime": ("Shot", "Receiver")}
 NO_READING = "#cfd4d8"  # Darker than the middle of the residual scale.
 Split = Sequence[float | None]
 """The z, in m, at which the left and the right hole are divided. None follows the trust boundary."""
@@ -53,7 +52,7 @@ def readings_of(chart: Chart) -> Readings:
         labels, box = chart.axes, _padded(places, 0.04 * np.ptp(places, axis=0) + 0.01 * (np.ptp(places[:, 0]) or 1))
         cell, dot = None, float(np.clip(0.5 / np.sqrt(len(places)), 0.004, 0.03))
     elif chart.kind == "section":
-        sensors = survey.sensors[survey.used_sensors]
+        sensors, labels = survey.sensors[survey.used_sensors], labels if len(survey.roles) > 1 else ("x (m)", "z (m)")
         box, cell, dot = Extent.around(np.vstack([places, sensors])), None, 1.1 / len(sensors)
         series.append(Series(*parted([ground_surface(survey.sensors, survey.ground)]), MUTED, size=1, name="surface"))
         series.append(Series(*parted([sensors]), MUTED, "dot", 2, name="electrodes"))

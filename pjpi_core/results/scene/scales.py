@@ -11,14 +11,14 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from xarray import DataArray, Dataset
 
 from pjpi_core.arrays import Floats
+from pjpi_core.methods import METHODS
+from pjpi_core.properties import PROPERTIES, quantities, typeset
 from pjpi_core.results.cell_values import cell_values
-from pjpi_core.results.colours import FLOW_COLOURS, RESIDUAL_COLOURS, STANDARD_COLOURS, Colours
+from pjpi_core.results.colours import DIVERGING, FLOW_COLOURS, RESIDUAL_COLOURS, STANDARD_COLOURS, Colours, colours_of
 from pjpi_core.results.scene.fields import variable_for
+from pjpi_core.survey.data import Survey, capital
 
-DIVERGING = Colours("RdYlBu_r")  # Pale yellow at zero, since white means unresolved.
 SEQUENTIAL = Colours("cividis")
-UNITS = {"1": "", "1/m2": "1/m²", "ohm m": "Ω m", "kg/m3": "kg/m³"}
-SYMBOLS = {"saturation": "S", "resistivity": "ρ", "velocity": "v"}
 SHORT_TITLES = {
     "ert_update": "ERT update ΔS",
     "traveltime_update": "TT update ΔS",
@@ -32,14 +32,10 @@ SHORT_TITLES = {
     "hydraulic_conductivity_resolved": "K resolved",
     "law_evidence": "Evidence (σ)",
     "law_state": "The law",
-    "saturation_std": "Std. deviation of S",
-    "resistivity_std": "Std. deviation of ρ",
-    "velocity_std": "Std. deviation of v",
     "saturation_law_std": "Spread from law",
     "saturation_total_std": "Combined spread",
-    **{f"{quantity}_resolution": f"Resolution of {symbol}" for quantity, symbol in SYMBOLS.items()},
-    **{f"{quantity}_resolved": f"{symbol} resolved" for quantity, symbol in SYMBOLS.items()},
 }
+_BY_SYMBOL = {"std": "Std. deviation of {}", "resolution": "Resolution of {}", "resolved": "{} resolved"}
 LAW_STATES = {"fails": "#d55e00", "cannot tell": "#f0e4a8", "holds": "#0072b2"}  # From -1 to 1.
 NO_YES = {"no": "#f0e4a8", "yes": "#0072b2"}
 
@@ -67,12 +63,10 @@ class Scale:
         return f"{self.title} ({self.units})" if self.units else self.title
 
 
-STANDARD = {
+_STANDARD = {
     key: Scale(key, title, units, (STANDARD_COLOURS | FLOW_COLOURS)[key])
     for key, title, units in (
         ("saturation", "Saturation S", ""),
-        ("resistivity", "Resistivity ρ", "Ω m"),
-        ("velocity", "Velocity v", "m/s"),
         ("hydraulic_conductivity", "Hydraulic conductivity K", "m/s"),
         ("concentration", "Concentration", "kg/m³"),
     )
@@ -175,6 +169,40 @@ def ticks_between(low: float, high: float, *, log: bool) -> list[float]:
     return [float(f"{tick:.6g}") for tick in ticks]
 
 
+def standard_scales() -> dict[str, Scale]:
+    """By quantity."""
+    return _STANDARD | {
+        name: Scale(name, f"{own.label} {own.symbol}", typeset(own.unit), colours_of(own), own.signed)
+        for name, own in PROPERTIES.items()
+    }
+
+
+def observed_values(survey: Survey) -> tuple[Scale, Floats]:
+    """What shows its readings: the apparent values of its method's own property, or else the values themselves."""
+    method = METHODS[survey.kind]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        apparent = method.apparent(survey)
+    if apparent is None:
+        signed = bool(survey.values.min(initial=0) < 0 < survey.values.max(initial=0))
+        colours = DIVERGING if signed else SEQUENTIAL
+        return Scale(
+            method.names.values, capital(survey.quantity), typeset(survey.unit), colours, signed
+        ), survey.values
+    own = PROPERTIES[method.properties[0]]
+    return replace(standard_scales()[own.name], key=f"apparent {own.words}", title=f"Apparent {own.words}"), apparent
+
+
+def symbol_of(quantity: str) -> str:
+    return "S" if quantity == "saturation" else PROPERTIES[quantity].symbol
+
+
+def short_title(variable: str, otherwise: str = "") -> str:
+    quantity, _, kind = variable.rpartition("_")
+    if quantity in quantities() and kind in _BY_SYMBOL:
+        return _BY_SYMBOL[kind].format(symbol_of(quantity))
+    return SHORT_TITLES.get(variable, otherwise or variable)
+
+
 def family_of(variable: str) -> str:
     """Variables of one family share a scale."""
     if variable.startswith("saturation_from_"):
@@ -192,8 +220,8 @@ def scale_for(variable: str, sample: DataArray | None = None) -> Scale:
         plain = scale_for(variable.removesuffix("_difference"), sample)
         units = "log₁₀ ratio" if plain.colours.log else plain.units
         return Scale(f"{plain.key} difference", f"Δ {plain.title}", units, DIVERGING, centred=True)
-    if (family := family_of(variable)) in STANDARD:
-        return STANDARD[family]
+    if (family := family_of(variable)) in (standard := standard_scales()):
+        return standard[family]
     if variable == TIME_CONSTRAINT.key:
         return TIME_CONSTRAINT
     if variable in ("porosity", "ice_share") or variable.endswith("_fraction"):
@@ -201,19 +229,20 @@ def scale_for(variable: str, sample: DataArray | None = None) -> Scale:
     if family in ("update", "shift"):
         return Scale(family, f"{family.capitalize()} ΔS", "", DIVERGING, centred=True)
     if family == "saturation_std":
-        return Scale(family, SHORT_TITLES[family], "", SEQUENTIAL)
+        return Scale(family, short_title(family), "", SEQUENTIAL)
     if variable == "law_state":
-        return Scale(family, SHORT_TITLES[family], "", SEQUENTIAL, categories=dict(enumerate(LAW_STATES.items(), -1)))
+        return Scale(family, short_title(family), "", SEQUENTIAL, categories=dict(enumerate(LAW_STATES.items(), -1)))
     if variable == "trusted" or variable.endswith("_resolved"):
-        title = SHORT_TITLES.get(variable, variable)
+        title = short_title(variable)
         return Scale(family, title, "", SEQUENTIAL, categories=dict(enumerate(NO_YES.items())))
     attrs = {} if sample is None else sample.attrs
-    title, units = SHORT_TITLES.get(variable, attrs.get("long_name", variable)), attrs.get("units", "")
+    title, units = short_title(variable, attrs.get("long_name", variable)), attrs.get("units", "")
     signed = variable == "cross_gradient" or (sample is not None and bool((sample.values < 0).any()))
     signed = signed and not variable.endswith(("_resolution", "_coverage", "_std", "head"))  # None departs from 0.
-    log = variable.endswith("_coverage") or variable == "resistivity_std"
+    of = standard.get(variable.removesuffix("_std"))
+    log = variable.endswith("_coverage") or (of is not None and of.key in PROPERTIES and of.colours.log)
     colours = DIVERGING if signed else replace(SEQUENTIAL, log=log)
-    return Scale(family, title, UNITS.get(units, units), colours, centred=signed)
+    return Scale(family, title, typeset(units), colours, centred=signed)
 
 
 def title_of(model: Dataset, variable: str) -> str:
@@ -223,10 +252,10 @@ def title_of(model: Dataset, variable: str) -> str:
         source = model[variable].attrs.get("of", "")
         return f"Δ {title_of(model, source)}" if family_of(source) == "saturation" else label
     if family in ("update", "saturation_std", "shift"):
-        return SHORT_TITLES.get(variable, model[variable].attrs.get("long_name", label))
+        return short_title(variable, model[variable].attrs.get("long_name", label))
     if family != "saturation":
         return label
     fluid = model.attrs.get("fluid", "").replace("CO2", "CO₂")
-    source = f"from {SYMBOLS[read]}" if (read := variable.partition("_from_")[2]) else "S"
+    source = f"from {symbol_of(read)}" if (read := variable.partition("_from_")[2]) else "S"
     title = f"{fluid} saturation {source}".strip()
     return title[0].upper() + title[1:]

@@ -13,8 +13,8 @@ from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.cuts import Cut, level_cut, place_along, upright_cut
 from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.results.dimension import is_volume
-from pjpi_core.results.extent import Extent, frame_of, sensors_of
-from pjpi_core.results.readings import positions_in
+from pjpi_core.results.extent import Extent, frame_of
+from pjpi_core.results.readings import positions_in, sensors_of
 from pjpi_core.results.scene.fields import shared_mesh
 from pjpi_core.survey.geometry import borehole_labels, ground_surface
 from pjpi_core.survey.shapes import distinct_gap

@@ -10,6 +10,7 @@ import numpy as np
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.survey.data import Survey
 from pjpi_core.survey.formats.unified_columns import AXES, Column, data_names, position_names, read_columns
 from pjpi_core.survey.formats.unified_surface import lay_on_surface
 from pjpi_core.survey.geometry import buried
@@ -98,6 +99,42 @@ def read(text: list[Line], options: ReadOptions) -> RawTable:
         _read_remarks(text[1:3], table)
         table.positions = _map_positions(text[: sensors.rows[-1].number], len(sensors.rows))
     return table
+
+
+def read_plain(kind: type[Survey], text: list[Line], name: str) -> Survey:
+    """A survey whose columns no reader knows. Sensors count from 1, all is in its own units, and nothing is guessed."""
+    sensors, rows = _block(_untitled(text), text, "sensors", name)
+    readings, rows = _block(rows, text, "readings", name)
+    ground, numbers = _topography(list(rows), name), Numbers([], ".", name)
+
+    def table(block: _Block, *allowed: str) -> Floats:
+        named = " ".join(block.comments[-1].text.lower().replace("#", " ").split()) if block.comments else ""
+        if named not in allowed or len(named.split()) != len(block.rows[0].cells):
+            lines = " or ".join(f"'# {each}'" for each in allowed)
+            raise InputError(f"{name}, line {block.rows[0].number}: name the columns above this line, as {lines}.")
+        values = numbers.array(block.rows, list(range(len(named.split()))))
+        if len(faulty := np.flatnonzero(~np.isfinite(values).all(axis=1))):
+            raise InputError(f"{name}, line {block.rows[int(faulty[0])].number}: has a value that is no number.")
+        return values
+
+    points, data = table(sensors, "x z", "x y z"), table(readings, kind.columns, f"{kind.columns} err")
+    ends, (values, *errors) = data[:, : len(kind.roles)], data[:, len(kind.roles) :].T
+    known = np.isin(ends, np.arange(len(kind.roles) != len(ERT_ROLES), len(points) + 1)).all(axis=1)
+    if not known.all():
+        line = readings.rows[int(known.argmin())].number
+        raise InputError(f"{name}, line {line}: names a sensor that is not among those from 1 to {len(points)}.")
+    _read_remarks(text[1:3], remarks := RawTable(format=FORMAT, coordinates={}, columns={}))
+    return kind(
+        sensors=points,
+        indices=ends.astype(int) - 1,
+        values=values,
+        errors=errors[0] if errors else None,
+        ground=None if ground is None else table(ground, "x z" if points.shape[1] == 2 else "x y z"),
+        line=remarks.line,
+        horizontal=remarks.horizontal,
+        positions=_map_positions(text[: sensors.rows[-1].number], len(points)),
+        format=FORMAT,
+    )
 
 
 def _read_remarks(lines: list[Line], table: RawTable) -> None:

@@ -14,13 +14,13 @@ def write_unified(survey: Survey) -> str:
 
     Dropped readings and notes are not written.
     """
-    names = "a b m n r" if survey.kind == "ert" else "s g t"
+    names = survey.columns
     columns = [*(survey.indices + 1).T, survey.values]
     if survey.errors is not None:
         names += " err"
         columns.append(survey.errors)
     # pyGIMLi's 2D meshes have their elevation in y. It moves electrodes there by itself, but not shots and geophones.
-    up_in_y = survey.dimension == 2 and survey.kind != "ert"
+    up_in_y = survey.dimension == 2 and survey.kind == "traveltime"
     axes = "# x y" if up_in_y else "# x z" if survey.dimension == 2 else "# x y z"
     ground = [] if survey.ground is None else _rows(survey.ground)
     sensors = _rows(survey.sensors)

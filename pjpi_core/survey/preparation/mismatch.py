@@ -94,7 +94,7 @@ def case_mismatch(case: Any, surveys: dict[str, Survey]) -> Mismatch | None:
 
 def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:
     """None if there is one survey, or if both lie on the same ground."""
-    if len(surveys) < 2:
+    if not {"ert", "traveltime"} <= set(surveys):
         return None
     pair = surveys["ert"], surveys["traveltime"]
     if pair[0].dimension == 3:

@@ -3,7 +3,7 @@
 from pjpi_core.errors import InputError
 from pjpi_core.messages import Message, section
 from pjpi_core.settings.section import Section
-from pjpi_core.survey.data import Survey
+from pjpi_core.survey.data import Survey, is_sound
 from pjpi_core.survey.preparation.frames import noting_other_y, on_line_of, sharing_heights
 from pjpi_core.survey.preparation.quality import filtered, with_errors
 from pjpi_core.survey.preparation.space import in_one_dimension, placed_in_space, sharing_heights_in_space
@@ -26,6 +26,10 @@ def prepare_all(sections: dict[str, Section]) -> dict[str, Survey]:
         if (kind := settings.survey.kind) != method:
             words = "{title} names a file that holds {kind} data. Are the two files swapped?"
             raise InputError(Message("swapped-files", words, title=section(method), kind=kind))
+        if not is_sound(settings.survey):
+            words = "the arrays of {title} do not fit together. Each reading needs a value and a row of {roles}."
+            roles = f"{len(settings.survey.roles)} of the sensors, counted from 0"
+            raise InputError(Message("unsound-survey", words, title=section(method), roles=roles))
     sections = {method: _first_step(settings) for method, settings in sections.items()}
     surveys = in_one_dimension({method: settings.survey for method, settings in sections.items()})
     if any(survey.dimension == 3 for survey in surveys.values()):

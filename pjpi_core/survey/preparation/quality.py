@@ -19,7 +19,7 @@ LEAST_FILE_ERROR = 0.005  # instruments report repeatability, which can be far b
 _FILTERS = (
     *REMOVALS,
     *("apparent_resistivity_range", "max_geometric_factor", "max_file_error", "max_reciprocal_error"),
-    *("time_range", "offset_range", "apparent_velocity_range"),
+    *("time_range", "offset_range", "apparent_velocity_range", "value_range"),
 )
 
 
@@ -52,6 +52,7 @@ def filtered(survey: Survey, settings: Section) -> Survey:
             "offset out of range": _outside(survey.offsets, settings.offset_range),
             "apparent velocity out of range": _outside(survey.apparent_velocity, settings.apparent_velocity_range),
         }
+    faults["value out of range"] = _outside(survey.values, getattr(settings, "value_range", None))
     left = np.ones(len(survey), dtype=bool)
     for reason, faulty in faults.items():
         survey, left = survey.without(faulty[left], reason), left & ~faulty
@@ -83,12 +84,17 @@ def with_errors(survey: Survey, settings: Section) -> Survey:
     if errors is None and not is_ert and settings.relative_error:
         errors = np.zeros(len(survey))
     if errors is None:
-        error = ASSUMED_RELATIVE_ERROR * (1.0 if is_ert else float(np.median(survey.values)))
-        errors, assumed = np.full(len(survey), error), f"{error:.0%}" if is_ert else f"{error * 1000:.2g} ms"
+        error = ASSUMED_RELATIVE_ERROR * (1.0 if is_ert else float(np.median(np.abs(survey.values))))
+        factor, unit = survey.error_unit or (1, survey.unit)
+        errors, assumed = np.full(len(survey), error), f"{error:.0%}" if is_ert else f"{error * factor:.2g} {unit}"
         words = "The file gives no errors, so {assumed} is assumed. Set {error}."
         survey = survey.noting(Message("errors-assumed", words, assumed=assumed, error=error_key))
     if not is_ert:
-        return replace(survey, errors=errors + settings.relative_error * survey.values)
+        errors = errors + settings.relative_error * np.abs(survey.values)
+        if len(rows := survey.rows[~((errors > 0) & np.isfinite(errors + survey.values))]):
+            words = "row {row} of {title} needs a value, and an error above 0. Set {error}, or remove the row."
+            raise InputError(Message("no-error", words, row=int(rows[0]), title=section(survey.kind), error=error_key))
+        return replace(survey, errors=errors)
     if settings.error is None and survey.format != "arrays" and (small := np.sum(errors < LEAST_FILE_ERROR)):
         errors = np.maximum(errors, LEAST_FILE_ERROR)
         words = "{count} errors are raised to {least:.1%}. Set {error} to choose others."

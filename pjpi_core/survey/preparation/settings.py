@@ -42,7 +42,7 @@ class Readings(param.List):
 
 
 def _is_reading(row: Any) -> bool:
-    return isinstance(row, list) and len(row) in (2, 4) and all(type(n) is int and 0 <= n < 2**31 for n in row)
+    return isinstance(row, list) and len(row) in (1, 2, 4) and all(type(n) is int and 0 <= n < 2**31 for n in row)
 
 
 def _plain(item: Any) -> Any:
@@ -114,6 +114,14 @@ def prepared_or_read(sections: dict[str, DataSettings]) -> tuple[dict[str, Surve
         return prepare_all(sections), ""
     except Exception as error:
         return {method: data.survey for method, data in sections.items()}, cause(error)
+
+
+class PlainSettings(DataSettings):
+    """For data whose errors are in the unit of their values, which may have either sign."""
+
+    error = positive(None, "Error", "The same for every reading, in its unit. Replaces the file's errors.")
+    relative_error = number(0.0, "Relative error", "A fraction of each reading that is added to the error.", (0, 1))
+    value_range = _kept_range("Values", "their own unit")
 
 
 class ErtSettings(DataSettings):

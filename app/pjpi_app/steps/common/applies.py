@@ -1,6 +1,5 @@
 """Which settings a scheme uses, and what the automatic ones came to."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -12,63 +11,35 @@ from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.start import bounds_of
 from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
-from pjpi_core.methods import METHODS
+from pjpi_core.methods import METHODS, owners_of, sensed_by
+from pjpi_core.properties import OF_ROCK_LAWS, PROPERTIES, quantities
 from pjpi_core.results import used_weights
 from pjpi_core.settings.inversion import BASELINE
 from pjpi_core.settings.schemes import SCHEMES, Scheme
 
-Rule = Callable[[Scheme], bool]
 
-
-def _uses(method: str) -> Rule:
-    return lambda scheme: method in scheme.methods
-
-
-def _solves_for(method: str) -> Rule:
-    """Whether the method's own property is an unknown anywhere."""
-    return lambda scheme: method in scheme.methods and scheme.law != "everywhere"
-
-
-def _has_law(scheme: Scheme) -> bool:
-    return scheme.law != "nowhere"
-
-
-def _shares_a_field(scheme: Scheme) -> bool:
-    return _has_law(scheme) and len(scheme.methods) > 1
-
-
-def _detects(scheme: Scheme) -> bool:
-    return scheme.law == "detected"
-
-
-APPLIES: dict[str, Rule] = {
-    "weights.tt_weight": lambda scheme: len(scheme.methods) > 1,
-    "weights.alpha_ert": _uses("ert"),
-    "weights.beta_ert": lambda scheme: "ert" in scheme.methods and not scheme.flow,
-    "weights.alpha_tt": _uses("traveltime"),
-    "weights.beta_tt": _uses("traveltime"),
-    "weights.alpha_saturation": _has_law,
-    "weights.extra_smoothing_ert": _shares_a_field,
-    "weights.extra_smoothing_tt": _shares_a_field,
-    "weights.calibration_weight": _has_law,
-    "weights.relation_weight": lambda scheme: scheme.relation,
-    "weights.delta": lambda scheme: scheme.cross_gradients,
-    "bounds.saturation": _has_law,
-    "bounds.porosity": _has_law,
-    "bounds.rock_fraction": _has_law,
-    "bounds.resistivity": _solves_for("ert"),
-    "bounds.velocity": _solves_for("traveltime"),
-    "step_limits.saturation": _has_law,
-    "step_limits.resistivity": _solves_for("ert"),
-    "step_limits.velocity": _solves_for("traveltime"),
-    "start.saturation": _has_law,
-    "start.resistivity": _uses("ert"),  # The automatic start saturation is read from these two.
-    "start.velocity": _uses("traveltime"),
-    "relation": lambda scheme: scheme.relation,
-    "scci": lambda scheme: scheme.shared_edges,
-    "detection": _detects,
-}
-"""By "section.key", or by section. What is not listed always applies."""
+def keys_used_by(scheme: Scheme) -> dict[str, bool]:
+    """Whether it uses each "section.key" or section. What is not listed always applies."""
+    has_law, sensed, joint = scheme.law != "nowhere", sensed_by(scheme.methods), len(scheme.methods) > 1
+    of_law = ("weights.alpha_saturation", "weights.calibration_weight", "step_limits.saturation", "start.saturation")
+    used = dict.fromkeys((*of_law, "bounds.saturation", "bounds.porosity", "bounds.rock_fraction"), has_law)
+    for name in PROPERTIES:
+        solved = name in sensed and not (scheme.law == "everywhere" and name in OF_ROCK_LAWS)
+        used |= {f"bounds.{name}": solved, f"step_limits.{name}": solved}
+        used[f"start.{name}"] = name in sensed  # The automatic start saturation is read from these.
+        used[f"weights.alpha_{name}"] = solved and not owners_of(name, scheme.methods)
+    for name, method in METHODS.items():
+        own, suffix = name in scheme.methods, method.weight_suffix
+        used |= {f"weights.{suffix}_weight": own and joint, f"weights.alpha_{suffix}": own}
+        used[f"weights.beta_{suffix}"] = own and not scheme.flow
+        used[f"weights.extra_smoothing_{suffix}"] = own and joint and has_law and method.properties[0] in OF_ROCK_LAWS
+    return used | {
+        "weights.relation_weight": scheme.relation,
+        "weights.delta": scheme.cross_gradients,
+        "relation": scheme.relation,
+        "scci": scheme.shared_edges,
+        "detection": scheme.law == "detected",
+    }
 
 
 def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool:
@@ -85,11 +56,7 @@ def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool
         return in_stages and not SCHEMES[scheme].flow and applies(title, key.removeprefix(BASELINE), scheme, case)
     if (title, key) == ("solver", "backend") and case is not None and case.kind == "volume":
         return bool(case.solver.backend != "fast")  # 3D has no other, so it shows only to be put right.
-    if (
-        title in ("bounds", "start")
-        and key not in [method.property for method in METHODS.values()]
-        and case is not None
-    ):
+    if title in ("bounds", "start") and key not in PROPERTIES and case is not None:
         fields = case.rock.fields if case.rock else ("saturation",)
         # A value that another law left behind stays in view, so that it can be removed.
         if key not in fields and getattr(getattr(case, title), key) is None:
@@ -98,17 +65,18 @@ def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool
         if case is None or case.time_steps == 1:
             return False
         return key == "times" or (not SCHEMES[scheme].flow and (key == "mode" or case.timelapse.mode == "joint"))
-    rule = APPLIES.get(f"{title}.{key}", APPLIES.get(title))
-    return rule is None or rule(SCHEMES[scheme])
+    used = keys_used_by(SCHEMES[scheme])
+    return used.get(f"{title}.{key}", used.get(title, True))
 
 
 def _idle_if_empty(title: str, key: str, scheme: str, case: Case) -> bool:
     """Such a setting stays in view while it has a value, so that this can be seen and removed."""
-    if title == "weights" and key in ("alpha_ert", "alpha_tt"):
+    of_law = [f"alpha_{method.weight_suffix}" for method in METHODS.values() if method.properties[0] in OF_ROCK_LAWS]
+    if title == "weights" and key in of_law:
         return SCHEMES[scheme].law == "everywhere"
     if (title, key) == ("weights", "calibration_weight"):
-        zones = case.rock.zones if case.rock else []
-        return not (case.calibration.changed() or _detects(SCHEMES[scheme]) or any("ranges" in zone for zone in zones))
+        zones, detects = case.rock.zones if case.rock else [], SCHEMES[scheme].law == "detected"
+        return not (case.calibration.changed() or detects or any("ranges" in zone for zone in zones))
     return (title, key) == ("relation", "weight")
 
 
@@ -119,10 +87,10 @@ def weights_used(result: Dataset | None, iteration: int = -1) -> dict[str, Any]:
 def start_used(result: Dataset | None) -> dict[str, Any]:
     """The median of each quantity in a run's start model."""
     used = {}
-    for name in ("saturation", "resistivity", "velocity"):
+    for name in quantities():
         if result is not None and f"{name}_history" in result:
             values = result[f"{name}_history"].values[0]
-            if name != "saturation":  # In trusted cells these come from the law.
+            if name in OF_ROCK_LAWS:  # In trusted cells these come from the law.
                 values = values[~result["trusted_history"].values[0].astype(bool)]
             if np.isfinite(values).any():
                 used[name] = float(np.nanmedian(values))

@@ -15,9 +15,10 @@ from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Control, Text
 from pjpi_app.widgets.transfer import Download
 from pjpi_core.errors import InputError
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results import at_iteration
 from pjpi_core.results.export import FIGURE_SUFFIXES
-from pjpi_core.results.scene.fields import FLOW_ROWS, STANDARD_ROWS
+from pjpi_core.results.scene.fields import FLOW_ROWS
 from pjpi_core.results.scene.scales import Scales
 
 File = tuple[str, bytes]
@@ -80,7 +81,7 @@ def figure_of(
     if any(run.scheme == "flow" for run in runs):  # K would be repeated for every survey
         models = {name: now for name, run, model in truths[:1] + results if (now := _now(model, run)) is not None}
     scales = Scales(state.colours)
-    for row in () if state.layered else {*FLOW_ROWS, *STANDARD_ROWS, *quantities}:
+    for row in () if state.layered else {*FLOW_ROWS, "saturation", *PROPERTIES, *quantities}:
         scales.cover_variable(row, wholes_of([*runs, *peers]))
     title = results[0][0] if len(results) == 1 else "comparison"
     return figure_file(state, title, suffix, models, on_screen=scales, quantities=quantities, **look)

@@ -11,6 +11,8 @@ from pjpi_app.steps.common.memo import of_result
 from pjpi_app.widgets import Text
 from pjpi_app.wording import describe_fit
 from pjpi_core.messages import joined
+from pjpi_core.methods import METHODS
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results import used_weights
 from pjpi_core.results.colours import RUN_COLOURS
 from pjpi_core.results.misfit import is_reference
@@ -18,19 +20,7 @@ from pjpi_core.results.series import step_labels
 from pjpi_core.results.verdict import warnings_of
 from pjpi_core.settings import Weights
 
-SYMBOLS = {
-    "tt_weight": "γ",
-    "alpha_ert": "αρ",
-    "alpha_tt": "αv",
-    "alpha_saturation": "αS",
-    "beta_ert": "βρ",
-    "beta_tt": "βv",
-    "delta": "δ",
-    "vertical_smoothing": "vertical",
-    "regularisation": "",
-}
-"""Other weights go by their labels."""
-_NEUTRAL = {"extra_smoothing_ert": 1, "extra_smoothing_tt": 1, "calibration_weight": 1, "regularisation": "smooth"}
+_SYMBOLS = {"tt_weight": "γ", "alpha_saturation": "αS", "delta": "δ", "vertical_smoothing": "vertical"}
 TRUTH = "True model"
 REFERENCE = "The first survey is the reference: it has no plume and no misfit. Move the time slider."
 CAUTIONS = {"bad": "This run is bad: do not use these numbers.", "doubtful": "This run is doubtful."}
@@ -81,15 +71,28 @@ def describe_run(run: Run, shown: Dataset | None, iteration: int | None = None) 
 
 def describe_weights(result: Dataset, iteration: int | None = None) -> str:
     """Those that it used, such as "γ 2 · automatic: αρ 1320 · αv 81.6". Those that change nothing are left out."""
-    given, automatic = list[str](), list[str]()
+    given, automatic, symbols = list[str](), list[str](), _symbols()
     for key, used in used_weights(result, -1 if iteration is None else iteration).items():
-        if used.value != _NEUTRAL.get(plain := key.removeprefix("baseline_")):
-            name = "baseline " * (plain != key) + SYMBOLS.get(plain, Weights.param[plain].label)
+        plain = key.removeprefix("baseline_")
+        neutral = plain.startswith(("extra_", "calibration_", "regularisation")) or (
+            used.automatic and "_weight" in key
+        )
+        if not (neutral and used.value in (1, "smooth")):
+            name = "baseline " * (plain != key) + symbols.get(plain, Weights.param[plain].label)
             digits = 3 if used.automatic else 6
             value = used.value if isinstance(used.value, str) else f"{float(f'{used.value:.{digits}g}'):g}"
             words = f"{name}\N{NO-BREAK SPACE}{value}".strip()
             (automatic if used.automatic else given).append(words)
     return " · ".join(given + [f"automatic: {' · '.join(automatic)}"] * bool(automatic))
+
+
+def _symbols() -> dict[str, str]:
+    """Other weights go by their labels."""
+    symbols = {f"alpha_{name}": f"α{own.symbol}" for name, own in PROPERTIES.items()}
+    for method in METHODS.values():
+        suffix, own = method.weight_suffix, PROPERTIES[method.properties[0]].symbol
+        symbols |= {f"{suffix}_weight": f"γ{own}", f"alpha_{suffix}": f"α{own}", f"beta_{suffix}": f"β{own}"}
+    return symbols | _SYMBOLS | {"regularisation": ""}
 
 
 def judged(title: str, model: Dataset) -> str:

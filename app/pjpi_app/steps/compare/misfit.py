@@ -14,7 +14,7 @@ from pjpi_app.steps.common.run_words import REFERENCE, absence_of, colours_of, d
 from pjpi_app.steps.compare.histogram import histogram
 from pjpi_app.steps.compare.run_list import RunList
 from pjpi_app.widgets import Column, Graph, Slider, Text, column, row
-from pjpi_app.wording import METHOD_TITLES
+from pjpi_core.methods import METHODS
 from pjpi_core.results.misfit import Trust, find_split, is_reference
 from pjpi_core.results.scene.scales import RESIDUAL
 from pjpi_core.survey.charts import Holes
@@ -37,7 +37,7 @@ class MisfitView(BoardView):
         self._follow = self.button("Reset split", self._follow_boundary, css="start")
         self._splitting = column(*self.sliders, self._source, self._follow)
         self._apart, self._about = self.toggle("reciprocals_apart"), Text(css="caption misfit-about")
-        self.spreads = {method: Graph(name=f"spread:{method}", css="low") for method in reversed(METHOD_TITLES)}
+        self.spreads = {method: Graph(name=f"spread:{method}", css="low") for method in reversed(METHODS)}
         title = Text("Residuals: (observed − predicted) / error", css="strong grow")
         side = (self._splitting, self._apart, self.toggle("enlarged"), *self.spreads.values(), self._about)
         menus = (self.panels.body, self.colours.body)
@@ -62,9 +62,7 @@ class MisfitView(BoardView):
         wanted = [run for run in state.compared or [state.selected] if run and run.has_result]
         runs = [run for run in wanted if run.shown is not None and not is_reference(run.shown)]
         results, names, colours = [run.shown for run in runs], names_of(state, runs), colours_of(state, runs)
-        scales.cover(
-            RESIDUAL, *(r[f"{m}_residual"].values for r in results for m in METHOD_TITLES if f"{m}_residual" in r)
-        )
+        scales.cover(RESIDUAL, *(r[f"{m}_residual"].values for r in results for m in METHODS if f"{m}_residual" in r))
         self._charts.panel = self.panels.choose(self._charts.panels(results))
         columns = [
             Column(names[run], describe_run(run, run.shown), charts=charts, colour=colours[run])
@@ -80,7 +78,7 @@ class MisfitView(BoardView):
         for method, graph in self.spreads.items():
             name, limit = f"{method}_residual", max(abs(limits.low or 0), abs(limits.high or 0))
             having = [(c.title, c.colour, r[name].values) for c, r in zip(columns, results, strict=True) if name in r]
-            graph.show(histogram(METHOD_TITLES[method], having, limit))
+            graph.show(histogram(METHODS[method].heading, having, limit))
             graph.visible = bool(having)
 
         own = [self._charts.of(result, **apart) for result in results]

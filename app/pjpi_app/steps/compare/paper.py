@@ -9,7 +9,8 @@ from pjpi_core import SCHEMES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.messages import Message, message_of
-from pjpi_core.results.scene.fields import READ_SATURATIONS, STANDARD_ROWS
+from pjpi_core.properties import OF_ROCK_LAWS
+from pjpi_core.results.scene.fields import READ_SATURATIONS
 from pjpi_core.settings.ground import IN_3D_ONLY
 
 DETECTOR = "updates"  # The paper's rule.
@@ -43,7 +44,7 @@ class Entry(NamedTuple):
 class Figure(NamedTuple):
     caption: str
     entries: tuple[Entry, ...]
-    rows: tuple[str, ...] = STANDARD_ROWS
+    rows: tuple[str, ...] = ("saturation", *OF_ROCK_LAWS)
     truth: bool = True
 
 

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from pjpi_app.widgets import Axis, Entry, Graph, Select, Series, Text, column, row
+from pjpi_core.properties import quantities
 from pjpi_core.results.scene.curves import profile
-from pjpi_core.results.scene.fields import STANDARD_ROWS, variable_for, variables_of
+from pjpi_core.results.scene.fields import variable_for, variables_of
 from pjpi_core.results.scene.layers import Drawn
 from pjpi_core.results.scene.scales import scale_for, title_of
 
@@ -32,7 +33,7 @@ class DepthProfile:
         models = [each.model for each in drawn]
         titles, held = (
             variables_of(models),
-            [r for r in rows or STANDARD_ROWS if any(variable_for(m, r) for m in models)],
+            [r for r in rows or quantities() if any(variable_for(m, r) for m in models)],
         )
         name = self._quantity.offer({titles.get(name, name): name for name in held}, wanted) or wanted
         scale, series = scale_for(name, next((model[name] for model in models if name in model), None)), []

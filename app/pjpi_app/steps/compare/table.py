@@ -8,10 +8,12 @@ from pjpi_app.project.runs import Run, final_chi2
 from pjpi_app.state import State
 from pjpi_app.steps.common.run_words import describe_weights, names_of, step_shown
 from pjpi_app.widgets import Table, Text, column
-from pjpi_app.wording import METHOD_TITLES, format_chi2
+from pjpi_app.wording import format_chi2
+from pjpi_core.methods import METHODS
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.misfit import is_reference
 from pjpi_core.results.scene.fields import READ_SATURATIONS, resample, shared_mesh
+from pjpi_core.settings.schemes import BOTH
 
 ERROR_TITLES = {"saturation": "Error in S", "resistivity": "Error in ρ (%)", "velocity": "Error in v (%)"}
 ERROR_NOTE = (
@@ -51,6 +53,7 @@ def table_of(state: State, runs: Sequence[Run]) -> list[dict[str, str]]:
     """One row for each run that has a result at the time on show, as text by heading."""
     runs = [run for run in runs if run.shown is not None]
     names, errors, times = names_of(state, runs), model_errors(runs), {run: step_shown(state, run) for run in runs}
+    methods = [m for m in METHODS if m in BOTH or any(f"{m}_chi2" in run.shown for run in runs)]
     rows = []
     for run in runs:
         result, error = run.shown, errors[run]
@@ -61,7 +64,7 @@ def table_of(state: State, runs: Sequence[Run]) -> list[dict[str, str]]:
             "Weights": describe_weights(result),
             "Verdict": str(result.attrs.get("verdict", "")),
             "Iterations": str(result.attrs["iterations"]),
-            **{f"{title} χ²": format_chi2(chi2[m]) if m in chi2 else "" for m, title in METHOD_TITLES.items()},
+            **{f"{METHODS[m].heading} χ²": format_chi2(chi2[m]) if m in chi2 else "" for m in methods},
         }
         if any(errors.values()):
             sources = {"saturation": "", **dict(zip(READ_SATURATIONS, (" from ρ", " from v"), strict=True))}

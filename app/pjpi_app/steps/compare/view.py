@@ -21,10 +21,11 @@ from pjpi_app.steps.compare.table import RunTable
 from pjpi_app.widgets import Column, Menu, Select, Text, Tile, Toggle, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.messages import joined
+from pjpi_core.properties import quantities
 from pjpi_core.results.colours import INK
 from pjpi_core.results.extent import Extent
 from pjpi_core.results.scene.differences import differences
-from pjpi_core.results.scene.fields import STANDARD_ROWS, variable_for, variables_of
+from pjpi_core.results.scene.fields import variable_for, variables_of
 from pjpi_core.results.scene.layers import Drawn
 from pjpi_core.results.scene.marks import Overlay, result_overlay
 from pjpi_core.results.scene.scales import RESIDUAL, Scale, Scales
@@ -35,7 +36,7 @@ ABOUT = f"{KEY}\nNumbers in the cross-plots: χ² of that part\n{ZOOM_HELP}".rep
 
 
 class CompareView(BoardView):
-    rows = param.List(list(STANDARD_ROWS), item_type=str, doc="The per-cell variables shown, in this order.")
+    rows = param.List(item_type=str, doc="The per-cell variables shown, in this order.")
     mode = param.Selector(objects=["Models", "Differences"], doc="Each model itself, or minus a reference.")
     reference = param.Parameter(doc="The Run that differences are taken from. None: the truth, else the first run.")
     show_truth = param.Boolean(True, label=TRUTH, doc="Show the model that the readings were simulated from.")
@@ -47,7 +48,7 @@ class CompareView(BoardView):
     profile_row = param.String("saturation", doc="The variable of the depth profile.")
 
     def __init__(self, state: State, **params: Any) -> None:
-        super().__init__(state, **params)
+        super().__init__(state, **{"rows": list(quantities())} | params)
         self._lineup, self._charts = state.lineup(), ResidualCharts()
         self.board.on_gesture = self._follow_click
         self.profile = DepthProfile(
@@ -80,7 +81,7 @@ class CompareView(BoardView):
 
     def _toolbar(self) -> Any:
         self._reference = Select("Minus", self.sets("reference"), css="inline")
-        self._standard = {name: self._row_toggle(name, name.capitalize()) for name in STANDARD_ROWS}
+        self._standard = {name: self._row_toggle(name, title) for name, title in variables_of([]).items()}
         self._others: dict[str, Toggle] = {}
         self._more = Menu("More")
         self._truth = self.toggle("show_truth")
@@ -110,19 +111,19 @@ class CompareView(BoardView):
     def _row_toggle(self, name: str, title: str) -> Toggle:
         def choose(on: bool) -> None:
             rows = [*self.rows, name] if on else [other for other in self.rows if other != name]
-            self.rows = sorted(rows, key=lambda r: STANDARD_ROWS.index(r) if r in STANDARD_ROWS else len(STANDARD_ROWS))
+            self.rows = [row for row in dict.fromkeys([*self._standard, *rows]) if row in rows]
 
         return Toggle(title, choose)
 
     def _offer_rows(self, models: list[Dataset]) -> None:
-        titles = {name: title for name, title in variables_of(models).items() if name not in STANDARD_ROWS}
+        titles = {name: title for name, title in variables_of(models).items() if name not in self._standard}
         self._others = {name: self._others.get(name) or self._row_toggle(name, title) for name, title in titles.items()}
         self._more.children = list(self._others.values())
         for name, toggle in (self._standard | self._others).items():
             toggle.value, toggle.visible = name in self.rows, any(variable_for(model, name) for model in models)
 
     def _pictured(self) -> dict[str, Any]:
-        rows = () if tuple(self.rows) == STANDARD_ROWS else self.rows
+        rows = () if self.rows == list(self._standard) else self.rows
         return {"runs": self.state.compared, "truth": self.show_truth, "quantities": rows, **self.look}
 
     def _follow_click(self, gesture: dict[str, Any]) -> None:

@@ -7,7 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pjpi_core.errors import InputError
+from pjpi_core.methods import METHODS
+from pjpi_core.properties import typeset
+from pjpi_core.settings.tables import keys_of
 from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
+from pjpi_core.survey.preparation.settings import DataSettings
 from pjpi_core.survey.tables.limits import LIMITS
 
 
@@ -56,6 +60,20 @@ GROUPS: dict[str, dict[str, dict[str, Setting]]] = {
 }
 
 
+def groups_of(method: str) -> dict[str, dict[str, Setting]]:
+    """The keys of a registered method are errors if they end so, and otherwise filters."""
+    if method in GROUPS:
+        return GROUPS[method]
+    unit = f" ({typeset(METHODS[method].survey.unit)})".removesuffix(" ()")
+    usual = {"error": Setting(unit, empty="the file's"), "relative_error": _PERCENT}
+    usual["value_range"] = Setting(f", from and to{unit}")
+    keys = [key for key in keys_of(METHODS[method].settings) if key not in DataSettings.param]
+    errors, filters = (
+        {k: usual.get(k, Setting()) for k in keys if k.endswith("error") == is_} for is_ in (True, False)
+    )
+    return {"Errors": errors | _plain("robust"), "Filters": filters, "Positions": _PLACE}
+
+
 LINES_ONLY = ("reverse", "distance", "topography_distance", "water_level")
 
 
@@ -83,6 +101,8 @@ def full_ranges(survey: Survey | None) -> dict[str, tuple[float, float]]:
             "offset_range": survey.offsets,
             "apparent_velocity_range": survey.apparent_velocity,
         }
+    elif survey is not None:
+        columns = {"value_range": survey.values}
     # An array that gives no voltage over uniform ground has no finite apparent resistivity.
     finite = {key: values[np.isfinite(values)] for key, values in columns.items()}
     return {key: (_beyond(values.min(), -1), _beyond(values.max(), 1)) for key, values in finite.items() if len(values)}

@@ -54,7 +54,7 @@ def _prepare_one(method: str, sections: dict[str, Any]) -> Outcome:
         together = error
     alone = {m: _prepare_alone(m, s if m == method else _unfiltered(s)) for m, s in sections.items()}
     # If each is fine alone, the fault lies between them, and the second one is the one that is moved.
-    between = method == list(METHODS)[-1] and all(isinstance(outcome, Survey) for outcome in alone.values())
+    between = method == list(alone)[-1] and all(isinstance(outcome, Survey) for outcome in alone.values())
     return together if between else alone[method]
 
 

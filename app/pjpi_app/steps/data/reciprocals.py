@@ -3,7 +3,8 @@
 import numpy as np
 
 from pjpi_app.widgets import Axis, Graph, Series
-from pjpi_core.results.colours import INK, METHOD_COLOURS
+from pjpi_core.methods import METHODS
+from pjpi_core.results.colours import INK
 from pjpi_core.survey.reciprocals import ErrorModel
 
 
@@ -16,7 +17,7 @@ def reciprocal_graph(model: ErrorModel) -> Graph:
         x=Axis("Resistance (Ω)", log=True),
         y=Axis("Difference / √2 (Ω)", log=True),
         series=[
-            Series(model.resistances, model.differences / np.sqrt(2), METHOD_COLOURS["ert"], "dot", 3, 0.5, count),
+            Series(model.resistances, model.differences / np.sqrt(2), METHODS["ert"].colour, "dot", 3, 0.5, count),
             Series(resistances, model.relative * resistances + model.absolute, INK, size=2, label=fit, name="model"),
         ],
         legend=True,

@@ -9,7 +9,7 @@ import numpy as np
 from pjpi_app.steps.common.form import Field
 from pjpi_app.steps.common.values import assign, format_rows, parse_rows, unchanged
 from pjpi_app.steps.common.view import View
-from pjpi_app.steps.data.fields import GROUPS, LINES_ONLY, Setting, full_ranges, in_space, parse_numbers, scaled
+from pjpi_app.steps.data.fields import LINES_ONLY, Setting, full_ranges, groups_of, in_space, parse_numbers, scaled
 from pjpi_app.steps.data.quality import Outcome
 from pjpi_app.steps.data.reciprocals import reciprocal_graph
 from pjpi_app.widgets import Control, Entry, Text, column
@@ -20,7 +20,6 @@ from pjpi_core.survey.data import Survey
 from pjpi_core.survey.preparation.steps import SENSOR_LISTS, sensor_numbers, steps_in
 from pjpi_core.survey.reciprocals import fit_reciprocals
 
-ERROR_UNITS = {"ert": ("%", 100.0), "traveltime": ("ms", 1000.0)}
 LIST_HELP = "Numbers such as 3, 7-9. Point at a sensor or a reading in the plots (of the first step) to see them."
 
 
@@ -31,7 +30,7 @@ class DataSettings:
         self._owner, self.method = owner, method
         self._ranges: dict[str, tuple[float, float]] = {}
         self._fitted: Any = None
-        self._entries = {key: entry for group in GROUPS[method].values() for key, entry in group.items()}
+        self._entries = {key: entry for group in groups_of(method).values() for key, entry in group.items()}
         self.fields = {key: self._field(key, entry) for key, entry in self._entries.items()}
         self.lists = {
             key: Entry(
@@ -53,7 +52,7 @@ class DataSettings:
         }
         rows: list[Control] = []
         self._headings: dict[str, Text] = {}
-        for title, group in GROUPS[method].items():
+        for title, group in groups_of(method).items():
             self._headings[title] = Text(title, css="heading")
             rows += [self._headings[title], *(self.fields[key].body for key in group), *extras.get(title, [])]
         self.body = column(*rows, self._notes)
@@ -74,7 +73,7 @@ class DataSettings:
         self._notes.text = joined("\n", filter(None, [shown.name, *shown.notes]))
         self._errors.text = ""
         if kept is not None and kept.errors is not None:
-            units, factor = ERROR_UNITS[self.method]
+            factor, units = kept.error_unit or (1, kept.unit)
             span = dict.fromkeys(f"{factor * error:.3g}" for error in (np.min(kept.errors), np.max(kept.errors)))
             self._errors.text = f"Errors used: {' to '.join(span)} {units}"
         points = len(section.topography)

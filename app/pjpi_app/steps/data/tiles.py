@@ -5,33 +5,23 @@ from typing import Any
 import numpy as np
 
 from pjpi_app.plots.readings import reading_tile
-from pjpi_app.plots.sections import MARKS, blank_tile, case_overlay
+from pjpi_app.plots.sections import blank_tile, by_marks, case_overlay
 from pjpi_app.plots.slicing import GROUND
 from pjpi_app.widgets import Column, Tile
-from pjpi_core.arrays import Floats, Ints, Mask
+from pjpi_core.arrays import Ints, Mask
 from pjpi_core.case import Case
-from pjpi_core.results.colours import STANDARD_COLOURS, Colours
+from pjpi_core.results.colours import Colours
 from pjpi_core.results.extent import Extent
 from pjpi_core.results.scene.marks import outlines_overlay
 from pjpi_core.results.scene.panels import Panel
 from pjpi_core.results.scene.readings import readings_of, traveltime_curves
-from pjpi_core.results.scene.scales import Scale, Scales
+from pjpi_core.results.scene.scales import Scale, Scales, observed_values
 from pjpi_core.survey.charts import charts_of
-from pjpi_core.survey.data import ErtSurvey, Survey, TraveltimeSurvey
+from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import ground_surface
 from pjpi_core.survey.plotting_points import plotting_points
 
-APPARENT = {
-    "ert": Scale("apparent resistivity", "Apparent resistivity", "Ω m", STANDARD_COLOURS["resistivity"]),
-    "traveltime": Scale("apparent velocity", "Apparent velocity", "m/s", STANDARD_COLOURS["velocity"]),
-}
 FILLS = {"trusted": "#9fcfae99", "untrusted": "#b9bec299"}
-
-
-def apparent_values(survey: Survey) -> Floats:
-    """Resistivities in ohm m, or velocities in m/s."""
-    assert isinstance(survey, ErtSurvey | TraveltimeSurvey)
-    return survey.apparent_resistivity if isinstance(survey, ErtSurvey) else survey.apparent_velocity
 
 
 class DataTiles:
@@ -41,7 +31,7 @@ class DataTiles:
         self.surveys = surveys
         self.panels: list[Panel] = []
         self.charts = [chart for survey in surveys.values() for chart in charts_of(survey)]
-        self._values = {method: apparent_values(survey) for method, survey in surveys.items()}
+        self._values = {method: observed_values(survey) for method, survey in surveys.items()}
         sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in surveys.values()])
         surface = ground_surface(sensors, next((s.ground for s in surveys.values() if s.ground is not None), None))
         sensed = np.vstack([plotting_points(survey) for survey in surveys.values()])
@@ -57,15 +47,15 @@ class DataTiles:
     def column(self, case: Case, kept: dict[str, Survey], selection: dict[str, set[int]], scales: Scales) -> Column:
         """Readings and sensors that are not in `kept` turn grey, and the colours fit those that are."""
         masks = {m: np.isin(survey.rows, kept[m].rows if m in kept else []) for m, survey in self.surveys.items()}
-        for method, values in self._values.items():
-            scales.cover(APPARENT[method], values[masks[method]])
+        for method, (scale, values) in self._values.items():
+            scales.cover(scale, values[masks[method]])
         tiles = []
         for chart in self.charts:
             method = chart.survey.kind
-            values, mask = self._values[method][chart.readings], masks[method][chart.readings]
-            tile = reading_tile(readings_of(chart), APPARENT[method], values, np.where(mask, values, np.nan))
-            quantity = "apparent resistivity" if method == "ert" else "apparent velocity"
-            tiles.append(tile | {"title": f"{chart.title}: {quantity}"})
+            scale, values = self._values[method]
+            values, mask = values[chart.readings], masks[method][chart.readings]
+            tile = reading_tile(readings_of(chart), scale, values, np.where(mask, values, np.nan))
+            tiles.append(tile | {"title": f"{chart.title}: {scale.title.lower()}"})
         if picks := [chart.readings for chart in self.charts if chart.survey.kind == "traveltime"]:
             tiles.append(_curves(self.surveys["traveltime"], np.concatenate(picks), masks["traveltime"], scales))
         for tile in tiles:
@@ -73,10 +63,8 @@ class DataTiles:
         return self._sensors(case, kept)._replace(charts=tiles)
 
     def _used(self, kept: dict[str, Survey]) -> dict[str, Any]:
-        return {
-            MARKS[method]: np.isin(survey.used_sensors, kept[method].used_sensors if method in kept else [])
-            for method, survey in self.surveys.items()
-        }
+        used: dict[str, Any] = {method: kept[method].used_sensors if method in kept else [] for method in self.surveys}
+        return by_marks(self.surveys, lambda survey: np.isin(survey.used_sensors, used[survey.kind]))
 
     def _sensors(self, case: Case, kept: dict[str, Survey]) -> Column:
         areas = [(colour, outline) for kind, colour in FILLS.items() for outline in getattr(case.regions, kind)]

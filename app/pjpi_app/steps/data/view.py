@@ -17,7 +17,6 @@ from pjpi_app.steps.data.tiles import DataTiles
 from pjpi_app.steps.data.to_layers import ToLayers
 from pjpi_app.steps.data.volume_tiles import VolumeTiles
 from pjpi_app.widgets import Button, Choice, Text, column, row
-from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.messages import joined, message_of
 from pjpi_core.methods import METHODS
 from pjpi_core.survey.data import Survey
@@ -25,7 +24,7 @@ from pjpi_core.survey.preparation.mismatch import Mismatch, case_mismatch
 from pjpi_core.survey.preparation.steps import REMOVALS, Removed, among
 
 KEY = (
-    "● electrode   ▽ seismic station   grey marks: left out   grey area: untrusted   green area: trusted\n"
+    "● electrode   ▽ station   grey marks: left out   grey area: untrusted   green area: trusted\n"
     "Click a reading or drag a box to select; Shift adds. Ctrl and the wheel zoom; Alt and a drag pan."
 )
 KEY_IN_3D = KEY.replace("grey area: untrusted   green area: trusted", "orange: the readings on show")
@@ -138,7 +137,7 @@ class DataView(BoardView):
         self._tools.visible = self.tiles is not None
         self.buttons["Remove their shots"].visible = "traveltime" in outcomes
         self.counts.text = joined("\n", (_count(method, outcome) for method, outcome in outcomes.items()))
-        self.method.offer({METHOD_TITLES[method]: method for method in outcomes}, self.method.value)
+        self.method.offer({METHODS[method].heading: method for method in outcomes}, self.method.value)
         self._show_method()
         for method, outcome in outcomes.items():
             self.settings[method].show(self.tiles.surveys.get(method) if self.tiles else None, outcome)
@@ -184,12 +183,12 @@ def _tiles_of(surveys: dict[str, Survey]) -> DataTiles | None:
 
 def _count(method: str, outcome: Outcome) -> str:
     if not isinstance(outcome, Survey):
-        return message_of(outcome.within(METHOD_TITLES[method]))
-    total, readings = len(outcome) + sum(outcome.dropped.values()), "readings" if method == "ert" else "picks"
+        return message_of(outcome.within(METHODS[method].heading))
+    total, readings = len(outcome) + sum(outcome.dropped.values()), f"{outcome.reading_noun}s"
     dropped = (f"    {count:,} dropped: {reason}" for reason, count in outcome.dropped.items())
     return "\n".join(
         [
-            f"{METHOD_TITLES[method]}: {len(outcome):,} of {total:,} {readings} kept",
+            f"{METHODS[method].heading}: {len(outcome):,} of {total:,} {readings} kept",
             *dropped,
             f"    Layout: {outcome.layout}",
         ]

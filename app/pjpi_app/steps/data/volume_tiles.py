@@ -6,12 +6,13 @@ import numpy as np
 
 from pjpi_app.plots.sections import case_overlay
 from pjpi_app.plots.slicing import GROUND
-from pjpi_app.steps.data.tiles import DataTiles, apparent_values
+from pjpi_app.steps.data.tiles import DataTiles
 from pjpi_app.widgets import Column
 from pjpi_core.case import Case
 from pjpi_core.results.extent import Extent
 from pjpi_core.results.scene.marks import hole_numbers
 from pjpi_core.results.scene.panels import Panel, panel_charts, panels_of, site_holes
+from pjpi_core.results.scene.scales import observed_values
 from pjpi_core.survey.data import Survey
 
 VIEWS = {"xy": "Sensors in plan", "xz": "From the side"}
@@ -21,7 +22,7 @@ _FLAT = 0.1  # relief over width, below which a view from the side shows nothing
 class VolumeTiles(DataTiles):
     def __init__(self, surveys: dict[str, Survey]) -> None:
         self.surveys, self.panels, self.charts = surveys, panels_of(surveys.values()), []
-        self._values = {method: apparent_values(survey) for method, survey in surveys.items()}
+        self._values = {method: observed_values(survey) for method, survey in surveys.items()}
         self._panel: Panel | None = None
         self._holes = site_holes(surveys.values())
         sensors = np.vstack([survey.sensors[survey.used_sensors] for survey in surveys.values()])

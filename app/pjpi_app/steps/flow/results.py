@@ -16,7 +16,7 @@ from pjpi_app.widgets import Column, Graph, Select, Text, Tile, column, row
 from pjpi_app.widgets.transfer import Download
 from pjpi_core.results import at_time
 from pjpi_core.results.scene.marks import result_overlay
-from pjpi_core.results.scene.scales import STANDARD, Scales
+from pjpi_core.results.scene.scales import Scales, standard_scales
 from pjpi_core.results.scene.space import frame_around
 
 K = "hydraulic_conductivity"
@@ -128,7 +128,7 @@ class FlowResultsView(BoardView):
         )
         read = read.rename({f"resistivity_{part}": f"concentration_{part}" for part in ("resolved", "visibility")})
         imaged = variable_tile(
-            "imaged", read, "concentration", STANDARD["concentration"], blank_unresolved=self.blank_unresolved
+            "imaged", read, "concentration", standard_scales()["concentration"], blank_unresolved=self.blank_unresolved
         )
         return [
             modelled | {"title": "Concentration in the flow model"},

@@ -20,7 +20,7 @@ COLUMNS = (
     ("bounds", "start", "step_limits"),
     ("mesh", "solver"),
 )
-EDITED_ELSEWHERE = (*METHODS, "regions", "points", "doubt", "calibration", "flow", "tracer")
+EDITED_ELSEWHERE = ("regions", "points", "doubt", "calibration", "flow", "tracer")
 ADVICE = (
     "Only what this scheme uses is shown; choose the scheme at the top. Weights act on a run under way from its "
     "next iteration, and all else on the next run. Grey numbers are what Automatic came to in the selected run."
@@ -36,7 +36,7 @@ class SettingsView(View):
             "bounds": lambda: self._of_shown_case(bounds_used),
             "mesh": lambda: self._of_shown_case(mesh_used),
         }
-        placed = {title for titles in COLUMNS for title in titles} | set(EDITED_ELSEWHERE)
+        placed = {title for titles in COLUMNS for title in titles} | {*METHODS, *EDITED_ELSEWHERE}
         columns = [*COLUMNS[:-1], (*COLUMNS[-1], *(title for title in SECTIONS if title not in placed))]
         headings = {title: section_title(title) for titles in columns for title in titles}
         headings["bounds"] += ": lower, upper"

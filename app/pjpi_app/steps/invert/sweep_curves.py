@@ -11,7 +11,8 @@ from xarray import Dataset
 from pjpi_app.project.runs import Run
 from pjpi_app.steps.invert.sweep_plan import TITLES, keys_used
 from pjpi_core import SCHEMES
-from pjpi_core.sweeps.grid import KEYS, trade_off
+from pjpi_core.results.readings import names_in
+from pjpi_core.sweeps.grid import KEYS, keys_on, trade_off
 
 Setting = tuple[float | None, ...]  # A weight's value for each method; None is automatic.
 SYMBOLS = {name: title[-1] for name, title in TITLES.items()}
@@ -38,14 +39,14 @@ class Curve:
 
 
 def readings_of(result: Dataset) -> frozenset[bytes]:
-    return frozenset(result[name].values.tobytes() for name in ("ert_resistance", "traveltime") if name in result)
+    return frozenset(result[names.values].values.tobytes() for names in names_in(result).values())
 
 
 def point_of(run: Run) -> Point:
     settings = tomllib.loads(run.result.attrs["case"])
     given = settings.setdefault("weights", {})
     weights = {name: tuple(given.get(key) for key in keys) for name, keys in keys_used(run.scheme).items()}
-    settings["weights"] = {key: value for key, value in given.items() if not any(key in k for k in KEYS.values())}
+    settings["weights"] = {key: value for key, value in given.items() if not any(key in keys_on(name) for name in KEYS)}
     for key in ("threads", "memory", "appraise"):  # These leave the model as it is.
         settings.setdefault("solver", {}).pop(key, None)
     return Point(run, trade_off(run.result), weights, readings_of(run.result), settings)

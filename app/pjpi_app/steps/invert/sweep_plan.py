@@ -7,7 +7,7 @@ from pjpi_app.steps.common.applies import applies
 from pjpi_app.steps.common.values import parse_list
 from pjpi_core import SCHEMES
 from pjpi_core.errors import InputError
-from pjpi_core.sweeps.grid import KEYS, combinations, label, with_weights
+from pjpi_core.sweeps.grid import KEYS, combinations, keys_on, label, with_weights
 
 MAX_QUEUED = 50
 """A session keeps every run with its history in the server's memory."""
@@ -18,7 +18,7 @@ Lists = dict[str, list[float]]
 
 def keys_used(scheme: str) -> dict[str, list[str]]:
     """The weights that act on a scheme, each with its keys of [weights] that do."""
-    used = {name: [key for key in keys if applies("weights", key, scheme)] for name, keys in KEYS.items()}
+    used = {name: [key for key in keys_on(name) if applies("weights", key, scheme)] for name in KEYS}
     return {name: keys for name, keys in used.items() if keys}
 
 

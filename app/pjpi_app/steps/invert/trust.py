@@ -19,9 +19,10 @@ from pjpi_core.mesh.layout import layout_key, plan_layout
 from pjpi_core.mesh.prisms import Prisms
 from pjpi_core.mesh.regions import area_of, held_by_each, trusted_at
 from pjpi_core.mesh.volume_layout import plan_volume
+from pjpi_core.methods import METHODS
 from pjpi_core.results import mesh_of
 from pjpi_core.results.dataset import section
-from pjpi_core.results.readings import NAMES, position_variables
+from pjpi_core.results.readings import position_variables
 from pjpi_core.results.scene.fields import shared_mesh
 from pjpi_core.results.scene.space import Space, space_of
 from pjpi_core.settings import Regions
@@ -59,7 +60,7 @@ def _blank_volume(surveys: dict[str, Survey], cell_size: float | None, depth: fl
     levels = heights(layout.surface, plan.nodes) - layout.levels[layout.imaged_levels, None]
     model = section(Prisms.extruded(plan, levels), {})
     for method, survey in surveys.items():
-        model = model.assign(position_variables(name := NAMES[method].sensor, survey.sensors))
+        model = model.assign(position_variables(name := METHODS[method].names.sensor, survey.sensors))
         if survey.ground is not None:
             model = model.assign(position_variables(f"{name}_ground", survey.ground))
     return model

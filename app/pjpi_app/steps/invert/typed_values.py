@@ -7,13 +7,22 @@ from pjpi_app.steps.common.applies import applies
 from pjpi_app.steps.common.values import assign, format_rows, parse_rows
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Text, TextArea, column
+from pjpi_core.inputs import data_of
 from pjpi_core.inversion.checks import check_points
 from pjpi_core.mesh.volume_layout import layout_of
-from pjpi_core.methods import METHODS
+from pjpi_core.methods import sensed_by
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.settings import PointValues, Start
+from pjpi_core.settings.schemes import BOTH
 from pjpi_core.settings.tables import keys_of
 
 ABOUT_PAIRS = "Resistivity (Ω m) and velocity (m/s), one pair a line. If empty, the rock law is the curve."
+
+
+def _of_case(case: Any, name: str) -> bool:
+    """A registered property shows only where the case has data that sense it."""
+    surveyed = [method for method, data in data_of(case).items() if data.survey is not None] if case else []
+    return name in ("saturation", *sensed_by([*BOTH, *surveyed]))
 
 
 class RowsBox:
@@ -61,6 +70,7 @@ class PointsEditor(View):
             rows.box.placeholder = rows.box.help = (
                 about.replace("z (m)", "y (m), z (m)") if self.state.volume else about
             )
+            rows.box.visible = _of_case(case, key)
             rows.show(case, getattr(case.points, key) if case else [])
 
 
@@ -87,7 +97,7 @@ class StartLayersEditor(View):
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
-        keys = [f"{method.property}_layers" for method in METHODS.values()]
+        keys = [f"{name}_layers" for name in PROPERTIES]
         self.rows = {key: RowsBox(Start.param[key].label, Start.param[key].doc, 2) for key in keys}
         self.body = column(
             *(rows.box for rows in self.rows.values()), self.button("Apply layers", self.apply, css="start")
@@ -102,4 +112,5 @@ class StartLayersEditor(View):
         case = self.state.case
         self.body.visible = case is not None
         for key, rows in self.rows.items():
+            rows.box.visible = _of_case(case, key.removesuffix("_layers"))
             rows.show(case, getattr(case.start, key) if case else [])

@@ -11,30 +11,33 @@ from pjpi_app.steps.common.form import Form
 from pjpi_app.steps.common.values import assign
 from pjpi_app.widgets import row
 from pjpi_core import SCHEMES
+from pjpi_core.methods import METHODS, sensed_by
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.settings import Weights
 from pjpi_core.settings.tables import keys_of
+from pjpi_core.survey.data import capital
 
-SHORT_LABELS = {
-    "tt_weight": "TT-weight γ",
-    "delta": "Cross-gradient δ",
-    "alpha_ert": "Smooth α, ERT",
-    "alpha_tt": "Smooth α, TT",
-    "alpha_saturation": "Smooth α, saturation",
-    "beta_ert": "Damp β, ERT",
-    "beta_tt": "Damp β, TT",
-}
-"""These are always in view. Any other shows once it is given, or a run has chosen it above 1, where it is neutral."""
-_CHOSEN = [
-    key for key in keys_of(Weights()) if isinstance(Weights.param[key], param.Number) and key != "vertical_smoothing"
-]
-WITH_DELTA = " and ".join(scheme.title for scheme in SCHEMES.values() if scheme.cross_gradients)
+
+def _short_labels() -> dict[str, str]:
+    """These are always in view. Any other shows once it is given, or a run has chosen it above the neutral 1."""
+    names = {method.weight_suffix: method.title for method in METHODS.values()} | {"tt": "TT"}
+    smoothed = names | {"saturation": "S"} | {name: own.words for name, own in PROPERTIES.items()}
+    labels = {
+        **{f"{suffix}_weight": f"{capital(name)}-weight γ" for suffix, name in names.items()},
+        "delta": "Cross-gradient δ",
+        **{f"alpha_{suffix}": f"Smooth α, {name}" for suffix, name in smoothed.items()},
+        **{f"beta_{suffix}": f"Damp β, {name}" for suffix, name in names.items()},
+    }
+    return {key: label for key, label in labels.items() if key in Weights.param}
 
 
 class WeightsForm(Form):
     """`used` gives the weights of the iteration on show."""
 
     def __init__(self, state: State, used: Callable[[], dict[str, Any]]) -> None:
-        labels = SHORT_LABELS | {key: Weights.param[key].label for key in _CHOSEN if key not in SHORT_LABELS}
+        numbers = (key for key in keys_of(Weights) if isinstance(Weights.param[key], param.Number))
+        self._short, self._chosen = _short_labels(), [key for key in numbers if key != "vertical_smoothing"]
+        labels = self._short | {key: Weights.param[key].label for key in self._chosen if key not in self._short}
         super().__init__(state, "weights", "Weights · empty is automatic", labels=labels, used=used, compact=True)
         self.take = self.button("Fix these", self._take, help="Type in every weight that the run on show used.")
         self.free = self.button("All automatic", self._free, help="Empty every box but the TT-weight.")
@@ -51,23 +54,23 @@ class WeightsForm(Form):
             assign(self._section, "weights", self._automatic())
 
     def _automatic(self) -> dict[str, None]:
-        return {key: None for key in _CHOSEN if Weights.param[key].allow_None}
+        kept = [f"{method.weight_suffix}_weight" for method in METHODS.values()]
+        return {key: None for key in self._chosen if key not in kept}
 
     def _show_rare(self) -> None:
         """δ stays in view for every joint scheme, so that it can be found."""
         if (delta := self.fields.get("delta")) is None:
             return
         (box,), scheme, used = delta.boxes, self.state.scheme, self._used()
-        for key in set(self.fields) - set(SHORT_LABELS):
+        for key in set(self.fields) - set(self._short):
             chosen = used.get(key, 1) != 1 or getattr(self._section, key) is not None
             self.fields[key].body.visible &= chosen or key == "relation_weight"
         self.take.disabled = not used
         self.free.disabled = all(getattr(self._section, key) is None for key in self._automatic())
-        self.fields["alpha_ert"].boxes[0].label = "Smooth α, K" if SCHEMES[scheme].flow else SHORT_LABELS["alpha_ert"]
-        delta.body.visible, box.disabled = (
-            applies("weights", "tt_weight", scheme),
-            not applies("weights", "delta", scheme),
-        )
-        box.help = f"Acts only in the schemes {WITH_DELTA}." if box.disabled else self._section.param.delta.doc
+        self.fields["alpha_ert"].boxes[0].label = "Smooth α, K" if SCHEMES[scheme].flow else self._short["alpha_ert"]
+        coupled = " and ".join(each.title for each in SCHEMES.values() if each.cross_gradients)
+        delta.body.visible = len(sensed_by(SCHEMES[scheme].methods)) > 1
+        box.disabled = not applies("weights", "delta", scheme)
+        box.help = f"Acts only in the schemes {coupled}." if box.disabled else self._section.param.delta.doc
         if box.disabled:
-            box.placeholder = WITH_DELTA.replace(" and", ",")
+            box.placeholder = coupled.replace(" and", ",")

@@ -25,11 +25,11 @@ from pjpi_app.steps.invert.convergence import Convergence
 from pjpi_app.steps.invert.regions import RegionTools
 from pjpi_app.steps.invert.weights import WeightsForm
 from pjpi_app.widgets import Choice, Column, Legend, Menu, Select, Slider, Text, column, row
-from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.messages import joined, message_of
+from pjpi_core.methods import METHODS
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results import at_iteration
-from pjpi_core.results.colours import METHOD_COLOURS
-from pjpi_core.results.scene.fields import FLOW_ROWS, STANDARD_ROWS, variable_for
+from pjpi_core.results.scene.fields import FLOW_ROWS, variable_for
 from pjpi_core.results.scene.marks import result_overlay
 from pjpi_core.results.scene.scales import RESIDUAL, Scales
 from pjpi_core.results.scene.space import frame_around
@@ -122,8 +122,8 @@ class Workspace(BoardView):
         iteration = last if self.replay is None else min(self.replay, last)
         of_flow = latest is not None and latest.attrs["scheme"] == "flow"  # whose first survey has no misfit
         self._convergence.show(state.selected.result if of_flow else latest, iteration)
-        used = [method for method in METHOD_TITLES if latest is not None and f"{method}_chi2" in latest]
-        self._methods.entries = [(METHOD_COLOURS[method], f"{METHOD_TITLES[method]} χ²") for method in used]
+        used = [method for method in METHODS if latest is not None and f"{method}_chi2" in latest]
+        self._methods.entries = [(METHODS[method].colour, f"{METHODS[method].heading} χ²") for method in used]
         self.slider.end, self.slider.value, self.slider.disabled = max(last, 1), iteration, last == 0
         self.slider.label = f"Iteration {iteration} of {last}"
         self._history.visible = state.selected is not None
@@ -159,7 +159,7 @@ class Workspace(BoardView):
             names.reverse()  # Porosity was only calibrated, and saturation is what the run is for.
         first = self._law_choice.offer({_words(name): name for name in names}, self.of_the_law)
         results = [model for model in wholes if "scheme" in model.attrs] or wholes
-        wanted = (*FLOW_ROWS, first or "saturation", *STANDARD_ROWS[1:])
+        wanted = (*FLOW_ROWS, first or "saturation", *PROPERTIES)
         rows = [r for r in wanted if any(variable_for(m, r) for m in results)]
         options = {_words(name): name for name in rows}
         if self.state.volume:

@@ -11,6 +11,7 @@ from pjpi_app.steps.common.view import View
 from pjpi_app.steps.results.project_card import ProjectCard
 from pjpi_app.widgets import Choice, Entry, Select, Text, Toggle, card, column, row
 from pjpi_app.widgets.transfer import Download
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results import at_time, export_grid, export_result, slice_of
 from pjpi_core.results.grid import step_title
 from pjpi_core.results.scene.fields import FLOW_ROWS
@@ -24,7 +25,6 @@ EXPORTS = {
     ".zip": ("Case and data", "The case file, the readings and the command that repeats this run, as a zip file."),
 }
 GRIDS = {".grd": "Surfer grid", ".asc": "GIS raster", ".xyz": "Table of points"}
-ON_GRIDS = ("saturation", "porosity", "resistivity", "velocity", *FRACTIONS, *FLOW_ROWS, "head")
 ONE_RUN, COMPARED = "The run above", "The compared runs"
 
 
@@ -76,7 +76,8 @@ class KeepView(View):
         runs = [run for run in state.own_runs if run.has_result]
         self._run.offer({run.title: run for run in reversed(runs)}, state.selected)
         result: Any = self._run.value.result if runs else {}
-        names = [name for base in ON_GRIDS for name in (base, f"{base}_std", f"{base}_factor") if name in result]
+        bases = ("saturation", "porosity", *PROPERTIES, *FRACTIONS, *FLOW_ROWS, "head")
+        names = [name for base in bases for name in (base, f"{base}_std", f"{base}_factor") if name in result]
         self.quantity.offer({result[name].attrs["long_name"]: name for name in names}, self.quantity.value)
         self._offer_planes(at_time(result, self._step()) if runs and state.volume else None)
         step = f", at time step {self._step() + 1}" if runs and "time" in result.dims else ""

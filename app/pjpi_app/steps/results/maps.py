@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from xarray import Dataset
 
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results.variables import ENDS, shift_name
 from pjpi_core.rock.four_phase import FRACTIONS
 from pjpi_core.settings import toml
 
-QUANTITIES = ("hydraulic_conductivity", "concentration", "saturation", "resistivity", "velocity")
+QUANTITIES = ("hydraulic_conductivity", "concentration", "saturation")
 NOT_APPRAISED = "This run is not appraised. That happens when it ends, if Appraise is on under All settings."
 NO_SATURATION = "This run has no saturation of its own. Choose a scheme with a rock law, such as P-JPI."
 
@@ -23,7 +24,7 @@ def quantities_of(result: Dataset) -> list[str]:
     of_the_law = [name for name in (*FRACTIONS, "porosity") if f"{name}_std" in result]
     fixed = {"saturation"} if main_quantity(result) == "porosity" else set()
     fixed |= {"resistivity"} if "concentration" in result else set()
-    others = [name for name in QUANTITIES if name in result and name not in fixed]
+    others = [name for name in (*QUANTITIES, *PROPERTIES) if name in result and name not in fixed]
     return others + of_the_law if of_the_law == ["porosity"] and not fixed else of_the_law + others
 
 

@@ -14,10 +14,11 @@ from pjpi_app.steps.common.run_words import absence_of, show_caution, steps_name
 from pjpi_app.steps.results.time_curves import TimeCurves
 from pjpi_app.widgets import Column, Select, Text, column, row
 from pjpi_core.errors import InputError
+from pjpi_core.properties import quantities
 from pjpi_core.results import at_time, monitoring
 from pjpi_core.results.cell_values import cell_values
 from pjpi_core.results.scene.differences import differences
-from pjpi_core.results.scene.fields import STANDARD_ROWS, variable_for
+from pjpi_core.results.scene.fields import variable_for
 from pjpi_core.results.scene.marks import result_overlay
 from pjpi_core.results.scene.scales import TIME_CONSTRAINT, scale_for
 from pjpi_core.results.scene.space import frame_around
@@ -77,7 +78,7 @@ class TimeView(BoardView):
 
     def _draw(self, run: Run) -> None:
         series, shown, times, scales = run.result, run.shown, self.state.times_of(run), self.new_scales()
-        variables = {row: name for row in STANDARD_ROWS if (name := variable_for(series, row))}
+        variables = {row: name for row in quantities() if (name := variable_for(series, row))}
         for name in map(str, series):
             if (
                 name.endswith("_fraction")

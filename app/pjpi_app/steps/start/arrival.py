@@ -14,7 +14,6 @@ from pjpi_app.steps.common.surveys import surveyed
 from pjpi_app.steps.common.values import assign, parse_list
 from pjpi_app.steps.start.field_file import FieldFile
 from pjpi_app.steps.start.field_files import is_own_case, keep, open_with
-from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.layered.case import LayeredCase
@@ -102,7 +101,7 @@ def _about_surveys(state: State, files: list[FieldFile]) -> Question:
             doubts.append(f"The sensors of {listed(strays)} lie elsewhere than those of {own[0].name}.")
             answers = [Answer("A case of its own for each file", partial(_open_each, state, files))]
         if len({_survey(file).dimension for file in own}) > 1:
-            return Question(f"Some {METHOD_TITLES[method]} files are lines, and some are 3D.", answers)
+            return Question(f"Some {METHODS[method].heading} files are lines, and some are 3D.", answers)
     as_series = ", of time steps or of lines to join" * bool(answers)
     for series in orders:
         order = f", in the order {'; '.join(listed([f.name for f in own]) for own in series.values())}" * (
@@ -165,7 +164,7 @@ def _with_case(state: State, sections: dict[str, Any], series: Series) -> tuple[
     replacements = list(_replacements(state, sections, series))
     taken = {step.name for method in shared for step in steps_in(sections[method])}
     same_names = all(file.name in taken for method in shared for file in series[method])
-    has = "files of these names" if same_names else " and ".join(METHOD_TITLES[m] for m in shared) + " data"
+    has = "files of these names" if same_names else " and ".join(METHODS[m].heading for m in shared) + " data"
     why = [f"The open case has {has} already."]
     if all(on_same_sensors(sections[method].survey, firsts[method]) for method in shared):
         return [*replacements, further] if same_names else [further, *replacements], [], why
@@ -306,7 +305,7 @@ def _named_apart(state: State, series: Series, places: Mapping[str, Sequence[int
 def _order_taken(case: Case, series: Series) -> list[str]:
     every = {method: [step.name or "a survey" for step in steps_in(getattr(case, method))] for method in series}
     return [
-        f"The {len(names)} {METHOD_TITLES[method]} files are time steps, in this order: {', '.join(names)}."
+        f"The {len(names)} {METHODS[method].heading} files are time steps, in this order: {', '.join(names)}."
         for method, names in every.items()
         if len(names) > 1
     ]

@@ -9,10 +9,10 @@ from pjpi_app.state import State
 from pjpi_app.steps.common.surveys import surveyed
 from pjpi_app.steps.common.values import assign
 from pjpi_app.steps.start.field_file import READINGS, TOPOGRAPHY, FieldFile, is_level, kept_in
-from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
 from pjpi_core.inputs import remove_step
+from pjpi_core.methods import METHODS
 from pjpi_core.study import Study
 from pjpi_core.survey import Survey
 from pjpi_core.survey.preparation.laying import laid_on
@@ -112,5 +112,5 @@ def lay_topography(state: State, file: FieldFile, methods: tuple[str, ...]) -> l
     for method in methods:
         sections[method].param.update(changes[method])
     keep(state, [replace(file, use=TOPOGRAPHY, methods=methods)])
-    owners = " and ".join(METHOD_TITLES[method] for method in methods)
+    owners = " and ".join(METHODS[method].heading for method in methods)
     return [f"Took the {len(table):,} points of {file.name} as topography for: {owners}.", *file.points.notes, *notes]

@@ -9,9 +9,9 @@ from pjpi_app.steps.common.view import View
 from pjpi_app.steps.start.field_files import is_own_case
 from pjpi_app.steps.start.uploads import Uploads
 from pjpi_app.widgets import Box, Entry, Text, Toggle, card, column
-from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
+from pjpi_core.methods import METHODS
 from pjpi_core.survey import Survey, join_lines
 from pjpi_core.survey.preparation.steps import steps_in
 
@@ -46,7 +46,7 @@ class LineJoiner(View):
         for method, lines in self._lines.items() if self.body.visible else ():
             for number, line in enumerate(lines, start=1):
                 self.ends[line] = earlier.get(line) or Entry(placeholder="from its file, or as 0, 0, 94, 0")
-                self.ends[line].label = f"{METHOD_TITLES[method]} line {number}, {line.name}: start and end (m)"
+                self.ends[line].label = f"{METHODS[method].heading} line {number}, {line.name}: start and end (m)"
         self._form.visible = bool(self.wanted.value)
         self._boxes.children = list(self.ends.values())
 
@@ -58,7 +58,7 @@ class LineJoiner(View):
             try:
                 getattr(case, method).survey = join_lines(lines, ends)
             except InputError as error:
-                raise error.within(METHOD_TITLES[method]) from error
+                raise error.within(METHODS[method].heading) from error
             report.append(f"Joined {', '.join(line.name for line in lines)} into one 3D survey.")
         self.state.open_case(case, f"{self.state.case_name}, joined")
         return [*report, "It is a new case, with standard settings."]

@@ -11,7 +11,7 @@ from pjpi_app.steps.start.uploads import Uploads
 from pjpi_app.widgets import Entry, Select, Text, card, column, row
 from pjpi_core.errors import InputError
 from pjpi_core.layered.settings import Source
-from pjpi_core.methods import METHODS
+from pjpi_core.settings.schemes import BOTH
 from pjpi_core.survey.tables.options import CHOICES, OPTION_LABELS
 
 AUTOMATIC, UNUSED = "Automatic", "Not used"
@@ -32,7 +32,7 @@ OPTIONS = {
 }
 CHOICE_WORDS = {".": "point", ",": "comma", "us": "µs", "before_ip": "before IP", "after_ip": "after IP"}
 TOPOGRAPHIES = {
-    "Topography of both surveys": tuple(METHODS),
+    "Topography of both surveys": BOTH,
     "Topography of the ERT line": ("ert",),
     "Topography of the seismic line": ("traveltime",),
 }

@@ -15,12 +15,12 @@ from pjpi_app.steps.start.thumbnail import thumbnail
 from pjpi_app.steps.start.uploads import Uploads
 from pjpi_app.widgets import Box, Button, Control, Image, Progress, Select, Text, card, column, row
 from pjpi_app.widgets.transfer import DropZone
-from pjpi_app.wording import METHOD_TITLES
 from pjpi_core.errors import InputError
 from pjpi_core.examples import ALL_EXAMPLES
 from pjpi_core.layered.case import curves_in
 from pjpi_core.messages import joined, message_of
 from pjpi_core.methods import METHODS
+from pjpi_core.settings.schemes import BOTH
 from pjpi_core.survey import Survey
 from pjpi_core.survey.preparation.mismatch import frame_mismatch
 
@@ -38,7 +38,7 @@ def describe_survey(survey: Survey) -> list[str]:
     """What was kept, what was dropped and what was assumed, a line each."""
     total = len(survey) + sum(survey.dropped.values())
     return [
-        f"{METHOD_TITLES[survey.kind]}: {len(survey):,} of {total:,} readings kept, "
+        f"{METHODS[survey.kind].heading}: {len(survey):,} of {total:,} readings kept, "
         f"on {len(survey.used_sensors):,} sensors ({', '.join(filter(None, (survey.name, survey.format)))})",
         *(f"{count:,} dropped: {reason}" for reason, count in survey.dropped.items()),
         f"Layout: {survey.layout}.",
@@ -133,7 +133,7 @@ class StartView(View):
             paragraphs.insert(0, f"{case.time_steps} time steps. This is the first; Data shows each of them.")
         if not self.state.case.traveltime.aligned and frame_mismatch(surveys):
             paragraphs.append("The two surveys are in different frames. The Data step proposes a shift.")
-        elif any(getattr(case, method).survey is None for method in METHODS):
+        elif any(getattr(case, method).survey is None for method in BOTH):
             paragraphs.append("Upload the other method's file to invert the two together.")
         elif case.rock is None:
             paragraphs.append("The surveys can be run separately now. Choose a Rock law to join them through it.")
