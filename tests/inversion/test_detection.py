@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from wetting_site import wetting_case
 
 from pjpi_core import SCHEMES, Case, FourPhase
 from pjpi_core.examples.simulate import simulate
+from pjpi_core.inversion.detection.evidence import Evidence
 from pjpi_core.inversion.detection.outline import OutlineStage
 from pjpi_core.inversion.detection.zones import Areas
 from pjpi_core.inversion.site import Site
@@ -113,3 +115,16 @@ def test_blind_reference_cases(shared, name, overlap, falsely, error, chi2):
     if overlap is not None:  # or else the law holds everywhere
         assert figures["overlap"] >= overlap
     assert figures["saturation"] <= error and max(figures["ert"], figures["traveltime"]) <= chi2
+
+
+@pytest.mark.parametrize(
+    ("chi2", "other", "uncoupled", "same"),
+    [(1.04, 1.0, False, True), (1.06, 1.0, False, False), (1.04, 0.7, False, False), (1.04, 0.7, True, True)],
+)
+def test_a_fit_is_the_same_within_the_scatter_of_chi2_and_fitted_noise_sets_no_standard(chi2, other, uncoupled, same):
+    def stage(value):
+        return SimpleNamespace(point=None, problem=SimpleNamespace(misfit=lambda point: {"ert": value}))
+
+    site = SimpleNamespace(surveys={"ert": range(800)}, settings=small_case())  # χ² scatters by 5 %
+    evidence = SimpleNamespace(site=site, alone=stage(other))
+    assert Evidence.fitted_as_well(evidence, stage(chi2), None if uncoupled else stage(other)) == same

@@ -26,7 +26,6 @@ _SLACK = {"resistivity": 0.1, "velocity": 0.025}  # how far, relatively, a zone 
 _OFF = 3.0  # times that slack
 _WELL_SEEN = 0.95  # visibility
 _LEAST_SIDE = 2.0  # sensor spacings; of a square, or in 3D of a cube
-_AS_WELL = 1.1  # a ratio of χ² that counts as the same fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,9 +90,15 @@ class Evidence:
         nearest = KDTree(mesh.centres[decided]).query(mesh.centres)[1]
         return without_small_patches(mesh, failing[decided][nearest], self.least_area)
 
-    def fitted_as_well(self, stage: Stage) -> bool:
-        uncoupled, target = self.alone.problem.misfit(self.alone.point), self.site.settings.solver.target_chi2
-        return all(chi2 < _AS_WELL * max(uncoupled[m], target) for m, chi2 in stage.problem.misfit(stage.point).items())
+    def fitted_as_well(self, stage: Stage, than: Stage | None = None) -> bool:
+        """Whether its misfit is above the other's by no more than χ² scatters by chance.
+
+        The other is by default the uncoupled inversion, as far as it has not fitted noise.
+        """
+        own, other = (each.problem.misfit(each.point) for each in (stage, than or self.alone))
+        least = 0.0 if than else self.site.settings.solver.target_chi2
+        chance = np.sqrt(2 / sum(len(self.site.surveys[method]) for method in own))
+        return bool(sum(own.values()) < (1 + chance) * sum(max(chi2, least) for chi2 in other.values()))
 
     def breaks_the_law(self, inside: Mask, stage: Stage) -> bool:
         """Whether a zone's own properties, as a stage has found them, lie off the law."""

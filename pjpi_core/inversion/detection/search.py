@@ -5,10 +5,11 @@
 2. In 3D, try it also without the patches that are not far off the law. Between boreholes, rays see a plume that the
    current misses, and such a patch could pass for another rock.
 3. If what is kept fits worse than the uncoupled inversion did, look again for fainter patches.
+
+More zones nearly always fit a little better, so they are kept only if they gain more than χ² scatters by chance.
 """
 
 from collections.abc import Generator
-from math import sqrt
 from typing import Any, NamedTuple
 
 from pjpi_core.arrays import Floats, Mask
@@ -40,17 +41,11 @@ def search(evidence: Evidence, scheme: Scheme) -> Generator[Stage, None, Found]:
     found = yield from _refined(evidence, scheme, clear, _CLEAR)
     if evidence.site.mesh.dimension == 3 and (clear & ~(certain := evidence.reaching(clear, _BEYOND_DOUBT))).any():
         plainer = yield from _refined(evidence, scheme, certain, _CLEAR)
-        # More zones nearly always fit a little better, so they have to gain more than χ² scatters by chance.
-        chance = sqrt(2 / sum(len(evidence.site.surveys[method]) for method in scheme.methods))
-        found = plainer if _misfit(plainer) < (1 + chance) * _misfit(found) else found
+        found = plainer if evidence.fitted_as_well(plainer.stage, found.stage) else found
     if evidence.fitted_as_well(found.stage) or evidence.site.mesh.volumes[faint & ~clear].sum() < evidence.least_area:
         return found
     again = yield from _refined(evidence, scheme, faint, _FAINT)
-    return min(found, again, key=_misfit)
-
-
-def _misfit(found: Found) -> float:
-    return sum(found.stage.problem.misfit(found.stage.point).values())
+    return found if evidence.fitted_as_well(found.stage, again.stage) else again
 
 
 def _refined(evidence: Evidence, scheme: Scheme, failing: Mask, threshold: float) -> Generator[Stage, None, Found]:
