@@ -22,6 +22,8 @@ from pjpi_app.steps.start.earlier import EarlierWork
 from pjpi_core import InputError
 from pjpi_core.examples import EXAMPLES
 
+pytestmark = pytest.mark.slow
+
 PROJECT = Path(__file__).parents[1] / "released" / "v1" / "project.pjpi"
 SECRET, OTHER_SECRET = "a" * 40, "b" * 40
 

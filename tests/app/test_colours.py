@@ -10,6 +10,8 @@ from pjpi_app.project import load_project, save_project
 from pjpi_core.examples.simulate import true_section
 from pjpi_core.results import figure
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def results():

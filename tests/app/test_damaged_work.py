@@ -13,6 +13,8 @@ from pjpi_app.project.store import WorkStore
 from pjpi_app.state.autosave import THIS_ACCOUNT, Autosave
 from pjpi_core import InputError
 
+pytestmark = pytest.mark.slow
+
 RELEASED = Path(__file__).parents[1] / "released"
 SECTOR = 512
 

@@ -6,6 +6,8 @@ import xarray as xr
 from pjpi_app.cli import main
 from pjpi_core import load_result
 
+pytestmark = pytest.mark.slow
+
 HDF5 = b"\x89HDF"
 
 

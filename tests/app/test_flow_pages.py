@@ -9,6 +9,8 @@ from pjpi_app.project import load_project, save_project
 from pjpi_app.steps import NAMES
 from pjpi_app.wording import in_page_words
 
+pytestmark = pytest.mark.slow
+
 
 def draw(page, tool, *points):
     page.tool = tool

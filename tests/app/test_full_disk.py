@@ -16,6 +16,8 @@ from pjpi_app.commands import rescue, run
 from pjpi_core import Case, InputError, load_result, save_result
 from pjpi_core.files import atomic_path
 
+pytestmark = pytest.mark.slow
+
 needs_limits = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX resource limits")
 LIMIT = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({0}, {0}))\n"
 EVERY_WRITER = """

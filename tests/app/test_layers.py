@@ -12,6 +12,8 @@ from pjpi_app.steps.layers.editing import StartModel
 from pjpi_app.steps.start.uploads import Uploads
 from pjpi_core import InputError, examples
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def state():

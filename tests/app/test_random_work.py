@@ -23,6 +23,8 @@ from pjpi_app.state.autosave import Autosave
 from pjpi_app.steps import PAGES
 from pjpi_core import Case
 
+pytestmark = pytest.mark.slow
+
 PATIENCE = 300
 
 

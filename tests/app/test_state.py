@@ -15,6 +15,8 @@ from pjpi_app.worker.slots import Slots
 from pjpi_core import Case, InputError
 from pjpi_core.results import Colours
 
+pytestmark = pytest.mark.slow
+
 PATIENCE = 180
 SLOTS = Slots(1)
 

@@ -11,6 +11,8 @@ from pjpi_app.worker.slots import Slots
 from pjpi_core.errors import InputError
 from pjpi_core.results import load_result, save_result
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def case():

@@ -21,6 +21,8 @@ from pjpi_core.results.scene.panels import panel_charts, panels_of
 from pjpi_core.results.scene.space import Slices, space_of
 from pjpi_core.survey import write_unified
 
+pytestmark = pytest.mark.slow
+
 SQUARE = [[2, 2], [8, 2], [8, 8], [2, 8]]
 
 

@@ -8,6 +8,8 @@ from two_layer_line import write_case
 from pjpi_core import Case
 from pjpi_core.methods import make_forward
 
+pytestmark = pytest.mark.slow
+
 ALL_ARRAYS = np.vstack(list(arrays(12).values()))
 HOLES = np.vstack([borehole(0), borehole(10)])
 SURVEYS = {

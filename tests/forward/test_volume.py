@@ -8,6 +8,8 @@ from volumes import cross_hole, dipoles, grid, holes, picks, two_layers, volume_
 from pjpi_core.forward.ert import ErtForward
 from pjpi_core.forward.traveltime import TraveltimeForward
 
+pytestmark = pytest.mark.slow
+
 
 def level(depth):
     return [np.array([[0, 0, -depth]])]

@@ -6,6 +6,8 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+pytestmark = pytest.mark.slow
+
 SHOWN = "application/vnd.holoviews_exec.v0+json"
 OFFLINE = "import panel as pn; pn.extension(inline=True)"
 

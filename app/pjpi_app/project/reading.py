@@ -84,7 +84,7 @@ class _Reader:
         if not cases:
             raise InputError(f"holds no case that can be read. {' '.join(self._notes)}")
         if unfinished := index.get("unfinished"):
-            self._notes.append(f"These runs were still to come, so start them again: {', '.join(unfinished)}.")
+            self._notes.append(f"These runs were still to come, so start them again: {'; '.join(unfinished)}.")
         return replace(cases[0], runs=list(self._runs.values()), other_cases=cases[1:], notes=self._notes)
 
     @contextmanager

@@ -35,7 +35,7 @@ class EarlierWork(View):
 
     def _row(self, work: KeptWork) -> Control:
         count = len(work.run_titles)
-        runs = f"{count} run{'s' * (count != 1)}" + (f": {', '.join(work.run_titles)}" if count else "")
+        runs = f"{count} run{'s' * (count != 1)}" + (f": {'; '.join(work.run_titles)}" if count else "")
         held = tab.held(work.token) if (tab := self.root.tab) else None
         in_use = not held.unattended if held else work.in_use
         where = " · running" if held and held.state.active else " · open elsewhere" * in_use

@@ -56,7 +56,7 @@ class StartView(View):
         self.report = Text(css="upload-report good")
         self._name, self._summary = Text(css="title case-name"), Text(css="case-summary")
         self._progress = Progress()
-        self.cases = Select("Cases of this visit", self.action(state.open_named), css="inline")
+        self.cases = Select("Cases of this visit", self.action(state.open_named), css="grow")
         self.delete = self.button("Delete this case", state.close_case, confirm="Delete it, with its runs?")
         self.zone = DropZone(
             on_files=self.action(uploads.open), on_refusal=lambda text: state.param.update(message=text)
@@ -75,7 +75,7 @@ class StartView(View):
             self._name,
             self._progress,
             self._summary,
-            row(self.cases, self.delete, css="wrap"),
+            row(self.cases, self.delete, css="bottom"),
         )
         self._parts = (
             self.question.body,
@@ -110,7 +110,7 @@ class StartView(View):
             is_open = state.case_name == ALL_EXAMPLES[name].title
             button.label = "This example is open" if is_open else "Open this example"
             button.disabled = is_open or state.status not in ("idle", "loading")
-        self.cases.offer({name: name for name in state.opened}, state.case_name)
+        self.cases.offer({name: name for name in sorted(state.opened)}, state.case_name)
         self.cases.visible, self.cases.disabled = len(state.opened) > 1, state.status != "idle"
         self.delete.visible, self.delete.disabled = self.cases.visible, self.cases.disabled
         self._progress.visible = loading
