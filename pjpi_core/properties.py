@@ -71,6 +71,10 @@ class Property:
     def from_scale(self, values: Floats) -> Floats:
         return np.exp(values) if self.log else values
 
+    def apart(self, first: Floats, second: Floats) -> Floats:
+        """Their difference on its scale."""
+        return np.log(first / second) if self.log else first - second
+
     def per_scale(self, values: Floats) -> Floats:
         """The derivative of the values by `on_scale`."""
         return values if self.log else np.ones_like(values)

@@ -22,7 +22,7 @@ from pjpi_core.rock.constants import constants_of, numeric_keys
 from pjpi_core.rock.curve import curves_of
 from pjpi_core.settings import Bounds, LawUncertainty, PointValues, Regions
 from pjpi_core.settings.ground import IN_3D_ONLY
-from pjpi_core.settings.schemes import BOTH, SCHEMES, Scheme
+from pjpi_core.settings.schemes import SCHEMES, Scheme
 from pjpi_core.settings.tables import to_table
 from pjpi_core.survey.preparation.mismatch import case_mismatch
 
@@ -54,7 +54,7 @@ def check_case(case: Inputs, scheme: Scheme) -> None:
             _check_law(case.rock, case.bounds)
         curves_of(case.rock, case)
     _check_start(case)
-    if set(BOTH) <= set(scheme.methods) and not case.traveltime.aligned and (mismatch := case_mismatch(case, surveys)):
+    if mismatch := case_mismatch(case, {method: each for method, each in surveys.items() if method in scheme.methods}):
         raise InputError(mismatch.message)
     _check_steps(case, scheme)
     _check_dimension(case, scheme, surveys[scheme.methods[0]].dimension)

@@ -10,7 +10,9 @@ import xarray as xr
 from pjpi_core.arrays import Floats, axes_of
 from pjpi_core.errors import InputError
 from pjpi_core.printing import place_text
+from pjpi_core.properties import PROPERTIES
 from pjpi_core.results.amount import Amount, amount
+from pjpi_core.results.colours import colours_of
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.series import at_time
@@ -100,7 +102,8 @@ def change(result: xr.Dataset, variable: str, baseline: int = 0) -> Floats:
     values = _over_time(result, variable)
     if not 0 <= baseline < len(values):
         raise InputError(f"There is no time step {baseline}. Choose a baseline from 0 to {len(values) - 1}.")
-    return np.log10(values / values[baseline]) if variable == "resistivity" else values - values[baseline]
+    as_ratio = variable in PROPERTIES and colours_of(PROPERTIES[variable]).log
+    return np.log10(values / values[baseline]) if as_ratio else values - values[baseline]
 
 
 def history(result: xr.Dataset, variable: str, point: Sequence[float]) -> History:

@@ -86,8 +86,9 @@ class Folder:
         rows = sorted(self.rows.values(), key=lambda row: [row[key] or 0 for key in (*KEYS, "realisation")])
         with atomic_path(self.path / SUMMARY) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
-            writer.writerow(COLUMNS)
-            writer.writerows([spreadsheet_text(v) if isinstance(v, str) else v for v in row.values()] for row in rows)
+            writer.writerow(columns := dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)]))
+            for row in rows:
+                writer.writerow(spreadsheet_text(v) if isinstance(v, str) else v for v in map(row.get, columns))
 
 
 def fingerprint(case: Case, scheme: str) -> str:

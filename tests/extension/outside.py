@@ -1,5 +1,6 @@
 """Gravity and IP, added through the registries alone. `test_extending.py` runs this file in a process of its own."""
 
+import csv
 import logging
 from dataclasses import replace
 
@@ -15,7 +16,7 @@ from small_site import small_case
 import pjpi_app
 from pjpi_app.project import load_project, save_project
 from pjpi_app.steps import PAGES
-from pjpi_core import Case, InputError, load_result, save_result
+from pjpi_core import Case, InputError, load_result, save_result, sweep
 from pjpi_core.extend import Property, Scheme, register
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.site import Site
@@ -258,6 +259,32 @@ def test_a_faulty_file_is_refused(old, new, words):
     assert manual.Gravity().read(text.encode()).values.tolist() == [-0.012, 0.004]
     with pytest.raises(InputError, match=words):
         manual.Gravity().read(text.replace(old, new).encode())
+
+
+def test_surveys_are_brought_into_one_frame(case):
+    case.ert.topography = [[-5, 300], [50, 311]]
+    for method in OWN:  # Both lack heights.
+        x, z = case.surveys()[method].sensors.T
+        np.testing.assert_allclose(z, 301 + x / 5)
+    case.ert.topography, case.gravity.shift = [[-5, 300], [50, 300]], (0, -40)
+    case.check("ert-ip")
+    with pytest.raises(InputError, match=r"ERT and gravity surveys seem to be in different frames.*gravity\.shift"):
+        case.check("ert-gravity")
+    page = pjpi_app.view("Data", case)
+    page._shift()
+    page.state.close()
+    assert (case.gravity.shift, case.traveltime.shift) == ((0, 300), (0, 0))
+    case.check("ert-gravity")
+
+
+def test_a_sweep_sets_its_alpha_and_lists_its_fit(case, tmp_path):
+    case.solver.max_iterations = 1
+    sweep(case, "ert-gravity", tmp_path, alpha=[30], workers=1)
+    (row,) = csv.DictReader((tmp_path / "summary.csv").read_text().splitlines())
+    result = load_result(tmp_path / row["file"])
+    assert result.alpha_gravity[-1] == 30 and float(row["gravity_chi2"]) == pytest.approx(
+        float(result.gravity_chi2[-1])
+    )
 
 
 def test_faulty_data_are_refused(case):

@@ -40,7 +40,7 @@ def _term(site: Site, unknowns: Unknowns, name: str, rows: Floats) -> Term:
     def term(x: Floats) -> Evaluation:
         own = PROPERTIES[name]
         weights = own.per_scale(values) / errors
-        residual = weights * (own.on_scale(values) - own.on_scale(unknowns.property(name, x)[cells]))
+        residual = weights * own.apart(values, unknowns.property(name, x)[cells])
         return Evaluation(residual, lambda: -(sparse.diags_array(weights) @ unknowns.derivative(name, x)[cells]))
 
     return term

@@ -29,13 +29,15 @@ def smoothing_left(
         for other in others
     ]
     # The rise with depth that the start model assumes is no evidence of an edge.
-    assumed = unknowns.pack(site.start)
+    assumed = [each @ unknowns.pack(site.start) for each in steps]
     distances = np.linalg.norm(np.subtract(*mesh.centres[mesh.neighbours[pairs].T]), axis=1)
     volumes = (roughness_weights(mesh)[pairs] * distances) ** 2
 
     def left(x: Floats) -> Floats:
-        slopes, least = (np.abs(each @ (x - assumed)) / distances for each in steps), _LEAST_SLOPE / spacing
-        roughness = np.max([each / max(typical_slope(each, volumes), least) for each in slopes], axis=0)
+        slopes = (np.abs(each @ x - rest) / distances for each, rest in zip(steps, assumed, strict=True))
+        roughness = np.max(
+            [each / max(typical_slope(each, volumes), _LEAST_SLOPE / spacing) for each in slopes], axis=0
+        )
         return (a / (roughness + a) + b) / (1 + b)
 
     return left

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
@@ -10,6 +11,7 @@ from pjpi_core.messages import Message, key
 from pjpi_core.survey.data import Survey
 from pjpi_core.survey.geometry import ground_surface
 from pjpi_core.survey.map_line import across, along, on_map
+from pjpi_core.survey.surface import heights
 from pjpi_core.survey.tables.options import naming_options
 
 
@@ -67,17 +69,23 @@ def noting_other_y(survey: Survey, other: Survey) -> Survey:
 
 
 def sharing_heights(surveys: dict[str, Survey]) -> dict[str, Survey]:
-    """Lay a survey whose file has no heights on the surface of the other one."""
-    bare = [method for method, survey in surveys.items() if not survey.sensors[:, 1].any()]
-    if len(surveys) < 2 or len(bare) != 1:
+    """Lay the surveys whose files have no heights on the surface of the first that has them."""
+    bare = [method for method, survey in surveys.items() if not survey.sensors[:, -1].any()]
+    other = next((survey for method, survey in surveys.items() if method not in bare), None)
+    if not bare or other is None or not (surface := ground_surface(used(other), other.ground))[:, -1].any():
         return surveys
-    survey, other = surveys[bare[0]], next(survey for method, survey in surveys.items() if method not in bare)
-    surface = ground_surface(used(other), other.ground)
-    if not surface[:, 1].any() or overlap(used(survey)[:, 0], surface[:, 0]) <= 0:
-        return surveys
-    sensors = np.column_stack([survey.sensors[:, 0], np.interp(survey.sensors[:, 0], *surface.T)])
-    note = f"The file gives no heights, so the sensors are laid on the surface of the {other.kind} survey."
-    return {**surveys, bare[0]: replace(survey, sensors=sensors, ground=other.ground).noting(note)}
+
+    def laid(survey: Survey) -> Survey:
+        sensors = np.column_stack([survey.sensors[:, :-1], heights(surface, survey.sensors)])
+        note = f"The file gives no heights, so the sensors are laid on the surface of the {other.kind} survey."
+        return replace(survey, sensors=sensors, ground=other.ground).noting(note)
+
+    def is_near(survey: Survey) -> bool:
+        if survey.dimension == 2:
+            return overlap(used(survey)[:, 0], surface[:, 0]) > 0
+        return bool(KDTree(surface[:, :2]).query(survey.sensors[:, :2])[0].min() <= np.ptp(other.sensors, axis=0).max())
+
+    return surveys | {method: laid(surveys[method]) for method in bare if is_near(surveys[method])}
 
 
 def used(survey: Survey) -> Floats:

@@ -23,7 +23,7 @@ _FEWEST_HEIGHTS = 8
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`shift` is what to add to the x and z of the traveltime sensors, in m, once they are mirrored if `reverse`.
+    """`shift` is what to add to the x and z of the `moving` survey, in m, once they are mirrored if `reverse`.
 
     In 3D it is x, y and z.
     """
@@ -33,34 +33,40 @@ class Mismatch:
     basis: str
     reverse: bool
     ground_too: bool = False
-    """Whether the picks have a topography of their own, which has to move with them."""
+    """Whether that has a topography of its own, which has to move with it."""
+    fixed: type[Survey] = Survey
+    moving: type[Survey] = Survey
 
     @property
     def message(self) -> Message:
         words = (
-            "the ERT and traveltime surveys seem to be in different frames: {cause}. "
+            "the {pair} seem to be in different frames: {cause}. "
             + ("Set {reverse} = true (or false, if it is true), and add" if self.reverse else "Add")
             + " {by} to {shift}, which {basis}. "
             + "Move the x of {topography} likewise, or turn on {topography_moves}. " * self.ground_too
             + "If the positions are right, turn on {aligned}."
         )
         names = ("reverse", "shift", "topography", "topography_moves", "aligned")
-        keys = {name: key(f"traveltime.{name}") for name in names}
-        return Message("frame-mismatch", words, cause=self.cause, by=list(self.shift), basis=self.basis, **keys)
+        keys = {name: key(f"{self.moving.kind}.{name}") for name in names}
+        facts = {"pair": self._pair, "cause": self.cause, "by": list(self.shift), "basis": self.basis}
+        return Message("frame-mismatch", words, **facts, **keys)
+
+    @property
+    def _pair(self) -> str:
+        return f"{self.fixed.title} and {self.moving.title} surveys"
 
     @property
     def in_words(self) -> str:
         """Beside a button that makes the repair."""
-        line = "the seismic line" + " and its topography" * self.ground_too
+        name = "seismic" if self.moving.kind == "traveltime" else self.moving.title
+        line = f"the {name} line" + " and its topography" * self.ground_too
         steps = zip("xyz" if len(self.shift) == 3 else "xz", self.shift, strict=True)
         by = " and ".join(f"{step:g} m in {axis}" for axis, step in steps if step)
         mend = f"Mirror {line}" + f", and move it by {by}" * bool(by) if self.reverse else f"Move {line} by {by}"
-        return (
-            f"The ERT and traveltime surveys seem to be in different frames: {self.cause}. {mend}, which {self.basis}."
-        )
+        return f"The {self._pair} seem to be in different frames: {self.cause}. {mend}, which {self.basis}."
 
     def repair(self, picks: Section) -> dict[str, Any]:
-        """The settings that bring the traveltime survey there."""
+        """The settings that bring the moving survey there."""
         before = np.insert(picks.shift, 1, 0) if len(picks.shift) < len(self.shift) else np.array(picks.shift)
         before = before if len(before) == len(self.shift) else before[::2]
         changes = {"shift": tuple((before + self.shift).round(6).tolist()), "reverse": picks.reverse != self.reverse}
@@ -83,20 +89,29 @@ class _Match(NamedTuple):
 
 
 def case_mismatch(case: Any, surveys: dict[str, Survey]) -> Mismatch | None:
-    """That of a case's prepared surveys."""
-    picks, mismatch = case.traveltime, frame_mismatch(surveys)
+    """That of a case's prepared surveys, but for those that it calls aligned."""
+    first = next(iter(surveys), "")
+    doubted = {m: each for m, each in surveys.items() if m == first or not getattr(getattr(case, m), "aligned", False)}
+    mismatch = frame_mismatch(doubted)
     if mismatch is None or not (mismatch.reverse or any(mismatch.shift[:-1])):
         return mismatch
     # Heights that were matched in another place belong to the line. A table that both surveys share is the ground.
-    own_table = bool(picks.topography) and picks.topography != case.ert.topography
-    return replace(mismatch, ground_too=own_table and not picks.topography_moves)
+    moving = getattr(case, mismatch.moving.kind)
+    own_table = bool(moving.topography) and moving.topography != getattr(case, first).topography
+    return replace(mismatch, ground_too=own_table and not moving.topography_moves)
 
 
 def frame_mismatch(surveys: dict[str, Survey]) -> Mismatch | None:
-    """None if there is one survey, or if both lie on the same ground."""
-    if not {"ert", "traveltime"} <= set(surveys):
-        return None
-    pair = surveys["ert"], surveys["traveltime"]
+    """None if all lie on the same ground as the first."""
+    listed = list(surveys.values())
+    for moving in listed[1:]:
+        if mismatch := _between(listed[0], moving):
+            return replace(mismatch, fixed=type(listed[0]), moving=type(moving))
+    return None
+
+
+def _between(first: Survey, second: Survey) -> Mismatch | None:
+    pair = first, second
     if pair[0].dimension == 3:
         return _in_space(*pair)
     fixed, moving = map(used, pair)

@@ -6,7 +6,7 @@ from pjpi_core.settings.section import Section
 from pjpi_core.survey.data import Survey, is_sound
 from pjpi_core.survey.preparation.frames import noting_other_y, on_line_of, sharing_heights
 from pjpi_core.survey.preparation.quality import filtered, with_errors
-from pjpi_core.survey.preparation.space import in_one_dimension, placed_in_space, sharing_heights_in_space
+from pjpi_core.survey.preparation.space import in_one_dimension, placed_in_space
 from pjpi_core.survey.preparation.steps import step_values
 from pjpi_core.survey.preparation.topography import placed_on_ground
 from pjpi_core.survey.preparation.water import under_water
@@ -33,12 +33,12 @@ def prepare_all(sections: dict[str, Section]) -> dict[str, Survey]:
     sections = {method: _first_step(settings) for method, settings in sections.items()}
     surveys = in_one_dimension({method: settings.survey for method, settings in sections.items()})
     if any(survey.dimension == 3 for survey in surveys.values()):
-        placed = sharing_heights_in_space({m: placed_in_space(survey, sections[m]) for m, survey in surveys.items()})
+        placed = {method: placed_in_space(survey, sections[method]) for method, survey in surveys.items()}
     else:
         placed = _in_one_section(sections)
     return {
         method: with_errors(filtered(under_water(survey, sections[method]), sections[method]), sections[method])
-        for method, survey in placed.items()
+        for method, survey in sharing_heights(placed).items()
     }
 
 
@@ -55,4 +55,4 @@ def _in_one_section(sections: dict[str, Section]) -> dict[str, Survey]:
         for other, earlier in placed.items():
             survey = on_line_of(noting_other_y(survey, sections[other].survey), earlier)
         placed[method] = placed_on_ground(survey, settings)
-    return sharing_heights(placed)
+    return placed

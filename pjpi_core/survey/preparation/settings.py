@@ -53,6 +53,11 @@ def _kept_range(label: str, unit: str) -> Any:
     return Interval(None, label=label, doc=f"Readings outside this range are left out. In {unit} in a case file.")
 
 
+def _aligned() -> Any:
+    about = "Take both surveys as they are placed, even if their heights disagree."
+    return param.Boolean(False, label="Positions are right", doc=about)
+
+
 class DataSettings(Section):
     """One method's survey and how it is prepared. The survey itself is never changed, so all of it can be undone."""
 
@@ -121,6 +126,7 @@ class PlainSettings(DataSettings):
 
     error = positive(None, "Error", "The same for every reading, in its unit. Replaces the file's errors.")
     relative_error = number(0.0, "Relative error", "A fraction of each reading that is added to the error.", (0, 1))
+    aligned = _aligned()
     value_range = _kept_range("Values", "their own unit")
 
 
@@ -158,9 +164,7 @@ class ErtSettings(DataSettings):
 
 
 class TraveltimeSettings(DataSettings):
-    aligned = param.Boolean(
-        False, label="Positions are right", doc="Take both surveys as they are placed, even if their heights disagree."
-    )
+    aligned = _aligned()
     error = positive(
         None, "Traveltime error", "The same for every pick, in s in a case file. Replaces the file's errors."
     )

@@ -136,18 +136,3 @@ def _on_topography(survey: Survey, table: Floats) -> Survey:
 def _all_over_holes(sensors: Floats, below: Mask) -> bool:
     """Whether the only sensors that seem to be on the surface are the top ones of boreholes."""
     return bool(below.any() and (borehole_labels(sensors)[~below] >= 0).all())
-
-
-def sharing_heights_in_space(surveys: dict[str, Survey]) -> dict[str, Survey]:
-    """Lay a survey whose file has no heights on the surface of the other one."""
-    bare = [method for method, survey in surveys.items() if not survey.sensors[:, 2].any()]
-    if len(surveys) < 2 or len(bare) != 1:
-        return surveys
-    survey, other = surveys[bare[0]], next(survey for method, survey in surveys.items() if method not in bare)
-    surface = ground_surface(other.sensors[other.used_sensors], other.ground)
-    gap = KDTree(surface[:, :2]).query(survey.sensors[:, :2])[0].min()
-    if not surface[:, 2].any() or gap > np.ptp(other.sensors, axis=0).max():
-        return surveys
-    sensors = np.column_stack([survey.sensors[:, :2], heights(surface, survey.sensors)])
-    note = f"The file gives no heights, so the sensors are laid on the surface of the {other.kind} survey."
-    return {**surveys, bare[0]: replace(survey, sensors=sensors, ground=other.ground).noting(note)}

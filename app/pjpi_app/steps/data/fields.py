@@ -71,7 +71,8 @@ def groups_of(method: str) -> dict[str, dict[str, Setting]]:
     errors, filters = (
         {k: usual.get(k, Setting()) for k in keys if k.endswith("error") == is_} for is_ in (True, False)
     )
-    return {"Errors": errors | _plain("robust"), "Filters": filters, "Positions": _PLACE}
+    aligned = {"aligned": filters.pop("aligned")} if "aligned" in filters else {}
+    return {"Errors": errors | _plain("robust"), "Filters": filters, "Positions": _PLACE | aligned}
 
 
 LINES_ONLY = ("reverse", "distance", "topography_distance", "water_level")

@@ -58,9 +58,7 @@ class DataView(BoardView):
         self._tools = row(*self.buttons.values(), self.scope, self._selected, *menus, css="wrap")
         self._frames = Text(css="data-frames grow")
         self.shift = self.button("Apply the shift", self._shift, css="primary")
-        self.keep = self.button(
-            "Keep as it is", lambda: assign(self.state.case.traveltime, "traveltime", {"aligned": True})
-        )
+        self.keep = self.button("Keep as it is", self._keep)
         self._warning = row(self._frames, self.shift, self.keep, css="notice")
         self.method = Choice("Method", lambda method: self._show_method())
         panels = (settings.body for settings in self.settings.values())
@@ -109,11 +107,17 @@ class DataView(BoardView):
         for data in surveyed(self.state).values():
             data.param.update({name: [] for name in REMOVALS if name in data.param})
 
+    def _keep(self) -> None:
+        if self._mismatch:
+            method = self._mismatch.moving.kind
+            assign(getattr(self.state.case, method), method, {"aligned": True})
+
     def _shift(self) -> None:
         state = self.state
         if self._mismatch:
             with state.editing(self.shift.label):
-                assign(state.case.traveltime, "traveltime", self._mismatch.repair(state.case.traveltime))
+                data = getattr(state.case, method := self._mismatch.moving.kind)
+                assign(data, method, self._mismatch.repair(data))
             state.message = ""
             if state.scheme in ("ert", "tt"):  # All that could run while the surveys were apart.
                 state.scheme = next((s for s in state.case.preferred_schemes if not state.obstacle(s)), state.scheme)
@@ -141,10 +145,8 @@ class DataView(BoardView):
         self._show_method()
         for method, outcome in outcomes.items():
             self.settings[method].show(self.tiles.surveys.get(method) if self.tiles else None, outcome)
-        self._mismatch = (
-            None
-            if case is None or case.traveltime.aligned
-            else self.state.of_case(("mismatch", self.state.case_step), partial(case_mismatch, case, self._kept))
+        self._mismatch = self.state.of_case(
+            ("mismatch", self.state.case_step), partial(case_mismatch, case, self._kept)
         )
         self._warning.visible = self._mismatch is not None
         if self._mismatch:

@@ -22,7 +22,7 @@ from pjpi_core.messages import joined, message_of
 from pjpi_core.methods import METHODS
 from pjpi_core.settings.schemes import BOTH
 from pjpi_core.survey import Survey
-from pjpi_core.survey.preparation.mismatch import frame_mismatch
+from pjpi_core.survey.preparation.mismatch import case_mismatch
 
 ACCEPTED = (
     "One ERT file, one traveltime file, or both, as instruments write them or as tables. Several files of one method "
@@ -131,7 +131,7 @@ class StartView(View):
         paragraphs: list[str] = [joined("\n", describe_survey(survey)) for survey in surveys.values()]
         if case.time_steps > 1:
             paragraphs.insert(0, f"{case.time_steps} time steps. This is the first; Data shows each of them.")
-        if not self.state.case.traveltime.aligned and frame_mismatch(surveys):
+        if case_mismatch(case, surveys):
             paragraphs.append("The two surveys are in different frames. The Data step proposes a shift.")
         elif any(getattr(case, method).survey is None for method in BOTH):
             paragraphs.append("Upload the other method's file to invert the two together.")
