@@ -71,7 +71,8 @@ class Step:
             result, findings = self._progress.conclude()
             if self._progress.settled:
                 return result.assign_attrs(verdict_of(findings))
-        return result.assign_attrs(unfinished_verdict(float(result[f"{name}_chi2"][-1]) for name in self.chi2))
+        chi2 = (float(result[f"{name}_chi2"][-1]) for name in self.chi2)
+        return result.assign_attrs(unfinished_verdict(chi2, at_limit=self.stop_reason is not None))
 
 
 def steps_of(run: Iterator[Progress], most_threads: int | None = None, limit: int | None = None) -> Iterator[Step]:

@@ -16,10 +16,12 @@ _WORST = 0.03  # of the readings
 _ODD_SENSOR = 4.0  # the χ² of its readings, over the target and over that of the others
 
 
-def unfinished_verdict(chi2: Iterable[float]) -> dict[str, str]:
+def unfinished_verdict(chi2: Iterable[float], *, at_limit: bool = False) -> dict[str, str]:
     """The attributes of a run that ended early, with these misfits."""
-    words = "The run ended before it had settled, so the image is unfinished. Let it run to its end."
-    return verdict_of([Finding("end", max(chi2) > FAR_OFF, words)])
+    words = "The run ended before it had settled, so the image is unfinished. "
+    words += "Raise {limit}, and run it again." if at_limit else "Let it run to its end."
+    told = Message("unfinished", words, limit=key("solver.max_iterations"))
+    return verdict_of([Finding("end", max(chi2) > FAR_OFF, told)])
 
 
 def geometry_findings(survey: Survey, residual: Floats, target: float) -> Iterator[Finding]:

@@ -26,7 +26,7 @@ from pjpi_core.results.readings import surveys_of
 from pjpi_core.results.series import at_time
 from pjpi_core.results.start import SCATTER, START
 from pjpi_core.results.variables import calibrated_name
-from pjpi_core.results.verdict import stop_reason_of
+from pjpi_core.results.verdict import stop_reason_of, warnings_of
 from pjpi_core.results.weights import used_weights
 from pjpi_core.rock.constants import constants_of
 from pjpi_core.settings import toml
@@ -67,10 +67,12 @@ class WarmStart:
         _check_fit(self._steps, inputs, scheme)
         self._earlier, self._scheme, self.used = earlier, scheme, False
         self.attributes: dict[str, str] = {}
+        told = (stop_reason_of(earlier), *warnings_of(earlier))
+        self._unfinished = any(each.code in ("running", "unfinished") for each in told)
         if scheme.law == "detected":
             words = "Started from scratch: {scheme} looks for its outlines in an image that has none."
-        elif earlier.attrs.get("verdict") == "bad":
-            words = "Started from scratch, since the faults of the earlier image could stay in this one."
+        elif earlier.attrs.get("verdict") == "bad" and not self._unfinished:
+            words = "Started from scratch, since the earlier run was judged bad, and its faults could stay."
         else:
             words, self.used = "Started from the image and the weights of an earlier run.", True
         self.note = Message("warm-start" if self.used else "cold-start", words, scheme=named(scheme.name))
@@ -119,7 +121,7 @@ class WarmStart:
         weights |= {key: weights[key] * np.sqrt(after / before) for key in weights if key.endswith("alpha_saturation")}
         fitted = stop_reason_of(earlier).code == "converged"
         near = (
-            fitted
+            (fitted or self._unfinished)
             and earlier.attrs["scheme"] == self._scheme.name
             and np.maximum(now / was, was / now).max() <= _NEAR
             and unchanged

@@ -13,7 +13,7 @@ from pjpi_core.inversion.warm import WarmStart
 from pjpi_core.results import mesh_of, used_weights
 from pjpi_core.results.repeat import write_repeat
 from pjpi_core.results.start import start_of
-from pjpi_core.results.verdict import notes_of
+from pjpi_core.results.verdict import notes_of, warnings_of
 
 pytestmark = pytest.mark.slow
 
@@ -120,6 +120,17 @@ def test_a_bad_image_and_a_search_for_outlines_start_from_scratch_and_say_so():
     assert codes(after_bad) == ["cold-start"] and start_of(after_bad) is None
     assert np.array_equal(after_bad.resistivity, first(small_case).resistivity)
     assert not WarmStart(first(small_case), small_case(), SCHEMES["pjpi-auto"]).used
+
+
+def test_a_run_that_reached_its_limit_goes_on_however_poor_its_fit_was():
+    case = small_case()
+    case.solver.max_iterations = 1
+    short = run(case)
+    assert short.attrs["verdict"] == "bad" and warnings_of(short)[0].settings == ["solver.max_iterations"]
+    more = run(small_case(), short)
+    assert codes(more) == ["warm-start"] and more.attrs["verdict"] == "good"
+    assert float(more.ert_chi2[0]) == pytest.approx(float(short.ert_chi2[-1]), rel=0.01)
+    assert apart(first(small_case), more, "resistivity") < 0.07
 
 
 def test_a_warm_run_that_cannot_fit_is_run_again_from_scratch():

@@ -123,6 +123,7 @@ def test_the_weight_that_is_blamed_is_the_one_to_change(make, scheme, weights, b
 def test_given_weights_do_not_hide_a_law_that_fails():
     result = with_settings(small_case, weights={"alpha_saturation": 50}).invert("jpi")
     assert result.attrs["verdict"] == "bad" and [each.code for each in warnings_of(result)] == ["law"]
+    assert "in test runs with automatic weights" in warnings_of(result)[0]  # for those χ² are not the run's
 
 
 def test_each_iteration_tells_its_own_weights_and_none_that_never_acted():

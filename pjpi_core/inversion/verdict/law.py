@@ -37,13 +37,14 @@ def law_findings(snapshot: Snapshot, record: Record) -> tuple[list[Finding], set
     if not (snapshot.problem.unknowns.law_fields or snapshot.problem.scheme.relation) or _untroubled(snapshot, record):
         return [], set()
     found: list[Finding] = []
+    given = snapshot
     explained: set[str] = set()
     if any(getattr(snapshot.given, name) is not None for name in weight_values(snapshot)[1] if name in _smoothing()):
-        given, snapshot = snapshot, _again(snapshot, snapshot.problem, 2 * _MOST_ITERATIONS).snapshots()[0]
+        snapshot = _again(snapshot, snapshot.problem, 2 * _MOST_ITERATIONS).snapshots()[0]
         found, explained = _weight_findings(given, snapshot)
     if _untroubled(snapshot, record):
         return found, explained
-    of_law, cleared = _law_findings(snapshot, record)
+    of_law, cleared = _law_findings(snapshot, record, rerun=snapshot is not given)
     return found + of_law, explained | cleared
 
 
@@ -73,8 +74,8 @@ def _weight_findings(given: Snapshot, automatic: Snapshot) -> tuple[list[Finding
     derived = getattr(given.given, name) is None
     words = Message(
         "too-smooth",
-        "The given weights smooth too much to fit the data: χ² is {chi2}, but {reached} with automatic weights. "
-        "{weight} was {used:.4g}{why}. Set it to about {better:.3g}, or leave all weights automatic.",
+        "The given weights smooth too much to fit the data: χ² is {chi2}, but {reached} in a test run with automatic "
+        "weights. {weight} was {used:.4g}{why}. Set it to about {better:.3g}, or leave them all automatic.",
         chi2=_listed(chi2),
         reached=_listed(reached),
         weight=key(f"weights.{name}"),
@@ -86,7 +87,7 @@ def _weight_findings(given: Snapshot, automatic: Snapshot) -> tuple[list[Finding
     return [Finding("weights", max(chi2[method] for method in blamed) > FAR_OFF * target, words)], cleared
 
 
-def _law_findings(snapshot: Snapshot, record: Record) -> tuple[list[Finding], set[str]]:
+def _law_findings(snapshot: Snapshot, record: Record, *, rerun: bool) -> tuple[list[Finding], set[str]]:
     problem, target = snapshot.problem, snapshot.problem.site.settings.solver.target_chi2
     chi2, chequered = problem.misfit(snapshot.point), _chequered(snapshot, record)
     site, lawless = replace(problem.site, reference=None), replace(problem.scheme, law="nowhere", relation=False)
@@ -98,11 +99,12 @@ def _law_findings(snapshot: Snapshot, record: Record) -> tuple[list[Finding], se
     better = _better_constants(snapshot, free)
     if not blamed and not (chequered and better):
         return [], set()
-    sign = (
-        f"χ² is {_listed(chi2)} with it, and {_listed(without)} without."
-        if blamed
-        else "it meets the data only with wet and dry cells side by side."
-    )
+    if not blamed:
+        sign = "it meets the data only with wet and dry cells side by side."
+    elif rerun:
+        sign = f"in test runs with automatic weights, χ² is {_listed(chi2)} with it, and {_listed(without)} without."
+    else:
+        sign = f"χ² is {_listed(chi2)} with it, and {_listed(without)} in a short test run without."
     worst = max(chi2[method] / max(without[method], target) for method in chi2)
     # Where calibration has run out of room and still fails, the constants have been bent to suit other rock.
     bad = chequered or worst > 2 * UNFITTED or max(chi2.values()) > FAR_OFF * target or bool(_at_ends(record))
