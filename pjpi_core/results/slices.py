@@ -9,8 +9,9 @@ import xarray as xr
 
 from pjpi_core.arrays import Floats
 from pjpi_core.errors import InputError
+from pjpi_core.methods import METHODS
 from pjpi_core.results.dimension import is_volume
-from pjpi_core.results.readings import sensors_of
+from pjpi_core.results.readings import positions_in
 from pjpi_core.results.scene.fields import shared_mesh
 from pjpi_core.results.scene.space import FENCE, Plane, cut_through, laid_out, space_of
 from pjpi_core.settings import toml
@@ -75,8 +76,8 @@ def slice_of(
             f"The slice misses the imaged ground, which has {spans}." + " Depths are positive." * (key == "depth")
         )
     places = {"node": cut.mesh.nodes}
-    for kind in (kind for kind in ("electrode", "station") if len(sensors_of(result, kind))):
-        sensors, near = plane.project(sensors_of(result, kind))
+    for kind in (method.names.sensor for method in METHODS.values() if f"{method.names.sensor}_x" in result):
+        sensors, near = plane.project(positions_in(result, kind))
         places[kind] = np.unique(sensors[near | (plane.axes == "xy")], axis=0)
     attrs = {"axes": " ".join(plane.names), "slice": title, "frame": plane.frame.corners.ravel()}
     attrs |= {} if fence is None else {"posts": plane.posts, "post_holes": plane.post_holes}

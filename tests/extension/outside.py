@@ -17,10 +17,10 @@ import pjpi_app
 from pjpi_app.project import load_project, save_project
 from pjpi_app.steps import PAGES
 from pjpi_core import Case, InputError, load_result, save_result, sweep
-from pjpi_core.extend import Property, Scheme, register
+from pjpi_core.extend import Method, Property, Response, Scheme, Sensitivity, Survey, register
 from pjpi_core.inversion.problem import Problem
 from pjpi_core.inversion.site import Site
-from pjpi_core.results import at_iteration, at_time, mesh_of, used_weights
+from pjpi_core.results import at_iteration, at_time, mesh_of, slice_of, used_weights
 from pjpi_core.results.figure import draw_figure
 from pjpi_core.settings.schemes import SCHEMES
 
@@ -164,6 +164,35 @@ def test_a_property_that_the_law_does_not_give_is_found_in_trusted_cells_too():
     trusted = result.trusted.values
     assert np.isfinite(result.saturation[trusted]).all() and result.density_contrast[trusted].min() < -10
     assert np.isfinite(result.density_contrast_std).all() and "extra_smoothing_gravity" not in result
+
+
+class MassesSurvey(Survey):
+    kind = "masses"
+
+
+class PointMasses(Method):
+    survey, properties = MassesSurvey, ("density_contrast",)
+
+    def forward(self, domain, survey, backend="fast"):
+        kernel = pull(survey.sensors[:, None] - domain.mesh.centres) * domain.mesh.volumes
+        return lambda density: Response(kernel @ density, lambda: Sensitivity.of(kernel))
+
+
+def pull(apart):
+    return site.G * apart[..., 2] / np.linalg.norm(apart, axis=-1) ** 3
+
+
+def test_a_method_images_a_volume():
+    register(PointMasses(), Scheme("masses", "Masses", ("masses",), "nowhere", ""))
+    stations = np.array([(x, y, 0.0) for x in range(0, 16, 2) for y in range(0, 16, 2)])
+    anomaly = -3e4 * pull(stations - (4, 10, -4))
+    case = Case(masses=MassesSurvey(sensors=stations, indices=np.arange(64)[:, None], values=anomaly))
+    case.masses.error, case.mesh.cell_size = 2e-4, 2.0
+    result = case.invert("masses")
+    lightest = mesh_of(result).centres[result.density_contrast.values.argmin()]
+    assert result.masses_chi2[-1] < 1.15 and lightest[:2] == pytest.approx((4, 10), abs=1.5)
+    plan = slice_of(result, depth=1)
+    assert plan.density_contrast.min() < -30 and plan.sizes["masses_station"] == 64
 
 
 def test_the_weights_that_were_used_repeat_the_run(result, method, case):

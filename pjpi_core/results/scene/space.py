@@ -12,6 +12,7 @@ from pjpi_core.arrays import Floats, Ints, Mask
 from pjpi_core.mesh import Mesh
 from pjpi_core.mesh.cuts import Cut, level_cut, place_along, upright_cut
 from pjpi_core.mesh.prisms import Prisms
+from pjpi_core.methods import METHODS
 from pjpi_core.results.dimension import is_volume
 from pjpi_core.results.extent import Extent, frame_of
 from pjpi_core.results.readings import positions_in, sensors_of
@@ -218,7 +219,9 @@ def heights_of(frame: Extent | Space) -> tuple[float, float]:
 
 def space_of(model: Dataset) -> Space:
     grounds = [
-        positions_in(model, name) for name in ("electrode_ground", "station_ground") if f"{name}_z" in model.variables
+        positions_in(model, name)
+        for name in (f"{method.names.sensor}_ground" for method in METHODS.values())
+        if f"{name}_z" in model.variables
     ]
     return _space(shared_mesh(model), sensors_of(model).tobytes(), grounds[0].tobytes() if grounds else b"")
 
