@@ -9,9 +9,9 @@ import xarray as xr
 
 from pjpi_core.case import Case
 from pjpi_core.examples.example import Example
-from pjpi_core.mesh.domain import Domain, build_domain
-from pjpi_core.mesh.volume import build_volume
-from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
+from pjpi_core.mesh.domain import Domain
+from pjpi_core.mesh.volume import domain_of
+from pjpi_core.mesh.volume_layout import layout_of
 from pjpi_core.methods import METHODS
 from pjpi_core.results.dataset import section
 from pjpi_core.results.series import over_time
@@ -52,9 +52,7 @@ def _noisy(survey: Survey, relative: float, absolute: float, random: np.random.G
 def _domain(example: Example) -> Domain:
     layout = layout_of(example.design())
     finer = replace(layout, point_sizes=_FINER[layout.points.shape[1]] * layout.point_sizes)
-    if isinstance(finer, VolumeLayout):
-        return build_volume(finer, example.contacts)
-    return build_domain(finer, [shapely.LineString(contact) for contact in example.contacts])
+    return domain_of(finer, map(shapely.LineString, example.contacts), example.contacts)
 
 
 @lru_cache(maxsize=8)

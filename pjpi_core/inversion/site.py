@@ -16,12 +16,12 @@ from pjpi_core.inversion.cost import check_memory
 from pjpi_core.inversion.start import Limits, bounds_of, start_model
 from pjpi_core.inversion.water import Water, water_over_uniform_ground
 from pjpi_core.mesh import Mesh
-from pjpi_core.mesh.domain import Domain, build_domain
+from pjpi_core.mesh.domain import Domain
 from pjpi_core.mesh.given import domain_around
 from pjpi_core.mesh.layout import layout_key
 from pjpi_core.mesh.regions import mesh_contacts, mesh_lines, trusted_at
-from pjpi_core.mesh.volume import build_volume
-from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
+from pjpi_core.mesh.volume import domain_of
+from pjpi_core.mesh.volume_layout import layout_of
 from pjpi_core.mesh.water import flooded
 from pjpi_core.messages import Message, message_of
 from pjpi_core.methods import METHODS, make_forward
@@ -150,9 +150,7 @@ def _sites(
 
 def _domain(surveys: dict[str, Survey], mesh: MeshSettings, lines: list[Any], contacts: list[Floats]) -> Domain:
     layout = layout_of(surveys, mesh.cell_size, mesh.depth)
-    if isinstance(layout, VolumeLayout):
-        return build_volume(layout, contacts)
-    return flooded(build_domain(layout, lines) if mesh.given is None else domain_around(layout, mesh.given))
+    return flooded(domain_of(layout, lines, contacts) if mesh.given is None else domain_around(layout, mesh.given))
 
 
 def _forward(key: str, domain: Domain, survey: Survey, backend: str) -> Forward:

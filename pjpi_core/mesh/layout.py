@@ -76,6 +76,12 @@ class Layout:
         return np.array([x, np.interp(x, *self.surface.T)])
 
     @property
+    def imaged_depth(self) -> float:
+        """Below `above_centre`, in m."""
+        x, z = self.above_centre
+        return float(z - shapely.LineString([(x, z), (x, self.ground.bounds[1])]).intersection(self.imaged).bounds[1])
+
+    @property
     def expected_cells(self) -> int:
         """About how many imaged cells the mesh will have, without making it."""
         return int(self._expected_triangles)

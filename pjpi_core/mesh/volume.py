@@ -1,6 +1,6 @@
 """The meshed ground of a 3D survey: triangles in plan, in layers that follow the surface."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from pjpi_core.arrays import Floats
-from pjpi_core.mesh.domain import Domain, owners, triangulated
+from pjpi_core.mesh.domain import Domain, build_domain, owners, triangulated
+from pjpi_core.mesh.layout import Layout
 from pjpi_core.mesh.mesh import Mesh
 from pjpi_core.mesh.operators import roughness_weights
 from pjpi_core.mesh.prisms import Prisms
@@ -48,6 +49,11 @@ class Volume(Domain):
         """Tops and bottoms of the cells lie along the layers, and their sides across them."""
         stacked = np.diff(self.mesh.neighbours)[:, 0] == len(self.mesh.plan)
         return roughness_weights(self.mesh) * vertical**stacked / np.sqrt(self.layout.spacing)
+
+
+def domain_of(layout: Layout, lines: Iterable[shapely.Geometry], contacts: Sequence[Floats]) -> Domain:
+    """The mesh of a section follows the `lines`, and that of a volume the `contacts`."""
+    return build_volume(layout, contacts) if isinstance(layout, VolumeLayout) else build_domain(layout, list(lines))
 
 
 def build_volume(layout: VolumeLayout, contacts: Sequence[Floats] = ()) -> Volume:

@@ -113,6 +113,10 @@ class VolumeLayout(Layout):
         return slice(top, floor + 1)
 
     @property
+    def imaged_depth(self) -> float:
+        return float(self.depths[1])
+
+    @property
     def expected_cells(self) -> int:
         return int(self._expected_triangles * (len(self.levels[self.imaged_levels]) - 1))
 

@@ -4,13 +4,12 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import shapely
 from xarray import Dataset
 
 from pjpi_core.case import Case
 from pjpi_core.errors import InputError
 from pjpi_core.inversion.start import bounds_of
-from pjpi_core.mesh.volume_layout import VolumeLayout, layout_of
+from pjpi_core.mesh.volume_layout import layout_of
 from pjpi_core.methods import METHODS, owners_of, sensed_by
 from pjpi_core.properties import OF_ROCK_LAWS, PROPERTIES, quantities
 from pjpi_core.results import used_weights
@@ -102,11 +101,7 @@ def mesh_used(case: Case | None) -> dict[str, Any]:
     with suppress(InputError):
         if case is not None and (surveys := case.surveys()):
             layout = layout_of(surveys, case.mesh.cell_size, case.mesh.depth)
-            if isinstance(layout, VolumeLayout):
-                return {"cell_size": float(layout.point_sizes[0]), "depth": float(layout.depths[1])}
-            x, z = layout.above_centre
-            below = shapely.LineString([(x, z), (x, layout.ground.bounds[1])]).intersection(layout.imaged)
-            return {"cell_size": float(np.median(layout.point_sizes)), "depth": float(z - below.bounds[1])}
+            return {"cell_size": float(np.median(layout.point_sizes)), "depth": layout.imaged_depth}
     return {}
 
 
