@@ -118,6 +118,8 @@ def _grid_over(result: xr.Dataset, spacing: float | None) -> _Grid:
         spacing = float(decade * max(factor for factor in (1, 2, 5) if decade * factor <= wanted * (1 + 1e-9)))
     if not 0 < spacing < np.inf:
         raise InputError(f"the spacing of a grid must be above 0 m, not {spacing:g}.")
+    if spacing > (size := float(np.ptp(mesh.nodes, axis=0).max())):
+        raise InputError(f"a spacing of {spacing:g} m is more than the whole section, which measures {size:.4g} m.")
     first, last = np.floor(mesh.nodes.min(axis=0) / spacing), np.ceil(mesh.nodes.max(axis=0) / spacing)
     if (count := np.prod(last - first + 1)) > _MOST_POINTS:
         raise InputError(f"a spacing of {spacing:g} m gives {count:,.0f} points; the limit is {_MOST_POINTS:,}.")

@@ -107,7 +107,9 @@ def test_runs_are_paired_by_time():
     assert late.shown.saturation.equals(result.saturation.isel(time=1, drop=True))
     state.time_step = 3
     assert early.shown is None and early.title in Dashboard(state).strips.lacking.text
+    assert "no survey at this time" in str(sent(data := view("Data", state).body)) and "Remove" not in str(sent(data))
     state.param.update(time_step=2, selected=early)
+    assert "Remove selected" in str(sent(data))
     state.compared = [early]
     assert state.time == 21
 
@@ -135,7 +137,7 @@ def test_a_point_of_a_curve_is_removed_and_brought_back():
     page = view("Data", state)
     page.graphs["sounding"].receive({"picked": [list(page.points["sounding"].options)[4]]})
     assert np.flatnonzero(~state.case.curves["sounding"].kept).tolist() == [3]
-    assert "AB/2" in state.document.done[-1].label
+    assert "AB/2" in state.document.done[-1].label and "21 of 22 readings" in page.about["sounding"].text
     page.points["sounding"].enter(3)
     assert state.case.curves["sounding"].kept.all()
 

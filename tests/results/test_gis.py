@@ -103,6 +103,7 @@ def test_the_command_exports_and_blanks_what_is_not_resolved(tmp_path, capsys):
         ({"quantity": "resistivty"}, "Did you mean 'resistivity'"),
         ({"spacing": 0}, "above 0"),
         ({"spacing": 1e-4}, "limit"),
+        ({"spacing": 1e300}, "more than the whole section"),
     ],
 )
 def test_bad_options_get_a_message(options, words, tmp_path):

@@ -75,6 +75,12 @@ class Timeline(RunsOnShow):
         return next((place for place in places if place is not None), 0)
 
     @property
+    def case_has_time(self) -> bool:
+        """Whether `case_step` is at the time on show. Otherwise only runs have a survey then."""
+        labels = self._labels_of(self.case)
+        return len(labels) == 1 or same_step(self.step_on_show, labels) is not None
+
+    @property
     def shown_case(self) -> Any:
         """The case at `case_step`. To be read only: of a time-lapse case it is a copy."""
         if len(self._labels_of(self.case)) == 1:

@@ -2,7 +2,6 @@
 
 from pjpi_app.state import State
 from pjpi_app.widgets import Button, Slider, Text, row
-from pjpi_core.survey.labels import same_step
 
 
 class Strips:
@@ -16,7 +15,7 @@ class Strips:
         self._message = Text(css="message grow")
         dismiss = Button("Dismiss", lambda: state.param.update(message=""), css="quiet")
         self.banner = row(self._message, dismiss, css="banner")
-        self.caption, self.lacking = Text(css="time-step"), Text(css="caption warning")
+        self.caption, self.lacking = Text(css="time-step"), Text(css="caption warning grow one-line")
         self.slider = Slider("Time step", lambda step: state.param.update(time_step=int(step)), css="bare")
         self.time = row(self.caption, self.slider, self.lacking, css="time-strip")
         state.observers.append(self.draw)
@@ -48,6 +47,5 @@ class Strips:
         self.slider.end, self.slider.value = max(count - 1, 1), step
         shown = dict.fromkeys([state.selected, *state.compared])
         lacking = [run.title for run in shown if run and run.time_step is None]
-        if len(own := state._labels_of(state.case)) > 1 and same_step(state.step_on_show, own) is None:
-            lacking.append(f"the open case, whose survey {state.case_step + 1} is shown")
+        lacking += ["the open case"] * (not state.case_has_time)
         self.lacking.text = f"No survey at this time in: {'; '.join(lacking)}" if lacking else ""

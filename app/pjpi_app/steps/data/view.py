@@ -28,6 +28,7 @@ KEY = (
     "Click a reading or drag a box to select; Shift adds. Ctrl and the wheel zoom; Alt and a drag pan."
 )
 KEY_IN_3D = KEY.replace("grey area: untrusted   green area: trusted", "orange: the readings on show")
+NO_SURVEY = "The open case has no survey at this time; only an earlier run has. Move the time slider."
 EVERY_STEP = " Settings, removed sensors and removed shots act on every time step."
 
 
@@ -62,11 +63,13 @@ class DataView(BoardView):
         self._warning = row(self._frames, self.shift, self.keep, css="notice")
         self.method = Choice("Method", lambda method: self._show_method())
         panels = (settings.body for settings in self.settings.values())
-        self.body = row(
+        self._survey = row(
             column(self._warning, self._tools, self.board, self.notice, self._key, css="main"),
             column(self.counts, self.method, *panels, self._about, css="side"),
             css="page",
         )
+        self._absent = Text(NO_SURVEY, css="empty")
+        self.body = column(self._survey, self._absent, css="page")
         self.follow(self._refresh)
 
     def _show_method(self) -> None:
@@ -123,7 +126,8 @@ class DataView(BoardView):
                 state.scheme = next((s for s in state.case.preferred_schemes if not state.obstacle(s)), state.scheme)
 
     def _refresh(self) -> None:
-        case = self.state.shown_case
+        case, present = self.state.shown_case, self.state.case_has_time
+        self._survey.visible, self._absent.visible = present, not present
         outcomes = self.state.of_case(("outcomes", self.state.case_step), partial(outcomes_of, case))
         self._kept = {method: outcome for method, outcome in outcomes.items() if isinstance(outcome, Survey)}
         placing = [[getattr(getattr(case, method), key) for key in PLACING_KEYS] for method in outcomes]

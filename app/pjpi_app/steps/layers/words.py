@@ -22,7 +22,7 @@ HEADINGS = {name: label(*about) for name, about in QUANTITIES.items() if name !=
 def describe_curve(curve: Curve) -> str:
     total = len(curve) + sum(curve.dropped.values())
     lines = [
-        f"{CURVE_LAYOUTS[curve.kind].title}: {len(curve):,} of {total:,} readings kept ({curve.format})",
+        f"{CURVE_LAYOUTS[curve.kind].title}: {curve.kept.sum():,} of {total:,} readings kept ({curve.format})",
         *(f"{count:,} dropped: {reason}" for reason, count in curve.dropped.items()),
         *curve.remarks,
     ]

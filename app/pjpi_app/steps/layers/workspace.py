@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import panel as pn
 import param
 
 from pjpi_app.project.runs import final_chi2
@@ -139,6 +138,8 @@ class LayersWorkspace(View):
         self.start_table.show()
         if "dispersion" in kinds and (lacking := int(model["dispersion_predicted"].isnull().sum())):
             self.notice.text = NO_WAVE.format(lacking)
+        if len(kinds) < len(start.case.curves):
+            self.notice.text = "The dispersion curve follows in a moment; once after installing, in about a minute."
         fits = ", ".join(f"{kind} χ² {chi2:.3g}" for kind, chi2 in final_chi2(model).items())
         advice = "Drag a layer or a boundary, and the curves follow."
         if self.forget.disabled:
@@ -160,14 +161,14 @@ class LayersWorkspace(View):
 
     def _dispersion_ready(self) -> bool:
         """Loading the kernel takes seconds, for which no page of the server should stand still."""
-        if _DISPERSION_READY.is_set() or not (document := pn.state.curdoc) or not document.session_context:
+        if _DISPERSION_READY.is_set() or not (dispatch := self.state.dispatch):
             return True
 
         def prepare() -> None:
             prepare_dispersion()
             _DISPERSION_READY.set()
-            with suppress(RuntimeError, AttributeError):  # The page has been closed.
-                document.add_next_tick_callback(lambda: self.param.trigger("prepared"))
+            with suppress(RuntimeError):  # The event loop has closed.
+                dispatch(lambda: self.param.trigger("prepared"))
 
         if not self._preparing:
             self._preparing = True

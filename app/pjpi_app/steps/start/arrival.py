@@ -212,7 +212,8 @@ def _replace(state: State, series: Series, places: dict[str, list[int]], typed: 
         steps = steps_in(data)
         old = [steps[place] for place in places[method]] if method in places else list(steps)
         if old:
-            report.append(f"Replaced {listed([step.name or 'the survey' for step in old])} by {title}.")
+            before = listed([step.name or "the survey" for step in old])
+            report.append(f"Replaced {before} by {'the new file of that name' if before == title else title}.")
         else:
             report.append(f"Added {title} to {state.case_name}.")
             state.case_name = f"{state.case_name} + {title}"

@@ -130,7 +130,7 @@ class StartView(View):
             return message_of(error)
         paragraphs: list[str] = [joined("\n", describe_survey(survey)) for survey in surveys.values()]
         if case.time_steps > 1:
-            paragraphs.insert(0, f"{case.time_steps} time steps. This is the first; Data shows each of them.")
+            paragraphs.insert(0, f"{case.time_steps} time steps. The first is described here; Data shows each.")
         if case_mismatch(case, surveys):
             paragraphs.append("The two surveys are in different frames. The Data step proposes a shift.")
         elif any(getattr(case, method).survey is None for method in BOTH):
