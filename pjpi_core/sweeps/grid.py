@@ -16,6 +16,7 @@ from pjpi_core.properties import PROPERTIES
 from pjpi_core.results.dataset import mesh_of
 from pjpi_core.results.monitoring import steps_of
 from pjpi_core.settings import Weights
+from pjpi_core.settings.inversion import BASELINE
 from pjpi_core.settings.schemes import BOTH
 
 MAX_RUNS = 10_000
@@ -52,7 +53,10 @@ def with_weights(case: Case, combination: dict[str, float]) -> Case:
     twin = case.copy()
     methods = [method for method in METHODS if method in BOTH or getattr(case, method).survey is not None]
     weights = {key: value for name, value in combination.items() for key in keys_on(name, methods)}
-    twin.apply({"weights": twin.settings()["weights"] | weights})
+    kept = twin.settings()["weights"]
+    if "alpha" in combination:  # or the cells that have an α of their own would be alike in all runs
+        kept = {key: value for key, value in kept.items() if not key.removeprefix(BASELINE).startswith("alpha_")}
+    twin.apply({"weights": kept | weights})
     return twin
 
 

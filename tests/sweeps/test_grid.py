@@ -56,3 +56,11 @@ def test_local_clusters_stay_within_cores_and_memory():
         share_out(cores=8, room=99, runs=20, workers=3, threads=3)
     with pytest.raises(InputError, match="memory"):
         share_out(cores=8, room=2, runs=20, workers=3, threads=None)
+
+
+def test_an_axis_of_alpha_reaches_the_trusted_cells_and_the_baseline():
+    case = small_case()
+    case.weights.param.update(alpha_saturation=4, baseline_alpha_ert=9, delta=3)
+    swept, other = (with_weights(case, combination).weights for combination in ({"alpha": 20}, {"tt_weight": 2}))
+    assert (swept.alpha_ert, swept.alpha_saturation, swept.baseline_alpha_ert, swept.delta) == (20, None, None, 3)
+    assert (other.alpha_saturation, other.baseline_alpha_ert) == (4, 9)
