@@ -117,7 +117,9 @@ class Dashboard(pn.viewable.Viewer):
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         if self.state.autosave is None:
             with self.state.reporting():
-                Autosave(self.state, THIS_ACCOUNT)
+                earlier = Autosave(self.state, THIS_ACCOUNT).earlier()
+                if not self.state.runs and any(work.in_use and work.run_titles for work in earlier):
+                    self.state.message = "This is a new dashboard. The runs of the earlier one are offered under Start."
         return super()._repr_mimebundle_(include, exclude)
 
     def _choose_step(self, step: str) -> None:

@@ -132,6 +132,14 @@ def test_each_edit_of_layers_is_undone_alone_and_a_drag_as_a_whole():
     assert (layers.water_resistivity, layers.count) == (None, 4)
 
 
+def test_clearing_dragged_start_values_leaves_the_count_to_the_data_again():
+    page = view("Run", case := case_of())
+    page.plots.profiles["sounding"].receive({"handle": "resistivity 0", "at": 500, "first": True})
+    assert case.layers.stated_count() == 3
+    page.forget.press()
+    assert case.layers.stated_count() is None
+
+
 def test_a_point_of_a_curve_is_removed_and_brought_back():
     state = State(case_of(**TRUE))
     page = view("Data", state)

@@ -216,7 +216,7 @@ def test_amounts_curves_and_files(tmp_path):
     keep = view("Keep", state)
     keep.plane.receive("y = 5.1 m")
     name, table = keep._grid(".xyz")
-    assert name.endswith("xz.xyz") and len(table.splitlines()) > 100
+    assert name.endswith("y-5-1-m-step-0.xyz") and len(table.splitlines()) > 100
     save_project(state.project(), tmp_path / "site.pjpi")
     (other := State(small_case())).open_project(load_project(tmp_path / "site.pjpi"))
     assert other.volume and other.selected.result.velocity.equals(series.velocity)

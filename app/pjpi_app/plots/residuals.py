@@ -91,6 +91,8 @@ def _tile(chart: Chart, result: Dataset, trusts: Sequence[Trust], split: Split) 
     drawn, fits = with_fits(chart, residuals, trusts, split)
     tile = reading_tile(drawn, RESIDUAL, residuals[chart.readings], worst_at_each_spot(chart, residuals))
     corners = dict(zip(fits, fits if chart.holes else ("lower left", "upper right"), strict=False))
+    if fits and trusts and not chart.holes and not trusts_of([result]):
+        tile["title"] += ", split by another run's regions"
     tile["numbers"] = [
         {
             "part": part,

@@ -150,7 +150,7 @@ class Plane(NamedTuple):
         if self.axes == FENCE:
             plan = [np.interp(places[:, 0], self.posts, axis) for axis in self.space.fence.T]
             return np.column_stack([*plan, places[:, 1]])
-        points = np.full((len(places), 3), self.at)
+        points = np.full((len(places), 3), self.at, dtype=float)
         points[:, self._columns] = places
         if self.key == "depth":
             points[:, 2] = heights(self.space.top, places) - self.at

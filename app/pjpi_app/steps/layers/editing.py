@@ -94,9 +94,11 @@ class StartModel:
         self.change(changes | self._bounded(found, changes["bounds"]))
 
     def forget(self) -> None:
-        """Let the run search from start models of its own."""
-        held = {name: layers for name, layers in self.case.layers.held.items() if name not in SOLVED}
-        count = self.case.layers.stated_count()
+        """Let the run search from start models of its own, and for their count unless a setting rests on it."""
+        layers = self.case.layers
+        held = {name: numbers for name, numbers in layers.held.items() if name not in SOLVED}
+        by_layer = held or layers.saturated or any(np.ndim(pairs) == 2 for pairs in layers.bounds.values())
+        count = layers.stated_count() if by_layer else layers.count
         self.change({**dict.fromkeys(SOLVED), "held": held, "count": count})
 
     def set_count(self, count: int | None) -> None:

@@ -217,8 +217,11 @@ class Uploads:
             drop.faults += [file.problem for new in drop.files if (file := self.inbox.held.get(new.name))]
         for name, (result, case) in drop.results.items():
             with drop.alone():
+                before = state.document
                 self._turn_to_site(case, name)
-                report.append(f"Added {name} as the run '{state.add_result(result, name.removesuffix('.nc')).title}'.")
+                state.lineup().join(run := state.add_result(result, name.removesuffix(".nc")))
+                turned = f" It has the data of {state.case_name}, which is now the open case."
+                report.append(f"Added {name} as the run '{run.title}'." + turned * (state.document is not before))
         state.message = joined("\n", drop.faults)
         return report
 
