@@ -52,7 +52,10 @@ def apply_weight_flags(case: Study, arguments: argparse.Namespace) -> None:
                 words = "--{flag} is for sections. Flat layers have no {title}; their errors weight the curves."
                 raise InputError(Message("flag.layers", words, flag=flag, title=section(title)))
             try:
-                case.apply({title: case.settings()[title] | {key: value}})
+                table = case.settings()[title] | {key: value}
+                if flag == "alpha":  # as in a sweep; otherwise the trusted cells would keep the case's own
+                    table.pop("alpha_saturation", None)
+                case.apply({title: table})
             except InputError as error:
                 raise error.within(f"--{flag}") from error
 
