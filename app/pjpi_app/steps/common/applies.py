@@ -42,6 +42,8 @@ def keys_used_by(scheme: Scheme) -> dict[str, bool]:
 
 
 def applies(title: str, key: str, scheme: str, case: Case | None = None) -> bool:
+    if scheme not in SCHEMES:  # Flat layers use all of their settings.
+        return True
     if (title, key) == ("detection", "threshold") and case is not None and case.detection.method != "updates":
         return False
     if (
