@@ -83,6 +83,9 @@ class Schedule:
         self._forget()
         self._requests: dict[str, Request] = {}
         self._by_field: dict[str, FieldRequest] = {}
+        self._approach = 1.0
+        """The factor by which steps are smoother than a field's given α makes them. It falls as an automatic α does, so
+        that the run comes to the same minimum as the one which chose that α."""
         self._stuck = self.iterations = 0
         self._last_factor, self._relaxation = dict.fromkeys(fields, 1.0), dict.fromkeys(fields, 1.0)
 
@@ -113,6 +116,8 @@ class Schedule:
             scale = self._scale(name, data)
             if name not in self._alpha:
                 self._first_alpha(name, data)
+                if (own := by_field[name].smoothing) and self._from_scratch is self._chi2:  # no warm start
+                    self._approach = max(self._approach, self._alpha[name] * scale / own)
             if (own := by_field[name].smoothing) is not None:
                 parts = [own]
             elif free and name in self.held:
@@ -132,13 +137,17 @@ class Schedule:
             excess={n: by_field[n].excess or (self._excess[n] if n in automatic else 1.0) for n in smoothing},
             alpha={m: given[m] or self._equivalent_alpha(m, smoothing, data) for m in data},
             beta={m: request.beta or 0.0 for m, request in requests.items()},
-            marquardt={m: self._marquardt[m] if request.beta is None else 0.0 for m, request in requests.items()},
+            marquardt={
+                m: max(self._marquardt[m], self._approach**2 - 1) if request.beta is None else 0.0
+                for m, request in requests.items()
+            },
         )
 
     def record(self, outcome: Outcome, choice: Choice, convergence: Convergence) -> str | None:
         """Take in an iteration and choose the next weights. Returns the reason to stop, if there is one."""
         before, self._chi2 = self._chi2, outcome.chi2
-        outlook, settled = {}, []
+        outlook, settled = {}, [self._approach == 1]
+        self._approach = max(1.0, _FASTEST_FALL * self._approach)
         self.iterations += 1
         leniency = max(1, self.iterations / _LONG_RUN) ** 2
         for data_set, now in outcome.chi2.items():
