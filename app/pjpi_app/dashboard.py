@@ -1,7 +1,7 @@
 """The page: steps and run controls along the top, and one view at a time."""
 
 import asyncio
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
@@ -21,6 +21,17 @@ OPENING_PAGE = "Start"
 WORKSPACE = "Run"
 # A run that begins on one of these is followed to the workspace.
 WITHOUT_RUNS = (OPENING_PAGE, "Data", "Tune", "Flow model")
+
+
+def bind_to_server(document: Any, state: State, end: Callable[[], None]) -> None:
+    """Let the worker's news reach the page, though the state may have been made where there is no event loop."""
+
+    async def connect() -> None:
+        state.dispatch = state.dispatch or asyncio.get_running_loop().call_soon_threadsafe
+        state.poll()
+
+    document.add_next_tick_callback(connect)
+    document.on_session_destroyed(lambda context: state.dispatch(end) if state.dispatch else end())
 
 
 class Dashboard(pn.viewable.Viewer):
@@ -61,10 +72,8 @@ class Dashboard(pn.viewable.Viewer):
         if not isinstance(source, State | Study | None):
             raise InputError("A dashboard opens a Case. To show a result in it, use view('Run', case, result).")
         state = self.state = source if isinstance(source, State) else State(source)
-        with suppress(RuntimeError):  # The state may be older than the event loop.
-            state.dispatch = state.dispatch or asyncio.get_running_loop().call_soon_threadsafe
-        if (document := pn.state.curdoc) and document.session_context:  # in a server
-            document.on_session_destroyed(lambda context: self.close() if state is source else state.close())
+        if (document := pn.state.curdoc) and document.session_context:
+            bind_to_server(document, state, self.close if state is source else state.close)
         if source is None:
             state.open_example(DEFAULT_EXAMPLE)
         state.lineup()

@@ -15,7 +15,7 @@ def test_pairs_are_pasted_for_their_scheme_and_drawn_with_their_curve():
     tune, rock = SettingsView(state), RockView(state)
     for scheme, shown in {"pjpi-scci": (False, False, True), "cpi": (True, True, False)}.items():
         state.scheme = scheme
-        parts = (tune.pairs, tune.forms["relation"].fields["weight"], tune.forms["scci"].fields["a"])
+        parts = (tune.pairs, tune.forms["weights"].fields["relation_weight"], tune.forms["scci"].fields["a"])
         assert tuple(part.body.visible for part in parts) == shown
     tune.pairs.rows.box.enter("100\t2000\n10, 1000\n")
     tune.pairs.apply()

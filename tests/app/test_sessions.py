@@ -182,6 +182,7 @@ def test_a_tab_that_leaves_stops_following_and_an_idle_session_closes(case_file,
         log_out("cookie")
         tab.window._pass_on({"key": key})
         assert not clicked and session in SESSIONS.values() and state.worker.pid is None
+        Autosave.wait()  # It stays open until its work is on disk.
         await asyncio.sleep(0.01)
         assert session not in SESSIONS.values()
         Autosave.wait()

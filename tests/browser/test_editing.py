@@ -103,6 +103,9 @@ def test_a_weight_changed_while_paused_acts_when_resumed(app):
     app.button("Step").click()
     expect(app.text("run-status")).to_have_text("Paused at the start model")
     alpha = box(app, "Smooth α, ERT")
+    expect(alpha).to_have_attribute("placeholder", "auto")  # The start model has used none.
+    app.button("Step").click()
+    expect(app.text("run-status")).to_have_text("Paused at iteration 1")
     expect(alpha).to_have_attribute("placeholder", re.compile(r"auto \d"))
     enter(alpha, "-3")
     expect(app.text("message")).to_contain_text("above 0")

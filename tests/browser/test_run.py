@@ -100,7 +100,8 @@ def test_stepping_keeps_the_zoom_and_a_killed_worker_keeps_the_run(serve, visit,
     expect(app.page.locator(".heads .caption").last).not_to_contain_text("ERT")
 
 
-def test_panel_serve_gives_each_visitor_a_session_and_a_worker_that_ends_with_it(serve, visit, tmp_path):
+def test_panel_serve_gives_each_visitor_a_session_and_a_worker_that_ends_with_it(serve, visit, tmp_path, monkeypatch):
+    monkeypatch.setenv("PJPI_IDLE_MINUTES", "0.02")
     server = serve(
         *("-m", "panel", "serve", APP, "--address", "127.0.0.1", "--port", "{port}"),
         *("--allow-websocket-origin", "127.0.0.1:{port}"),

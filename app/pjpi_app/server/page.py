@@ -40,7 +40,7 @@ def open_page(source: str | None, audience: Audience) -> pn.viewable.Viewable:
     document = pn.state.curdoc
     owner_by_secret = identify(document.session_context.request, pn.state.user, audience)
     tab = Tab(source, owner_by_secret, pn.state.cookies.get("user", ""))
-    document.on_session_destroyed(lambda context: tab.leave())
+    document.on_session_destroyed(lambda context: tab.leave_soon())
     return tab.window
 
 

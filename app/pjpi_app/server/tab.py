@@ -51,6 +51,11 @@ class Tab:
             self.dashboard.close()
             session.detach(self)
 
+    def leave_soon(self) -> None:
+        """From any thread."""
+        if self.session and (dispatch := self.session.state.dispatch):
+            dispatch(self.leave)
+
     def _begin(self, secret: str, remembered: str) -> None:
         self._owner, token, complaint = self._owner_by_secret(secret), remembered.removesuffix(_KEPT), ""
         session = self.held(token)

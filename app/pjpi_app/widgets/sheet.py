@@ -65,14 +65,15 @@ class Sheet(pn.custom.JSComponent):
     def _in_turn(self, work: Callable[[], None]) -> bool:
         """On a server, queue `work` for the document's lock, and return True.
 
-        The document is held meanwhile, so that a tree and its arrays leave together.
+        The document is held meanwhile, so that a tree and its arrays leave together. It is a coroutine since Bokeh
+        runs plain functions on other threads, and tabs share a state, which only the event loop may touch.
         """
         documents = (model.document for model, _ in self._models.values())
         document = next((document for document in documents if document and document.session_context), None)
         if document is None:
             return False
 
-        def held() -> None:
+        async def held() -> None:
             document.hold("combine")
             try:
                 work()

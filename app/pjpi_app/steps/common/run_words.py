@@ -66,7 +66,8 @@ def describe_run(run: Run, shown: Dataset | None, iteration: int | None = None) 
     state = str(shown.attrs.get("verdict", "")).capitalize() if iteration is None else f"Iteration {iteration}"
     fit = f"χ² {describe_fit(final_chi2(shown))}"
     first = " · ".join(filter(None, [state, fit.replace("Traveltime", "TT")]))
-    return f"{first}\n{of_result(describe_weights, shown, iteration)}".strip()
+    at_start = (shown.attrs.get("iterations") if iteration is None else iteration) == 0
+    return f"{first}\n{'Start model' if at_start else of_result(describe_weights, shown, iteration)}".strip()
 
 
 def describe_weights(result: Dataset, iteration: int | None = None) -> str:
