@@ -95,7 +95,11 @@ def test_the_weights_on_show_are_those_of_the_iteration_on_show_and_typed_back_r
     again = state.case.invert("pjpi")
     assert float(again.ert_chi2[-1]) == pytest.approx(float(first.ert_chi2[-1]), rel=0.05)
     assert float(abs(again.saturation - first.saturation).mean()) < 0.005
+    box.enter("")
+    derived = float(state.case.invert("pjpi").alpha_saturation[-1])
+    assert float(box.placeholder) == pytest.approx(derived, rel=1e-3) and box.placeholder in page.weights.caution.text
     page.weights.free.press()
+    assert not page.weights.caution.text
     assert (state.case.weights.alpha_saturation, state.case.weights.alpha_ert) == (None, None)
 
 

@@ -118,6 +118,7 @@ class Form(View):
         self.fields: dict[str, Field] = {}
         self._title, self._labels, self._used, self._compact = title, labels, used or dict, compact
         self._kind: type | None = None
+        self._entered = ""
         self._skip, self._switches, self._empty = skip, switches, "" if switches else "not given"
         self._rows = Box(css="halves" if compact else "column")
         self.body: Box = column(Text(heading, css="heading"), self._rows)
@@ -139,16 +140,17 @@ class Form(View):
         self._rows.children = [field.body for field in self.fields.values()]
 
     def _commit(self, key: str, read: Callable[[], Any]) -> None:
+        self._entered = key  # Its boxes then show what the case holds, also if the entry is refused.
         self.action(lambda: assign(self._section, self._title, {key: read()}))()
-        self.fields[key].show(getattr(self._section, key), self._used().get(key), force=True, empty=self._empty)
 
     def _refresh(self) -> None:
         section = self._section
         if type(section) is not self._kind:
             self._kind = type(section)
             self._build(section)
+        entered, self._entered = self._entered, ""
         used, other_case = self._used(), self.is_new(case=self.state.document)
         for key, field in self.fields.items():
-            field.show(getattr(section, key), used.get(key), force=other_case, empty=self._empty)
+            field.show(getattr(section, key), used.get(key), force=other_case or key == entered, empty=self._empty)
             field.body.visible = applies(self._title, key, self.state.scheme, self.state.case)
         self.body.visible = any(field.body.visible for field in self.fields.values())

@@ -1,5 +1,6 @@
 """The weights that act on a run under way."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +10,7 @@ from pjpi_app.state import State
 from pjpi_app.steps.common.applies import applies
 from pjpi_app.steps.common.form import Form
 from pjpi_app.steps.common.values import assign
-from pjpi_app.widgets import row
+from pjpi_app.widgets import Text, row
 from pjpi_core import SCHEMES
 from pjpi_core.methods import METHODS, sensed_by
 from pjpi_core.properties import PROPERTIES
@@ -41,8 +42,10 @@ class WeightsForm(Form):
         super().__init__(state, "weights", "Weights · empty is automatic", labels=labels, used=used, compact=True)
         self.take = self.button("Fix these", self._take, help="Type in every weight that the run on show used.")
         self.free = self.button("All automatic", self._free, help="Empty every box but the TT-weight.")
-        self.body.children = [*self.body.children, row(self.take, self.free, css="even")]
+        self.caution = Text(css="caption warning")
+        self.body.children = [*self.body.children, self.caution, row(self.take, self.free, css="even")]
         self.follow(self._show_rare)
+        self.follow(self._show_derived)
 
     def _take(self) -> None:
         used = {key: value if isinstance(value, str) else float(f"{value:.3g}") for key, value in self._used().items()}
@@ -56,6 +59,21 @@ class WeightsForm(Form):
     def _automatic(self) -> dict[str, None]:
         kept = [f"{method.weight_suffix}_weight" for method in METHODS.values()]
         return {key: None for key in self._chosen if key not in kept}
+
+    def _show_derived(self) -> None:
+        """With an α for each method, an empty one for saturation is not chosen by the data, as it seems."""
+        weights, scheme, self.caution.text = self._section, SCHEMES[self.state.scheme], ""
+        given = {"ert": (1, "alpha_ert"), "traveltime": (weights and weights.tt_weight, "alpha_tt")}
+        own = [given[method] for method in scheme.methods if method in given]
+        if weights is None or scheme.law == "nowhere" or weights.alpha_saturation is not None:
+            return
+        if own and all(getattr(weights, key) is not None for _, key in own):
+            derived = math.hypot(*((factor if len(own) > 1 else 1) * getattr(weights, key) for factor, key in own))
+            self.fields["alpha_saturation"].boxes[0].placeholder = f"{derived:.4g}"
+            self.caution.text = (
+                f"Saturation is now smoothed by the other α together, {derived:.4g}, as in the paper. "
+                "Type its own α to repeat a run."
+            )
 
     def _show_rare(self) -> None:
         """δ stays in view for every joint scheme, so that it can be found."""
