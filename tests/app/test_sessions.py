@@ -14,6 +14,7 @@ from pjpi_app.server.sessions import SESSIONS, idle_seconds
 from pjpi_app.server.tab import Tab, log_out
 from pjpi_app.state.autosave import Autosave
 from pjpi_app.steps import PAGES
+from pjpi_app.steps.common.exports import figure_of
 from pjpi_app.steps.invert.convergence import Convergence
 from pjpi_app.wording import in_page_words
 from pjpi_core import Case, InputError
@@ -67,6 +68,12 @@ def test_a_change_that_came_too_late_is_not_the_runs_and_typing_leaves_a_sweep_a
     state.resume()
     state.wait(180)
     assert set(run.result.tt_weight.values[1:]) == {5}
+
+
+def test_the_figure_of_a_bad_run_says_so(state):
+    run = state.add_result(next(state.case.iterate("ert")).result("Enough."))
+    name, content = figure_of(state, [run], ".svg")
+    assert name == "ERT-alone.svg" and b"ERT alone (bad)" in content
 
 
 def test_a_second_click_on_run_queues_nothing_but_a_changed_case_does(state):

@@ -10,7 +10,7 @@ from xarray import Dataset
 
 from pjpi_app.project.runs import Run
 from pjpi_app.state import State
-from pjpi_app.steps.common.run_words import TRUTH, colours_of, names_of
+from pjpi_app.steps.common.run_words import TRUTH, colours_of, judged, names_of
 from pjpi_app.steps.common.view import View
 from pjpi_app.widgets import Control, Text
 from pjpi_app.widgets.transfer import Download
@@ -80,6 +80,7 @@ def figure_of(
     models = {name: model for name, _, model in truths[:1] + results}
     if any(run.scheme == "flow" for run in runs):  # K would be repeated for every survey
         models = {name: now for name, run, model in truths[:1] + results if (now := _now(model, run)) is not None}
+    models = {judged(name, model): model for name, model in models.items()}
     scales = Scales(state.colours)
     for row in () if state.layered else {*FLOW_ROWS, "saturation", *PROPERTIES, *quantities}:
         scales.cover_variable(row, wholes_of([*runs, *peers]))
@@ -98,7 +99,7 @@ def _replayed(result: Dataset, iteration: int) -> Dataset:
     last = [
         name for name in cells if f"{name}_history" not in result and not name.endswith(("_history", "_visibility"))
     ]
-    return at_iteration(result.drop_vars(last), iteration)
+    return at_iteration(result.drop_vars(last), iteration).assign_attrs(verdict="")
 
 
 def figure_buttons(
