@@ -50,6 +50,14 @@ def test_a_case_of_the_same_name_replaces_nothing_and_shows_no_run_of_the_other(
     assert (list(state.opened), state.runs) == (["Your case (2)"], [])
 
 
+def test_a_project_opens_with_just_its_cases_though_one_of_another_kind_has_a_result_from_elsewhere(state):
+    state.add_result(next(state.case.iterate("tt")).result("Enough."), "Dropped")
+    state.open_case(case_of(**TRUE), "Layers")
+    (later := State()).open_project(state.project().copy())
+    assert list(later.opened) == ["Your case", "Layers"]
+    assert [later.document_of(run).name for run in later.set_aside] == ["Your case"]
+
+
 def test_a_change_that_came_too_late_is_not_the_runs_and_typing_leaves_a_sweep_alone(state):
     state.step()
     state.wait(180)

@@ -119,8 +119,7 @@ class Opening(Timeline):
             self._settle()
             parts = [*project.other_cases, project]
             owners = {run: part for part in project.other_cases for run in part.runs}
-            for run in reversed(project.runs):
-                owners.setdefault(run, _owner_of(run, parts))
+            owners |= {run: _owner_of(run, parts) for run in reversed(project.runs) if run not in owners}
             for part in parts:
                 own = [run for run in project.runs if owners[run] is part]
                 document = self._add(Document(part.case, part.case_name, part.true_model, dict(part.files)))
